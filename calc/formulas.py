@@ -1,0 +1,106 @@
+"""The two formula methods on a whole study: its groups added up, or written out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from types import ModuleType
+
+import numpy as np
+
+from calc import iec61508, pds
+from calc.errors import check_choice
+from calc.groups import Group, groups_of
+from calc.inputs import FORMULAS, listed
+from calc.model import Study
+from calc.result import Figures, Outcome
+from calc.terms import Number, Rates, Term, capped
+
+
+def _formulas(method: str) -> ModuleType:
+    check_choice("method", method, FORMULAS)
+    return pds if method == "pds" else iec61508
+
+
+def solve(study: Study, method: str) -> Outcome:
+    formulas = _formulas(method)
+    groups = groups_of(study, method)
+    pfd = dict.fromkeys(study.subsystems, 0.0)
+    pfh = dict.fromkeys(study.subsystems, 0.0)
+    warnings = _beyond_range(study)
+    for group in groups:
+        independent, common, frequency = formulas.parts(study, group, {})
+        pfd[group.subsystem] += independent + common
+        pfh[group.subsystem] += capped(frequency, float(len(group.names)))
+        if group.vote:
+            warnings += formulas.warnings(study, group)
+    total = sum(pfd.values())
+    if not total <= 1:
+        warnings.append("The formulas give a PFD above 1, which is shown as 1; use exact.")
+    details = {}
+    if method == "pds":
+        details["downtime"] = capped(sum(pds.downtime(study, group) for group in groups))
+        details["p_tif"] = capped(sum(pds.test_independent(study, group) for group in groups))
+        if details["downtime"]:
+            warnings.append(
+                "pds leaves detected failures, repair and test time (lambda_dd, mttr_hours, "
+                f"mrt_hours, test_duration_hours) out of the PFD; their downtime is "
+                f"{details['downtime']:.2e}."
+            )
+        if details["p_tif"]:
+            warnings.append(f"pds leaves p_tif out of the PFD; it is {details['p_tif']:.2e}.")
+    subsystems = {name: Figures(capped(pfd[name]), pfh[name]) for name in pfd}
+    return Outcome(Figures(capped(total), sum(pfh.values())), subsystems, warnings, details)
+
+
+def _beyond_range(study: Study) -> list[str]:
+    names = []
+    for name in study.uses:
+        element = study.elements[name]
+        hours = max(element.test_hours, element.effective_hours(study.mission_hours))
+        if element.lambda_du * hours > 0.1:
+            names.append(name)
+    if not names:
+        return []
+    return [f"{listed(names)}: λτ is above 0.1, where the formulas lose accuracy; use exact."]
+
+
+def group_figures(study: Study, group: Group, method: str, rates: Rates) -> tuple[Number, Number]:
+    """PFDavg and PFH of one group, with `rates` (floats or arrays) in place of elements' λDU."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        independent, common, pfh = _formulas(method).parts(study, group, rates)
+    return np.fmin(independent + common, 1.0), np.fmin(pfh, len(group.names))
+
+
+def figures_for_rates(study: Study, method: str, rates: Rates) -> tuple[Number, Number]:
+    each = [group_figures(study, group, method, rates) for group in groups_of(study, method)]
+    return np.fmin(sum(pfd for pfd, _ in each), 1.0), sum(pfh for _, pfh in each)
+
+
+@dataclass(frozen=True)
+class WrittenGroup:
+    """One group's hand calculation.
+
+    `elements` has each element's PFD on its own. `terms` has the independent and common cause
+    parts of a redundant group, and is empty for a single element. `shares` splits `pfd_avg`
+    between the elements in proportion to their own PFDs.
+    """
+
+    group: Group
+    pfd_avg: float
+    pfh: float
+    elements: tuple[Term, ...]
+    terms: tuple[Term, ...]
+    shares: Mapping[str, float]
+
+
+def written_out(study: Study, method: str = "pds") -> list[WrittenGroup]:
+    """The calculation with its numbers put in, group by group, for a page or report to print."""
+    formulas = _formulas(method)
+    written = []
+    for group in groups_of(study, method):
+        pfd, pfh = map(float, group_figures(study, group, method, {}))
+        elements = tuple(formulas.element_term(study, name) for name in group.names)
+        alone = sum(term.value for term in elements) or 1.0
+        terms = formulas.group_terms(study, group) if group.vote else ()
+        shares = {term.label: pfd * term.value / alone for term in elements}
+        written.append(WrittenGroup(group, pfd, pfh, elements, terms, shares))
+    return written

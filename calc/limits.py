@@ -1,0 +1,21 @@
+"""How large a study may be. Each limit is far above real use and is checked before the work."""
+
+RATE = 1.0  # per hour
+HOURS = 1e9
+SHORTEST_HOURS = 1e-3
+
+ELEMENTS = 1000
+NODES = 5000  # votes and mentions of elements
+NESTING = 20
+CHANNELS = 100  # in one redundant vote
+
+TEST_INSTANTS = 200_000
+DIAGRAM_STEPS = 200_000  # in building one decision diagram
+EXACT_WORK = 200_000_000  # instants evaluated, times events and diagram nodes
+CUT_SETS = 20_000
+
+MARKOV_STATES = 1024
+MARKOV_WORK = 100_000_000_000  # multiplications
+
+SAMPLES = 2_000_000
+SIMULATION_WORK = 30_000_000  # expected events over all samples
