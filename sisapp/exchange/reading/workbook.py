@@ -1,0 +1,114 @@
+"""The child process that opens xlsx, xls and ods: the file in, pickled rows or a refusal out.
+
+It is run as a script and imports nothing of the project, so that it starts quickly.
+"""
+
+import io
+import pickle
+import re
+import sys
+import zipfile
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import IO, Any
+
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+MEMORY_BYTES = 3 * 2**30
+FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^<>]*?\br="([A-Z]{1,7})(\d{1,12})"[^<>]*(?<!/)>')
+XLSX_ERROR = re.compile(rb'(<(?:\w+:)?c\b[^<>]* t=)"e"')
+ODS_ERROR = b'office:string-value="" calcext:value-type="error"'
+
+
+class TooLarge(Exception):
+    pass
+
+
+def check_extent(rows: int, columns: int, max_rows: int, max_cells: int) -> None:
+    if rows > max_rows + 1 or rows * columns > max_cells:
+        raise TooLarge(
+            f"A sheet reaches row {rows:,} and column {columns:,}; the limit is {max_rows:,} rows "
+            f"and {max_cells:,} cells. Delete stray cells far from the table, or split the file."
+        )
+
+
+def pieces(part: IO[bytes]) -> Iterator[bytes]:
+    """XML in pieces that never end inside a tag."""
+    rest = b""
+    while block := part.read(2**22):
+        head, bracket, tail = (rest + block).rpartition(b"<")
+        rest = bracket + tail if len(tail) < 2**16 else b""
+        yield head if rest else head + bracket + tail
+    yield rest
+
+
+def unpack(data: bytes, target: Path, max_bytes: int, max_rows: int, max_cells: int) -> None:
+    """Copy the archive within the limits, with error cells as text: calamine would blank them."""
+    with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(target, "w") as copy:
+        size = sum(part.file_size for part in source.infolist())
+        if size > min(max_bytes, 50_000_000 + 200 * len(data)):
+            raise TooLarge(
+                f"The workbook unpacks to {size // 10**6:,} MB; the limit is "
+                f"{max_bytes // 10**6:,} MB and 200 times its own size. Save it as CSV."
+            )
+        for part in source.infolist():
+            rows = columns = 0
+            with source.open(part) as old, copy.open(part.filename, "w") as new:
+                for piece in pieces(old):
+                    if cells := FILLED_CELL.findall(piece):
+                        rows = max(rows, *{int(row) for _, row in cells})
+                        columns = max(columns, *map(column_number, {name for name, _ in cells}))
+                        check_extent(rows, columns, max_rows, max_cells)
+                    if b't="e"' in piece:
+                        piece = XLSX_ERROR.sub(rb'\1"str"', piece)
+                    new.write(piece.replace(ODS_ERROR, b""))
+
+
+def column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
+
+
+def numbered_rows(sheet: CalamineSheet) -> list[tuple[int, list[Any]]]:
+    """The rows that hold something. A cell merged over several rows belongs to each of them."""
+    rows = sheet.to_python(skip_empty_area=False)
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or []:
+        for row in rows[top + 1 : bottom + 1]:
+            if left < len(row):
+                row[left] = rows[top][left]
+    texts: dict[str, str] = {}
+    for row in rows:
+        row[:] = [texts.setdefault(cell, cell) if type(cell) is str else cell for cell in row]
+    return [(number, row) for number, row in enumerate(rows, 1) if row.count("") < len(row)]
+
+
+def read(data: bytes, folder: Path, max_bytes: int, max_rows: int, max_cells: int) -> list[Any]:
+    path = folder / "workbook"
+    if data.startswith(b"PK"):
+        unpack(data, path, max_bytes, max_rows, max_cells)
+    else:
+        path.write_bytes(data)
+    book = CalamineWorkbook.from_path(path)
+    sheets = []
+    for about in book.sheets_metadata:
+        if about.typ == SheetTypeEnum.WorkSheet:
+            sheet = book.get_sheet_by_name(about.name)
+            bottom, right = sheet.end or (0, 0)
+            check_extent(bottom + 1, right + 1, max_rows, max_cells)
+            hidden = about.visible != SheetVisibleEnum.Visible
+            sheets.append((about.name, hidden, numbered_rows(sheet)))
+    return sheets
+
+
+if __name__ == "__main__":
+    with suppress(ImportError, ValueError, OSError):  # Windows and macOS have no such limit.
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
+    answer: object
+    try:
+        answer = read(sys.stdin.buffer.read(), Path(sys.argv[1]), *map(int, sys.argv[2:]))
+    except TooLarge as refusal:
+        answer = str(refusal)
+    pickle.dump(answer, sys.stdout.buffer)
