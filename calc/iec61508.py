@@ -139,7 +139,8 @@ def group_terms(study: Study, group: Group) -> tuple[Term, Term]:
             "Common cause",
             "β·λDU·(τe/2 + MRT) + βD·λDD·MTTR",
             f"{product(beta, channel.du)} × ({figure(channel.hidden / du)} / 2 + "
-            f"{figure(channel.repair / du)}) + {product(beta_d, channel.dd, channel.detected / dd)}",
+            f"{figure(channel.repair / du)}) + "
+            + product(beta_d, channel.dd, channel.detected / dd),
             found.common,
         ),
     )

@@ -75,7 +75,9 @@ def _review_votes(study: Study, method: str, found: dict[str, list[str]]) -> Non
         common = vote.beta or vote.beta_d
         if not vote.redundant:
             if common or vote.c_factor is not None:
-                text = "beta, beta_d and c_factor have no effect where every member is needed"
+                text = (
+                    "beta, beta_d and c_factor do not change the PFD where every member is needed"
+                )
                 found[text].append(place)
         elif vote.c_factor is not None:
             if not common:

@@ -10,8 +10,8 @@ NESTING = 20
 CHANNELS = 100  # in one redundant vote
 
 TEST_INSTANTS = 200_000
-DIAGRAM_STEPS = 200_000  # in building one decision diagram
-EXACT_WORK = 200_000_000  # instants evaluated, times events and diagram nodes
+DIAGRAM_STEPS = 100_000  # in building one decision diagram
+EXACT_WORK = 50_000_000  # instants evaluated, times events and diagram nodes
 CUT_SETS = 20_000
 
 MARKOV_STATES = 1024

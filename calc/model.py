@@ -160,6 +160,10 @@ class Vote:
     def voting(self) -> str:
         return f"{self.needs or len(self.of)}oo{len(self.of)}"
 
+    def without_common_cause(self) -> "Vote":
+        members = (m if isinstance(m, str) else m.without_common_cause() for m in self.of)
+        return Vote(tuple(members), self.needs)
+
 
 Node: TypeAlias = str | Vote
 

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from calc.architecture import Assessment
+
 
 class Figures(NamedTuple):
     """The mean probability of failure on demand, and dangerous failures per hour."""
@@ -36,6 +38,7 @@ class Result:
     demand_mode: str
     warnings: tuple[str, ...]
     subsystems: Mapping[str, Figures]
+    assessment: Assessment
     details: Mapping[str, Any]
 
     @property
@@ -56,5 +59,6 @@ class Result:
                 name: {"pfd_avg": pfd_avg, "pfh": pfh}
                 for name, (pfd_avg, pfh) in self.subsystems.items()
             },
+            **self.assessment.as_dict(),
             **self.details,
         }

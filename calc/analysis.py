@@ -1,0 +1,246 @@
+"""What `exact` can tell beyond the mean. Each part is worked out only when it is asked for."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from calc import limits
+from calc.errors import StudyError, check_number
+from calc.events import Tested
+from calc.exact import Model
+from calc.inputs import review
+from calc.model import Node, Study, Vote
+from calc.sil import SILS, sil_limit
+from calc.timeline import Array, Cleared, Indices, check_work
+
+
+class Curve(NamedTuple):
+    """PFD(t). An hour appears twice where a test makes the curve drop."""
+
+    hours: list[float]
+    pfd: list[float]
+
+
+@dataclass(frozen=True)
+class Event:
+    """An element's own failure, or the common cause of the vote at the place `name`."""
+
+    name: str
+    common_cause: bool
+    label: str
+
+
+@dataclass(frozen=True)
+class CutSet:
+    """Events that together fail the function, and the mean chance that all have occurred."""
+
+    events: tuple[Event, ...]
+    pfd_avg: float
+
+
+@dataclass(frozen=True)
+class Importance:
+    """`share` of PFDavg would go if the event never occurred; `birnbaum` is ∂PFD/∂q."""
+
+    event: Event
+    pfd_avg: float
+    share: float
+    birnbaum: float
+    pfd_if_failed: float
+
+
+@dataclass(frozen=True)
+class FaultGate:
+    """Fails when `fails_at` of its inputs have: 1 is OR, all of them is AND."""
+
+    label: str
+    fails_at: int
+    inputs: tuple["FaultGate | Event", ...]
+
+
+class Analysis:
+    """A study over its mission, or over one common period of its tests (`hours`)."""
+
+    def __init__(self, study: Study) -> None:
+        review(study, "exact")
+        self._study = study
+        self._model = model = Model(study)
+        self._plan = model.plan()
+        self._line = self._plan.line
+        self._grid = self._plan.grid(model.event_rates(model.rates).sum())
+        self.hours = float(self._line.end)
+        count = len(study.uses)
+        self._events = [Event(name, False, name) for name in model.events.names[:count]]
+        for place, cause in zip(
+            model.events.names[count:], model.events.structure.causes, strict=True
+        ):
+            leads = ", ".join(model.events.names[channel[0]] for channel in cause.channels)
+            self._events.append(Event(place, True, f"Common cause of {leads}"))
+
+    def _pfd(self, segments: Indices, offsets: Array) -> Array:
+        pfd = np.empty(len(segments))
+        for block, down in self._model.blocks(self._plan, segments, offsets, self._model.rates):
+            pfd[block] = self._model.diagram.chances(list(down[:, 0]))[0]
+        return pfd.clip(0, 1)
+
+    @cached_property
+    def _ends(self) -> tuple[Array, Array]:
+        """The PFD as each segment starts and ends. In between it only rises."""
+        lengths = self._line.lengths
+        segments = np.arange(len(lengths))
+        return self._pfd(segments, 0 * lengths), self._pfd(segments, lengths)
+
+    @property
+    def peak(self) -> float:
+        """The highest PFD, reached just before a test."""
+        return float(self._ends[1].max())
+
+    def curve(self, points: int = 2000) -> Curve:
+        """At most `points` points. With more tests than that, the troughs and peaks are kept."""
+        starts, lengths = self._line.starts, self._line.lengths
+        if 2 * len(starts) > points:
+            firsts = np.linspace(0, len(starts), max(points // 2, 1), endpoint=False).astype(int)
+            hours = np.stack((starts[firsts], np.append(starts[firsts[1:]], self.hours)), axis=1)
+            low, high = self._ends
+            pfd = np.stack(
+                (np.minimum.reduceat(low, firsts), np.maximum.reduceat(high, firsts)), axis=1
+            )
+            return Curve(hours.ravel().tolist(), pfd.ravel().tolist())
+        count = min(points // len(starts), 100)
+        segments = np.arange(len(starts)).repeat(count)
+        offsets = np.outer(lengths, np.linspace(0, 1, count)).ravel()
+        return Curve((starts[segments] + offsets).tolist(), self._pfd(segments, offsets).tolist())
+
+    @cached_property
+    def time_in_bands(self) -> dict[int, float]:
+        """The share of time in each low-demand SIL band; 0 is no SIL."""
+        at_least = [1.0, *(self._share_below(sil_limit(sil)) for sil in SILS), 0.0]
+        return {sil: max(at_least[sil] - at_least[sil + 1], 0.0) for sil in (0, *SILS)}
+
+    def _share_below(self, limit: float) -> float:
+        first, last = self._ends
+        lengths = self._line.lengths
+        crossing = np.flatnonzero((first < limit) & (last >= limit))
+        below, step = np.zeros(len(crossing)), lengths[crossing]
+        for _ in range(30):
+            step = step / 2
+            below += step * (self._pfd(crossing, below + step) < limit)
+        return float((lengths[last < limit].sum() + below.sum()) / lengths.sum())
+
+    @cached_property
+    def cut_sets(self) -> list[CutSet]:
+        """The minimal cut sets, likeliest first. Raises StudyError if there are too many."""
+        found = self._model.diagram.cut_sets()
+        segments, offsets, weights = self._grid
+        check_work(sum(map(len, found)) * len(weights) / 10)
+        means = np.zeros(len(found))
+        for block, down in self._model.blocks(self._plan, segments, offsets, self._model.rates):
+            means += [math.prod(down[e, 0] for e in cut) @ weights[block] for cut in found]
+        sets = [
+            CutSet(tuple(self._events[event] for event in cut), mean)
+            for cut, mean in zip(found, means.tolist(), strict=True)
+        ]
+        return sorted(sets, key=lambda cut: -cut.pfd_avg)
+
+    @cached_property
+    def importance(self) -> list[Importance]:
+        """Every event, the one with the largest share first."""
+        segments, offsets, weights = self._grid
+        pfd, sums = 0.0, np.zeros((3, len(self._events)))
+        for block, down in self._model.blocks(self._plan, segments, offsets, self._model.rates):
+            chances = down[:, 0]
+            top, slopes = self._model.diagram.birnbaum(list(chances))
+            pfd += float(top @ weights[block])
+            sums += np.array([chances, slopes, chances * slopes]) @ weights[block]
+        found = [
+            Importance(event, own, part / pfd if pfd else 0.0, slope, min(pfd + slope - part, 1.0))
+            for event, (own, slope, part) in zip(self._events, sums.T.tolist(), strict=True)
+        ]
+        return sorted(found, key=lambda each: -each.share)
+
+    @cached_property
+    def fault_tree(self) -> FaultGate:
+        """The function's failure as gates: an OR of its subsystems."""
+        events = {(event.name, event.common_cause): event for event in self._events}
+
+        def branch(node: Node, place: str) -> FaultGate | Event:
+            if isinstance(node, str):
+                return events[node, False]
+            inputs = tuple(branch(each, f"{place}.of[{i}]") for i, each in enumerate(node.of))
+            if len(inputs) == 1:
+                return inputs[0]
+            gate = FaultGate(node.voting if node.needs else "Series", node.fails_at, inputs)
+            if (place, True) not in events:
+                return gate
+            independent = replace(gate, label="Independent failures")
+            return FaultGate(node.voting, 1, (independent, events[place, True]))
+
+        return FaultGate(
+            "Function fails",
+            1,
+            tuple(
+                FaultGate(name, 1, (branch(node, f"subsystems.{name}"),))
+                for name, node in self._study.subsystems.items()
+            ),
+        )
+
+
+class Since(NamedTuple):
+    """Hours since an element's last full test, its last test of any kind, and it was new."""
+
+    full_test_hours: float
+    any_test_hours: float
+    new_hours: float
+
+
+def pfd_now(study: Study, since: Mapping[str, Since], failed: Collection[str] = ()) -> float:
+    """The PFD at one instant. `failed` names elements that are bypassed or await repair."""
+    review(study, "exact")
+    for name in failed:
+        if name not in study.elements:
+            raise StudyError(f"failed.{name}", "is not an element of the study")
+    tested = []
+    for name in study.uses:
+        if name not in since:
+            raise StudyError(f"since.{name}", "is required")
+        full, any_kind, new = since[name]
+        for hours in since[name]:
+            check_number(f"since.{name}", hours, 0.0, limits.HOURS)
+        last = Cleared(*-np.array([[min(any_kind, full)], [full], [max(new, full)]], dtype=float))
+        element = study.elements[name]
+        tested.append(Tested(element.partial_coverage, element.test_coverage, last))
+
+    def evaluate(model: Model) -> float:
+        down = model.down(model.strands.hidden_hours(tested, np.zeros(1)), model.rates).ravel()
+        down[[number for number, name in enumerate(study.uses) if name in failed]] = 1.0
+        return min(float(model.diagram.chances(down.tolist())[0]), 1.0)
+
+    pfd = evaluate(Model(study))
+    if not failed:
+        return pfd
+    # A vote worn down to its last channel must not keep the credit of (1 − β).
+    independent = {
+        name: node if isinstance(node, str) else node.without_common_cause()
+        for name, node in study.subsystems.items()
+    }
+    return max(pfd, evaluate(Model(replace(study, subsystems=independent))))
+
+
+def both_layers(first: Study, second: Study) -> Study:
+    """A study that fails when both protection layers do. A name in both is one element."""
+    for name in first.elements.keys() & second.elements.keys():
+        if first.elements[name] != second.elements[name]:
+            raise StudyError(f"elements.{name}", "is in both layers, with different values")
+    if first.mission_hours != second.mission_hours:
+        raise StudyError("mission_hours", "must be the same in both layers")
+    layers = tuple(Vote(tuple(study.subsystems.values())) for study in (first, second))
+    return Study(
+        {**first.elements, **second.elements},
+        {"layers": Vote(layers, needs=1)},
+        first.mission_hours,
+        one_repair_crew=first.one_repair_crew or second.one_repair_crew,
+    )
