@@ -1,7 +1,7 @@
 """PFD, PFH and SIL of safety instrumented functions. No Django and no I/O."""
 
 from calc.errors import StudyError, Unsupported
-from calc.methods import METHODS, calculate, figures_for_rates
+from calc.methods import METHODS, calculate, compare, figures_for_rates
 from calc.model import Element, Node, Study, Vote
 from calc.parsing import dump_study, parse_study
 from calc.result import Result
@@ -17,6 +17,7 @@ __all__ = [
     "Unsupported",
     "Vote",
     "calculate",
+    "compare",
     "dump_study",
     "figures_for_rates",
     "parse_study",

@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from calc import limits
-from calc.errors import StudyError, check_number
+from calc.errors import StudyError
 from calc.events import Tested
 from calc.exact import Model
 from calc.inputs import review
 from calc.model import Node, Study, Vote
 from calc.sil import SILS, sil_limit
+from calc.terms import Number
 from calc.timeline import Array, Cleared, Indices, check_work
 
 
@@ -192,42 +193,52 @@ class Analysis:
 class Since(NamedTuple):
     """Hours since an element's last full test, its last test of any kind, and it was new."""
 
-    full_test_hours: float
-    any_test_hours: float
-    new_hours: float
+    full_test_hours: Number
+    any_test_hours: Number
+    new_hours: Number
 
 
-def pfd_now(study: Study, since: Mapping[str, Since], failed: Collection[str] = ()) -> float:
-    """The PFD at one instant. `failed` names elements that are bypassed or await repair."""
+def pfd_now(
+    study: Study, since: Mapping[str, Since], failed: Collection[str] | Mapping[str, Number] = ()
+) -> Number:
+    """The PFD at one instant. `failed` names elements that are bypassed or await repair.
+
+    With arrays of hours, and `failed` mapping names to arrays of booleans, it gives an array.
+    """
     review(study, "exact")
-    for name in failed:
-        if name not in study.elements:
-            raise StudyError(f"failed.{name}", "is not an element of the study")
+    flags = failed if isinstance(failed, Mapping) else dict.fromkeys(failed, True)
+    for name in flags.keys() - study.elements.keys():
+        raise StudyError(f"failed.{name}", "is not an element of the study")
+    for name in study.uses.keys() - since.keys():
+        raise StudyError(f"since.{name}", "is required")
+    columns = np.broadcast_arrays(
+        *(v for n in study.uses for v in (*since[n], flags.get(n, False)))
+    )
+    table = np.array(columns, dtype=float).reshape(len(study.uses), 4, -1)
     tested = []
-    for name in study.uses:
-        if name not in since:
-            raise StudyError(f"since.{name}", "is required")
-        full, any_kind, new = since[name]
-        for hours in since[name]:
-            check_number(f"since.{name}", hours, 0.0, limits.HOURS)
-        last = Cleared(*-np.array([[min(any_kind, full)], [full], [max(new, full)]], dtype=float))
+    for name, (full, any_kind, new, _), values in zip(study.uses, table, table, strict=True):
+        if not ((values >= 0) & (values <= limits.HOURS)).all():
+            raise StudyError(f"since.{name}", f"must be hours from 0 to {limits.HOURS:g}")
+        last = Cleared(-np.minimum(any_kind, full), -full, -np.maximum(new, full))
         element = study.elements[name]
         tested.append(Tested(element.partial_coverage, element.test_coverage, last))
+    out = table[:, 3] > 0
 
-    def evaluate(model: Model) -> float:
-        down = model.down(model.strands.hidden_hours(tested, np.zeros(1)), model.rates).ravel()
-        down[[number for number, name in enumerate(study.uses) if name in failed]] = 1.0
-        return min(float(model.diagram.chances(down.tolist())[0]), 1.0)
+    def evaluate(model: Model) -> Array:
+        hours = model.strands.hidden_hours(tested, np.zeros(out.shape[1]))
+        down = model.down(hours, model.rates)[:, 0]
+        down[: len(out)][out] = 1.0
+        return model.diagram.chances(list(down))[0].clip(0, 1)
 
     pfd = evaluate(Model(study))
-    if not failed:
-        return pfd
-    # A vote worn down to its last channel must not keep the credit of (1 − β).
-    independent = {
-        name: node if isinstance(node, str) else node.without_common_cause()
-        for name, node in study.subsystems.items()
-    }
-    return max(pfd, evaluate(Model(replace(study, subsystems=independent))))
+    if out.any():
+        # A vote worn down to its last channel must not keep the credit of (1 − β).
+        plain = {
+            name: node if isinstance(node, str) else node.without_common_cause()
+            for name, node in study.subsystems.items()
+        }
+        pfd = np.maximum(pfd, out.any(axis=0) * evaluate(Model(replace(study, subsystems=plain))))
+    return pfd.reshape(columns[0].shape) if columns[0].ndim else pfd.item()
 
 
 def both_layers(first: Study, second: Study) -> Study:

@@ -36,18 +36,31 @@ class Check(NamedTuple):
 
 
 class Assessment(NamedTuple):
-    """`sil_achieved` is the least that the checks allow; `limited_by` names those at that SIL."""
+    """The checks on a function. The first is the band of its PFDavg or PFH."""
 
-    sil_achieved: int
-    limited_by: tuple[str, ...]
     checks: tuple[Check, ...]
     hft: Mapping[str, int]
     response_seconds: float | None
     spurious_trip_rate: float | None
 
     @property
+    def sil_achieved(self) -> int:
+        """The least that the checks allow."""
+        return min([check.sil for check in self.checks if check.sil is not None])
+
+    @property
+    def limited_by(self) -> tuple[str, ...]:
+        least = self.sil_achieved
+        limiting = self.checks if least < 4 else self.checks[:1]
+        return tuple([check.name for check in limiting if check.sil == least])
+
+    @property
     def not_assessed(self) -> tuple[str, ...]:
         return tuple(check.name for check in self.checks if not check.assessed)
+
+    def with_sil(self, sil: int) -> "Assessment":
+        """The same hardware, with its PFDavg or PFH in another band."""
+        return self._replace(checks=(self.checks[0]._replace(sil=sil), *self.checks[1:]))
 
     def as_dict(self) -> dict[str, Any]:
         return {
@@ -76,9 +89,7 @@ def assess_sil(study: Study, sil: int) -> Assessment:
         _systematic(elements),
         response_check,
     )
-    least = min([check.sil for check in checks if check.sil is not None])
-    limited_by = tuple([c.name for c in checks if c.sil == least and (least < 4 or c is checks[0])])
-    return Assessment(least, limited_by, checks, hft, response, spurious_trip_rate(study))
+    return Assessment(checks, hft, response, spurious_trip_rate(study))
 
 
 def safe_failure_fraction(element: Element) -> float:

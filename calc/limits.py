@@ -14,8 +14,10 @@ DIAGRAM_STEPS = 100_000  # in building one decision diagram
 EXACT_WORK = 50_000_000  # instants evaluated, times events and diagram nodes
 CUT_SETS = 20_000
 
-MARKOV_STATES = 1024
+MARKOV_STATES = 500  # for one voted group
 MARKOV_WORK = 100_000_000_000  # multiplications
+CHAIN_STATES = 200  # in a user's own chain
+CHAIN_RATE = 3600.0  # per hour
 
 SAMPLES = 2_000_000
-SIMULATION_WORK = 30_000_000  # expected events over all samples
+SIMULATION_WORK = 600_000_000  # expected transitions in all histories, times the size of the nets

@@ -1,6 +1,6 @@
 """One way in to every method."""
 
-from calc import exact, formulas
+from calc import exact, formulas, markov, simulation
 from calc.architecture import assess_sil
 from calc.errors import StudyError, check_choice
 from calc.inputs import FORMULAS, review
@@ -9,14 +9,25 @@ from calc.result import Result
 from calc.sil import sil_of
 from calc.terms import Number, Rates
 
-METHODS = (*FORMULAS, "exact")
+METHODS = (*FORMULAS, "exact", "markov", "simulation")
 
 
-def calculate(study: Study, method: str = "pds") -> Result:
-    """PFDavg, PFH and SIL of a study."""
+def calculate(
+    study: Study, method: str = "pds", *, samples: int | None = None, seed: int | None = None
+) -> Result:
+    """PFDavg, PFH and SIL of a study. `samples` and `seed` (default 0) are for `simulation`."""
     check_choice("method", method, METHODS)
     warnings = review(study, method)
-    outcome = exact.solve(study) if method == "exact" else formulas.solve(study, method)
+    if method == "simulation":
+        outcome = simulation.solve(study, samples, 0 if seed is None else seed)
+    elif samples is not None or seed is not None:
+        raise StudyError("seed" if samples is None else "samples", "is only for simulation")
+    elif method == "exact":
+        outcome = exact.solve(study)
+    elif method == "markov":
+        outcome = markov.solve(study)
+    else:
+        outcome = formulas.solve(study, method)
     pfd_avg, pfh = outcome.total
     sil = sil_of(pfh if study.demand_mode == "high" else pfd_avg, study.demand_mode)
     return Result(
@@ -32,8 +43,23 @@ def calculate(study: Study, method: str = "pds") -> Result:
     )
 
 
+def compare(
+    study: Study, *, samples: int | None = None, seed: int | None = None
+) -> dict[str, Result | StudyError]:
+    """Every method's result, or its reason for refusing."""
+    found: dict[str, Result | StudyError] = {}
+    for method in METHODS:
+        options = {"samples": samples, "seed": seed} if method == "simulation" else {}
+        try:
+            found[method] = calculate(study, method, **options)
+        except StudyError as refusal:
+            found[method] = refusal
+    return found
+
+
 def figures_for_rates(study: Study, method: str, rates: Rates) -> tuple[Number, Number]:
     """PFDavg and PFH for many sets of rates at once: `rates` maps names to arrays of λDU."""
+    check_choice("method", method, (*FORMULAS, "exact"))
     review(study, method)
     for name in rates:
         if name not in study.elements:
