@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from scipy.optimize import brentq
 
-from .plant import ALLOWED_MONTHS, MONTH_HOURS, PARTIAL_COVERAGE, YEAR_HOURS, Interval
+from calc.model import USUAL_PARTIAL_COVERAGE
+
+from .plant import ALLOWED_MONTHS, MONTH_HOURS, YEAR_HOURS, Interval
 from .rates import Estimate, observed_rate
 
 INTERVAL_METHODS = {"rate": "Rate", "budget": "Budget", "halve_double": "Halve or double"}
@@ -29,7 +31,7 @@ class Choice(NamedTuple):
 
 
 def full_test_hours(
-    limit_hours: float, partial_hours: float, coverage: float = PARTIAL_COVERAGE
+    limit_hours: float, partial_hours: float, coverage: float = USUAL_PARTIAL_COVERAGE
 ) -> float:
     """The full interval that partial tests allow at the same PFD: (τ − c·τp)/(1 − c)."""
     if partial_hours >= limit_hours:

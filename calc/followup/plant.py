@@ -7,15 +7,17 @@ change one with ``_replace``, and the dataclasses with ``dataclasses.replace``.
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from calc.model import USUAL_PARTIAL_COVERAGE
+from calc.sil import sil_limit
+
 MONTH_HOURS = 730.0
 YEAR_HOURS = 8760.0
 ALLOWED_MONTHS = (1, 2, 3, 4, 6, 9, 12, 18, 24, 36, 48)
-PARTIAL_COVERAGE = 0.65
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,8 @@ class EquipmentType:
     test_effort_hours: float = 1.0
     interval_method: str = "rate"
     pfd_budget: float | None = None
+    partial_stroke: bool = False
+    """Whether partial tests can be offered with a proposal, as they can for valves."""
     closed_periods: Sequence[date] = ()
     """The last day of each closed observation period."""
 
@@ -62,7 +66,7 @@ class Interval(NamedTuple):
         """The share of dangerous undetected failures that its partial tests reveal."""
         if not self.partial_months:
             return 0.0
-        return PARTIAL_COVERAGE if self.partial_coverage is None else self.partial_coverage
+        return USUAL_PARTIAL_COVERAGE if self.partial_coverage is None else self.partial_coverage
 
     @property
     def effective_months(self) -> float:
@@ -142,7 +146,7 @@ class Sif:
 
     @property
     def high_demand(self) -> bool:
-        return self.demand_mode != "low"
+        return self.demand_mode == "high"
 
     @cached_property
     def limit(self) -> float | None:
@@ -150,12 +154,20 @@ class Sif:
         own = self.pfh_target if self.high_demand else self.pfd_target
         limits = [] if own is None else [own]
         if self.sil_target:
-            limits.append(float(f"1e-{self.sil_target + 4 * self.high_demand}"))
+            limits.append(sil_limit(self.sil_target, self.demand_mode))
         return min(limits, default=None)
 
     @property
     def tags(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(name for group in self.groups for name in tags_in(group)))
+
+    def with_groups(self, groups: Sequence[Group], method: str = "") -> Sif:
+        return replace(self, groups=groups, method=method or self.method)
+
+
+def single(tag: str, subsystem: str = "final") -> Group:
+    """A 1oo1 group of one tag."""
+    return {"subsystem": subsystem, "voting": "1oo1", "channels": [[tag]]}
 
 
 def tags_in(group: Group) -> Iterator[str]:

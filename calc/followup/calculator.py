@@ -1,0 +1,207 @@
+"""A plant's SIFs under any rates and intervals, each distinct voted group calculated only once."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from calc import Element, Study, StudyError, Unsupported, calculate, sil_of
+from calc.groups import groups_of
+from calc.result import Figures
+from calc.sil import meets
+
+from .plant import MONTH_HOURS, YEAR_HOURS, Group, Interval, Plant, Sif, tags_in
+from .structure import Part, split, subsystems_of
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """The rates and intervals to calculate with."""
+
+    rates: Mapping[str, float] = field(default_factory=dict)
+    """λDU by type. A type left out has its design rate."""
+    intervals: Mapping[str, Interval] = field(default_factory=dict)
+    """By tag. A tag left out has its interval in force; auxiliary tags follow their parents."""
+    design: bool = False
+    """Tags left out have their design intervals instead."""
+
+    def changed(
+        self,
+        *,
+        rates: Mapping[str, float] | None = None,
+        intervals: Mapping[str, Interval] | None = None,
+    ) -> Scenario:
+        return Scenario(
+            {**self.rates, **(rates or {})}, {**self.intervals, **(intervals or {})}, self.design
+        )
+
+
+class View(NamedTuple):
+    """A SIF's figures in one scenario. With an error it has none, and is never met."""
+
+    pfd_avg: float | None = None
+    pfh: float | None = None
+    value: float | None = None
+    """What is held against the limit: PFDavg, or PFH in high demand."""
+    limit: float | None = None
+    met: bool = False
+    sil: int = 0
+    """What the value alone allows; 0 is none."""
+    method: str = ""
+    error: str = ""
+
+    @property
+    def rrf(self) -> float | None:
+        return 1 / self.pfd_avg if self.pfd_avg and self.pfd_avg > 1e-300 else None
+
+    @property
+    def share_of_limit(self) -> float | None:
+        return self.value / self.limit if self.value is not None and self.limit else None
+
+    def as_dict(self) -> dict[str, Any]:
+        return {
+            "pfd_avg": self.pfd_avg,
+            "pfh": self.pfh,
+            "met": self.met,
+            "sil": self.sil,
+            "rrf": self.rrf,
+            "share_of_limit": self.share_of_limit,
+            "error": self.error,
+        }
+
+
+def view_of(sif: Sif, method: str, figures: Iterable[Figures]) -> View:
+    """Add up parts in series and hold them against the SIF's limit."""
+    pfd = pfh = 0.0
+    for part_pfd, part_pfh in figures:
+        pfd += part_pfd
+        pfh += part_pfh
+    pfd = min(pfd, 1.0)
+    value, limit = pfh if sif.high_demand else pfd, sif.limit
+    met = limit is not None and meets(value, limit)
+    return View(pfd, pfh, value, limit, met, sil_of(value, sif.demand_mode), method)
+
+
+class Calculator:
+    """Keep one for many evaluations. To try another structure, pass a changed copy of a SIF."""
+
+    def __init__(self, plant: Plant) -> None:
+        self.plant = plant
+        self._parts: dict[Sif, tuple[Part, ...]] = {}
+        self._expressible: dict[Hashable, bool] = {}
+        self._figures: dict[Hashable, Figures] = {}
+        self._elements: dict[Hashable, Element] = {}
+
+    def evaluate(self, sif: Sif, scenario: Scenario) -> View:
+        try:
+            parts = self.parts(sif)
+            return view_of(sif, parts[0].method, [self.figures(p, scenario) for p in parts])
+        except Exception as error:  # Whatever is wrong with one SIF must not stop the others.
+            return View(limit=sif.limit, error=reason_for(error))
+
+    def study(self, sif: Sif, scenario: Scenario, groups: Sequence[Group] | None = None) -> Study:
+        """The engine's study of a SIF, or of some of its groups. Use it with `method`."""
+        groups = sif.groups if groups is None else groups
+        names = (name for group in groups for name in tags_in(group))
+        elements = {name: self._element(sif, name, scenario) for name in names}
+        imperfect = [name for name, element in elements.items() if element.test_coverage < 1]
+        years = self.plant.settings.mission_years
+        if imperfect and not years:
+            raise StudyError(imperfect[0], "a test coverage below 1 needs a mission time.")
+        return Study(
+            elements,
+            subsystems_of(self.plant, groups),
+            mission_hours=years * YEAR_HOURS if years and imperfect else None,
+            demand_mode=sif.demand_mode,
+            architecture_route=self.plant.settings.architecture_route,
+            max_response_seconds=sif.max_response_seconds,
+        )
+
+    def chosen_method(self, sif: Sif) -> str:
+        return sif.method or self.plant.settings.method
+
+    def method(self, sif: Sif) -> str:
+        """The chosen method, or ``exact`` where that cannot express the SIF."""
+        return self.parts(sif)[0].method
+
+    def parts(self, sif: Sif) -> tuple[Part, ...]:
+        """Pieces whose `figures` add up to the SIF's. Raises StudyError if it has none."""
+        if sif not in self._parts:
+            parts = split(sif, self.chosen_method(sif))
+            names = [name for part in parts for name in part.tags]
+            if len(set(names)) < len(names) or not all(map(self._can_express, parts)):
+                parts = split(sif, "exact")
+            self._parts[sif] = parts
+        return self._parts[sif]
+
+    def key(self, part: Part, scenario: Scenario) -> Hashable:
+        """Equal for parts that have the same figures."""
+        return (part.form, *[self._inputs(name, scenario) for name in part.tags])
+
+    def figures(self, part: Part, scenario: Scenario) -> Figures:
+        key = self.key(part, scenario)
+        if (figures := self._figures.get(key)) is None:
+            result = calculate(self.study(part.sif, scenario, part.groups), part.method)
+            figures = self._figures[key] = Figures(result.pfd_avg, result.pfh)
+        return figures
+
+    def interval(self, name: str, scenario: Scenario) -> Interval:
+        """How a tag is tested in a scenario."""
+        tag = self.plant.tags[name]
+        own = scenario.intervals.get(name) or (tag.design if scenario.design else tag.interval)
+        if tag.parent:
+            months = self.interval(self.plant.main_tag(name).name, scenario).test_months
+            return own.every(months) if own else Interval(months)
+        if own is None:
+            raise StudyError(name, "has no test interval.")
+        return own
+
+    def _can_express(self, part: Part) -> bool:
+        if part.method == "exact":
+            return True
+        if part.form not in self._expressible:
+            try:
+                groups_of(self.study(part.sif, Scenario(), part.groups))
+                self._expressible[part.form] = True
+            except Unsupported:
+                self._expressible[part.form] = False
+        return self._expressible[part.form]
+
+    def _inputs(self, name: str, scenario: Scenario) -> tuple[str, float, Interval, float]:
+        tag = self.plant.tags[name]
+        rate = scenario.rates.get(tag.type, self.plant.types[tag.type].lambda_du)
+        return tag.type, rate, self.interval(name, scenario), tag.test_coverage
+
+    def _element(self, sif: Sif, name: str, scenario: Scenario) -> Element:
+        type_name, rate, interval, coverage = inputs = self._inputs(name, scenario)
+        seconds = self.plant.tags[name].response_seconds
+        key = (inputs, seconds, sif.mrt_hours, sif.mttr_hours)
+        if key not in self._elements:
+            kind = self.plant.types[type_name]
+            partial = interval.every(interval.test_months).partial_months
+            try:
+                self._elements[key] = Element(
+                    lambda_du=rate,
+                    test_hours=interval.test_months * MONTH_HOURS,
+                    lambda_dd=kind.lambda_dd,
+                    lambda_su=kind.lambda_su,
+                    lambda_sd=kind.lambda_sd,
+                    mrt_hours=kind.mrt_hours if sif.mrt_hours is None else sif.mrt_hours,
+                    mttr_hours=kind.mttr_hours if sif.mttr_hours is None else sif.mttr_hours,
+                    test_coverage=coverage,
+                    partial_test_hours=partial * MONTH_HOURS if partial else None,
+                    partial_test_coverage=interval.coverage if partial else None,
+                    hardware_type=kind.hardware_type or None,
+                    systematic_capability=kind.systematic_capability,
+                    response_seconds=kind.response_seconds if seconds is None else seconds,
+                )
+            except StudyError as error:
+                raise error.within(name) from None
+        return self._elements[key]
+
+
+def reason_for(error: Exception) -> str:
+    if isinstance(error, KeyError):
+        return f"{error.args[0]} is not in the register."
+    return str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"

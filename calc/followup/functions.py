@@ -1,0 +1,192 @@
+"""A plant's SIFs in the design, current and proposed views, and under any change."""
+
+import math
+from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
+from functools import cache
+
+import numpy as np
+
+from calc import Result, Study, calculate, figures_for_rates
+from calc.architecture import Assessment, assess_sil
+
+from .budgets import Budget, budgets
+from .calculator import Calculator, Scenario, View, reason_for, view_of
+from .confidence import Confidence, confidence_of, draw_rates
+from .plant import MONTH_HOURS, Plant, Sif, Tag
+from .rates import Estimate
+from .structure import Part
+from .today import pfds_today
+from .verdict import Achieved, SifStatus, achieved_by
+
+VIEWS = ("design", "current", "proposed")
+
+
+class Functions:
+    """A plant's SIFs, given what its populations' experience says.
+
+    The plant needs to hold only the SIFs of interest, with their tags and those tags' parents.
+    """
+
+    def __init__(
+        self,
+        plant: Plant,
+        estimates: Mapping[str, Estimate],
+        proposed_months: Mapping[str, float],
+        calculator: Calculator | None = None,
+    ) -> None:
+        self.plant, self.estimates = plant, estimates
+        self.calculator = calculator or Calculator(plant)
+        changes = {
+            name: interval.every(months)
+            for name, months in proposed_months.items()
+            if name in plant.tags
+            and (interval := plant.tags[name].interval)
+            and months != interval.test_months
+        }
+        self.design = Scenario(design=True)
+        self.current = Scenario({name: e.lambda_in_use for name, e in estimates.items()})
+        self.proposed = self.current.changed(intervals=changes)
+
+    def scenario(self, view: str) -> Scenario:
+        return {"design": self.design, "current": self.current, "proposed": self.proposed}[view]
+
+    def evaluate(self, sif: Sif, scenario: Scenario | None = None) -> View:
+        """For a change, pass such as ``functions.current.changed(intervals={tag: interval})``."""
+        return self.calculator.evaluate(sif, scenario or self.current)
+
+    def study(self, sif: Sif, view: str = "current") -> Study:
+        return self.calculator.study(sif, self.scenario(view))
+
+    def result(self, sif: Sif, view: str = "current") -> Result:
+        """The engine's whole result, with its warnings and every check's note. May raise."""
+        method = self.calculator.method(sif)
+        return calculate(self.study(sif, view), method)
+
+    def budgets(self, sif: Sif, view: str = "current") -> list[Budget]:
+        return budgets(self.calculator, sif, self.scenario(view))
+
+    def statuses(self, sifs: Sequence[Sif] | None = None) -> dict[str, SifStatus]:
+        """By number; of all the plant's SIFs unless some are given."""
+        return _Batch(self).statuses(self.plant.sifs if sifs is None else sifs)
+
+
+class _Batch:
+    """Most of a plant's voted groups are alike: the first of each kind stands in for its twins."""
+
+    def __init__(self, functions: Functions) -> None:
+        self.functions, self.plant = functions, functions.plant
+        self.calculator = functions.calculator
+        self.scenarios = [functions.scenario(view) for view in VIEWS]
+        self.profiles: dict[Hashable, int] = {}
+        self.twins: dict[Hashable, Part] = {}
+        self.drawn: dict[Hashable, tuple[np.ndarray, np.ndarray]] = {}
+        self.assessments: dict[Hashable, Assessment] = {}
+        self.figures = cache(self.calculator.figures)
+        self.draws, self.rough = cache(self._draws), cache(self._rough)
+
+    def statuses(self, sifs: Sequence[Sif]) -> dict[str, SifStatus]:
+        twin_of: dict[Part, Part] = {}
+        for sif in sifs:
+            with suppress(Exception):  # `_status` meets the same error, and reports it.
+                twin_of.update({part: self._twin(part) for part in self.calculator.parts(sif)})
+        today = pfds_today(self.calculator, self.functions.current, twin_of)
+        found = {}
+        for sif in sifs:
+            try:
+                found[sif.number] = self._status(sif, twin_of, today)
+            except Exception as error:  # Whatever is wrong with one SIF must not stop the others.
+                found[sif.number] = self._failed(sif, error)
+        return found
+
+    def _failed(self, sif: Sif, error: Exception) -> SifStatus:
+        """Evaluated again on its own, so that the message names its tags and not a twin's."""
+        reasons = (self.calculator.evaluate(sif, each).error for each in self.scenarios)
+        failed = View(limit=sif.limit, error=next(filter(None, reasons), reason_for(error)))
+        return SifStatus(sif, failed, failed, failed)
+
+    def _twin(self, part: Part) -> Part:
+        return self.twins.setdefault((part.form, *map(self._profile, part.tags)), part)
+
+    def _profile(self, name: str) -> int:
+        """Equal for tags that have the same inputs in every view."""
+        tag = self.plant.tags[name]
+        parent = tag.parent and self._profile(self.plant.main_tag(name).name)
+        proposed = self.functions.proposed.intervals.get(name)
+        inputs = (tag.type, tag.design, tag.in_force, proposed, tag.test_coverage, parent)
+        return self.profiles.setdefault(inputs, len(self.profiles))
+
+    def _status(
+        self, sif: Sif, twin_of: Mapping[Part, Part], today: Mapping[Part, float]
+    ) -> SifStatus:
+        parts = self.calculator.parts(sif)
+        twins = [twin_of[part] for part in parts]
+        method = parts[0].method
+        design, current, proposed = (
+            view_of(sif, method, [self.figures(twin, scenario) for twin in twins])
+            for scenario in self.scenarios
+        )
+        tags = [self.plant.tags[name] for part in parts for name in part.tags]
+        absent = tuple([tag.name for tag in tags if not tag.installed_on(self.plant.as_of)])
+        warnings = []
+        if method != (chosen := self.calculator.chosen_method(sif)):
+            warnings.append(
+                f"{chosen} cannot express a tag in two branches or a vote inside a vote, "
+                "so this SIF is calculated with exact."
+            )
+        if any(map(self.rough, twins)):
+            warnings.append("λτ is above 0.1, where the formulas lose accuracy; use exact.")
+        if absent:
+            warnings.append(f"Not installed on this day, yet calculated with: {', '.join(absent)}.")
+        working = [1 - today[part] for part in parts if part in today]
+        return SifStatus(
+            sif,
+            design,
+            current,
+            proposed,
+            achieved=self._achieved(sif, parts, tags, current.sil),
+            confidence=self._confidence(sif, twins),
+            pfd_today=1 - math.prod(working) if len(working) == len(parts) else None,
+            absent=absent,
+            down=tuple([tag.name for tag in tags if tag.bypassed or tag.unrepaired]),
+            warnings=tuple(warnings),
+        )
+
+    def _achieved(self, sif: Sif, parts: Sequence[Part], tags: list[Tag], sil: int) -> Achieved:
+        timed = sif.max_response_seconds is not None
+        key = (
+            (sif.demand_mode, sif.max_response_seconds),
+            *[part.form for part in parts],
+            *[group["subsystem"] for group in sif.groups],
+            *[(tag.type, tag.response_seconds) if timed else tag.type for tag in tags],
+        )
+        if key not in self.assessments:
+            self.assessments[key] = assess_sil(self.functions.study(sif), sil)
+        return achieved_by(sif, self.assessments[key].with_sil(sil))
+
+    def _confidence(self, sif: Sif, twins: Sequence[Part]) -> Confidence | None:
+        try:
+            values = sum(self.draws(twin)[sif.high_demand] for twin in twins)
+        except ValueError:  # Too large for ``exact``: the averages stand without it.
+            return None
+        return confidence_of(np.minimum(values, 1.0), sif.limit)
+
+    def _draws(self, part: Part) -> tuple[np.ndarray, np.ndarray]:
+        current, estimates = self.functions.current, self.functions.estimates
+        key = self.calculator.key(part, current)
+        if key not in self.drawn:
+            types = {name: self.plant.tags[name].type for name in part.tags}
+            rates = {name: draw_rates(t, estimates[t].posterior) for name, t in types.items()}
+            study = self.calculator.study(part.sif, current, part.groups)
+            self.drawn[key] = figures_for_rates(study, part.method, rates)
+        return self.drawn[key]
+
+    def _rough(self, part: Part) -> bool:
+        """Whether a formula is beyond its range in the current view."""
+        current = self.functions.current
+        return part.method != "exact" and any(
+            current.rates[self.plant.tags[name].type]
+            * (self.calculator.interval(name, current).test_months * MONTH_HOURS)
+            > 0.1
+            for name in part.tags
+        )

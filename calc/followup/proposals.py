@@ -1,0 +1,209 @@
+"""The test interval proposed for each set of like tags in a population."""
+
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from calc.model import USUAL_PARTIAL_COVERAGE
+
+from .calculator import Calculator, Scenario
+from .intervals import (
+    Choice,
+    Limit,
+    budget_limit,
+    choose,
+    full_test_hours,
+    halve_double_limit,
+    rate_limit,
+)
+from .plant import MONTH_HOURS, Interval, Sif, Tag, single, tags_in
+from .rates import Estimate
+
+PARTIAL_OPTION_MONTHS = (3, 1)
+
+
+class Alternative(NamedTuple):
+    """What one interval method gives."""
+
+    limit: Limit
+    choice: Choice
+
+    def as_dict(self) -> dict[str, Any]:
+        return {
+            "limit_hours": self.limit.hours if math.isfinite(self.limit.hours) else None,
+            "proposed_months": self.choice.months,
+            "rule": f"{self.limit.rule} {self.choice.rule}",
+            "beyond_testing": self.choice.beyond_testing,
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    type: str
+    tags: tuple[str, ...]
+    design_months: float
+    in_force_months: float
+    method: str
+    """The method that proposes."""
+    methods: Mapping[str, Alternative]
+    """Every method that applies: ``budget`` only where the type has a PFD budget."""
+    locked: bool
+    partial_option: Interval | None
+    """A longer interval that adding partial tests would allow the tags that have none."""
+    notes: tuple[str, ...]
+    breaks: tuple[str, ...] = ()
+    """SIFs that meet their limit now, and would not if only this proposal were taken."""
+    breaks_together: tuple[str, ...] = ()
+    """Further SIFs that it helps to break if all the proposals are taken."""
+    worsens: tuple[str, ...] = ()
+    """SIFs that are not shown to meet their limit now, and whose tests it would make rarer."""
+
+    @property
+    def proposed_months(self) -> float:
+        return self.methods[self.method].choice.months
+
+    @property
+    def limit_hours(self) -> float:
+        return self.methods[self.method].limit.hours
+
+    def as_dict(self) -> dict[str, Any]:
+        return {
+            "design_months": self.design_months,
+            "in_force_months": self.in_force_months,
+            **self.methods[self.method].as_dict(),
+            "method": self.method,
+            "methods": {name: other.as_dict() for name, other in self.methods.items()},
+            "locked": self.locked,
+            "partial_option": self.partial_option and self.partial_option._asdict(),
+            "notes": list(self.notes),
+            "breaks": list(self.breaks),
+            "breaks_together": list(self.breaks_together),
+            "worsens": list(self.worsens),
+            "tags": list(self.tags),
+        }
+
+
+class Proposer:
+    def __init__(self, calculator: Calculator, estimates: Mapping[str, Estimate]) -> None:
+        self.calculator, self.plant, self.estimates = calculator, calculator.plant, estimates
+        self._cautious = Scenario({name: e.lambda_cautious for name, e in estimates.items()})
+        self._budget_limits: dict[Hashable, Limit] = {}
+
+    def proposals(self, type_name: str, tags: Sequence[Tag]) -> list[Proposal]:
+        """One for each set of installed main tags with the same intervals and the same limit."""
+        kind, estimate = self.plant.types[type_name], self.estimates[type_name]
+        alike = defaultdict(list)
+        for tag in tags:
+            if tag.design and not tag.parent and tag.installed_on(self.plant.as_of):
+                budget = self._budget(tag, kind.pfd_budget) if kind.pfd_budget else None
+                alike[tag.design, tag.interval or tag.design, tag.interval_locked, budget].append(
+                    tag
+                )
+        members: dict[tuple[float, float, bool, str, float], list[Tag]] = defaultdict(list)
+        limits_of = defaultdict(list)
+        for (design, in_force, locked, budget), same in alike.items():
+            limits = {
+                "rate": rate_limit(estimate, design, in_force),
+                **({"budget": budget} if budget else {}),
+                "halve_double": halve_double_limit(estimate, design, in_force),
+            }
+            method = kind.interval_method if kind.interval_method in limits else "rate"
+            key = (design.test_months, in_force.test_months, locked, method, limits[method].hours)
+            members[key] += same
+            limits_of[key].append(limits)
+        return [self._proposal(members[key], limits_of[key], *key[:4]) for key in sorted(members)]
+
+    def _proposal(
+        self,
+        tags: list[Tag],
+        limits: list[dict[str, Limit]],
+        design: float,
+        in_force: float,
+        locked: bool,
+        method: str,
+    ) -> Proposal:
+        kind, estimate = self.plant.types[tags[0].type], self.estimates[tags[0].type]
+
+        def choice(hours: float) -> Choice:
+            found = choose(hours, in_force, estimate, self.plant.settings.allowed_months)
+            if locked:
+                rule = f"The interval is locked; unlocked, it would be {found.months:g} months."
+                return Choice(in_force, rule, found.beyond_testing)
+            return found
+
+        methods = {}
+        for name in limits[0]:
+            tightest = min(each[name] for each in limits if name in each)
+            methods[name] = Alternative(tightest, choice(tightest.hours))
+        limit, chosen = methods[method]
+
+        option = None
+        partial = next((m for m in PARTIAL_OPTION_MONTHS if m * MONTH_HOURS < limit.hours), None)
+        has_partial = any(tag.interval and tag.interval.partial_months for tag in tags)
+        if partial and kind.partial_stroke and not has_partial:
+            stretched = full_test_hours(limit.hours, partial * MONTH_HOURS)
+            months = choice(stretched).months
+            # The budget method's limit is for a whole group, which this formula does not describe.
+            if months > chosen.months and method != "budget":
+                option = Interval(months, partial, USUAL_PARTIAL_COVERAGE)
+
+        notes = [
+            f"The rate of the auxiliary {name} tags, tested with these, is above design."
+            for name in sorted(
+                {n for tag in tags for n in self._worse_auxiliaries.get(tag.name, ())}
+            )
+        ]
+        if method != kind.interval_method:
+            notes.append("There is no PFD budget to calculate with, so the rate method proposes.")
+        names = tuple(sorted(tag.name for tag in tags))
+        return Proposal(
+            kind.name, names, design, in_force, method, methods, locked, option, tuple(notes)
+        )
+
+    @cached_property
+    def _worse_auxiliaries(self) -> dict[str, set[str]]:
+        worse = {name for name, estimate in self.estimates.items() if estimate.above_design}
+        found = defaultdict(set)
+        for tag in self.plant.tags.values():
+            if tag.parent and tag.type in worse and tag.installed_on(self.plant.as_of):
+                found[self.plant.main_tag(tag.name).name].add(tag.type)
+        return found
+
+    @cached_property
+    def _groups(self) -> dict[str, list[Sif]]:
+        """For each tag with a budget, its voted groups, each as a SIF of its own."""
+        budgeted = {kind.name for kind in self.plant.types.values() if kind.pfd_budget}
+        found = defaultdict(list)
+        for sif in self.plant.sifs:
+            for group in sif.groups:
+                for name in set(tags_in(group)):
+                    if name in self.plant.tags and self.plant.tags[name].type in budgeted:
+                        found[name].append(sif.with_groups([group]))
+        return found
+
+    def _budget(self, tag: Tag, budget: float) -> Limit | None:
+        """The tightest limit of the tag's groups; one in no SIF counts as 1oo1."""
+        groups = self._groups.get(tag.name) or [Sif(tag.name, [single(tag.name)])]
+        try:
+            return min(self._group_budget(group, tag.type, budget) for group in groups)
+        except (ValueError, KeyError):  # The SIF with this group shows the error.
+            return None
+
+    def _group_budget(self, sif: Sif, type_name: str, budget: float) -> Limit:
+        """All the group's main tags of the type move together."""
+        calculator, plant = self.calculator, self.plant
+        (part,) = calculator.parts(sif)
+        mains = [plant.main_tag(name) for name in part.tags]
+        moved = {tag.name: tag.interval for tag in mains if tag.type == type_name and tag.interval}
+
+        def pfd_at(hours: float) -> float:
+            intervals = {name: old.every(hours / MONTH_HOURS) for name, old in moved.items()}
+            return calculator.figures(part, self._cautious.changed(intervals=intervals)).pfd_avg
+
+        key = (type_name, calculator.key(part, self._cautious), *(t.name in moved for t in mains))
+        if key not in self._budget_limits:
+            self._budget_limits[key] = budget_limit(pfd_at, budget)
+        return self._budget_limits[key]

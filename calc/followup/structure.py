@@ -1,0 +1,85 @@
+"""A SIF's stored groups as the engine's votes, and as parts that can be calculated on their own."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from calc import Node, StudyError, Vote
+
+from .plant import Group, Plant, Sif, tags_in
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """Groups of a SIF that share no tag with its other groups: usually one voted group."""
+
+    sif: Sif
+    groups: Sequence[Group]
+    tags: tuple[str, ...]
+    method: str
+    form: Hashable
+    """Equal for parts that differ only in which tags fill their places."""
+
+
+def split(sif: Sif, method: str) -> tuple[Part, ...]:
+    """One part for each group; for ``exact``, which integrates their product, one for them all."""
+    if not sif.groups:
+        raise StudyError("", "The SIF has no voted groups yet.")
+    if method != "exact":
+        return tuple(_part(sif, [group], method) for group in sif.groups)
+    return (_part(sif, sif.groups, method),)
+
+
+def _part(sif: Sif, groups: Sequence[Group], method: str) -> Part:
+    places: dict[str, int] = {}
+    shape = tuple([_shape(group, places) for group in groups])
+    return Part(sif, groups, tuple(places), method, (shape, method, sif.mrt_hours, sif.mttr_hours))
+
+
+def _shape(group: Group, places: dict[str, int]) -> Hashable:
+    shape = [group["voting"], group.get("beta"), group.get("beta_d"), group.get("c_factor")]
+    for channel in group["channels"]:
+        for member in channel:
+            if isinstance(member, str):
+                shape.append(places.setdefault(member, len(places)))
+            else:
+                shape.append(_shape(member, places))
+        shape.append(None)
+    return tuple(shape)
+
+
+def subsystems_of(plant: Plant, groups: Sequence[Group]) -> dict[str, Node]:
+    """Each subsystem as a series of its groups."""
+    nodes: dict[str, list[Node]] = {}
+    for group in groups:
+        nodes.setdefault(group["subsystem"], []).append(vote_of(plant, group))
+    return {name: _series(members) for name, members in nodes.items()}
+
+
+def vote_of(plant: Plant, group: Group) -> Node:
+    """A redundant vote without a β of its own takes the largest of its tags' types."""
+    channels = [
+        _series([m if isinstance(m, str) else vote_of(plant, m) for m in channel])
+        for channel in group["channels"]
+    ]
+    needs, _, size = str(group["voting"]).partition("oo")
+    if not needs.isdecimal() or size != str(len(channels)):
+        raise StudyError("", f"Voting {group['voting']} does not fit {len(channels)} channels.")
+    if needs == size:
+        return channels[0] if size == "1" else Vote(tuple(channels), len(channels))
+    kinds = [plant.types[plant.tags[name].type] for name in tags_in(group)]
+    return Vote(
+        tuple(channels),
+        int(needs),
+        beta=_given(group, "beta", max(kind.beta for kind in kinds)),
+        beta_d=_given(group, "beta_d", max(kind.beta_d for kind in kinds)),
+        c_factor=group.get("c_factor"),
+    )
+
+
+def _given(group: Mapping[str, Any], key: str, default: float) -> float:
+    return default if group.get(key) is None else group[key]
+
+
+def _series(members: list[Node]) -> Node:
+    return members[0] if len(members) == 1 else Vote(tuple(members))

@@ -1,0 +1,61 @@
+"""The PFD on the day, from the tags' real test dates."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from calc.analysis import Since, pfd_now
+
+from .calculator import Calculator, Scenario
+from .plant import Plant, Tag
+from .schedule import last_tests
+from .structure import Part
+
+
+def is_down(plant: Plant, tag: Tag) -> bool:
+    """Bypassed, awaiting repair or not there: it would not act on a demand."""
+    return tag.bypassed or tag.unrepaired or not tag.installed_on(plant.as_of)
+
+
+def untested(plant: Plant, names: Sequence[str]) -> list[str]:
+    """Tags with no full test on record. They count as last tested when they were installed."""
+    return [name for name in names if not last_tests(plant, plant.tags[name])[0]]
+
+
+def pfds_today(
+    calculator: Calculator, scenario: Scenario, twins: Mapping[Part, Part]
+) -> dict[Part, float]:
+    """Each part's PFD, if it can be had. `twins` maps each to one with the same inputs."""
+    plant = calculator.plant
+    alike: dict[Part, list[Part]] = defaultdict(list)
+    for part, twin in twins.items():
+        alike[twin].append(part)
+    found: dict[Part, float] = {}
+    for parts in alike.values():
+        first = parts[0]
+        states = [[_state(plant, plant.tags[name]) for name in part.tags] for part in parts]
+        columns = dict(zip(first.tags, np.array(states).transpose(1, 2, 0), strict=True))
+        try:
+            pfds = pfd_now(
+                calculator.study(first.sif, scenario, first.groups),
+                {name: Since(*column[:3]) for name, column in columns.items()},
+                {name: column[3] > 0 for name, column in columns.items()},
+            )
+        except (ValueError, KeyError):  # The SIF shows the error, or its averages without this.
+            continue
+        found.update(zip(parts, pfds.tolist(), strict=True))
+    return found
+
+
+def _state(plant: Plant, tag: Tag) -> tuple[float, float, float, bool]:
+    """Hours since the last full test, the last test of any kind and installation; and if down."""
+    day = plant.as_of
+    new = max((day - tag.installed).days, 0)
+    full, some = last_tests(plant, tag)
+    return (
+        24.0 * (min((day - full).days, new) if full else new),
+        24.0 * (min((day - some).days, new) if some else new),
+        24.0 * new,
+        is_down(plant, tag),
+    )

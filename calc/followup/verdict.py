@@ -1,0 +1,92 @@
+"""What is said of one SIF: its three views, the SIL achieved, confidence and the PFD today."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from calc.architecture import Assessment
+
+from .calculator import View
+from .confidence import Confidence
+from .plant import Sif
+
+STATES = {
+    "error": "Cannot be calculated",
+    "missed": "Misses its target",
+    "limited": "Limited by its design",
+    "incomplete": "Tags not installed",
+    "no_target": "No target",
+    "met": "Meets its target",
+}
+"""Worst first. Only ``met`` is fine."""
+
+
+class Achieved(NamedTuple):
+    """The SIL that the figure, architecture, systematic capability and response time allow."""
+
+    sil: int = 0
+    limited_by: tuple[str, ...] = ()
+    failed: tuple[str, ...] = ()
+    """The checks, besides the figure, that fall short of the target."""
+    not_assessed: tuple[str, ...] = ()
+
+
+def achieved_by(sif: Sif, found: Assessment) -> Achieved:
+    """Hold the engine's checks against a SIF's target."""
+    needed = sif.sil_target or 1
+    failed = tuple([c.name for c in found.checks[1:] if c.sil is not None and c.sil < needed])
+    return Achieved(found.sil_achieved, found.limited_by, failed, found.not_assessed)
+
+
+@dataclass(frozen=True)
+class SifStatus:
+    sif: Sif
+    design: View
+    current: View
+    proposed: View
+    achieved: Achieved = field(default_factory=Achieved)
+    confidence: Confidence | None = None
+    pfd_today: float | None = None
+    absent: tuple[str, ...] = ()
+    """Its tags that are removed, or not yet installed, on the day."""
+    down: tuple[str, ...] = ()
+    """Its tags that are bypassed or await repair."""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def state(self) -> str:
+        """One of STATES. A view's ``met`` speaks of the PFD or PFH alone; this, of everything."""
+        if self.current.error:
+            return "error"
+        if self.sif.limit is not None and not self.current.met:
+            return "missed"
+        if self.achieved.failed:
+            return "limited"
+        if self.absent:
+            return "incomplete"
+        return "met" if self.current.met else "no_target"
+
+    def as_dict(self) -> dict[str, Any]:
+        sure = self.confidence
+        return {
+            "sif": self.sif.number,
+            "state": self.state,
+            "error": self.current.error,
+            "method": self.current.method,
+            "demand_mode": self.sif.demand_mode,
+            "sil_target": self.sif.sil_target,
+            "limit": self.sif.limit,
+            "design": self.design.as_dict(),
+            "current": {
+                **self.current.as_dict(),
+                "probability_met": sure and sure.probability_met,
+                "range_90": sure and [sure.lower, sure.upper],
+            },
+            "proposed": self.proposed.as_dict(),
+            "sil_achieved": self.achieved.sil,
+            "limited_by": list(self.achieved.limited_by),
+            "failed_checks": list(self.achieved.failed),
+            "not_assessed": list(self.achieved.not_assessed),
+            "pfd_today": self.pfd_today,
+            "tags_down": list(self.down),
+            "warnings": list(self.warnings),
+        }
