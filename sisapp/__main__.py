@@ -1,0 +1,3 @@
+from sisapp.cli import main
+
+main()

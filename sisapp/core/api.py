@@ -1,0 +1,60 @@
+"""What the whole REST API has in common: paging and the one shape of an error."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.core.exceptions import RequestDataTooBig
+from rest_framework import exceptions, pagination, serializers
+from rest_framework.response import Response
+from rest_framework.views import exception_handler
+
+from sisapp.core.errors import Problem, Refused
+
+
+class Pagination(pagination.PageNumberPagination):
+    page_size = 100
+    page_size_query_param = "page_size"
+    max_page_size = 1000
+
+
+class ProblemSerializer(serializers.Serializer[Any]):
+    message = serializers.CharField()
+    field = serializers.CharField(allow_null=True)
+    index = serializers.IntegerField(allow_null=True, help_text="Place in a list, from 0.")
+
+
+class ErrorSerializer(serializers.Serializer[Any]):
+    code = serializers.CharField(help_text="For programs: invalid, not_found, throttled…")
+    detail = serializers.CharField(help_text="For people.")
+    problems = ProblemSerializer(many=True)
+
+
+def _problems(detail: Any, field: str | None = None) -> Iterator[Problem]:
+    if isinstance(detail, dict):
+        for name, inner in detail.items():
+            whole = name in ("non_field_errors", "__all__")
+            yield from _problems(inner, field if whole else f"{field}.{name}" if field else name)
+    elif isinstance(detail, list):
+        for index, inner in enumerate(detail):
+            yield from _problems(inner, field if isinstance(inner, str) else f"{field}.{index}")
+    else:
+        yield Problem(str(detail), field)
+
+
+def error_body(code: str, detail: str, problems: list[Problem] | None = None) -> dict[str, Any]:
+    body = {"code": code, "detail": detail, "problems": problems or []}
+    return dict(ErrorSerializer(body).data)
+
+
+def error_response(error: Exception, context: dict[str, Any]) -> Response | None:
+    if isinstance(error, RequestDataTooBig):
+        return Response(error_body("too_large", "The request is too large. Split it."), 413)
+    if isinstance(error, exceptions.ValidationError):
+        error = Refused(_problems(error.detail))
+    if isinstance(error, Refused):
+        return Response(error_body("invalid", str(error), error.problems), 400)
+    response = exception_handler(error, context)
+    if response is not None:
+        detail = response.data["detail"]
+        response.data = error_body(detail.code, str(detail))
+    return response

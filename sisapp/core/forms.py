@@ -1,0 +1,99 @@
+"""One look for every form, and a service's refusal shown beside the field at fault."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.forms.renderers import TemplatesSetting
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from sisapp.core import formats
+from sisapp.core.errors import Refused
+
+Sections = Mapping[str, Sequence[str]]
+
+
+class Renderer(TemplatesSetting):
+    form_template_name = "parts/form.html"
+    field_template_name = "parts/field.html"
+
+
+class DateField(forms.DateField):
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"), **kwargs)
+
+
+class NumberField(forms.FloatField):
+    """A text box, since browsers' number boxes mangle 5e-7. Takes a decimal comma too."""
+
+    widget = forms.TextInput
+
+    def prepare_value(self, value: Any) -> Any:
+        return formats.plain(value) if isinstance(value, float) else value
+
+    def to_python(self, value: Any) -> float | None:
+        if isinstance(value, str):
+            whole, comma, decimals = value.strip().partition(",")
+            if comma and len(decimals) == 3 and decimals.isdigit() and whole.strip("-0"):
+                raise forms.ValidationError(
+                    f"Write {whole}{decimals} or {whole}.{decimals}: the comma could mean either."
+                )
+            value = value.replace(",", ".")
+        return super().to_python(value)
+
+
+class Form(forms.Form):
+    """`sections` maps a heading to its fields; without it the form is one section."""
+
+    sections: Sections = {}
+
+    def grouped(self) -> list[tuple[str, list[forms.BoundField]]]:
+        return [
+            (heading, [self[name] for name in names if name in self.fields])
+            for heading, names in self.sections.items()
+        ]
+
+
+@contextmanager
+def refusals_in(form: forms.BaseForm) -> Iterator[None]:
+    """Turn a service's refusal into the form's errors."""
+    try:
+        yield
+    except Refused as refusal:
+        for problem in refusal.problems:
+            field = form.fields.get(problem.field or "")
+            if field and not field.widget.is_hidden:
+                form.add_error(problem.field, problem.message)
+            else:
+                form.add_error(None, str(problem))
+
+
+def form_page(
+    request: HttpRequest,
+    form: forms.BaseForm,
+    save: Callable[[dict[str, Any]], str],
+    *,
+    title: str,
+    done: str = "Saved.",
+    template: str = "form.html",
+    **context: Any,
+) -> HttpResponse:
+    """Show a form; once it is valid, `save` its values and go to the address that returns.
+
+    `context` may hold `intro`, `submit` (the button's words) and `cancel` (an address).
+    """
+    if form.is_valid():
+        with refusals_in(form):
+            address = save(form.cleaned_data)
+            if done:
+                messages.success(request, done)
+            return redirect(address)
+    return render(request, template, {"form": form, "title": title, **context})
+
+
+def posted(request: HttpRequest) -> Any:
+    """A form's data: what was sent, or None on a first visit."""
+    return request.POST if request.method == "POST" else None

@@ -1,0 +1,45 @@
+"""Filters and tags that every template has without loading them."""
+
+from collections.abc import Callable
+from typing import Any
+from uuid import uuid4
+
+from django import template
+from django.utils.html import format_html, json_script
+from django.utils.safestring import SafeString
+
+from sisapp.core import formats
+
+register = template.Library()
+
+
+def _missing_as_none(format_: Callable[..., str]) -> Callable[..., str]:
+    """A template hands a filter the empty string for a key that is absent."""
+    return lambda value, limit=None: format_(
+        None if value == "" else value, *([limit] if limit else [])
+    )
+
+
+for _format in (formats.scientific, formats.percent, formats.number, formats.hours, formats.months):
+    register.filter(_format.__name__, _missing_as_none(_format))
+register.filter("plain", formats.plain)
+
+
+@register.simple_tag
+def badge(tone: str, word: str) -> SafeString:
+    """A state as a word, a shape and a colour. Tones: good, warn, bad, info, muted."""
+    return format_html('<span class="badge {}">{}</span>', tone, word)
+
+
+@register.simple_tag
+def chart(figure: dict[str, Any], description: str) -> SafeString:
+    """A Plotly figure from `core.charts.figure`. The description is for screen readers."""
+    data_id = f"chart-{uuid4().hex}"
+    return format_html(
+        '<div class="chart" role="img" aria-label="{}" data-figure="{}" style="height:{}px">'
+        "</div>{}",
+        description,
+        data_id,
+        figure["layout"]["height"],
+        json_script(figure, data_id),
+    )

@@ -1,0 +1,3 @@
+from sisapp.followup import api_status
+
+urlpatterns = [*api_status.urlpatterns]

@@ -1,0 +1,192 @@
+"""What happens to equipment in operation. A record is voided, never deleted."""
+
+from datetime import date
+from typing import Self
+
+from django.db import models
+from django.db.models import Q
+
+from sisapp.register.models import DetectionMethod, Entry, FailureMode, Sif, Tag, limits
+
+
+class Record(Entry):
+    KEY = "reference"
+
+    reference = models.CharField(
+        max_length=100, help_text="The notification or work order. Sending it again updates it."
+    )
+    date = models.DateField()
+    description = models.TextField(max_length=5000, blank=True)
+    voided = models.BooleanField(default=False, help_text="A voided record counts for nothing.")
+    void_reason = models.CharField(max_length=300, blank=True)
+
+    class Meta(Entry.Meta):
+        abstract = True
+        ordering = ["-date", "-id"]
+        indexes = [
+            models.Index(fields=["facility", "date"]),
+            models.Index(fields=["facility", "updated_at"]),
+        ]
+
+
+class FailureClass(models.TextChoices):
+    DU = "DU", "DU: dangerous, undetected"
+    DD = "DD", "DD: dangerous, detected"
+    SU = "SU", "SU: safe, undetected"
+    SD = "SD", "SD: safe, detected"
+    NA = "NA", "NA: not a failure of the SIF"
+
+
+class FailureQuerySet(models.QuerySet["FailureReport"]):
+    def counted_du(self, on: date) -> Self:
+        return self.filter(voided=False, counted_as=FailureClass.DU, date__lte=on)
+
+    def unrepaired(self, on: date) -> Self:
+        """Dangerous failures whose tag is still failed on that day."""
+        return self.filter(
+            Q(awaiting_repair=True) | Q(repaired__gt=on),
+            counted_as__in=[FailureClass.DU, FailureClass.DD, ""],
+            voided=False,
+            date__lte=on,
+        )
+
+
+class FailureReport(Record):
+    """`counted_as` is the class that counts: `classification` if set, else `suggested_class`."""
+
+    KIND = "failures"
+
+    class Source(models.TextChoices):
+        REPORTER = "reporter", "The reporter"
+        ENGINEER = "engineer", "An engineer"
+        REVIEW = "review", "Review"
+
+    class Cause(models.TextChoices):
+        DESIGN = "design"
+        INSTALLATION = "installation", "Fabrication or installation"
+        OPERATION = "operation", "Operation or maintenance"
+        MANAGEMENT = "management"
+        WEAR = "wear"
+        OTHER = "other"
+
+    tag = models.ForeignKey(Tag, models.PROTECT, related_name="failures")
+    failure_mode = models.ForeignKey(
+        FailureMode, models.PROTECT, null=True, blank=True, db_index=False
+    )
+    detection = models.ForeignKey(
+        DetectionMethod,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        db_index=False,
+        verbose_name="found by",
+    )
+    classification = models.CharField(
+        "class given",
+        max_length=2,
+        choices=FailureClass,
+        blank=True,
+        help_text="Blank: the class that the mode and the way it was found suggest.",
+    )
+    awaiting_repair = models.BooleanField(default=False)
+    repaired = models.DateField(null=True, blank=True)
+    cause = models.CharField(max_length=12, choices=Cause, blank=True)
+    systematic = models.BooleanField(default=False)
+    common_cause = models.BooleanField(default=False)
+
+    suggested_class = models.CharField(max_length=2, choices=FailureClass, blank=True)
+    counted_as = models.CharField(max_length=2, choices=FailureClass, blank=True)
+    classified_by = models.CharField(max_length=8, choices=Source, blank=True)
+    needs_review = models.BooleanField(default=True)
+    review_note = models.CharField(
+        "for the reviewer", max_length=300, blank=True, help_text="What a reporter asked for."
+    )
+    review_reason = models.CharField("reviewer's reason", max_length=1000, blank=True)
+
+    objects = FailureQuerySet.as_manager()
+
+    class Meta(Record.Meta):
+        indexes = [
+            *Record.Meta.indexes,
+            models.Index(fields=["facility", "counted_as", "date"]),
+            models.Index(fields=["facility", "needs_review"]),
+        ]
+
+
+class ProofTest(Record):
+    KIND = "tests"
+
+    class Extent(models.TextChoices):
+        FULL = "full"
+        PARTIAL = "partial"
+
+    class Result(models.TextChoices):
+        PASS = "pass"
+        FAIL = "fail"
+
+    tag = models.ForeignKey(Tag, models.PROTECT, related_name="tests", db_index=False)
+    kind = models.CharField(max_length=7, choices=Extent, default=Extent.FULL)
+    result = models.CharField(max_length=4, choices=Result)
+    response_seconds = models.FloatField(
+        "response time (s)", null=True, blank=True, validators=limits.AMOUNT
+    )
+    leak_test = models.BooleanField(default=False, help_text="RNNP counts leak tests apart.")
+    failure = models.ForeignKey(
+        FailureReport, models.PROTECT, null=True, blank=True, related_name="tests"
+    )
+
+    class Meta(Record.Meta):
+        verbose_name = "test"
+        indexes = [*Record.Meta.indexes, models.Index(fields=["tag", "kind", "date"])]
+
+
+class Demand(Record):
+    KIND = "demands"
+
+    class Nature(models.TextChoices):
+        DEMAND = "demand", "Real demand"
+        SPURIOUS = "spurious", "Spurious trip"
+
+    class Result(models.TextChoices):
+        PASS = "pass", "Reached the safe state"
+        FAIL = "fail", "Failed"
+
+    sif = models.ForeignKey(Sif, models.PROTECT, related_name="demands", verbose_name="SIF")
+    kind = models.CharField(max_length=8, choices=Nature, default=Nature.DEMAND)
+    result = models.CharField(max_length=4, choices=Result, default=Result.PASS)
+    response_seconds = models.FloatField(
+        "response time (s)", null=True, blank=True, validators=limits.AMOUNT
+    )
+
+
+class BypassQuerySet(models.QuerySet["Bypass"]):
+    def active(self, on: date) -> Self:
+        """A bypass that has expired is still in place until somebody ends it."""
+        return self.filter(Q(ended=None) | Q(ended__gt=on), voided=False, date__lte=on)
+
+
+class Bypass(Record):
+    KIND = "bypasses"
+
+    tag = models.ForeignKey(Tag, models.PROTECT, related_name="bypasses")
+    reason = models.CharField(max_length=300)
+    compensating_measure = models.CharField(max_length=300)
+    expires = models.DateField(help_text="The last day for which it is allowed.")
+    ended = models.DateField(null=True, blank=True, help_text="The day it was taken off.")
+
+    objects = BypassQuerySet.as_manager()
+
+    class Meta(Record.Meta):
+        verbose_name_plural = "bypasses"
+
+
+class Outage(Record):
+    """From `date` until `ended` the tag is out of service and gathers no service time."""
+
+    KIND = "outages"
+
+    tag = models.ForeignKey(Tag, models.PROTECT, related_name="outages")
+    ended = models.DateField(null=True, blank=True, help_text="The day it went back into service.")
+
+    class Meta(Record.Meta):
+        verbose_name = "out-of-service period"

@@ -1,0 +1,133 @@
+"""The same four operations for every kind: list, send one or many, read one, change one.
+
+Serializers here describe and write out. Input goes straight to `Kind.save`, which checks it.
+"""
+
+from typing import Any
+
+from django.core.exceptions import ObjectDoesNotExist
+from django.db.models import QuerySet
+from django.http import Http404
+from django.urls import URLPattern, path
+from drf_spectacular.utils import PolymorphicProxySerializer, extend_schema, inline_serializer
+from rest_framework import generics, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from sisapp.core.errors import Problem, Refused
+from sisapp.register.access import FacilityAPIView
+from sisapp.register.kinds import Kind
+from sisapp.register.models.facility import fold
+
+MAX_BULK = 5000
+
+
+def serializer_for(kind: Kind[Any]) -> type[serializers.ModelSerializer[Any]]:
+    """Describes `Kind.row`, with the moment of the last change."""
+    links = {
+        name: serializers.CharField(
+            read_only=name in kind.derived,
+            required=name in kind.required,
+            allow_null=kind.fields[name].null,
+            help_text=kind.fields[name].help_text or "By its own name or code.",
+        )
+        for name in kind.links
+    }
+    meta = {
+        "model": kind.model,
+        "fields": [*kind.fields, "updated_at"],
+        "read_only_fields": [name for name in kind.derived if name not in links],
+    }
+
+    def to_representation(self: Any, entry: Any) -> dict[str, Any]:
+        return kind.row(entry) | {"updated_at": entry.updated_at}
+
+    return type(
+        f"{kind.model.__name__}Serializer",
+        (serializers.ModelSerializer,),
+        {**links, "Meta": type("Meta", (), meta), "to_representation": to_representation},
+    )
+
+
+def object_in(request: Request) -> dict[str, Any]:
+    if not isinstance(request.data, dict):
+        raise Refused("The body must be a JSON object.")
+    return request.data
+
+
+def _rows_in(request: Request) -> list[dict[str, Any]]:
+    rows = request.data if isinstance(request.data, list) else [object_in(request)]
+    if len(rows) > MAX_BULK:
+        raise Refused(f"Send at most {MAX_BULK:,} at a time.")
+    if odd := [i for i, row in enumerate(rows) if not isinstance(row, dict)]:
+        raise Refused(Problem("Must be a JSON object.", index=index) for index in odd)
+    return rows
+
+
+def kind_routes(kind: Kind[Any]) -> list[URLPattern]:
+    one = serializer_for(kind)
+    name = kind.model.__name__
+    counts = {word: serializers.IntegerField() for word in ("added", "changed", "unchanged")}
+    many = inline_serializer(f"{name}Outcome", {**counts, "results": one(many=True)})
+
+    def either(title: str, *choices: Any) -> PolymorphicProxySerializer:
+        return PolymorphicProxySerializer(f"{name}{title}", list(choices), None, many=False)
+
+    class View(FacilityAPIView, generics.GenericAPIView[Any]):
+        write_role = kind.role
+        serializer_class = one
+        queryset = kind.model._default_manager.none()
+
+        def get_queryset(self) -> QuerySet[Any]:
+            return kind.all(self.facility) if hasattr(self, "facility") else self.queryset
+
+    class List(View, generics.ListAPIView[Any]):
+        filterset_class = kind.filters
+
+        def get_queryset(self) -> QuerySet[Any]:
+            # Oldest first, so that what is added during paging lands on the last page.
+            return super().get_queryset().order_by("id")
+
+        @extend_schema(
+            summary=f"Add or update {kind.plural}",
+            description=f"Send one, or a list of up to {MAX_BULK:,}. Each is matched by its "
+            f"`{kind.key}`, so sending again is safe. A field left out keeps its value. "
+            "If any is refused, none is saved.",
+            request=either("OrList", one, one(many=True)),
+            responses={200: either("OrOutcome", one, many), 201: one},
+        )
+        def post(self, request: Request, code: str) -> Response:
+            outcome = kind.save(facility=self.facility, actor=self.actor, rows=_rows_in(request))
+            results = one(outcome.entries, many=True).data
+            if not isinstance(request.data, list):
+                return Response(results[0], 201 if outcome.added else 200)
+            added, changed = len(outcome.added), len(outcome.changed)
+            return Response(
+                {
+                    "added": added,
+                    "changed": changed,
+                    "unchanged": outcome.unchanged,
+                    "results": results,
+                }
+            )
+
+    class Detail(View, generics.RetrieveAPIView[Any]):
+        def get_object(self) -> Any:
+            try:
+                return kind.get(self.facility, self.kwargs["key"])
+            except ObjectDoesNotExist:
+                raise Http404(f"There is no such {kind.singular}.") from None
+
+        @extend_schema(summary=f"Change some fields of one {kind.singular}")
+        def patch(self, request: Request, code: str, key: str) -> Response:
+            row = {kind.key: str(self.get_object()), **object_in(request)}
+            if fold(row[kind.key]) != fold(key):
+                raise Refused("Cannot be changed.", kind.key)
+            entry = kind.save_one(facility=self.facility, actor=self.actor, row=row)
+            return Response(one(entry).data)
+
+    root = f"facilities/<str:code>/{kind.name}/"
+    return [
+        path(root, List.as_view(), name=f"api-{kind.name}"),
+        path(f"{root}<path:key>/", Detail.as_view(), name=f"api-{kind.name}-detail"),
+    ]

@@ -1,0 +1,70 @@
+"""The one way to write inside a facility."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.db import transaction
+from django.db.models import F
+from django.dispatch import Signal
+from django.utils import timezone
+
+from sisapp.accounts.audit import Actor, Values
+from sisapp.accounts.models import AuditEntry, Role
+from sisapp.register.models import Facility
+
+# Sent after commit, with `facility`.
+facility_changed = Signal()
+
+
+class Change:
+    """Collects the audit rows of one transaction."""
+
+    def __init__(self, facility: Facility, actor: Actor) -> None:
+        self.facility, self.actor = facility, actor
+        self.at = timezone.now()
+        self.count = 0
+        self._entries: list[AuditEntry] = []
+
+    def log(
+        self,
+        action: str,
+        kind: str,
+        key: object,
+        *,
+        before: Values = None,
+        after: Values = None,
+        reason: str = "",
+    ) -> None:
+        entry = self.actor.entry(action, kind, key, before=before, after=after, reason=reason)
+        entry.facility, entry.at = self.facility.code, self.at
+        self._entries.append(entry)
+        self.count += 1
+        if len(self._entries) >= 2000:
+            self.flush()
+
+    def flush(self) -> None:
+        AuditEntry.objects.bulk_create(self._entries)
+        self._entries.clear()
+
+
+@contextmanager
+def change(
+    facility: Facility, actor: Actor, role: Role, *, affects_status: bool = True
+) -> Iterator[Change]:
+    """Check the role, then write in one transaction with its audit rows.
+
+    Writers in one facility take turns, so what is read inside stays true until commit. If anything
+    was logged, the facility's revision rises and its status is recomputed after commit. Pass
+    `affects_status=False` for what no calculation reads, such as members and saved studies.
+    """
+    actor.require(role)
+    with transaction.atomic():
+        row = Facility.objects.filter(pk=facility.pk)
+        facility.revision = row.select_for_update(no_key=True).values_list("revision")[0][0]
+        current = Change(facility, actor)
+        yield current
+        current.flush()
+        if current.count and affects_status:
+            row.update(revision=F("revision") + 1, changed_at=current.at)
+            facility.refresh_from_db(fields=["revision", "changed_at"])
+            transaction.on_commit(lambda: facility_changed.send_robust(Facility, facility=facility))

@@ -1,0 +1,32 @@
+from sisapp.register.models.catalogue import (
+    DetectionMethod,
+    EquipmentGroup,
+    FailureMode,
+    GenericType,
+    GroupMode,
+    GuidelineFunction,
+    RnnpCategory,
+    Severity,
+)
+from sisapp.register.models.equipment import EquipmentType, IntervalChange, Tag
+from sisapp.register.models.facility import Entry, Facility, Membership, Method
+from sisapp.register.models.sif import Sif
+
+__all__ = [
+    "DetectionMethod",
+    "Entry",
+    "EquipmentGroup",
+    "EquipmentType",
+    "Facility",
+    "FailureMode",
+    "GenericType",
+    "GroupMode",
+    "GuidelineFunction",
+    "IntervalChange",
+    "Membership",
+    "Method",
+    "RnnpCategory",
+    "Severity",
+    "Sif",
+    "Tag",
+]

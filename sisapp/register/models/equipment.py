@@ -1,0 +1,212 @@
+from collections.abc import Collection
+from datetime import date
+from typing import Any, NamedTuple
+
+from django.db import models
+from django.utils import timezone
+
+from sisapp.register.models import limits
+from sisapp.register.models.catalogue import EquipmentGroup, RnnpCategory
+from sisapp.register.models.facility import Entry, Facility, find
+
+
+class EquipmentType(Entry):
+    """A facility's design figures for one kind of equipment. Its tags are one population."""
+
+    KEY, KIND = "type", "types"
+
+    class IntervalMethod(models.TextChoices):
+        RATE = "rate", "Rate method"
+        BUDGET = "budget", "Budget method"
+        HALVE_DOUBLE = "halve_double", "Halve or double"
+
+    type = models.CharField(max_length=100)
+    group = models.ForeignKey(
+        EquipmentGroup, models.PROTECT, help_text="Decides which failure modes it can have."
+    )
+    lambda_du = models.FloatField(
+        "design λDU (per hour)", validators=limits.RATE, help_text="From the SRS, such as 5e-7."
+    )
+    lambda_ce = models.FloatField(
+        "conservative λDU (per hour)",
+        null=True,
+        blank=True,
+        validators=limits.RATE,
+        help_text="How high the rate could be. Blank: twice the design rate.",
+    )
+    beta = models.FloatField(
+        "β", validators=limits.SHARE, help_text="Share of common cause failures, such as 0.05."
+    )
+    beta_d = models.FloatField(
+        "βD", null=True, blank=True, validators=limits.SHARE, help_text="Blank: the same as β."
+    )
+    lambda_dd = models.FloatField("λDD (per hour)", default=0, validators=limits.RATE)
+    lambda_su = models.FloatField("λSU (per hour)", default=0, validators=limits.RATE)
+    lambda_sd = models.FloatField("λSD (per hour)", default=0, validators=limits.RATE)
+    mrt_hours = models.FloatField("repair after a test (h)", default=0, validators=limits.AMOUNT)
+    mttr_hours = models.FloatField("repair after an alarm (h)", default=0, validators=limits.AMOUNT)
+    hardware_type = models.CharField(
+        max_length=1, blank=True, choices=[("A", "A: simple"), ("B", "B: complex")]
+    )
+    systematic_capability = models.PositiveSmallIntegerField(
+        null=True, blank=True, choices=[(level, f"SC {level}") for level in (1, 2, 3, 4)]
+    )
+    response_seconds = models.FloatField(
+        "response time limit (s)", null=True, blank=True, validators=limits.AMOUNT
+    )
+    interval_method = models.CharField(
+        max_length=12, choices=IntervalMethod, default=IntervalMethod.RATE
+    )
+    pfd_budget = models.FloatField(
+        "PFD budget",
+        null=True,
+        blank=True,
+        validators=limits.TARGET,
+        help_text="For the budget method: the most that one voted group may take.",
+    )
+    test_effort_hours = models.FloatField("work per test (h)", default=1, validators=limits.AMOUNT)
+    rnnp_category = models.CharField(
+        "RNNP category", max_length=30, choices=RnnpCategory, blank=True
+    )
+
+    class Meta(Entry.Meta):
+        ordering = ["type"]
+
+
+class Schedule(NamedTuple):
+    """How often a tag is tested."""
+
+    test_months: float | None
+    partial_test_months: float | None
+    partial_test_coverage: float | None
+
+
+class Tag(Entry):
+    """One piece of equipment.
+
+    The three schedule fields hold the schedule as registered. An approved revision leaves them
+    alone and adds an `IntervalChange`, so that the status for earlier dates stays as it was.
+    """
+
+    KEY, KIND = "tag", "tags"
+
+    tag = models.CharField(max_length=100)
+    type = models.ForeignKey(EquipmentType, models.PROTECT, related_name="tags")
+    description = models.CharField(max_length=300, blank=True)
+    external_id = models.CharField(
+        "id in the maintenance system",
+        max_length=100,
+        blank=True,
+        help_text="Records may name the tag by this instead.",
+    )
+    folded_external_id = models.CharField(max_length=300, blank=True, editable=False)
+    installed = models.DateField(help_text="Service time counts from this day.")
+    removed = models.DateField(null=True, blank=True)
+    parent = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="auxiliaries",
+        help_text="For a solenoid or other auxiliary: the tag that it is tested with.",
+    )
+    test_months = models.FloatField(
+        "test interval (months)",
+        null=True,
+        blank=True,
+        validators=limits.MONTHS,
+        help_text="The interval in force. Blank only with a parent.",
+    )
+    design_test_months = models.FloatField(
+        "design interval (months)",
+        null=True,
+        blank=True,
+        validators=limits.MONTHS,
+        help_text="What the SRS assumes. Blank: the same as in force.",
+    )
+    partial_test_months = models.FloatField(
+        "partial test interval (months)", null=True, blank=True, validators=limits.MONTHS
+    )
+    partial_test_coverage = models.FloatField(
+        null=True, blank=True, validators=limits.SHARE, help_text="Blank: 0.65."
+    )
+    test_coverage = models.FloatField(
+        "full test coverage",
+        default=1,
+        validators=limits.SHARE,
+        help_text="Share of the DU failures that a full test reveals.",
+    )
+    interval_locked = models.BooleanField("the test plan must keep this interval", default=False)
+    size_inches = models.FloatField(
+        "valve size (inches)", null=True, blank=True, validators=limits.AMOUNT
+    )
+    response_seconds = models.FloatField(
+        "response time limit (s)",
+        null=True,
+        blank=True,
+        validators=limits.AMOUNT,
+        help_text="Blank: 2 s per inch up to 43 s for a valve with a size, else the type's.",
+    )
+    rnnp_category = models.CharField(
+        "RNNP category",
+        max_length=30,
+        choices=RnnpCategory,
+        blank=True,
+        help_text="Blank: the type's.",
+    )
+
+    class Meta(Entry.Meta):
+        ordering = ["tag"]
+        indexes = [
+            models.Index(fields=["facility", "tag"]),
+            models.Index(fields=["facility", "folded_external_id"]),
+        ]
+
+    @classmethod
+    def lookup(cls, facility: Facility, keys: Collection[str]) -> dict[str, Any]:
+        """By tag, or else by the maintenance system's id."""
+        tags = cls.objects.filter(facility=facility).prefetch_related("type")
+        found = find(tags, "folded_key", keys)
+        return find(tags, "folded_external_id", {k for k in keys if k and k not in found}) | found
+
+    @property
+    def registered_schedule(self) -> Schedule:
+        return Schedule(self.test_months, self.partial_test_months, self.partial_test_coverage)
+
+    def schedule(self, on: date | None = None) -> Schedule:
+        """The tag's own schedule in force. For many tags, prefetch `interval_changes`."""
+        on = on or timezone.localdate()
+        past = [c for c in self.interval_changes.all() if c.effective <= on] if self.pk else []
+        return past[-1].schedule if past else self.registered_schedule
+
+    @property
+    def response_limit(self) -> float | None:
+        return response_limit(self.response_seconds, self.size_inches, self.type.response_seconds)
+
+
+def response_limit(own: float | None, inches: float | None, of_type: float | None) -> float | None:
+    """Seconds within which a tag must act."""
+    if own is not None:
+        return own
+    return min(2 * inches, 43) if inches else of_type
+
+
+class IntervalChange(models.Model):
+    """A tag's schedule from a date on, set by an approved revision."""
+
+    tag = models.ForeignKey(Tag, models.PROTECT, related_name="interval_changes")
+    effective = models.DateField()
+    test_months = models.FloatField()
+    partial_test_months = models.FloatField(null=True)
+    partial_test_coverage = models.FloatField(null=True)
+    revision = models.CharField(max_length=100, help_text="The revision's reference.")
+
+    class Meta:
+        ordering = ["effective", "id"]
+
+    def __str__(self) -> str:
+        return f"{self.tag} from {self.effective}"
+
+    @property
+    def schedule(self) -> Schedule:
+        return Schedule(self.test_months, self.partial_test_months, self.partial_test_coverage)

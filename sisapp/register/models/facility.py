@@ -1,0 +1,146 @@
+from collections.abc import Collection
+from itertools import islice
+from typing import Any, ClassVar, Self
+
+from django.core.validators import RegexValidator
+from django.db import models
+from django.db.models.functions import Upper
+from django.urls import reverse
+from django.utils import timezone
+
+from sisapp.accounts.models import Role, Token, User
+from sisapp.register.models import limits
+
+
+def fold(text: object) -> str:
+    """Keys match whatever their letter case and spacing."""
+    return " ".join(str(text).split()).casefold()
+
+
+def usual_intervals() -> list[float]:
+    return [1, 2, 3, 4, 6, 9, 12, 18, 24, 36, 48]
+
+
+class Method(models.TextChoices):
+    PDS = "pds", "PDS formulas (guideline 070)"
+    IEC61508 = "iec61508", "IEC 61508-6 formulas"
+    EXACT = "exact", "Exact, time-dependent"
+    MARKOV = "markov", "Multi-phase Markov"
+    SIMULATION = "simulation", "Monte Carlo simulation"
+
+
+class FacilityQuerySet(models.QuerySet["Facility"]):
+    def open_to(self, user: Any, token: Token | None = None) -> Self:
+        """The one gate for reading: outsiders are not told that a facility exists."""
+        found = self.filter(code=token.facility) if token and token.facility else self
+        return found if user.is_superuser else found.filter(memberships__user=user)
+
+
+class Facility(models.Model):
+    class Route(models.TextChoices):
+        IEC61511 = "61511", "IEC 61511"
+        ROUTE_1H = "1H", "IEC 61508 route 1H"
+        ROUTE_2H = "2H", "IEC 61508 route 2H"
+
+    code = models.CharField(
+        max_length=30,
+        unique=True,
+        validators=[RegexValidator(r"^[A-Za-z0-9_-]+$", "Use A to Z, digits, - and _ only.")],
+        help_text="A short name for addresses, files and the API. It cannot be changed.",
+    )
+    name = models.CharField(max_length=100)
+    description = models.CharField(max_length=300, blank=True)
+    method = models.CharField(
+        "calculation method",
+        max_length=10,
+        choices=Method,
+        default=Method.PDS,
+        help_text="For every SIF that does not choose its own.",
+    )
+    architecture_route = models.CharField(
+        "fault tolerance by", max_length=5, choices=Route, default=Route.IEC61511
+    )
+    mission_years = models.FloatField(
+        "mission time (years)",
+        default=20,
+        validators=limits.YEARS,
+        help_text="How long a failure that no test reveals can stay hidden.",
+    )
+    interval_months = models.JSONField(
+        "allowed intervals (months)",
+        default=usual_intervals,
+        help_text="Proposals are rounded down to one of these.",
+    )
+    keep_design_rate = models.BooleanField(
+        "keep the design rate until experience is sufficient",
+        default=False,
+        help_text="The published rule. Left off, a worse rate than design counts at once.",
+    )
+    self_approval = models.BooleanField(
+        "an approver may accept their own interval revision", default=False
+    )
+    revision = models.PositiveBigIntegerField(
+        default=0, editable=False, help_text="Rises with every change to the facility's data."
+    )
+    changed_at = models.DateTimeField(default=timezone.now, editable=False)
+
+    objects = FacilityQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["name"]
+        verbose_name_plural = "facilities"
+        constraints = [models.UniqueConstraint(Upper("code"), name="facility_code_any_case")]
+
+    def __str__(self) -> str:
+        return self.code
+
+    def get_absolute_url(self) -> str:
+        return reverse("facility", args=[self.code])
+
+
+class Membership(models.Model):
+    facility = models.ForeignKey(Facility, models.PROTECT, related_name="memberships")
+    user = models.ForeignKey(User, models.PROTECT, related_name="memberships")
+    role = models.CharField(max_length=10, choices=Role)
+
+    class Meta:
+        constraints = [models.UniqueConstraint("facility", "user", name="one_role_each")]
+
+    def __str__(self) -> str:
+        return f"{self.user} in {self.facility}"
+
+
+class Entry(models.Model):
+    """Something in a facility that goes by its own key. It is never renamed or deleted."""
+
+    KEY: ClassVar[str]  # the field that holds the key
+    KIND: ClassVar[str]  # the name in addresses, files and the audit trail
+
+    facility = models.ForeignKey(Facility, models.PROTECT, db_index=False)
+    folded_key = models.CharField(max_length=300, editable=False)
+    updated_at = models.DateTimeField("last changed", default=timezone.now, editable=False)
+
+    class Meta:
+        abstract = True
+        constraints = [models.UniqueConstraint("facility", "folded_key", name="%(class)s_key")]
+
+    def __str__(self) -> str:
+        return getattr(self, self.KEY)
+
+    def get_absolute_url(self) -> str:
+        return reverse(f"{self.KIND}-detail", args=[self.facility.code, str(self)])
+
+    @classmethod
+    def lookup(cls, facility: Facility, keys: Collection[str]) -> dict[str, Any]:
+        """The entries with these folded keys, by key."""
+        return find(cls._default_manager.filter(facility=facility), "folded_key", keys)
+
+
+def find(rows: models.QuerySet[Any], field: str, keys: Collection[str]) -> dict[str, Any]:
+    """Like `in_bulk`, for a field that is unique only within a facility."""
+    found, waiting = {}, iter(keys)
+    while some := list(islice(waiting, 5000)):
+        found |= {
+            getattr(row, field): row for row in rows.filter(**{f"{field}__in": some}).order_by()
+        }
+    return found

@@ -1,0 +1,107 @@
+"""The list, form and details that the pages of every kind are made of."""
+
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+import django_tables2 as tables
+from django.core.exceptions import ObjectDoesNotExist
+from django.db.models import QuerySet
+from django.http import Http404, HttpResponse
+from django.urls import reverse
+from django.utils.html import format_html
+
+from sisapp.core import formats
+from sisapp.core.forms import Sections, form_page, posted
+from sisapp.core.lists import list_page
+from sisapp.register.access import FacilityRequest
+from sisapp.register.forms import KindForm
+from sisapp.register.kinds import Kind
+from sisapp.register.models import Entry
+from sisapp.register.values import label_of
+
+M = TypeVar("M", bound=Entry)
+
+
+def entry_or_404(request: FacilityRequest, kind: Kind[M], key: str) -> M:
+    try:
+        return kind.get(request.facility, key)
+    except ObjectDoesNotExist:
+        raise Http404 from None
+
+
+def kind_list(
+    request: FacilityRequest,
+    kind: Kind[Any],
+    *,
+    table: type[tables.Table],
+    empty: str,
+    rows: QuerySet[Any] | None = None,
+    context: Mapping[str, Any] | None = None,
+) -> HttpResponse:
+    """A list with Add and Import buttons, whose export `import` reads back."""
+    code, actions = request.facility.code, []
+    if request.actor.can(kind.role):
+        actions = [
+            ("Import", f"/f/{code}/import/?kind={kind.name}"),
+            (f"Add {kind.singular}", reverse(f"{kind.name}-new", args=[code])),
+        ]
+    return list_page(
+        request,
+        title=kind.plural[0].upper() + kind.plural[1:],
+        rows=kind.all(request.facility) if rows is None else rows,
+        table=table,
+        filters=kind.filters,
+        empty=empty,
+        context={"kind": kind, "actions": actions, **(context or {})},
+    )
+
+
+def kind_form(
+    request: FacilityRequest,
+    kind: Kind[Any],
+    sections: Sections,
+    key: str | None = None,
+    *,
+    initial: Mapping[str, Any] | None = None,
+) -> HttpResponse:
+    """Edit the entry with this key, or add one. The query string can fill in a new one's fields."""
+    entry = None if key is None else entry_or_404(request, kind, key)
+    form = KindForm(
+        posted(request),
+        kind=kind,
+        facility=request.facility,
+        sections=sections,
+        initial=kind.row(entry) if entry else {**(initial or {}), **request.GET.dict()},
+    )
+    form.fields[kind.key].disabled = entry is not None
+
+    def save(row: dict[str, Any]) -> str:
+        service = kind.save_one if entry else kind.add
+        return service(facility=request.facility, actor=request.actor, row=row).get_absolute_url()
+
+    return form_page(
+        request,
+        form,
+        save,
+        title=f"Edit {entry}" if entry else f"Add {kind.singular}",
+        cancel=entry.get_absolute_url()
+        if entry
+        else reverse(kind.name, args=[request.facility.code]),
+    )
+
+
+def details(kind: Kind[M], entry: M, names: Any = None) -> list[tuple[str, str]]:
+    """(label, value) for `parts/details.html`, leaving out what is blank."""
+    row, shown = kind.row(entry), []
+    for name in names or list(kind.fields)[1:]:
+        field, value = kind.fields[name], row[name]
+        if value in (None, "") or value is False:
+            continue
+        linked = getattr(entry, name) if field.is_relation else None
+        if isinstance(linked, Entry):
+            text: str = format_html('<a href="{}">{}</a>', linked.get_absolute_url(), linked)
+        else:
+            chosen = dict(field.flatchoices).get(value) if field.choices else None
+            text = formats.plain(chosen or getattr(linked, "label", value))
+        shown.append((label_of(field), text))
+    return shown

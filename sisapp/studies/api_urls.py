@@ -1,0 +1,3 @@
+from sisapp.studies import api_calculations
+
+urlpatterns = [*api_calculations.urlpatterns]

@@ -1,0 +1,19 @@
+import pytest
+from django.db import DatabaseError, transaction
+
+from sisapp.accounts.models import AuditEntry
+
+
+@pytest.mark.parametrize("alter", [lambda rows: rows.update(actor="x"), lambda rows: rows.delete()])
+def test_the_database_refuses_to_alter_the_trail(facility, alter):
+    with pytest.raises(DatabaseError, match="append-only"), transaction.atomic():
+        alter(AuditEntry.objects.all())
+
+
+def test_a_change_by_api_shows_who_and_what(plant, api_as, client_as):
+    api_as("engineer").patch("/api/v1/facilities/NORTH/types/I%2FO%20card/", {"beta": 0.1})
+    entry = api_as("viewer").get("/api/v1/facilities/NORTH/audit/?kind=types").json()["results"][0]
+    assert (entry["actor"], entry["source"], entry["key"]) == ("engineer", "api", "I/O card")
+    assert (entry["before"]["beta"], entry["after"]["beta"]) == (0.05, 0.1)
+    assert "0.05 → 0.1" in client_as("viewer").get("/f/NORTH/audit/").text
+    assert "beta: 0.05 → 0.1" in client_as("viewer").get("/f/NORTH/audit/?export=csv").text
