@@ -9,19 +9,54 @@ from django.core.management import execute_from_command_line
 
 from sisapp import __version__
 
+HELP = """\
+usage: sisapp COMMAND [options]
+
+Follow-up of safety instrumented functions. To look around: sisapp serve --demo
+
+Running a site
+  serve          Serve the pages and the API
+  worker         Run a Celery worker, where REDIS_URL is set
+  token          Print a new API token
+  backup         Write everything to one file
+  restore        Load a backup, on SQLite or PostgreSQL
+
+Working with a facility
+  import         Read types, tags, SIFs or records from a file
+  export         Write them to a file
+  status         Show each SIF against its target
+  plan           Find the test intervals that meet every target with least work
+  close-period   End an observation period
+
+Calculating
+  calc           Calculate the studies in a file; needs no database
+
+`sisapp COMMAND --help` explains one command. Django's commands, such as migrate and
+changepassword, work too; `sisapp help --commands` lists them all."""
+
 
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "sisapp.settings")
     arguments = sys.argv[1:]
+    if arguments in ([], ["help"], ["--help"], ["-h"]):
+        print(HELP)
+        return
     if arguments in (["--version"], ["version"]):
         print(__version__)
         return
-    if arguments[:1] == ["close-period"]:
-        arguments[0] = "close_period"
-    if arguments[:1] == ["calc"]:
+    name = 1 if arguments[0] == "help" else 0
+    if arguments[name] == "close-period":
+        arguments[name] = "close_period"
+    if arguments[0] == "calc":
         # A calculation signs nothing, so it need not create the data folder for a key.
         os.environ.setdefault("SISAPP_SECRET_KEY", secrets.token_urlsafe())
     try:
+        # Django would hide a bad setting behind "Unknown command".
+        from django.conf import settings
+
+        settings.INSTALLED_APPS  # noqa: B018
         execute_from_command_line(["sisapp", *arguments])
     except ImproperlyConfigured as error:
         sys.exit(f"sisapp: {error}")
+    except KeyboardInterrupt:
+        sys.exit(130)

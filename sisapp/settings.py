@@ -2,9 +2,12 @@
 
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import django_stubs_ext
 import environ
+from django.core.exceptions import ImproperlyConfigured
+from django.http.request import split_domain_port
 from platformdirs import user_data_dir
 from tzlocal import get_localzone_name
 
@@ -21,7 +24,26 @@ DATA_DIR = Path(env.str("SISAPP_DATA_DIR", "") or user_data_dir("sisapp", appaut
 
 SECRET_KEY = env.str("SISAPP_SECRET_KEY", "") or stored_secret_key(DATA_DIR)
 DEBUG = env.bool("SISAPP_DEBUG", False)
-ALLOWED_HOSTS = env.list("SISAPP_ALLOWED_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
+
+# The address that users type. With https, a proxy ends TLS and `serve` believes its headers.
+
+SITE_URL = env.str("SISAPP_URL", "").rstrip("/")
+_site = urlsplit(SITE_URL)
+if SITE_URL and (_site.scheme not in ("http", "https") or not _site.hostname or _site.path):
+    raise ImproperlyConfigured("SISAPP_URL must look like https://sis.example.org, with no path.")
+NAMED_HOSTS = [
+    *([split_domain_port(_site.netloc)[0]] if SITE_URL else []),
+    *env.list("SISAPP_ALLOWED_HOSTS", default=[]),
+]
+ALLOWED_HOSTS = [*NAMED_HOSTS, "localhost", "127.0.0.1", "[::1]"]
+CSRF_TRUSTED_ORIGINS = [SITE_URL] if SITE_URL else []
+SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _site.scheme == "https"
+TRUSTED_PROXY = env.str("SISAPP_TRUSTED_PROXY", "") or ("127.0.0.1" if SECURE_SSL_REDIRECT else "")
+if SECURE_SSL_REDIRECT:
+    SECURE_SSL_HOST = _site.netloc
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 INSTALLED_APPS = [
     "sisapp.operations",
@@ -87,6 +109,18 @@ REDIS_URL = env.str("REDIS_URL", "")
 CELERY_BROKER_URL = REDIS_URL
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_PUBLISH_RETRY = False
+CELERY_TASK_ACKS_LATE = True
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1  # so that workers share the facilities between them
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None  # a worker waits for Redis for ever
+CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # keeps no file
+
+# E-mail. EMAIL_HOST is empty unless it is set up.
+
+EMAIL_HOST = ""
+if env.str("EMAIL_URL", ""):
+    vars().update(env.email_url("EMAIL_URL"))
+EMAIL_TIMEOUT = 10
+DEFAULT_FROM_EMAIL = env.str("SISAPP_EMAIL_FROM", "") or f"sisapp@{_site.hostname or 'localhost'}"
 
 # Accounts
 
@@ -169,11 +203,12 @@ SPECTACULAR_SETTINGS = {
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
 }
 
+LOG_LEVEL = env.str("SISAPP_LOG_LEVEL", "WARNING").upper()
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["stderr"], "level": env.str("SISAPP_LOG_LEVEL", "WARNING")},
-    "loggers": {"django": {"handlers": [], "level": "ERROR"}},
+    "root": {"handlers": ["stderr"], "level": LOG_LEVEL},
+    "loggers": {"django": {"handlers": [], "level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
 }

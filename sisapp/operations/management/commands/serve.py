@@ -1,0 +1,119 @@
+import os
+import secrets
+import signal
+import socket
+import sys
+from argparse import ArgumentParser
+from importlib import import_module
+from typing import Any
+
+import waitress
+from django.conf import settings
+from django.core.management import CommandError, call_command
+from django.core.wsgi import get_wsgi_application
+from django.db import connection, transaction
+
+from sisapp.accounts.audit import COMMAND_LINE
+from sisapp.accounts.models import User
+from sisapp.core.commands import DatabaseCommand
+
+EVERY_ADDRESS = ("0.0.0.0", "::")
+
+
+class Command(DatabaseCommand):
+    help = "Migrate the database, make the first administrator and serve the site."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--demo", action="store_true", help="Load two invented facilities.")
+        parser.add_argument("--host", default="127.0.0.1", help="Default: 127.0.0.1.")
+        parser.add_argument("--port", type=int, default=8000, help="Default: 8000.")
+
+    def prepare_database(self) -> None:
+        """`handle` migrates, once it knows that the port is free."""
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        host = options["host"].strip("[]")
+        with _bound(host, options["port"]) as listener:
+            call_command("migrate", verbosity=0, interactive=False)
+            if options["demo"]:
+                self.say("Preparing the demo. The first time takes a moment.")
+                import_module("sisapp.demo").load_demo()
+            address = self.admit(host, listener.getsockname()[1])
+            server = waitress.create_server(
+                get_wsgi_application(), sockets=[listener], threads=8, ident="sisapp", **_proxy()
+            )
+            login = _first_administrator()
+            connection.close()
+            if not settings.REDIS_URL:
+                try:
+                    import_module("sisapp.followup.tasks").start_background()
+                except ModuleNotFoundError:
+                    pass
+            signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+            self.say(f"sisapp is serving at {address}/\n{login}\nStop it with Ctrl+C.")
+            server.run()
+
+    def admit(self, host: str, port: int) -> str:
+        """Let browsers in by the address served, and return the one to show."""
+        name = "127.0.0.1" if host in EVERY_ADDRESS else f"[{host}]" if ":" in host else host
+        settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, name]
+        if host in EVERY_ADDRESS and not settings.NAMED_HOSTS:
+            settings.ALLOWED_HOSTS = ["*"]
+            self.say(
+                "Other machines can connect, by any name and without encryption. For real use, "
+                "put a TLS proxy in front and set SISAPP_URL to its address."
+            )
+        return settings.SITE_URL or f"http://{name}:{port}"
+
+    def say(self, text: str) -> None:
+        self.stdout.write(text)
+        self.stdout.flush()
+
+
+def _bound(host: str, port: int) -> socket.socket:
+    """Holds the port without listening yet, so that nobody waits on a site that is not ready."""
+    if not 0 <= port <= 65535:
+        raise CommandError("--port must be from 0 to 65535.")
+    listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET)
+    if os.name == "posix":  # On Windows this option would share a busy port.
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    try:
+        listener.bind((host, port))
+    except OSError as error:
+        listener.close()
+        raise CommandError(
+            f"Cannot serve on {host}, port {port}: {error.strerror}. "
+            "Choose another with --port or --host (PORT= for make)."
+        ) from None
+    return listener
+
+
+def _proxy() -> dict[str, Any]:
+    """Waitress takes the client's address and scheme from this proxy, and from nobody else."""
+    if not settings.TRUSTED_PROXY:
+        return {}
+    return {
+        "trusted_proxy": settings.TRUSTED_PROXY,
+        "trusted_proxy_headers": {"x-forwarded-for", "x-forwarded-proto"},
+    }
+
+
+@transaction.atomic
+def _first_administrator() -> str:
+    """Make one if there is none, and say how to log in."""
+    if found := User.objects.filter(is_superuser=True, is_active=True).order_by("id").first():
+        return (
+            f"Log in as {found.username}. To set a new password, run this with the same "
+            f"settings:\n  {_command()} changepassword {found.username}"
+        )
+    name, password = "admin", secrets.token_urlsafe(12)
+    while User.objects.filter(username__iexact=name).exists():
+        name = f"admin-{secrets.token_hex(2)}"
+    User.objects.create_superuser(name, password=password)
+    COMMAND_LINE.entry("added", "users", name, after={"is_superuser": True}).save()
+    return f"  Username: {name}\n  Password: {password}\nThe password is shown only this once."
+
+
+def _command() -> str:
+    folder = os.environ.get("SISAPP_DATA_DIR")
+    return f"SISAPP_DATA_DIR={folder} sisapp" if folder and os.name == "posix" else "sisapp"
