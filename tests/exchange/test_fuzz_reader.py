@@ -15,7 +15,7 @@ from tests.exchange.files import FORMATS, archive, read
 
 SPLINTERS = [b'"', b"'", b"\n", b"\r", b"\0", b",", b";", b"\t", b"|", b"\xff", b"<", b"<![", b"&#"]
 SPLINTERS += [b"9" * 12, b"<td colspan=999>", b"<tr>", b"=", b"---", b"\xc2\xb2", b"charset=hex"]
-SHAPES = ["text", "id", "reference", "date", "moment", "number", "integer", "fraction", "sil"]
+SHAPES = ["text", "id", "reference", "date", "number", "fraction", "sil"]
 SHAPES += ["voting", "yes_no", "choice"]
 
 

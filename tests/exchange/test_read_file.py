@@ -146,7 +146,7 @@ def test_sap_gives_the_notifications_own_description_and_the_best_date_it_has():
 @pytest.mark.parametrize(
     ("heading", "message", "mapping"),
     [
-        ("reference,tag,When,failure_mode,description", "date is missing", {"when": "date"}),
+        ("Case,tag,date,failure_mode,description", "reference is missing", {"case": "reference"}),
         (
             "reference,tag,date,failure_mod,description",
             "looks like",

@@ -1,4 +1,4 @@
-from datetime import UTC, date, datetime
+from datetime import date, datetime
 
 import pytest
 
@@ -28,7 +28,6 @@ def column(shape, *cells, heading="x", separator=";", **options):
         ("number", 5e-7, ["5,00E-07", "5.0e-7", "0,0000005", 5e-7, "5 x 10^-7", "5·10⁻⁷"]),
         ("number", 1234.5, ["1.234,5", "1,234.5", "1\xa0234,5", "1234,5"]),
         ("fraction", 0.06, ["6 %", "6%", "6,0 %", "0,060", ".06", 0.06]),
-        ("integer", 12, ["12", "12.0", 12.0]),
         ("sil", 2, ["SIL 2", "sil2", "SIL-2", 2.0, "2"]),
         ("voting", "2oo3", ["2oo3", "2OO3", "2003", 2003.0, "2 of 3", "2-out-of-3", "2 av 3"]),
         ("voting", "10oo10", ["100010"]),
@@ -40,9 +39,8 @@ def column(shape, *cells, heading="x", separator=";", **options):
         ("date", date(2023, 4, 3), ["3 Apr 2023", "03-APR-23", "April 3, 2023", "3. april 2023"]),
         ("date", date(2023, 4, 3), [45019.0, "45019", datetime(2023, 4, 3, 9), date(2023, 4, 3)]),
         ("date", date(2023, 4, 3), ["2023-04-03T00:30:00+02:00", "03.04.2023 kl. 14.30"]),
+        ("date", date(2023, 4, 13), ["4/13/2023 6:00 PM", 45029.75]),
         ("date", None, ["00.00.0000", "-"]),
-        ("moment", datetime(2023, 4, 13, 18), ["4/13/2023 6:00 PM", "13.04.23 18:00", 45029.75]),
-        ("moment", datetime(2023, 4, 13, 16, tzinfo=UTC), ["2023-04-13T18:00:00+02:00"]),
     ],
 )
 def test_the_usual_spellings_give_one_value(shape, expected, spellings):
@@ -60,14 +58,12 @@ def test_the_usual_spellings_give_one_value(shape, expected, spellings):
         ("number", "1,2,3", "not a number"),
         ("number", "6 %", "not a percentage"),
         ("number", "#DIV/0!", "spreadsheet error"),
-        ("integer", "1,5", "whole number"),
         ("sil", "SIL 5", "not a SIL"),
         ("voting", "1oo2D", "not a voting"),
         ("choice", "FTO - Fails to close on demand", "Use one of: FTC, FTO"),
         ("date", "31.02.2023", "not a date"),
         ("date", "04.13.2023", "not a date"),
         ("date", "2023", "not a date"),
-        ("moment", "2023-04-03 25:00", "not a time"),
     ],
 )
 def test_a_bad_value_is_refused_with_the_reason(shape, cell, reason):

@@ -62,17 +62,25 @@ class Sheet:
 
 @dataclass(frozen=True)
 class Column:
-    """A column that an import knows. `choices` maps each folded spelling to its value."""
+    """A column that an import knows. `choices` maps each folded spelling to its value.
+
+    The first of a kind's columns is its key. One of the shape `unread` is only ever exported.
+    """
 
     name: str
     shape: str = "text"
     required: bool = False
     choices: Mapping[str, Any] = field(default_factory=dict)
+    advice: str = ""
 
 
 @dataclass(frozen=True)
 class Options:
-    """What the user settles where the file does not. `columns` maps headings to columns."""
+    """What the user settles where the file does not.
+
+    `columns` maps headings to columns, as does the facility's `saved_columns`. `modes` and
+    `methods` map a plant's own codes to the catalogue's.
+    """
 
     sheet: str = ""
     encoding: str = ""
@@ -80,6 +88,9 @@ class Options:
     decimal: str = ""
     percent: Sequence[str] = ()
     columns: Mapping[str, str] = field(default_factory=dict)
+    saved_columns: Mapping[str, str] = field(default_factory=dict)
+    modes: Mapping[str, str] = field(default_factory=dict)
+    methods: Mapping[str, str] = field(default_factory=dict)
     skip_unknown: bool = False
 
 
@@ -93,6 +104,10 @@ def shown(cell: object) -> str:
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15:
         return str(int(cell))
     return "" if cell is None else str(cell)
+
+
+def missing(name: str) -> str:
+    return f'The column {name} is missing. Name its heading with --column "HEADING={name}".'
 
 
 def check_size(*, rows: int = 0, columns: int = 0) -> None:

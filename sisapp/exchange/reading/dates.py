@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date, datetime, time, timedelta
+from datetime import date, timedelta
 
 from .base import Cell, shown
 
@@ -31,16 +31,13 @@ MONTHS = {
     for length in (3, 4, None)
 }
 CLOCK = re.compile(
-    r"(?:t|,? (?:kl\.? )?)(\d{1,2})[:.](\d\d)(?:[:.](\d\d)([.,]\d+)?)? ?([ap]m)?"
-    r" ?(z|utc|[+-]\d\d(?::?\d\d)?)?$"
+    r"(t|,? (kl\.? )?)\d\d?([:.]\d\d){1,2}([.,]\d+)? ?([ap]m)? ?(z|utc|[+-]\d\d(:?\d\d)?)?$"
 )
 NOT_A_DATE = "This is not a date. Write it like 2024-01-31."
 
 
-def _split(cell: Cell) -> tuple[str, re.Match[str] | None]:
-    text = " ".join(shown(cell).lower().lstrip("'").split())
-    clock = CLOCK.search(text)
-    return (text[: clock.start()] if clock else text), clock
+def _without_time(cell: Cell) -> str:
+    return CLOCK.sub("", " ".join(shown(cell).lower().lstrip("'").split()))
 
 
 def _day(year: str, month: str | int, day: str) -> date | None:
@@ -84,7 +81,7 @@ class Dates:
         self.given = order
         self.orders = {order} if order else set(ORDERS)
         self.witnesses: list[str] = []
-        for text in () if order else dict.fromkeys(_split(cell)[0] for cell in cells):
+        for text in () if order else dict.fromkeys(_without_time(cell) for cell in cells):
             possible = _readings(text).keys() - {""}
             if possible and self.orders - possible:
                 self.orders &= possible
@@ -92,7 +89,7 @@ class Dates:
 
     def day(self, cell: Cell) -> date | None:
         """The day as written: a time zone never moves it."""
-        text = _split(cell)[0]
+        text = _without_time(cell)
         if re.fullmatch(r"00\.00\.0000|00/00/0000|0000-00-00|0{8}", text):  # SAP's empty date.
             return None
         readings = _readings(text)
@@ -113,21 +110,3 @@ class Dates:
             f"The column mixes day and month orders ({' and '.join(self.witnesses[-2:])}). "
             "Write every date the same way."
         )
-
-    def moment(self, cell: Cell) -> datetime | None:
-        day = self.day(cell)
-        if day is None:
-            return None
-        text, clock = _split(cell)
-        if not clock:
-            part = float(text) % 1 if re.fullmatch(r"\d{5}\.\d+", text) else 0
-            return datetime.combine(day, time()) + timedelta(seconds=round(part * 86400))
-        hour, minute, second, part_second, half, zone = clock.groups("")
-        hours = int(hour) % 12 + 12 * (half == "pm") if half else int(hour)
-        zone = "Z" if zone in ("z", "utc") else zone
-        try:
-            return datetime.fromisoformat(
-                f"{day}T{hours:02}:{minute}:{second or '00'}{part_second}{zone}"
-            )
-        except ValueError:
-            raise ValueError("This is not a time of day. Write it like 14:30.") from None

@@ -52,6 +52,9 @@ def from_rows(table: Table, rows: Sequence[Placed]) -> list[dict[str, Any]]:
     for place, row in rows:
         if all(row.get(name) is None for name in NAMES):
             continue
+        for name in ("beta", "beta_d"):
+            if not 0 <= (row.get(name) or 0) <= 1:
+                table.fault(place, name, row[name], "Must be from 0 to 1.")
         if row.get("subsystem") is None:
             table.fault(place, "subsystem", "", "Give sensor, logic or final.")
         elif (row.get("tag") is None) == (row.get("subgroup") is None):
@@ -96,7 +99,9 @@ def _channels(table: Table, rows: Sequence[Placed], voting: str | None) -> list[
     if voting is None:
         table.fault(rows[0][0], "voting", "", "Give the group's voting, such as 1oo1.")
         return list(channels.values())
-    size = int(voting.partition("oo")[2])
+    needs, size = map(int, voting.split("oo"))
+    if needs > size:
+        table.fault(rows[0][0], "voting", voting, "A vote cannot need more channels than it has.")
     if list(channels) == [""] and len(rows) == size:
         return [[row] for row in rows]
     if "" in channels and len(channels) > 1:

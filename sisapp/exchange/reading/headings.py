@@ -2,9 +2,9 @@
 
 import difflib
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
-from .base import Cell, Column, fold, shown
+from .base import Cell, Column, Options, fold, missing, shown
 
 # Best first: where a file has several of a column's headings, the earliest here is read.
 KNOWN = {
@@ -33,7 +33,7 @@ KNOWN = {
     "result": "Test result | Resultat | Testresultat",
     "kind": "Test kind | Test type | Testtype",
     "response_seconds": "Response time (s) | Response (s) | Responstid (s) | Lukketid (s)",
-    "type": "Equipment type | Utstyrstype",
+    "type": "Equipment type | Type name | Utstyrstype",
     "installed": "Installation date | Install date | In service | Start-up date | Installert"
     " | Installasjonsdato | Satt i drift",
     "removed": "Removal date | Fjernet | Tatt ut av drift",
@@ -77,7 +77,7 @@ def labels(cells: Sequence[Cell]) -> list[str]:
 class Headings:
     """The headings of one kind of file, with those that the user mapped (to "" for unread)."""
 
-    def __init__(self, columns: Sequence[Column], mapped: Mapping[str, str]) -> None:
+    def __init__(self, columns: Sequence[Column], options: Options) -> None:
         self.columns = columns
         names = [column.name for column in columns]
         known = {**KNOWN, "date": WORK_DONE} if "result" in names else KNOWN
@@ -87,17 +87,22 @@ class Headings:
             for rank, heading in enumerate(known.get(name, name).split("|"), 1)
         }
         self.meanings |= {fold(name): (name, 0) for name in names}
-        self.mapped = {fold(heading): (name, -1) for heading, name in mapped.items()}
-        self.meanings |= self.mapped
+        self.own = {"", *map(fold, names)}
+        self.saved = {fold(heading): (name, -1) for heading, name in options.saved_columns.items()}
+        self.given = {fold(heading): (name, -2) for heading, name in options.columns.items()}
+        self.known = {*self.meanings, *self.saved, *self.given} - {""}
 
     def score(self, cells: Sequence[Cell]) -> int:
-        return len(self.meanings.keys() & {fold(cell) for cell in cells[:200] if cell})
+        return len(self.known & {fold(cell) for cell in cells[:200] if cell})
 
     def match(self, cells: Sequence[Cell]) -> tuple[dict[str, list[int]], list[str]]:
         """The positions to read for each column, and what the user has to settle."""
         names = labels(cells)
+        # A mapping saved for another system's files must not bend one of our own.
+        ours = self.own.issuperset(map(fold, names))
+        mapped = self.given if ours else self.saved | self.given
         meanings = [
-            self.mapped.get(fold(label)) or self.meanings.get(fold(cell), ("", 0))
+            mapped.get(fold(label)) or self.meanings.get(fold(cell), ("", 0))
             for label, cell in zip(names, cells, strict=True)
         ]
         found: dict[str, list[int]] = {}
@@ -131,14 +136,13 @@ class Headings:
             fold(x): x for x, meaning in zip(names, meanings, strict=True) if meaning == ("", 0)
         }
         name = column.name
-        for near in difflib.get_close_matches(fold(name), spare, n=1, cutoff=0.87):
+        for near in (
+            []
+            if column.shape == "unread"
+            else difflib.get_close_matches(fold(name), spare, n=1, cutoff=0.87)
+        ):
             return [
                 f"The heading {spare[near]!r} looks like the column {name}. Read it with "
                 f'--column "{spare[near]}={name}", or leave it with --column "{spare[near]}=".'
             ]
-        by_id = name == "tag" and any(of == "external_id" for of, _ in meanings)
-        if column.required and not (by_id and self.columns[0] is not column):
-            return [
-                f'The column {name} is missing. Name its heading with --column "HEADING={name}".'
-            ]
-        return []
+        return [missing(name)] if column is self.columns[0] else []

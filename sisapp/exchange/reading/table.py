@@ -104,7 +104,7 @@ def _layout(sheet: Sheet, headings: Headings) -> Layout | None:
 
 def layouts(data: bytes, columns: Sequence[Column], options: Options) -> list[Layout]:
     """The layout of every sheet that holds something."""
-    headings = Headings(columns, options.columns)
+    headings = Headings(columns, options)
     sheets = read_sheets(data, score=headings.score, encoding=options.encoding)
     found = [layout for sheet in sheets if (layout := _layout(sheet, headings))]
     if not found:
@@ -123,7 +123,7 @@ def choose(
         raise Unreadable(f"There is no filled sheet called {sheet!r}. The sheets are: {names}.")
     visible = [layout for layout in found if not layout.sheet.hidden] or found
     required = {column.name for column in columns if column.required}
-    fitting = [x for x in visible if not x.doubts or required <= x.positions.keys()]
+    fitting = [layout for layout in visible if required <= layout.positions.keys()]
     if not fitting:
         return [max(visible, key=lambda layout: len(layout.positions))]
     fitting = [x for x in fitting if fold(x.sheet.name) == fold(kind)] or fitting
@@ -142,6 +142,9 @@ def read_table(data: bytes, columns: Sequence[Column], options: Options, *, kind
         for verb, some in ("read", chosen), ("not read", [x for x in found if x not in chosen]):
             if names := ", ".join(layout.sheet.name for layout in some if layout.sheet.name):
                 table.notes.append(f"Sheets {verb}: {names}.")
+    present = {fold(heading) for layout in chosen for heading in layout.headings}
+    if absent := [heading for heading in options.columns if fold(heading) not in present]:
+        chosen[0].doubts.append(f"There is no heading {absent[0]!r} to map.")
     for layout in chosen:
         if layout.doubts:
             seen = ", ".join(filter(None, layout.headings))[:500]
@@ -211,7 +214,7 @@ def _read_sheet(table: Table, layout: Layout, columns: Sequence[Column], options
             cell = str(row[at]) if isinstance(row[at], bool) else row[at]
             cells[at].append(texts.setdefault(cell, cell))
     rows: list[dict[str, Any]] = [{} for _ in places]
-    for column in columns:
+    for column in (column for column in columns if column.shape != "unread"):
         name = column.name
         for turn, at in enumerate(layout.positions.get(name, [])):
             table.headings[name] = headings[at]

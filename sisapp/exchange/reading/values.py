@@ -35,9 +35,7 @@ def parser(
             read = Identifiers(cells, reference=column.shape == "reference").read
         case "date":
             read = Dates(cells, options.date_order).day
-        case "moment":
-            read = Dates(cells, options.date_order).moment
-        case "number" | "integer" | "fraction":
+        case "number" | "fraction":
             percent = column.name in options.percent
             numbers = Numbers(cells, options.decimal, separator, percent, "%" in heading)
             read = getattr(numbers, column.shape)
@@ -167,12 +165,6 @@ class Numbers:
             raise ValueError("This column takes a plain number, not a percentage.")
         return float(self._decimal(cell))
 
-    def integer(self, cell: Cell) -> int:
-        value = self.number(cell)
-        if not value.is_integer():
-            raise ValueError("This is not a whole number.")
-        return int(value)
-
     def fraction(self, cell: Cell) -> float:
         value = self._decimal(cell)
         if self.percent or _plain(cell).endswith("%"):
@@ -213,7 +205,7 @@ def yes_no(cell: Cell) -> bool:
 
 def choice(cell: Cell, column: Column) -> Any:
     """By code or by name, or by both where they agree: `FTC - Fails to close on demand`."""
-    spelled = _plain(cell)
+    spelled = re.sub(r"^([0-9]+)[.,]0+$", r"\1", _plain(cell))
     for key in (fold(spelled), same_id(spelled)):
         if key in column.choices:
             return column.choices[key]
@@ -224,4 +216,4 @@ def choice(cell: Cell, column: Column) -> Any:
         if len(meanings) == 1 and None not in meanings:
             return meanings.pop()
     known = ", ".join(map(str, dict.fromkeys(column.choices.values())))
-    raise ValueError(f"This is not known here. Use one of: {known}.")
+    raise ValueError(f"This is not known here. Use one of: {known}. {column.advice}".strip())

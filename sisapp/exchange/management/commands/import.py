@@ -1,0 +1,111 @@
+import json
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from django.core.management import CommandError
+from django.db import transaction
+
+from sisapp.accounts.audit import COMMAND_LINE
+from sisapp.core.commands import DatabaseCommand
+from sisapp.exchange.columns import FILE_KINDS
+from sisapp.exchange.importing import import_file
+from sisapp.exchange.mapping import pairs, remember
+from sisapp.exchange.reading.base import MAX_FILE_BYTES, Fault, Options
+from sisapp.exchange.reading.dates import ORDERS
+from sisapp.exchange.report import FileRefused, Report, faults_csv
+from sisapp.register.facilities import create_facility, facility_named
+from sisapp.register.models import Facility
+
+SHOWN = 200
+
+
+class Command(DatabaseCommand):
+    help = "Import a file: all of it, or nothing. types and tags create a facility that is new."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        def flag(name: str, help: str) -> None:
+            parser.add_argument(name, action="store_true", help=help)
+
+        def many(name: str, metavar: str, help: str) -> None:
+            parser.add_argument(name, action="append", default=[], metavar=metavar, help=help)
+
+        add = parser.add_argument
+        add("kind", metavar="KIND", choices=list(FILE_KINDS), help=", ".join(FILE_KINDS))
+        add("file", metavar="FILE", type=Path)
+        add("--facility", required=True, metavar="CODE")
+        flag("--dry-run", "Say what would change, and save nothing.")
+        flag("--skip-unknown", "Skip and list records of equipment outside the register.")
+        add("--date-order", choices=list(ORDERS), default="", help="For dates like 03/04/2022.")
+        add("--decimal", choices=["comma", "point"], default="", help="For numbers like 1,500.")
+        many("--percent", "COLUMN", "Read 6 in this column as 6 %%.")
+        add("--sheet", default="", metavar="NAME", help="The sheet to read.")
+        add("--encoding", default="", metavar="NAME", help="For text in another code page.")
+        many("--column", "HEADING=COLUMN", "Read a heading as this column; as none after a bare =.")
+        many("--mode-code", "CODE=MODE", "One of the plant's own codes for a failure mode.")
+        many("--method-code", "CODE=METHOD", "The same for a detection method.")
+        flag("--save-mapping", "Keep these headings and codes for the facility's later imports.")
+        add("--errors", metavar="FILE", type=Path, help="Write all faults and skipped rows as CSV.")
+        flag("--json", "Print the summary as JSON.")
+
+    def handle(self, *args: Any, **given: Any) -> None:
+        if given["errors"] and given["errors"].resolve() == given["file"].resolve():
+            raise CommandError("--errors would overwrite the file to import.")
+        try:
+            report = self.run(given)
+        except FileRefused as refusal:
+            self.write_faults(refusal.report, given["errors"])
+            faults = refusal.report.faults
+            heading = f"Nothing was imported. {len(faults)} fault{'s' * (len(faults) != 1)}:"
+            lines = [heading, *listed(faults), *refusal.report.notes]
+            raise CommandError("\n".join(lines)) from None
+        if given["json"]:
+            summary = {k: v for k, v in report.as_dict().items() if k not in ("examples", "faults")}
+            self.stdout.write(json.dumps(summary, indent=1))
+            return
+        lines = [report.summary(), *report.notes, *listed(report.skipped)]
+        lines += [f"{x['sif']}: {x['before']} -> {x['after']}" for x in report.status_changes]
+        lines += ["Dry run: nothing was saved."] * given["dry_run"]
+        self.stdout.write("\n".join(lines))
+
+    @transaction.atomic
+    def run(self, given: dict[str, Any]) -> Report:
+        kind, code, path = FILE_KINDS[given["kind"]], given["facility"], given["file"]
+        with path.open("rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+        options = Options(
+            **{x: given[x] for x in ("sheet", "encoding", "date_order", "decimal", "percent")},
+            skip_unknown=given["skip_unknown"],
+            columns=pairs(given["column"], "--column"),
+            modes=pairs(given["mode_code"], "--mode-code"),
+            methods=pairs(given["method_code"], "--method-code"),
+        )
+        known = Facility.objects.filter(code__iexact=code).exists()
+        if new := not known and kind.name in ("types", "tags"):
+            create_facility(actor=COMMAND_LINE, values={"code": code})
+        facility = facility_named(code)
+        report = import_file(
+            facility=facility,
+            actor=COMMAND_LINE,
+            kind=kind,
+            data=data,
+            name=path.name,
+            options=options,
+            dry_run=given["dry_run"],
+        )
+        if new:
+            report.notes.insert(0, f"{code} is a new facility.")
+        if given["save_mapping"]:
+            remember(facility=facility, actor=COMMAND_LINE, kind=kind, options=options)
+        self.write_faults(report, given["errors"])
+        transaction.set_rollback(given["dry_run"])
+        return report
+
+    def write_faults(self, report: Report, path: Path | None) -> None:
+        if path:
+            path.write_bytes(faults_csv(report.as_dict()))
+
+
+def listed(faults: list[Fault]) -> list[str]:
+    more = [f"  and {len(faults) - SHOWN} more. --errors FILE writes them all."]
+    return [f"  {fault}" for fault in faults[:SHOWN]] + more * (len(faults) > SHOWN)

@@ -1,0 +1,114 @@
+"""A facility's saved column mapping, and its own codes for failure modes and detection methods."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from sisapp.accounts.audit import Actor
+from sisapp.accounts.models import Role
+from sisapp.core.errors import Refused
+from sisapp.exchange.columns import FILE_KINDS, columns_for, names_of
+from sisapp.exchange.models import SavedMapping
+from sisapp.exchange.reading.base import Options, fold
+from sisapp.register.changes import change
+from sisapp.register.kinds import Kind
+from sisapp.register.models import DetectionMethod, Facility, FailureMode
+
+PARTS = ("columns", "modes", "methods")
+MAX_PAIRS = 2000
+
+
+def mapping_of(facility: Facility | None) -> dict[str, Any]:
+    saved = SavedMapping.objects.filter(facility=facility).first() or SavedMapping()
+    return {part: getattr(saved, part) for part in PARTS}
+
+
+def pairs(lines: list[str], field: str) -> dict[str, str]:
+    """`HEADING=column` or `CODE=MEANING`, as the command and the pages take them."""
+    if odd := [line for line in lines if line.strip() and "=" not in line]:
+        raise Refused(f"{odd[0]!r} lacks the = between your name and ours.", field)
+    split = (line.rsplit("=", 1) for line in lines if line.strip())
+    return {theirs.strip(): ours.strip() for theirs, ours in split}
+
+
+def with_saved(options: Options, facility: Facility | None, kind: Kind[Any]) -> Options:
+    """The options of one import, checked, on top of what the facility has saved."""
+    saved = mapping_of(facility)
+    fractions = [x.name for x in columns_for(kind, Options()) if x.shape == "fraction"]
+    if odd := [name for name in options.percent if name not in fractions]:
+        known = ", ".join(fractions) or "none"
+        raise Refused(f"{odd[0]!r} takes no percentages. Columns that do: {known}.", "percent")
+    return replace(
+        options,
+        columns=_columns(kind, options.columns),
+        saved_columns=saved["columns"].get(kind.name, {}),
+        modes=_over(saved["modes"], _codes("modes", options.modes)),
+        methods=_over(saved["methods"], _codes("methods", options.methods)),
+    )
+
+
+def save_mapping(*, facility: Facility, actor: Actor, values: Mapping[str, Any]) -> None:
+    """Replace the parts that are given."""
+    with change(facility, actor, Role.ENGINEER, affects_status=False) as current:
+        before = mapping_of(facility)
+        after = before | {part: _codes(part, values[part]) for part in PARTS[1:] if part in values}
+        if "columns" in values:
+            if odd := values["columns"].keys() - FILE_KINDS.keys():
+                raise Refused(f"There is no kind of file called {min(odd)!r}.", "columns")
+            after["columns"] = {
+                name: _columns(FILE_KINDS[name], given)
+                for name, given in values["columns"].items()
+                if given
+            }
+        if after != before:
+            SavedMapping.objects.update_or_create(facility=facility, defaults=after)
+            current.log("changed", "mapping", facility, before=before, after=after)
+
+
+def remember(*, facility: Facility, actor: Actor, kind: Kind[Any], options: Options) -> None:
+    """Add one import's headings and codes to what the facility has saved."""
+    with change(facility, actor, Role.ENGINEER, affects_status=False):
+        values = mapping_of(facility)
+        values["columns"][kind.name] = _over(values["columns"].get(kind.name, {}), options.columns)
+        values["modes"] = _over(values["modes"], options.modes)
+        values["methods"] = _over(values["methods"], options.methods)
+        save_mapping(facility=facility, actor=actor, values=values)
+
+
+def _over(old: Mapping[str, str], new: Mapping[str, str]) -> dict[str, str]:
+    replaced = set(map(fold, new))
+    return {name: value for name, value in old.items() if fold(name) not in replaced} | dict(new)
+
+
+def _check_names(given: Mapping[str, str], field: str) -> None:
+    if len(given) > MAX_PAIRS:
+        raise Refused(f"Give at most {MAX_PAIRS:,}.", field)
+    seen: dict[str, str] = {}
+    for name, value in given.items():
+        if not fold(name) or not name.isprintable() or len(name) > 200:
+            raise Refused(f"{name[:50]!r} must be one short line with a letter or digit.", field)
+        if seen.setdefault(fold(name), value) != value:
+            raise Refused(f"{name!r} stands twice, with different meanings.", field)
+
+
+def _columns(kind: Kind[Any], given: Mapping[str, str]) -> dict[str, str]:
+    _check_names(given, "columns")
+    known = [column.name for column in columns_for(kind, Options()) if column.shape != "unread"]
+    if odd := [name for name in given.values() if name and name not in known]:
+        message = f"{kind.name} has no column {odd[0]!r}. It has {', '.join(known)}."
+        raise Refused(message, "columns")
+    return dict(given)
+
+
+def _codes(part: str, given: Mapping[str, str]) -> dict[str, str]:
+    _check_names(given, part)
+    known = names_of(FailureMode if part == "modes" else DetectionMethod)
+    codes = {}
+    for code, meaning in given.items():
+        if fold(meaning) not in known:
+            names = ", ".join(dict.fromkeys(known.values()))
+            raise Refused(f"{meaning!r} is not in the catalogue. Use one of: {names}.", part)
+        codes[code] = known[fold(meaning)]
+        if known.get(fold(code), codes[code]) != codes[code]:
+            raise Refused(f"{code!r} already means {known[fold(code)]} in the catalogue.", part)
+    return codes

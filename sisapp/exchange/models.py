@@ -1,0 +1,54 @@
+import uuid
+
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from sisapp.accounts.models import User
+from sisapp.register.models import Facility
+
+
+class SavedMapping(models.Model):
+    """A facility's own headings and codes, which every import of its files uses."""
+
+    facility = models.OneToOneField(Facility, models.PROTECT, related_name="+")
+    columns = models.JSONField(default=dict)  # {kind: {heading: column}}
+    modes = models.JSONField(default=dict)  # {code: failure mode}
+    methods = models.JSONField(default=dict)  # {code: detection method}
+
+    def __str__(self) -> str:
+        return f"Mapping of {self.facility}"
+
+
+class Upload(models.Model):
+    """A file on its way through the import pages. Only the user who sent it can see it."""
+
+    class State(models.TextChoices):
+        MAPPING = "mapping"
+        CHECKING = "checking"
+        CHECKED = "checked"
+        SAVING = "saving"
+        SAVED = "saved"
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    facility = models.ForeignKey(Facility, models.CASCADE, related_name="+")
+    user = models.ForeignKey(User, models.CASCADE, related_name="+")
+    kind = models.CharField(max_length=20)
+    name = models.CharField(max_length=255)
+    content = models.BinaryField()
+    options = models.JSONField(default=dict)
+    state = models.CharField(max_length=10, choices=State, default=State.MAPPING)
+    step = models.PositiveSmallIntegerField(default=0, help_text="0 until the work has begun.")
+    report = models.JSONField(default=dict, encoder=DjangoJSONEncoder)
+    started = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("import-result", args=[self.facility.code, self.pk])
+
+    @property
+    def working(self) -> bool:
+        return self.state in (self.State.CHECKING, self.State.SAVING)
