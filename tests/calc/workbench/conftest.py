@@ -1,0 +1,3 @@
+from tests.calc.followup.conftest import site
+
+__all__ = ["site"]
