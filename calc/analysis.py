@@ -10,8 +10,8 @@ import numpy as np
 
 from calc import limits
 from calc.errors import StudyError
-from calc.events import Tested
-from calc.exact import Model
+from calc.events import Tested, events_of
+from calc.exact import Layout, Model, plan_of
 from calc.inputs import review
 from calc.model import Node, Study, Vote
 from calc.sil import SILS, sil_limit
@@ -69,17 +69,16 @@ class Analysis:
     def __init__(self, study: Study) -> None:
         review(study, "exact")
         self._study = study
-        self._model = model = Model(study)
-        self._plan = model.plan()
+        events = events_of(study)
+        self._model = model = Model(events)
+        self._plan = plan_of(Layout.of(study, events))
         self._line = self._plan.line
         self._grid = self._plan.grid(model.event_rates(model.rates).sum())
         self.hours = float(self._line.end)
         count = len(study.uses)
-        self._events = [Event(name, False, name) for name in model.events.names[:count]]
-        for place, cause in zip(
-            model.events.names[count:], model.events.structure.causes, strict=True
-        ):
-            leads = ", ".join(model.events.names[channel[0]] for channel in cause.channels)
+        self._events = [Event(name, False, name) for name in events.names[:count]]
+        for place, cause in zip(events.names[count:], events.structure.causes, strict=True):
+            leads = ", ".join(events.names[channel[0]] for channel in cause.channels)
             self._events.append(Event(place, True, f"Common cause of {leads}"))
 
     def _pfd(self, segments: Indices, offsets: Array) -> Array:
@@ -224,20 +223,21 @@ def pfd_now(
         tested.append(Tested(element.partial_coverage, element.test_coverage, last))
     out = table[:, 3] > 0
 
-    def evaluate(model: Model) -> Array:
+    def evaluate(version: Study) -> Array:
+        model = Model(events_of(version))
         hours = model.strands.hidden_hours(tested, np.zeros(out.shape[1]))
         down = model.down(hours, model.rates)[:, 0]
         down[: len(out)][out] = 1.0
         return model.diagram.chances(list(down))[0].clip(0, 1)
 
-    pfd = evaluate(Model(study))
+    pfd = evaluate(study)
     if out.any():
         # A vote worn down to its last channel must not keep the credit of (1 − β).
         plain = {
             name: node if isinstance(node, str) else node.without_common_cause()
             for name, node in study.subsystems.items()
         }
-        pfd = np.maximum(pfd, out.any(axis=0) * evaluate(Model(replace(study, subsystems=plain))))
+        pfd = np.maximum(pfd, out.any(axis=0) * evaluate(replace(study, subsystems=plain)))
     return pfd.reshape(columns[0].shape) if columns[0].ndim else pfd.item()
 
 

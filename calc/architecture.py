@@ -21,6 +21,14 @@ ROUTE_1H = {
 # Route 2H and IEC 61511: the highest SIL by demand mode, then HFT.
 ROUTE_2H = {"low": (2, 3, 4), "high": (1, 3, 4)}
 
+CHECK_LABELS = {
+    "pfd": "PFDavg",
+    "pfh": "PFH",
+    "architecture": "Architecture",
+    "systematic_capability": "Systematic capability",
+    "response_time": "Response time",
+}
+
 
 class Check(NamedTuple):
     """The highest SIL that one check allows.
@@ -82,9 +90,9 @@ def assess_sil(study: Study, sil: int) -> Assessment:
     shared = max(study.uses.values()) > 1
     hft = {name: fault_tolerance(node, shared) for name, node in study.subsystems.items()}
     response, response_check = _response(study, elements)
-    figure, label = ("pfh", "PFH") if study.demand_mode == "high" else ("pfd", "PFDavg")
+    figure = "pfh" if study.demand_mode == "high" else "pfd"
     checks = (
-        Check(figure, sil, True, f"The band of the {label}."),
+        Check(figure, sil, True, f"The band of the {CHECK_LABELS[figure]}."),
         _architecture(study, elements, min(hft.values())),
         _systematic(elements),
         response_check,

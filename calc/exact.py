@@ -9,13 +9,16 @@ channel of every common cause. A cause's exposure is C·β times the geometric m
 channels' exposures, so it never falls when a rate rises.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 
-from calc.events import Structure, Tested, events_of, layers
+from calc.errors import StudyError
+from calc.events import Events, Structure, Tested, events_of, layers
 from calc.model import Study
 from calc.result import Figures, Outcome
 from calc.terms import Number, Rates
@@ -23,7 +26,7 @@ from calc.timeline import Array, Grid, Indices, Schedule, check_work, grid, hori
 
 # With frequencies as a tiny imaginary part of the chances, one pass gives PFD and PFH together.
 _STEP = 1e-40
-_BLOCK_VALUES = 500_000
+_BLOCK_VALUES = 200_000
 
 
 class Strands:
@@ -71,13 +74,27 @@ def strands_of(structure: Structure, count: int) -> Strands:
     return Strands(structure, count)
 
 
-_Tests = tuple[tuple[Schedule, float, float], ...]
+class Layout(NamedTuple):
+    """A study without its rates. Studies of one layout can be evaluated together."""
+
+    strands: Strands
+    tests: tuple[tuple[Schedule, float, float], ...]
+    mission_hours: float | None
+
+    @classmethod
+    def of(cls, study: Study, events: Events, unit_hours: float = 1.0) -> "Layout":
+        tests = [
+            (Schedule.of(element, unit_hours), element.partial_coverage, element.test_coverage)
+            for element in events.elements
+        ]
+        return cls(strands_of(events.structure, len(tests)), tuple(tests), study.mission_hours)
 
 
 class Plan:
-    """All that follows from the structure and the tests, whatever the rates."""
+    """The instants at which a layout is evaluated, and its strands' hidden hours."""
 
-    def __init__(self, strands: Strands, tests: _Tests, mission_hours: float | None) -> None:
+    def __init__(self, layout: Layout) -> None:
+        strands, tests, mission_hours = layout
         schedules = [schedule for schedule, _, _ in tests]
         end, self.warnings = horizon(schedules, mission_hours)
         self.line = line = timeline(schedules, end, mission_hours is None)
@@ -94,44 +111,41 @@ class Plan:
         return grid(self.line, self._points, total_rate, self._size)
 
 
-_plans: dict[tuple[Strands, _Tests, float | None], Plan] = {}
+_plans: dict[Layout, Plan] = {}
 
 
-def _plan(strands: Strands, tests: _Tests, mission_hours: float | None) -> Plan:
-    """Small plans are kept: a list of studies, or a search over rates, repeats them."""
-    key = (strands, tests, mission_hours)
-    plan = _plans.get(key)
+def plan_of(layout: Layout) -> Plan:
+    """Small plans are kept, since a plant's functions, or a search over rates, repeat them."""
+    plan = _plans.get(layout)
     if plan is None:
-        plan = Plan(*key)
+        plan = Plan(layout)
         if plan.hidden_hours.size <= 5000:
             if len(_plans) >= 512:
                 _plans.clear()
-            _plans[key] = plan
+            _plans[layout] = plan
     return plan
 
 
 class Model:
-    """A study's events, ready to evaluate. Arrays are strand or event × draw × instant."""
+    """The events of studies that share a structure. Arrays are strand or event × draw × instant."""
 
-    def __init__(self, study: Study) -> None:
-        self.events = events = events_of(study)
-        self.diagram = events.structure.diagram
-        self.strands = strands = strands_of(events.structure, len(events.elements))
-        self._mission_hours = study.mission_hours
-        columns = [(e.lambda_du, e.mrt_hours, e.lambda_dd * e.mttr_hours) for e in events.elements]
-        table = np.array(columns, dtype=float)[strands.elements, :, None]
-        self.rates, self._repair_hours = table[:, :1], table[:, 1:2]
-        self._scales = np.array(events.du_scales, dtype=float).reshape(-1, 1, 1)
-        self._detected: Number = 0.0
-        if any(column[2] for column in columns):
-            scales = np.array(events.dd_scales).reshape(-1, 1, 1)
-            self._detected = np.log1p(scales * strands.to_events(table[:, 2:]))
-
-    def plan(self) -> Plan:
-        tests = [
-            (Schedule.of(e), e.partial_coverage, e.test_coverage) for e in self.events.elements
+    def __init__(self, *draws: Events, unit_hours: Number = 1.0) -> None:
+        structure, count = draws[0].structure, len(draws[0].elements)
+        self.diagram = structure.diagram
+        self.strands = strands = strands_of(structure, count)
+        values = [
+            value
+            for events in draws
+            for e in events.elements
+            for value in (e.lambda_du, e.mrt_hours, e.lambda_dd * e.mttr_hours)
         ]
-        return _plan(self.strands, tuple(tests), self._mission_hours)
+        table = np.array(values, dtype=float).reshape(-1, count, 3).T[:, strands.elements, :, None]
+        self.rates, self._repair_hours = table[0] * unit_hours, table[1] / unit_hours
+        self._scales = np.array([events.du_scales for events in draws]).T[:, :, None]
+        self._detected: Number = 0.0
+        if any(values[2::3]):
+            scales = np.array([events.dd_scales for events in draws]).T[:, :, None]
+            self._detected = np.log1p(scales * strands.to_events(table[2]))
 
     def event_rates(self, rates: Array) -> Array:
         return self._scales * self.strands.to_events(rates)
@@ -163,23 +177,75 @@ class Model:
         return np.minimum(np.maximum(total.real, 0.0), 1.0), np.maximum(total.imag / _STEP, 0.0)
 
 
+class _Case(NamedTuple):
+    study: Study
+    events: Events
+    unit_hours: float
+    layout: Layout
+
+    @classmethod
+    def of(cls, study: Study) -> "_Case":
+        """Where all tests repeat within the longest interval, that is the unit of time, so that
+        studies which differ only in its length have one layout."""
+        events = events_of(study)
+        intervals = {element.test_hours for element in events.elements}
+        unit = max(intervals)
+        if study.mission_hours is not None or any(unit % hours for hours in intervals):
+            unit = 1.0
+        return cls(study, events, unit, Layout.of(study, events, unit))
+
+
+def _solve_together(cases: Sequence[_Case]) -> list[Outcome]:
+    plan = plan_of(cases[0].layout)
+    units = np.array([case.unit_hours for case in cases], dtype=float)
+    model = Model(*[case.events for case in cases], unit_hours=units[:, None])
+    pfds, pfhs = model.means(plan, model.rates)
+    outcomes = []
+    for case, pfd, pfh in zip(cases, pfds.T.tolist(), (pfhs / units).T.tolist(), strict=True):
+        total, *each = map(Figures, pfd, pfh)
+        subsystems = dict(zip(case.study.subsystems, each, strict=True))
+        outcomes.append(Outcome(total, subsystems, plan.warnings, {}))
+    return outcomes
+
+
 def solve(study: Study) -> Outcome:
-    model = Model(study)
-    plan = model.plan()
-    pfd, pfh = model.means(plan, model.rates)
-    total, *subsystems = map(Figures, pfd.ravel().tolist(), pfh.ravel().tolist())
-    return Outcome(total, dict(zip(study.subsystems, subsystems, strict=True)), plan.warnings, {})
+    return _solve_together([_Case.of(study)])[0]
+
+
+def solve_many(studies: Sequence[Study]) -> list[Outcome]:
+    """As `solve`. A small study's time goes on calling numpy, so alike ones share the calls."""
+    cases: list[_Case] = []
+    alike: dict[tuple[Layout, int], list[int]] = defaultdict(list)
+    outcomes: dict[int, Outcome] = {}
+    index = 0
+    try:
+        for index, study in enumerate(studies):
+            cases.append(case := _Case.of(study))
+            # High rates need more instants, which the other studies should not pay for.
+            exposure = sum([e.lambda_du * e.test_hours for e in case.events.elements])
+            alike[case.layout, int(exposure).bit_length()].append(index)
+        for (layout, _), indices in alike.items():
+            for block in _blocks_of_draws(layout.strands, len(indices)):
+                batch = indices[block]
+                index = batch[0]
+                outcomes.update(zip(batch, _solve_together([cases[i] for i in batch]), strict=True))
+    except StudyError as error:
+        raise error.within(f"[{index}]") from None
+    return [outcomes[index] for index in range(len(studies))]
+
+
+def _blocks_of_draws(strands: Strands, count: int) -> Iterator[slice]:
+    step = max(1, _BLOCK_VALUES // (16 * strands.size))
+    return (slice(start, start + step) for start in range(0, count, step))
 
 
 def figures_for_rates(study: Study, rates: Rates) -> tuple[Number, Number]:
-    model = Model(study)
-    plan = model.plan()
+    events = events_of(study)
+    plan, model = plan_of(Layout.of(study, events)), Model(events)
     each = np.broadcast_arrays(*(rates.get(n, study.elements[n].lambda_du) for n in study.uses))
     draws = np.array(each, dtype=float).reshape(len(each), -1, 1)
     pfd, pfh = np.empty((2, draws.shape[1]))
-    step = max(1, _BLOCK_VALUES // (16 * model.strands.size))
-    for start in range(0, len(pfd), step):
-        block = slice(start, start + step)
+    for block in _blocks_of_draws(model.strands, len(pfd)):
         pfds, pfhs = model.means(plan, draws[model.strands.elements, block])
         pfd[block], pfh[block] = pfds[0], pfhs[0]
     return pfd.reshape(each[0].shape)[()], pfh.reshape(each[0].shape)[()]

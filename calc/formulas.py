@@ -39,13 +39,14 @@ def solve(study: Study, method: str) -> Outcome:
     if method == "pds":
         details["downtime"] = capped(sum(pds.downtime(study, group) for group in groups))
         details["p_tif"] = capped(sum(pds.test_independent(study, group) for group in groups))
-        if details["downtime"]:
+        used = [study.elements[name] for name in study.uses]
+        if any(e.lambda_dd or e.mrt_hours or e.test_duration_hours for e in used):
             warnings.append(
                 "pds leaves detected failures, repair and test time (lambda_dd, mttr_hours, "
                 f"mrt_hours, test_duration_hours) out of the PFD; their downtime is "
                 f"{details['downtime']:.2e}."
             )
-        if details["p_tif"]:
+        if any(element.p_tif for element in used):
             warnings.append(f"pds leaves p_tif out of the PFD; it is {details['p_tif']:.2e}.")
     subsystems = {name: Figures(capped(pfd[name]), pfh[name]) for name in pfd}
     return Outcome(Figures(capped(total), sum(pfh.values())), subsystems, warnings, details)

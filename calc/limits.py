@@ -15,9 +15,9 @@ EXACT_WORK = 50_000_000  # instants evaluated, times events and diagram nodes
 CUT_SETS = 20_000
 
 MARKOV_STATES = 500  # for one voted group
-MARKOV_WORK = 100_000_000_000  # multiplications
+MARKOV_WORK = 150_000_000_000  # multiplications
 CHAIN_STATES = 200  # in a user's own chain
 CHAIN_RATE = 3600.0  # per hour
 
 SAMPLES = 2_000_000
-SIMULATION_WORK = 600_000_000  # expected transitions in all histories, times the size of the nets
+SIMULATION_WORK = 800_000_000  # expected transitions in all histories, times the size of the nets

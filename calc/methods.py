@@ -1,11 +1,14 @@
 """One way in to every method."""
 
+from collections.abc import Sequence
+from itertools import repeat
+
 from calc import exact, formulas, markov, simulation
 from calc.architecture import assess_sil
 from calc.errors import StudyError, check_choice
 from calc.inputs import FORMULAS, review
 from calc.model import Study
-from calc.result import Result
+from calc.result import Outcome, Result
 from calc.sil import sil_of
 from calc.terms import Number, Rates
 
@@ -28,6 +31,21 @@ def calculate(
         outcome = markov.solve(study)
     else:
         outcome = formulas.solve(study, method)
+    return _result(study, method, warnings, outcome)
+
+
+def calculate_exact_many(studies: Sequence[Study]) -> list[Result]:
+    """The same as `exact` on each in turn, and faster. An error's place starts with `[index]`."""
+    warnings = []
+    for index, study in enumerate(studies):
+        try:
+            warnings.append(review(study, "exact"))
+        except StudyError as error:
+            raise error.within(f"[{index}]") from None
+    return list(map(_result, studies, repeat("exact"), warnings, exact.solve_many(studies)))
+
+
+def _result(study: Study, method: str, warnings: list[str], outcome: Outcome) -> Result:
     pfd_avg, pfh = outcome.total
     sil = sil_of(pfh if study.demand_mode == "high" else pfd_avg, study.demand_mode)
     return Result(

@@ -59,7 +59,8 @@ class Simulator:
         most = self.line.end / np.maximum(self._down_hours(), 1e-9) + 1
         self.steps = 1 + 3 * float(np.minimum(hazard * self.boost, most).sum())
         patterns = len(self.outages.patterns)
-        self.step_size = 40 + len(nets.rate) + patterns * (10 + len(self.diagram.nodes) // 4)
+        per_pattern = 10 + len(self.diagram.nodes) // 2 + 3 * len(self.diagram.roots)
+        self.step_size = 30 + len(nets.rate) + patterns * per_pattern
 
     def _down_hours(self) -> Array:
         """Roughly how long each net stays down once it has failed."""
@@ -227,7 +228,9 @@ def solve(study: Study, samples: int | None, seed: int) -> Outcome:
             "function, too few for an estimate; use more samples, or exact",
         )
     means[0] = np.minimum(means[0] + simulator.test_pfd, 1.0)
-    intervals = np.stack((means - errors, means + errors), axis=-1)[:, 0].clip(0, [[1], [math.inf]])
+    intervals = np.stack((means - errors, means + errors), axis=-1)[:, 0].clip(
+        0, [[1.0], [math.inf]]
+    )
     warnings += simulator.warnings + _doubts(study, simulator, *intervals[judged])
     rare = (simulator.can_fail & (totals[2, 0] < FEWEST_HITS))[1:]
     if names := [name for name, few in zip(study.subsystems, rare, strict=True) if few]:

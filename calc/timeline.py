@@ -28,12 +28,13 @@ class Schedule(NamedTuple):
     dates: tuple[float, ...]
 
     @classmethod
-    def of(cls, element: Element) -> "Schedule":
+    def of(cls, element: Element, unit_hours: float = 1.0) -> "Schedule":
+        partial, dates = element.partial_test_hours, element.tests_at_hours
         return cls(
-            element.test_hours,
-            element.partial_test_hours,
-            element.first_test_hours or 0.0,
-            element.tests_at_hours,
+            element.test_hours / unit_hours,
+            partial and partial / unit_hours,
+            (element.first_test_hours or 0.0) / unit_hours,
+            dates and tuple(hours / unit_hours for hours in dates),
         )
 
     @property
