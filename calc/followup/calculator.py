@@ -6,8 +6,11 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from calc import Element, Study, StudyError, Unsupported, calculate, sil_of
+import numpy as np
+
+from calc import Element, Study, StudyError, Unsupported, calculate, figures_for_rates, sil_of
 from calc.groups import groups_of
+from calc.inputs import FORMULAS
 from calc.result import Figures
 from calc.sil import meets
 
@@ -146,6 +149,19 @@ class Calculator:
             figures = self._figures[key] = Figures(result.pfd_avg, result.pfh)
         return figures
 
+    def sweep(self, sif: Sif, scenario: Scenario, rates: Mapping[str, np.ndarray]) -> np.ndarray:
+        """PFDavg, or PFH in high demand, for many sets of rates: an array of λDU for each type."""
+        each = (self.sweep_part(part, scenario, rates)[sif.high_demand] for part in self.parts(sif))
+        return np.minimum(sum(each), 1.0)
+
+    def sweep_part(
+        self, part: Part, scenario: Scenario, rates: Mapping[str, np.ndarray]
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """``exact`` stands in for the methods that take one set of rates at a time."""
+        study = self.study(part.sif, scenario, part.groups)
+        by_tag = {name: rates[self.plant.tags[name].type] for name in part.tags}
+        return figures_for_rates(study, part.method if part.method in FORMULAS else "exact", by_tag)
+
     def interval(self, name: str, scenario: Scenario) -> Interval:
         """How a tag is tested in a scenario."""
         tag = self.plant.tags[name]
@@ -158,7 +174,7 @@ class Calculator:
         return own
 
     def _can_express(self, part: Part) -> bool:
-        if part.method == "exact":
+        if part.method in ("exact", "simulation"):
             return True
         if part.form not in self._expressible:
             try:

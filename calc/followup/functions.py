@@ -7,8 +7,9 @@ from functools import cache
 
 import numpy as np
 
-from calc import Result, Study, calculate, figures_for_rates
+from calc import Result, Study, calculate
 from calc.architecture import Assessment, assess_sil
+from calc.inputs import FORMULAS
 
 from .budgets import Budget, budgets
 from .calculator import Calculator, Scenario, View, reason_for, view_of
@@ -175,16 +176,15 @@ class _Batch:
         current, estimates = self.functions.current, self.functions.estimates
         key = self.calculator.key(part, current)
         if key not in self.drawn:
-            types = {name: self.plant.tags[name].type for name in part.tags}
-            rates = {name: draw_rates(t, estimates[t].posterior) for name, t in types.items()}
-            study = self.calculator.study(part.sif, current, part.groups)
-            self.drawn[key] = figures_for_rates(study, part.method, rates)
+            types = {self.plant.tags[name].type for name in part.tags}
+            rates = {name: draw_rates(name, estimates[name].posterior) for name in types}
+            self.drawn[key] = self.calculator.sweep_part(part, current, rates)
         return self.drawn[key]
 
     def _rough(self, part: Part) -> bool:
         """Whether a formula is beyond its range in the current view."""
         current = self.functions.current
-        return part.method != "exact" and any(
+        return part.method in FORMULAS and any(
             current.rates[self.plant.tags[name].type]
             * (self.calculator.interval(name, current).test_months * MONTH_HOURS)
             > 0.1

@@ -187,6 +187,8 @@ class Plant:
     failures: Sequence[Failure] = ()
     sifs: Sequence[Sif] = ()
     settings: Settings = field(default_factory=Settings)
+    whole_populations: bool = True
+    """False if it holds only some tags, from which no rate can be estimated."""
 
     def sif(self, number: str) -> Sif:
         return self._sifs[number]

@@ -17,12 +17,18 @@ def tags_by_type(plant: Plant) -> dict[str, list[Tag]]:
     return {name: members for name, members in tags.items() if members}
 
 
+def no_experience(kind: EquipmentType) -> Estimate:
+    return estimate(kind, [Observation(0.0, 0)])
+
+
 def estimates_of(plant: Plant) -> dict[str, Estimate]:
     return {name: history[0] for name, history in estimates_on(plant, [plant.as_of]).items()}
 
 
 def estimates_on(plant: Plant, days: Sequence[date]) -> dict[str, list[Estimate]]:
     """Each population's estimate as it stands for each of the days, none after the plant's."""
+    if not plant.whole_populations:
+        raise ValueError("Rates cannot be estimated from some of a population's tags.")
     failed: dict[str, list[date]] = {name: [] for name in plant.types}
     for failure in plant.failures:
         failed[plant.tags[failure.tag].type].append(failure.date)

@@ -33,7 +33,7 @@ def _whole_days(months: float) -> timedelta:
 
 
 def due_tests(plant: Plant) -> list[DueTest]:
-    """The next full and partial test of each tag in service. Auxiliary tags go with their parent.
+    """The next full and partial test of each tag in service. An auxiliary has no full one.
 
     A full test also counts as a partial one, and a partial test is not listed if the full test
     falls due no later and is still to come.
@@ -42,11 +42,15 @@ def due_tests(plant: Plant) -> list[DueTest]:
     day = plant.as_of
     for tag in plant.tags.values():
         interval = tag.interval
-        if tag.parent or interval is None or not tag.in_service_on(day):
+        if interval is None or not tag.in_service_on(day):
             continue
         last = tag.last_full_test
+        if tag.parent:
+            last = last_tests(plant, tag)[0]
+            interval = interval.every((plant.main_tag(tag.name).interval or interval).test_months)
         full_due = last and due_date(last, interval.test_months)
-        tests.append(DueTest(tag.name, "full", interval.test_months, last, full_due))
+        if not tag.parent:
+            tests.append(DueTest(tag.name, "full", interval.test_months, last, full_due))
         if interval.partial_months and interval.partial_months < interval.test_months:
             last = _latest(last, tag.last_partial_test)
             due = last and due_date(last, interval.partial_months)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from calc import Node, StudyError, Vote
+from calc.inputs import FORMULAS
 
 from .plant import Group, Plant, Sif, tags_in
 
@@ -22,10 +23,10 @@ class Part:
 
 
 def split(sif: Sif, method: str) -> tuple[Part, ...]:
-    """One part for each group; for ``exact``, which integrates their product, one for them all."""
+    """One part for each group; for the methods that integrate their product, one for all."""
     if not sif.groups:
         raise StudyError("", "The SIF has no voted groups yet.")
-    if method != "exact":
+    if method in FORMULAS:
         return tuple(_part(sif, [group], method) for group in sif.groups)
     return (_part(sif, sif.groups, method),)
 
