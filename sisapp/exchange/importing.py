@@ -25,7 +25,7 @@ STEPS = [
     "Waiting to start",
     "Reading the file",
     "Matching rows to the register",
-    "Checking every row",
+    "Checking and writing the rows",
 ]
 EXAMPLES = 50
 

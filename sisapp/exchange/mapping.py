@@ -31,6 +31,17 @@ def pairs(lines: list[str], field: str) -> dict[str, str]:
     return {theirs.strip(): ours.strip() for theirs, ours in split}
 
 
+def options_from(given: Mapping[str, Any]) -> Options:
+    """From the command's arguments or the API's fields, which have the same names."""
+    plain = ["sheet", "encoding", "date_order", "decimal", "percent", "skip_unknown"]
+    return Options(
+        **{name: given[name] for name in plain if name in given},
+        columns=pairs(given.get("column", []), "column"),
+        modes=pairs(given.get("mode_code", []), "mode_code"),
+        methods=pairs(given.get("method_code", []), "method_code"),
+    )
+
+
 def with_saved(options: Options, facility: Facility | None, kind: Kind[Any]) -> Options:
     """The options of one import, checked, on top of what the facility has saved."""
     saved = mapping_of(facility)

@@ -8,10 +8,11 @@ from django.db import transaction
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.core.commands import DatabaseCommand
+from sisapp.exchange.api import ImportSummarySerializer
 from sisapp.exchange.columns import FILE_KINDS
 from sisapp.exchange.importing import import_file
-from sisapp.exchange.mapping import pairs, remember
-from sisapp.exchange.reading.base import MAX_FILE_BYTES, Fault, Options
+from sisapp.exchange.mapping import options_from, remember
+from sisapp.exchange.reading.base import MAX_FILE_BYTES, Fault
 from sisapp.exchange.reading.dates import ORDERS
 from sisapp.exchange.report import FileRefused, Report, faults_csv
 from sisapp.register.facilities import create_facility, facility_named
@@ -60,8 +61,7 @@ class Command(DatabaseCommand):
             lines = [heading, *listed(faults), *refusal.report.notes]
             raise CommandError("\n".join(lines)) from None
         if given["json"]:
-            summary = {k: v for k, v in report.as_dict().items() if k not in ("examples", "faults")}
-            self.stdout.write(json.dumps(summary, indent=1))
+            self.stdout.write(json.dumps(ImportSummarySerializer(report.as_dict()).data, indent=1))
             return
         lines = [report.summary(), *report.notes, *listed(report.skipped)]
         lines += [f"{x['sif']}: {x['before']} -> {x['after']}" for x in report.status_changes]
@@ -73,13 +73,7 @@ class Command(DatabaseCommand):
         kind, code, path = FILE_KINDS[given["kind"]], given["facility"], given["file"]
         with path.open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
-        options = Options(
-            **{x: given[x] for x in ("sheet", "encoding", "date_order", "decimal", "percent")},
-            skip_unknown=given["skip_unknown"],
-            columns=pairs(given["column"], "--column"),
-            modes=pairs(given["mode_code"], "--mode-code"),
-            methods=pairs(given["method_code"], "--method-code"),
-        )
+        options = options_from(given)
         known = Facility.objects.filter(code__iexact=code).exists()
         if new := not known and kind.name in ("types", "tags"):
             create_facility(actor=COMMAND_LINE, values={"code": code})

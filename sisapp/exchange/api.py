@@ -1,0 +1,152 @@
+"""Files in and out, and the saved mapping, by API."""
+
+from typing import Any
+
+from django.http import HttpResponse
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from sisapp.accounts.models import Role
+from sisapp.core import sheets
+from sisapp.core.errors import Refused
+from sisapp.exchange.columns import FILE_KINDS
+from sisapp.exchange.exporting import export_file
+from sisapp.exchange.importing import import_file
+from sisapp.exchange.mapping import mapping_of, options_from, save_mapping
+from sisapp.exchange.reading.base import MAX_FILE_BYTES
+from sisapp.exchange.reading.dates import ORDERS
+from sisapp.exchange.views import file_kind
+from sisapp.register.access import FacilityAPIView
+
+
+def _part(name: str, choices: Any) -> OpenApiParameter:
+    return OpenApiParameter(name, str, OpenApiParameter.PATH, enum=list(choices))
+
+
+def _texts(help_text: str) -> serializers.ListField:
+    return serializers.ListField(child=serializers.CharField(), required=False, help_text=help_text)
+
+
+def _pairs(**kwargs: Any) -> serializers.DictField:
+    return serializers.DictField(child=serializers.CharField(allow_blank=True), **kwargs)
+
+
+class FileImportSerializer(serializers.Serializer[Any]):
+    """The options are those of `sisapp import`."""
+
+    file = serializers.FileField()
+    dry_run = serializers.BooleanField(default=False)
+    skip_unknown = serializers.BooleanField(default=False)
+    date_order = serializers.ChoiceField(list(ORDERS), required=False)
+    decimal = serializers.ChoiceField(["comma", "point"], required=False)
+    sheet = serializers.CharField(required=False)
+    encoding = serializers.CharField(required=False)
+    percent = _texts("Columns in which 6 means 6 %.")
+    column = _texts("Each is HEADING=COLUMN.")
+    mode_code = _texts("Each is CODE=MODE.")
+    method_code = _texts("Each is CODE=METHOD.")
+
+
+class SkippedRowSerializer(serializers.Serializer[Any]):
+    sheet = serializers.CharField()
+    row = serializers.IntegerField()
+    column = serializers.CharField()
+    value = serializers.CharField()
+    message = serializers.CharField()
+
+
+class StatusChangeSerializer(serializers.Serializer[Any]):
+    sif = serializers.CharField()
+    before = serializers.CharField()
+    after = serializers.CharField()
+
+
+class ImportSummarySerializer(serializers.Serializer[Any]):
+    saved = serializers.BooleanField()
+    rows = serializers.IntegerField(help_text="In the file.")
+    added = serializers.IntegerField()
+    changed = serializers.IntegerField()
+    unchanged = serializers.IntegerField()
+    voided = serializers.IntegerField()
+    merged = serializers.IntegerField(help_text="Rows that joined another row's report.")
+    cancelled = serializers.IntegerField(help_text="Rows left out as deleted or cancelled.")
+    skipped = SkippedRowSerializer(many=True)
+    notes = serializers.ListField(child=serializers.CharField())
+    status_changes = StatusChangeSerializer(many=True, help_text="Filled in a dry run.")
+
+
+class SavedMappingSerializer(serializers.Serializer[Any]):
+    columns = serializers.DictField(child=_pairs(), help_text="By kind: heading to column.")
+    modes = _pairs(help_text="The facility's code to a failure mode.")
+    methods = _pairs(help_text="The facility's code to a detection method.")
+
+
+class Import(FacilityAPIView):
+    write_role = Role.REPORTER
+    parser_classes = [MultiPartParser]
+
+    @extend_schema(
+        summary="Import a file",
+        description="All of it is saved, or nothing. A refusal lists up to 1,000 faults.",
+        parameters=[_part("kind", FILE_KINDS)],
+        request=FileImportSerializer,
+        responses=ImportSummarySerializer,
+    )
+    def post(self, request: Request, code: str, kind: str) -> Response:
+        form = FileImportSerializer(data=request.data)
+        if odd := request.query_params.keys() | (request.data.keys() - form.fields.keys()):
+            # A dry run that is misspelt or misplaced must not save.
+            raise Refused("Is not an option. Send the options as form fields.", min(odd))
+        form.is_valid(raise_exception=True)
+        given = form.validated_data
+        report = import_file(
+            facility=self.facility,
+            actor=self.actor,
+            kind=file_kind(kind, "csv"),
+            data=given["file"].read(MAX_FILE_BYTES + 1),
+            name=given["file"].name,
+            options=options_from(given),
+            dry_run=given["dry_run"],
+        )
+        return Response(ImportSummarySerializer(report.as_dict()).data)
+
+
+class Export(FacilityAPIView):
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        """The address names the format, whatever the Accept header says."""
+        return super().perform_content_negotiation(request, force=True)
+
+    @extend_schema(
+        summary="Export a list",
+        description="Takes the filters of the kind's list. Import reads the file back unchanged.",
+        parameters=[_part("kind", FILE_KINDS), _part("suffix", sheets.CONTENT_TYPES)],
+        responses={
+            (200, x.partition(";")[0]): OpenApiTypes.BINARY for x in sheets.CONTENT_TYPES.values()
+        },
+    )
+    def get(self, request: Request, code: str, kind: str, suffix: str) -> HttpResponse:
+        content = export_file(self.facility, file_kind(kind, suffix), suffix, request.query_params)
+        return sheets.download(content, f"{self.facility.code}-{kind}.{suffix}")
+
+
+class Mapping(FacilityAPIView):
+    @extend_schema(
+        summary="The facility's own headings and codes", responses=SavedMappingSerializer
+    )
+    def get(self, request: Request, code: str) -> Response:
+        return Response(mapping_of(self.facility))
+
+    @extend_schema(
+        summary="Replace the facility's own headings and codes",
+        request=SavedMappingSerializer,
+        responses=SavedMappingSerializer,
+    )
+    def put(self, request: Request, code: str) -> Response:
+        form = SavedMappingSerializer(data=request.data)
+        form.is_valid(raise_exception=True)
+        save_mapping(facility=self.facility, actor=self.actor, values=form.validated_data)
+        return self.get(request, code)
