@@ -14,12 +14,11 @@ from sisapp.accounts.models import Role
 from sisapp.core import sheets
 from sisapp.core.errors import Refused
 from sisapp.exchange.columns import FILE_KINDS
-from sisapp.exchange.exporting import export_file
 from sisapp.exchange.importing import import_file
 from sisapp.exchange.mapping import mapping_of, options_from, save_mapping
 from sisapp.exchange.reading.base import MAX_FILE_BYTES
 from sisapp.exchange.reading.dates import ORDERS
-from sisapp.exchange.views import file_kind
+from sisapp.exchange.views import exported, file_kind
 from sisapp.register.access import FacilityAPIView
 
 
@@ -59,10 +58,18 @@ class SkippedRowSerializer(serializers.Serializer[Any]):
     message = serializers.CharField()
 
 
+class SifStandingSerializer(serializers.Serializer[Any]):
+    state = serializers.CharField()
+    sil_achieved = serializers.IntegerField()
+    value = serializers.FloatField(allow_null=True)
+    limit = serializers.FloatField(allow_null=True)
+
+
 class StatusChangeSerializer(serializers.Serializer[Any]):
     sif = serializers.CharField()
-    before = serializers.CharField()
-    after = serializers.CharField()
+    measure = serializers.CharField(help_text="What `value` is: PFDavg or PFH.")
+    before = SifStandingSerializer(allow_null=True)
+    after = SifStandingSerializer(allow_null=True)
 
 
 class ImportSummarySerializer(serializers.Serializer[Any]):
@@ -121,16 +128,16 @@ class Export(FacilityAPIView):
         return super().perform_content_negotiation(request, force=True)
 
     @extend_schema(
-        summary="Export a list",
-        description="Takes the filters of the kind's list. Import reads the file back unchanged.",
-        parameters=[_part("kind", FILE_KINDS), _part("suffix", sheets.CONTENT_TYPES)],
+        summary="Export a list, or the status",
+        description="Takes the filters of the kind's list. Import reads the file back unchanged. "
+        "`status.xlsx` is the status as a workbook, and takes `as_of`.",
+        parameters=[_part("kind", [*FILE_KINDS, "status"]), _part("suffix", sheets.CONTENT_TYPES)],
         responses={
             (200, x.partition(";")[0]): OpenApiTypes.BINARY for x in sheets.CONTENT_TYPES.values()
         },
     )
     def get(self, request: Request, code: str, kind: str, suffix: str) -> HttpResponse:
-        content = export_file(self.facility, file_kind(kind, suffix), suffix, request.query_params)
-        return sheets.download(content, f"{self.facility.code}-{kind}.{suffix}")
+        return exported(self.facility, kind, suffix, request.query_params)
 
 
 class Mapping(FacilityAPIView):

@@ -17,6 +17,8 @@ from sisapp.exchange.reading.groups import Placed
 from sisapp.exchange.reading.table import Table, read_table
 from sisapp.exchange.report import FileRefused, Report
 from sisapp.exchange.rows import prepare
+from sisapp.exchange.status import status_changes
+from sisapp.followup.loading import load_plant
 from sisapp.records.kinds import FAILURES
 from sisapp.register.kinds import Kind, Outcome
 from sisapp.register.models import Facility
@@ -26,6 +28,7 @@ STEPS = [
     "Reading the file",
     "Matching rows to the register",
     "Checking and writing the rows",
+    "Calculating the SIFs",
 ]
 EXAMPLES = 50
 
@@ -41,7 +44,10 @@ def import_file(
     dry_run: bool = False,
     progress: Callable[[int], object] = lambda step: None,
 ) -> Report:
-    """Raises `FileRefused` with every fault. `progress` is told each index in `STEPS`."""
+    """Raises `FileRefused` with every fault. `progress` is told indexes into `STEPS`.
+
+    A dry run saves and rolls back, so it meets every check, and adds how the SIFs would change.
+    """
     actor.require(kind.role)
     options, report = with_saved(options or Options(), facility, kind), Report(kind.name)
     progress(1)
@@ -53,6 +59,7 @@ def import_file(
     progress(2)
     rows = prepare(table, kind, facility, report, skip_unknown=options.skip_unknown)
     progress(3)
+    before = load_plant(facility) if dry_run else None
     with transaction.atomic():
         last = AuditEntry.objects.aggregate(last=Max("id"))["last"] or 0
         try:
@@ -69,10 +76,13 @@ def import_file(
             raise FileRefused(report)
         trail = AuditEntry.objects.filter(facility=facility.code, id__gt=last).order_by("id")
         _count(report, outcome, rows, kind, trail)
+        after = load_plant(facility) if dry_run and (outcome.added or outcome.changed) else None
         transaction.set_rollback(dry_run)
     report.saved = not dry_run
-    if dry_run:
+    if before and after:
+        progress(4)
         facility.refresh_from_db()
+        report.status_changes = status_changes(before, after)
     return report
 
 

@@ -1,7 +1,8 @@
 """The import pages (upload, columns, preview, result) and the downloads."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Any
 from uuid import UUID
 
@@ -23,8 +24,10 @@ from sisapp.exchange.importing import STEPS, printable
 from sisapp.exchange.mapping import mapping_of, remember, save_mapping, with_saved
 from sisapp.exchange.models import Upload
 from sisapp.exchange.report import faults_csv
+from sisapp.exchange.status import in_words, status_workbook
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.kinds import Kind
+from sisapp.register.models import Facility
 
 KEPT_FOR = timedelta(days=7)
 STALLED_AFTER = timedelta(minutes=10)
@@ -106,16 +109,16 @@ def result_page(request: FacilityRequest, id: UUID) -> HttpResponse:
     report, elapsed = upload.report, timezone.now() - upload.started
     stalled = upload.working and elapsed > STALLED_AFTER
     if request.method == "POST":
+        # Only what this page previewed is saved, not what another tab has checked since.
+        previewed = request.POST.get("previewed") == upload.started.isoformat()
         if stalled:
             tasks.start(upload, Upload.State(upload.state))
-        # Only what this page previewed is saved, not what another tab has checked since.
-        elif upload.state == Upload.State.CHECKED and not report["faults"]:
-            if request.POST.get("previewed") == upload.started.isoformat():
-                tasks.start(upload, Upload.State.SAVING)
+        elif previewed and upload.state == Upload.State.CHECKED and not report["faults"]:
+            tasks.start(upload, Upload.State.SAVING)
         return redirect(upload)
     if upload.state == Upload.State.MAPPING:
         return redirect("import-columns", request.facility.code, id)
-    context = {"upload": upload, "kind": FILE_KINDS[upload.kind]}
+    context: dict[str, Any] = {"upload": upload, "kind": FILE_KINDS[upload.kind]}
     if upload.working:
         context |= {"step": STEPS[upload.step], "steps": len(STEPS), "stalled": stalled}
         context |= {"seconds": int(elapsed.total_seconds())}
@@ -128,6 +131,10 @@ def result_page(request: FacilityRequest, id: UUID) -> HttpResponse:
     )
     examples = [AuditEntry(**example) for example in report["examples"]]
     context |= {"report": report, "faults": faults, "skipped": skipped, "examples": examples}
+    context["changes"] = [
+        (change["sif"], [in_words(change[side], change["measure"]) for side in ("before", "after")])
+        for change in report["status_changes"]
+    ]
     return render(request, "exchange/result.html", context)
 
 
@@ -160,7 +167,19 @@ def template_download(request: FacilityRequest, kind: str, format: str) -> HttpR
 @facility_page()
 def export_download(request: FacilityRequest, kind: str, format: str) -> HttpResponse:
     try:
-        content = export_file(request.facility, file_kind(kind, format), format, request.GET)
+        return exported(request.facility, kind, format, request.GET)
     except Refused as refusal:
         return HttpResponse(str(refusal), "text/plain; charset=utf-8", status=400)
-    return sheets.download(content, f"{request.facility.code}-{kind}.{format}")
+
+
+def exported(facility: Facility, kind: str, format: str, query: Mapping[str, Any]) -> HttpResponse:
+    """A list with the query's filters, or `status.xlsx` with its `as_of`."""
+    if (kind, format) == ("status", "xlsx"):
+        try:
+            day = date.fromisoformat(query["as_of"]) if query.get("as_of") else None
+        except ValueError:
+            raise Refused("Must be a date, written as 2025-12-31.", "as_of") from None
+        content = status_workbook(facility, day)
+    else:
+        content = export_file(facility, file_kind(kind, format), format, query)
+    return sheets.download(content, f"{facility.code}-{kind}.{format}")

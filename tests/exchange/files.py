@@ -112,3 +112,10 @@ FORMATS = {
     "Excel XML": '<?xml version="1.0"?><Workbook><Worksheet ss:Name="A"><Table>'
     f"{html('Row', 'Cell')}</Table></Worksheet></Workbook>".encode(),
 }
+
+
+REPORTS = "reference,tag,date,failure_mode,detection,classification\n"
+# Enough to take SIF-029 of the example plant past its limit for decades.
+MANY_VALVES = REPORTS + "".join(
+    f"V{n},27-XSV-00{10 + n % 20},2025-05-01,FTC,,\n" for n in range(40)
+)

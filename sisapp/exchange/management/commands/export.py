@@ -5,23 +5,31 @@ from typing import Any
 from django.core.management import CommandError
 
 from sisapp.core import sheets
-from sisapp.core.commands import DatabaseCommand
+from sisapp.core.commands import DatabaseCommand, iso_date
 from sisapp.exchange.columns import FILE_KINDS
 from sisapp.exchange.exporting import export_file
+from sisapp.exchange.status import status_workbook
 from sisapp.register.facilities import facility_named
 
 
 class Command(DatabaseCommand):
-    help = "Write a list as CSV or xlsx that import reads back."
+    help = "Write a list as CSV or xlsx that import reads back, or the status as xlsx."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        kinds = list(FILE_KINDS)
+        kinds = [*FILE_KINDS, "status"]
         parser.add_argument("kind", metavar="KIND", choices=kinds, help=", ".join(kinds))
         parser.add_argument("file", metavar="FILE", type=Path, help="Ends in .csv or .xlsx.")
         parser.add_argument("--facility", required=True, metavar="CODE")
+        parser.add_argument("--as-of", type=iso_date, metavar="DATE", help="For the status.")
 
     def handle(self, *args: Any, **given: Any) -> None:
         facility, path = facility_named(given["facility"]), given["file"]
-        if (format_ := path.suffix.lower()[1:]) not in sheets.CONTENT_TYPES:
-            raise CommandError("The file's name must end in .csv or .xlsx.")
-        path.write_bytes(export_file(facility, FILE_KINDS[given["kind"]], format_))
+        kind, format_ = FILE_KINDS.get(given["kind"]), path.suffix.lower()[1:]
+        if format_ not in (formats := list(sheets.CONTENT_TYPES) if kind else ["xlsx"]):
+            raise CommandError(f"The file's name must end in .{' or .'.join(formats)}.")
+        if kind is None:
+            path.write_bytes(status_workbook(facility, given["as_of"]))
+        elif given["as_of"]:
+            raise CommandError("--as-of is for the status only.")
+        else:
+            path.write_bytes(export_file(facility, kind, format_))

@@ -15,6 +15,7 @@ from sisapp.exchange.mapping import options_from, remember
 from sisapp.exchange.reading.base import MAX_FILE_BYTES, Fault
 from sisapp.exchange.reading.dates import ORDERS
 from sisapp.exchange.report import FileRefused, Report, faults_csv
+from sisapp.exchange.status import in_words
 from sisapp.register.facilities import create_facility, facility_named
 from sisapp.register.models import Facility
 
@@ -64,7 +65,10 @@ class Command(DatabaseCommand):
             self.stdout.write(json.dumps(ImportSummarySerializer(report.as_dict()).data, indent=1))
             return
         lines = [report.summary(), *report.notes, *listed(report.skipped)]
-        lines += [f"{x['sif']}: {x['before']} -> {x['after']}" for x in report.status_changes]
+        for change in report.status_changes:
+            sides = (in_words(change[side], change["measure"]) for side in ("before", "after"))
+            words = (", ".join(filter(None, side[1:])) for side in sides)
+            lines.append(f"{change['sif']}: {' -> '.join(words)}")
         lines += ["Dry run: nothing was saved."] * given["dry_run"]
         self.stdout.write("\n".join(lines))
 

@@ -1,0 +1,148 @@
+"""The facility's status as a workbook, and how an import would change it."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+from typing import Any
+
+from calc.followup import STATES, Plant, SifStatus, assess
+from sisapp import __version__
+from sisapp.core import formats, sheets
+from sisapp.followup.status import status_json
+from sisapp.register.models import Facility, Sif
+
+SIF_COLUMNS = {
+    "SIF": "sif",
+    "Name": "name",
+    "Status": "status",
+    "SIL target": "sil_target",
+    "SIL achieved": "sil_achieved",
+    "Limited by": "limited_by",
+    "Not assessed": "not_assessed",
+    "Demand mode": "demand_mode",
+    "Limit (PFDavg, or PFH in high demand)": "limit",
+    "Design PFDavg": "design.pfd_avg",
+    "Current PFDavg": "current.pfd_avg",
+    "Proposed PFDavg": "proposed.pfd_avg",
+    "Design PFH (per hour)": "design.pfh",
+    "Current PFH (per hour)": "current.pfh",
+    "Proposed PFH (per hour)": "proposed.pfh",
+    "Under the limit now": "current.met",
+    "Under the limit as proposed": "proposed.met",
+    "Probability of being under it": "current.probability_met",
+    "PFD on the day": "pfd_today",
+    "Tags bypassed or unrepaired": "tags_down",
+    "Method": "method",
+    "Error": "error",
+    "Warnings": "warnings",
+}
+POPULATION_COLUMNS = {
+    "Type": "type",
+    "Tags installed": "tags_installed",
+    "Service time (h)": "service_hours",
+    "DU failures": "du_failures",
+    "Expected failures": "expected_failures",
+    "Sufficient experience": "sufficient",
+    "Design λDU (per hour)": "lambda_design",
+    "Updated λDU (per hour)": "lambda_updated",
+    "λDU in use (per hour)": "lambda_in_use",
+    "70 % bound (per hour)": "lambda_70",
+    "90 % bound (per hour)": "lambda_90",
+    "Rule": "rule",
+}
+INTERVAL_COLUMNS = {
+    "Type": "type",
+    "Tags": "count",
+    "Design (months)": "design_months",
+    "In force (months)": "in_force_months",
+    "Proposed (months)": "proposed_months",
+    "Limit (h)": "limit_hours",
+    "Would break": "breaks",
+    "Would break with the other proposals": "breaks_together",
+    "Would worsen": "worsens",
+    "Rule": "rule",
+    "Notes": "notes",
+}
+
+
+def _sheet(columns: Mapping[str, str], rows: Iterable[Mapping[str, Any]]) -> sheets.Rows:
+    def cell(row: Any, path: str) -> object:
+        for key in path.split("."):
+            row = row[key]
+        return "; ".join(row) if isinstance(row, list | tuple) else row
+
+    return [list(columns), *([cell(row, path) for path in columns.values()] for row in rows)]
+
+
+def status_workbook(facility: Facility, as_of: date | None = None) -> bytes:
+    status = status_json(facility, as_of)
+    names = dict(Sif.objects.filter(facility=facility).values_list("sif", "name"))
+    worst_first = sorted(status["sifs"], key=lambda sif: list(STATES).index(sif["state"]))
+    sifs = [x | {"name": names[x["sif"]], "status": STATES[x["state"]]} for x in worst_first]
+    populations = status["populations"]
+    intervals = [
+        interval | {"type": population["type"], "count": len(interval["tags"])}
+        for population in populations
+        for interval in population["intervals"]
+    ]
+    tests = [
+        [test["tag"], words, date.fromisoformat(test["due"])]
+        for key, words in (
+            ("overdue_tests", "Full test"),
+            ("overdue_partial_tests", "Partial test"),
+        )
+        for test in status[key]
+    ]
+    tests += [[tag, "No test on record", None] for tag in status["never_tested"]]
+    about = [
+        ["Facility", f"{facility.name} ({facility.code})"],
+        ["As of", date.fromisoformat(status["as_of"])],
+        ["Data revision", status["revision"]],
+        ["sisapp version", __version__],
+        *([f"SIFs: {words.lower()}", status["counts"][state]] for state, words in STATES.items()),
+        *(["Warning", warning] for warning in status["warnings"]),
+    ]
+    return sheets.write_xlsx(
+        {
+            "SIFs": _sheet(SIF_COLUMNS, sifs),
+            "Populations": _sheet(POPULATION_COLUMNS, populations),
+            "Intervals": _sheet(INTERVAL_COLUMNS, intervals),
+            "Overdue tests": [["Tag", "What", "Due"], *tests],
+            "About": about,
+        }
+    )
+
+
+def status_changes(before: Plant, after: Plant) -> list[dict[str, Any]]:
+    """The SIFs that are new, or change their state or SIL, worst first. None is not followed up."""
+
+    def gist(status: SifStatus | None) -> object:
+        return status and (status.state, status.achieved.sil, status.current.sil)
+
+    def side(status: SifStatus | None) -> dict[str, Any] | None:
+        if status is None:
+            return None
+        figures = {"value": status.current.value, "limit": status.sif.limit}
+        return {"state": status.state, "sil_achieved": status.achieved.sil, **figures}
+
+    old, new = assess(before).sifs, assess(after).sifs
+    changed = [sif for sif in {*old, *new} if gist(old.get(sif)) != gist(new.get(sif))]
+    changed.sort(key=lambda sif: (list(STATES).index(new[sif].state) if sif in new else 99, sif))
+    return [
+        {
+            "sif": sif,
+            "measure": "PFH" if (new.get(sif) or old[sif]).sif.high_demand else "PFDavg",
+            "before": side(old.get(sif)),
+            "after": side(new.get(sif)),
+        }
+        for sif in changed
+    ]
+
+
+def in_words(side: Mapping[str, Any] | None, measure: str) -> tuple[str, str, str]:
+    """One side of a change as a badge's tone, the state and the figures."""
+    if side is None:
+        return "muted", "Not followed up", ""
+    tone = {"met": "good", "missed": "bad", "error": "bad"}.get(side["state"], "warn")
+    sil = f"SIL {side['sil_achieved']}" if side["sil_achieved"] else "no SIL"
+    figures = f"{measure} {formats.scientific(side['value'], side['limit'])}, {sil}"
+    return tone, STATES[side["state"]], "" if side["value"] is None else figures

@@ -1,0 +1,130 @@
+from datetime import timedelta
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.utils import timezone
+from playwright.sync_api import expect
+
+from sisapp.exchange import tasks
+from sisapp.exchange.mapping import mapping_of
+from sisapp.exchange.models import Upload
+from sisapp.records.kinds import FAILURES
+from sisapp.records.models import FailureReport
+from tests.exchange.files import MANY_VALVES, REPORTS, ROWS, xlsx
+
+IMPORT = "/f/NORTH/import/"
+
+
+def upload(client, content, kind="failures"):
+    file = SimpleUploadedFile("week.csv", content.encode() if isinstance(content, str) else content)
+    return client.post(IMPORT, {"kind": kind, "file": file}, follow=True)
+
+
+def preview(client, columns_page, **changes):
+    """Send the columns form as it is shown, with some changes."""
+    form = columns_page.context["form"]
+    shown = {field.name: field.value() for field in form if field.value()}
+    return client.post(columns_page.request["PATH_INFO"], shown | changes, follow=True)
+
+
+def commit(client, page):
+    sent = {"previewed": page.context["upload"].started.isoformat()}
+    return client.post(page.request["PATH_INFO"], sent, follow=True)
+
+
+def test_nothing_is_saved_before_the_commit_and_a_second_click_does_nothing(plant, client_as):
+    client = client_as("reporter")
+    page = preview(client, upload(client, MANY_VALVES))
+    assert "Misses its target" in page.text
+    assert FailureReport.objects.count() == 8
+    for _ in range(2):
+        assert commit(client, page).context["report"]["added"] == 40
+    assert (FailureReport.objects.count(), bytes(Upload.objects.get().content)) == (48, b"")
+
+
+def test_a_preview_that_another_tab_replaced_is_not_committed(plant, client_as):
+    client = client_as("reporter")
+    columns = upload(client, MANY_VALVES)
+    first = preview(client, columns)
+    preview(client, columns, at3="")
+    commit(client, first)
+    assert FailureReport.objects.count() == 8
+
+
+def test_faults_are_shown_as_text_in_the_pages_words_and_can_be_downloaded(plant, client_as):
+    client = client_as("reporter")
+    page = preview(client, upload(client, REPORTS + "1,<b>X</b>,03/04/2024,ERO"))
+    assert "&lt;b&gt;X" in page.text
+    assert "Choose the date order in the options." in page.text
+    assert "skip such rows in the options" in page.text
+    assert ",2,tag,<b>X</b>," in client.get(page.request["PATH_INFO"] + "faults.csv").text
+    assert not commit(client, page).context["report"]["saved"]
+
+
+def test_the_columns_are_read_as_the_form_says_and_can_be_kept(plant, client_as):
+    client = client_as("engineer")
+    content = (
+        "Notification,Order,Case,tag,date,failure_mod,Fault\n1,2,3,27-XSV-0001,2024-01-01,x,10"
+    )
+    changes = {"at0": "", "at2": "reference", "at6": "failure_mode", "modes": "10 = FTC"}
+    commit(client, preview(client, upload(client, content), **changes, remember="on"))
+    assert FAILURES.get(plant, "3").counted_as == "DU"
+    assert mapping_of(plant)["modes"] == {"10": "FTC"}
+    assert preview(client, upload(client, content)).context["report"]["unchanged"] == 1
+
+
+def test_choosing_a_sheet_shows_its_columns_before_the_preview(plant, client_as):
+    client = client_as("reporter")
+    page = upload(client, xlsx(Old=[row[:3] for row in ROWS], New=ROWS))
+    assert "Name one in the options." in page.text
+    assert len(preview(client, page, sheet="New").context["form"].headings) == 5
+
+
+def test_only_the_sender_sees_an_upload_and_only_engineers_import_the_register(plant, client_as):
+    address = upload(client_as("reporter"), REPORTS).request["PATH_INFO"]
+    assert client_as("engineer").get(address).status_code == 404
+    assert client_as("viewer").get(IMPORT).status_code == 403
+    assert "kind" in upload(client_as("reporter"), "tag\nX", "tags").context["form"].errors
+
+
+def test_work_that_a_restart_lost_can_be_started_again_and_runs_once(plant, client_as):
+    client = client_as("reporter")
+    address = preview(client, upload(client, MANY_VALVES)).request["PATH_INFO"]
+    Upload.objects.update(state="saving", step=3)
+    tasks.run_upload(str(Upload.objects.get().pk))
+    assert "Start again" not in client.post(address, follow=True).text
+    assert FailureReport.objects.count() == 8
+    Upload.objects.update(started=timezone.now() - timedelta(hours=1))
+    assert "Start again" in client.get(address).text
+    assert client.post(address, follow=True).context["report"]["added"] == 40
+
+
+def test_an_engineer_edits_the_saved_codes(facility, client_as):
+    client = client_as("engineer")
+    assert "not in the catalogue" in client.post(IMPORT + "mapping/", {"modes": "1 = XX"}).text
+    client.post(
+        IMPORT + "mapping/", {"methods": "FT = funksjonstesting", "failures": "Case = reference"}
+    )
+    assert mapping_of(facility) == {
+        "columns": {"failures": {"Case": "reference"}},
+        "modes": {},
+        "methods": {"FT": "Functional test"},
+    }
+
+
+@pytest.mark.browser
+def test_a_long_import_runs_in_the_background_from_upload_to_result(plant, page_as, monkeypatch):
+    monkeypatch.setattr(tasks, "AT_ONCE_BYTES", 0)
+    page = page_as("engineer")
+    page.goto(IMPORT)
+    file = {"name": "week.csv", "mimeType": "text/csv", "buffer": MANY_VALVES.encode()}
+    page.locator("[type=file]").set_input_files(file)
+    page.get_by_role("button", name="Upload").click()
+    expect(page.get_by_label("Read failure_mode as")).to_have_value("failure_mode")
+    page.get_by_role("button", name="Preview").click()
+    expect(page.get_by_role("row", name="SIF-029")).to_contain_text(
+        "Misses its target", timeout=30_000
+    )
+    page.get_by_role("button", name="Import the file").click()
+    expect(page.get_by_role("heading", name="Imported")).to_be_visible(timeout=30_000)
+    assert FailureReport.objects.count() == 48
