@@ -27,22 +27,55 @@ TEXTS = [
 ON = {"tag": "27-XSV-0001", "date": "2024-03-04"}
 NESTED = {"voting": "1oo2", "beta": 0.125, "channels": [["27-XY-0001"], ["27-XY-0002"]]}
 MORE = {
-    "types": [{"type": "=Odd", "group": 6, "lambda_du": 1.234567891e-7, "beta": 1, "mrt_hours": 1.125, "systematic_capability": 2}],
-    "tags": [{"tag": "0042", "type": "=Odd", "installed": "2020-01-02", "test_months": 1.5, "external_id": "000123", "interval_locked": True}],
+    "types": [
+        {
+            "type": "=Odd",
+            "group": 6,
+            "lambda_du": 1.234567891e-7,
+            "beta": 1,
+            "mrt_hours": 1.125,
+            "systematic_capability": 2,
+        }
+    ],
+    "tags": [
+        {
+            "tag": "0042",
+            "type": "=Odd",
+            "installed": "2020-01-02",
+            "test_months": 1.5,
+            "external_id": "000123",
+            "interval_locked": True,
+        }
+    ],
     "sifs": [
         {"sif": "-1", "name": "No groups yet", "sil_target": 1},
-        {"sif": "10.0", "name": "Nested", "sil_target": 1, "groups": [{"subsystem": "final", "voting": "1oo1", "channels": [[NESTED, "0042"]]}]},
+        {
+            "sif": "10.0",
+            "name": "Nested",
+            "sil_target": 1,
+            "groups": [{"subsystem": "final", "voting": "1oo1", "channels": [[NESTED, "0042"]]}],
+        },
     ],
     "failures": [
         *({"reference": f"00{n}", **ON, "description": text} for n, text in enumerate(TEXTS)),
         {"reference": "=A1", **ON, "voided": True, "void_reason": "Twice"},
         {"reference": "Total", **ON, "failure_mode": "FTC", "cause": "wear", "systematic": True},
     ],
-    "tests": [{"reference": "T1", **ON, "result": "pass", "kind": "partial", "response_seconds": 12.345}],
+    "tests": [
+        {"reference": "T1", **ON, "result": "pass", "kind": "partial", "response_seconds": 12.345}
+    ],
     "demands": [{"reference": "D1", "sif": "SIF-029", "date": "2024-01-02", "kind": "spurious"}],
-    "bypasses": [{"reference": "B1", **ON, "expires": "2024-03-09", "reason": "+", "compensating_measure": "Watch"}],
+    "bypasses": [
+        {
+            "reference": "B1",
+            **ON,
+            "expires": "2024-03-09",
+            "reason": "+",
+            "compensating_measure": "Watch",
+        }
+    ],
     "outages": [{"reference": "O1", **ON, "ended": "2024-04-03"}],
-}  # fmt: skip
+}
 
 
 def held(kind, code):
