@@ -105,7 +105,7 @@ class Import(FacilityAPIView):
     )
     def post(self, request: Request, code: str, kind: str) -> Response:
         form = FileImportSerializer(data=request.data)
-        if odd := request.query_params.keys() | (request.data.keys() - form.fields.keys()):
+        if odd := request.query_params.keys() | ({*request.data} - form.fields.keys()):
             # A dry run that is misspelt or misplaced must not save.
             raise Refused("Is not an option. Send the options as form fields.", min(odd))
         form.is_valid(raise_exception=True)

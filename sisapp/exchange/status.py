@@ -93,7 +93,7 @@ def status_workbook(facility: Facility, as_of: date | None = None) -> bytes:
         for test in status[key]
     ]
     tests += [[tag, "No test on record", None] for tag in status["never_tested"]]
-    about = [
+    about: list[list[object]] = [
         ["Facility", f"{facility.name} ({facility.code})"],
         ["As of", date.fromisoformat(status["as_of"])],
         ["Data revision", status["revision"]],

@@ -5,7 +5,6 @@ from pathlib import Path
 import pytest
 from django.core.management import CommandError
 from sisapp.followup.status import status_json
-from sisapp.records.review import review
 
 from sisapp.accounts.models import AuditEntry
 from sisapp.records.kinds import FAILURES, TESTS
@@ -114,14 +113,9 @@ def test_a_cancelled_notification_is_left_out_or_voided_if_we_hold_it(load, plan
     )
 
 
-def test_a_file_never_undoes_a_review(load, plant, actor):
-    review(
-        facility=plant,
-        actor=actor("engineer"),
-        reference="10005120",
-        classification="NA",
-        reason="Test rig fault",
-    )
+def test_a_file_never_undoes_a_review(load, plant):
+    reviewed = {"classified_by": "review", "classification": "NA", "counted_as": "NA"}
+    FailureReport.objects.filter(reference="10005120").update(**reviewed)
     printed = load("failures", (EXAMPLE / "failures.csv").read_bytes())
     assert FAILURES.get(plant, "10005120").counted_as == "NA"
     assert "stands, not the file's: 10005120" in printed
