@@ -33,6 +33,7 @@ def draw_rates(type_name: str, posterior: Gamma) -> np.ndarray:
 
 
 def confidence_of(values: np.ndarray, limit: float | None) -> Confidence:
-    ordered = np.sort(values)
-    met = None if limit is None else int(ordered.searchsorted(limit)) / DRAWS
-    return Confidence(met, float(ordered[DRAWS // 20 - 1]), float(ordered[-DRAWS // 20]))
+    met = None if limit is None else int(np.count_nonzero(values < limit)) / DRAWS
+    tail = DRAWS // 20
+    rest = np.partition(values, tail - 1)
+    return Confidence(met, float(rest[tail - 1]), float(np.partition(rest, -tail)[-tail]))

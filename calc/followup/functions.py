@@ -84,7 +84,8 @@ class _Batch:
         self.drawn: dict[Hashable, tuple[np.ndarray, np.ndarray]] = {}
         self.assessments: dict[Hashable, Assessment] = {}
         self.figures = cache(self.calculator.figures)
-        self.draws, self.rough = cache(self._draws), cache(self._rough)
+        self.draws: dict[Part, tuple[np.ndarray, np.ndarray]] = {}
+        self.rough: dict[Part, bool] = {}
 
     def statuses(self, sifs: Sequence[Sif]) -> dict[str, SifStatus]:
         twin_of: dict[Part, Part] = {}
@@ -135,7 +136,7 @@ class _Batch:
                 f"{chosen} cannot express a tag in two branches or a vote inside a vote, "
                 "so this SIF is calculated with exact."
             )
-        if any(map(self.rough, twins)):
+        if any(map(self._rough, twins)):
             warnings.append("λτ is above 0.1, where the formulas lose accuracy; use exact.")
         if absent:
             warnings.append(f"Not installed on this day, yet calculated with: {', '.join(absent)}.")
@@ -167,26 +168,30 @@ class _Batch:
 
     def _confidence(self, sif: Sif, twins: Sequence[Part]) -> Confidence | None:
         try:
-            values = sum(self.draws(twin)[sif.high_demand] for twin in twins)
+            values = sum(self._draws(twin)[sif.high_demand] for twin in twins)
         except ValueError:  # Too large for ``exact``: the averages stand without it.
             return None
         return confidence_of(np.minimum(values, 1.0), sif.limit)
 
     def _draws(self, part: Part) -> tuple[np.ndarray, np.ndarray]:
+        if part in self.draws:
+            return self.draws[part]
         current, estimates = self.functions.current, self.functions.estimates
         key = self.calculator.key(part, current)
         if key not in self.drawn:
             types = {self.plant.tags[name].type for name in part.tags}
             rates = {name: draw_rates(name, estimates[name].posterior) for name in types}
             self.drawn[key] = self.calculator.sweep_part(part, current, rates)
-        return self.drawn[key]
+        return self.draws.setdefault(part, self.drawn[key])
 
     def _rough(self, part: Part) -> bool:
         """Whether a formula is beyond its range in the current view."""
         current = self.functions.current
-        return part.method in FORMULAS and any(
-            current.rates[self.plant.tags[name].type]
-            * (self.calculator.interval(name, current).test_months * MONTH_HOURS)
-            > 0.1
-            for name in part.tags
-        )
+        if part not in self.rough:
+            self.rough[part] = part.method in FORMULAS and any(
+                current.rates[self.plant.tags[name].type]
+                * (self.calculator.interval(name, current).test_months * MONTH_HOURS)
+                > 0.1
+                for name in part.tags
+            )
+        return self.rough[part]

@@ -19,7 +19,7 @@ from sisapp import __version__
 from sisapp.accounts.models import AuditEntry
 from sisapp.followup.loading import as_date, date_column, load_sifs, snapshot
 from sisapp.followup.models import FacilityStatus
-from sisapp.followup.storing import Computed, compute, status_stored, store
+from sisapp.followup.storing import Computed, collector_paused, compute, status_stored, store
 from sisapp.register.models import Facility, Sif
 
 __all__ = [
@@ -72,7 +72,10 @@ def refresh(facility: Facility) -> bool:
     # Threads take turns, so that the second finds the work done. One inside a transaction must
     # not wait: the other may be waiting for that transaction.
     with nullcontext() if connection.in_atomic_block else _turns[facility.pk]:
-        return stale_facilities().filter(pk=facility.pk).exists() and store(compute(facility))
+        if not stale_facilities().filter(pk=facility.pk).exists():
+            return False
+        with collector_paused():
+            return store(compute(facility))
 
 
 def current_status(facility: Facility) -> FacilityStatus:

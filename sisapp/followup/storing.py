@@ -1,6 +1,9 @@
 """Computing a facility's status, and storing it so that an old result never replaces a newer."""
 
+import gc
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -32,6 +35,19 @@ class Computed:
     assessed: PlantStatus
 
 
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """A large plant is many small, live objects: scanning them for cycles adds a third."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@collector_paused()
 def compute(facility: Facility, as_of: date | None = None) -> Computed:
     """The status on any day, from the data as they are now. Stores nothing."""
     day = as_of or timezone.localdate()
@@ -150,5 +166,16 @@ def _store_due_tests(facility: Facility, assessed: PlantStatus) -> None:
         tags = tags.filter(tag__in=[test.tag for test in new])
     ids = dict(tags.values_list("tag", "pk"))
     DueTest.objects.bulk_create(
-        [DueTest(None, facility.pk, ids[test.tag], *test[1:]) for test in new], 1000
+        [
+            DueTest(
+                facility_id=facility.pk,
+                tag_id=ids[tag],
+                kind=kind,
+                interval_months=months,
+                last=last,
+                due=due,
+            )
+            for tag, kind, months, last, due in new
+        ],
+        1000,
     )
