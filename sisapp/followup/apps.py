@@ -6,6 +6,11 @@ class FollowupConfig(AppConfig):
 
     def ready(self) -> None:
         from sisapp.followup import tasks
+        from sisapp.followup.alerts.mail import send_waiting
+        from sisapp.followup.alerts.services import raise_alerts
+        from sisapp.followup.storing import status_stored
         from sisapp.register.changes import facility_changed
 
         facility_changed.connect(tasks.on_facility_changed)
+        status_stored.connect(raise_alerts)
+        tasks.swept.connect(send_waiting)

@@ -1,6 +1,9 @@
 from django.shortcuts import render
 from django.urls import path
 
+from sisapp.followup.alerts import urls as alerts
+from sisapp.followup.periods import urls as periods
+from sisapp.followup.revisions import urls as revisions
 from sisapp.register.access import facility_page
 
 urlpatterns = [
@@ -20,4 +23,7 @@ urlpatterns = [
         facility_page()(lambda request, key: render(request, "base.html")),
         name="sifs-detail",
     ),
+    *alerts.urlpatterns,
+    *periods.urlpatterns,
+    *revisions.urlpatterns,
 ]

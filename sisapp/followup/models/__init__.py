@@ -1,4 +1,16 @@
+from sisapp.followup.models.alerts import Alert, AlertMail
 from sisapp.followup.models.periods import ClosedPeriod
+from sisapp.followup.models.reports import Report
+from sisapp.followup.models.revisions import Revision
 from sisapp.followup.models.status import DueTest, FacilityStatus, SifStatus
 
-__all__ = ["ClosedPeriod", "DueTest", "FacilityStatus", "SifStatus"]
+__all__ = [
+    "Alert",
+    "AlertMail",
+    "ClosedPeriod",
+    "DueTest",
+    "FacilityStatus",
+    "Report",
+    "Revision",
+    "SifStatus",
+]

@@ -1,0 +1,134 @@
+"""Raising alerts from a status, each once, and acknowledging them."""
+
+from collections.abc import Collection, Iterator
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from django.db.models import Max, QuerySet
+from django.utils import timezone
+
+from calc.followup import PlantStatus, SifStatus
+from calc.followup.flags import REPEAT_DAYS
+from sisapp.accounts.audit import Actor
+from sisapp.accounts.models import Role
+from sisapp.core import formats
+from sisapp.followup.alerts import mail
+from sisapp.followup.inputs import cleaned
+from sisapp.followup.models.alerts import Alert
+from sisapp.records.models import Bypass
+from sisapp.register.changes import change
+from sisapp.register.models import Facility
+
+Kind = Alert.Kind
+
+
+class Cause(NamedTuple):
+    """What makes two alerts the same one."""
+
+    kind: str
+    subject: str
+    occasion: str = ""
+
+
+def open_alerts(facility: Facility) -> QuerySet[Alert]:
+    """Those that nobody has acknowledged, newest first."""
+    return facility.alert_set.filter(acknowledged_at=None)
+
+
+def acknowledge(
+    *, facility: Facility, actor: Actor, numbers: Collection[int], note: str = ""
+) -> int:
+    """Returns how many were open. The first acknowledgement stands."""
+    with change(facility, actor, Role.ENGINEER, affects_status=False) as current:
+        note = cleaned(Alert, {"note": note})["note"]
+        alerts = open_alerts(facility).filter(number__in=numbers)
+        for number, message in alerts.values_list("number", "message"):
+            current.log("acknowledged", "alerts", number, after={"alert": message}, reason=note)
+        return alerts.update(acknowledged_by=actor.name, acknowledged_at=current.at, note=note)
+
+
+def raise_alerts(facility: Facility, assessed: PlantStatus, **kwargs: Any) -> None:
+    """Compare the causes that stand with the alerts already raised for them.
+
+    It runs in the transaction that stores the status, so that none is lost or out of order.
+    """
+    now, alerts = timezone.now(), facility.alert_set
+    causes = dict(_causes(facility, assessed))
+    rows = alerts.filter(ended_at=None).values_list("id", *Cause._fields)
+    standing = {Cause(*cause): pk for pk, *cause in rows}
+    new = {cause: message for cause, message in causes.items() if cause not in standing}
+    ended = {cause: pk for cause, pk in standing.items() if cause not in causes}
+    for cause in ended:
+        sif = assessed.sifs.get(cause.subject)
+        if cause.kind == Kind.SIF_LOST and sif and sif.state == "met":
+            message = f"{cause.subject} meets its target again: {_figure(sif)}."
+            new[Cause(Kind.SIF_REGAINED, cause.subject)] = message
+    alerts.filter(pk__in=ended.values()).update(ended_at=now)
+    if new:
+        last = alerts.aggregate(last=Max("number"))["last"] or 0
+        raised = [
+            Alert(
+                facility=facility,
+                number=number,
+                message=message,
+                ended_at=now if cause.kind == Kind.SIF_REGAINED else None,
+                **cause._asdict(),
+            )
+            for number, (cause, message) in enumerate(new.items(), last + 1)
+        ]
+        mail.post(facility, Alert.objects.bulk_create(raised, batch_size=500))
+
+
+def _causes(facility: Facility, status: PlantStatus) -> Iterator[tuple[Cause, str]]:
+    today = status.plant.as_of
+    for number, sif in status.sifs.items():
+        if why := off_target(sif):
+            yield Cause(Kind.SIF_LOST, number, sif.state), f"{number} {why}"
+
+    for name, population in status.populations.items():
+        if (estimate := population.estimate).clearly_above_expected:
+            yield (
+                Cause(Kind.POPULATION, name),
+                f"{name}: {estimate.du_failures} DU against "
+                f"{formats.number(estimate.expected_failures)} expected. At the design rate, "
+                f"the chance of as many is {formats.percent(estimate.chance)}.",
+            )
+
+    for flag in status.repeat_failures:
+        for earlier, failure in pairwise(flag.failures):
+            if (today - failure.date).days <= REPEAT_DAYS:
+                yield (
+                    Cause(Kind.REPEAT, failure.tag, failure.reference),
+                    f"{failure.tag} had a DU failure on {failure.date} ({failure.reference}), "
+                    f"after one on {earlier.date} ({earlier.reference}). "
+                    "Look for a systematic cause.",
+                )
+
+    expired = Bypass.objects.filter(facility=facility, expires__lt=today).active(today)
+    for reference, tag, expires in expired.values_list("reference", "tag__tag", "expires"):
+        yield (
+            Cause(Kind.BYPASS, reference, str(expires)),
+            f"The bypass of {tag} ({reference}) was allowed until {expires} and is still in place.",
+        )
+
+
+def off_target(sif: SifStatus) -> str:
+    """The rest of a sentence about the SIF, or nothing if it is on target."""
+    match sif.state:
+        case "missed":
+            return f"misses its target: {_figure(sif)}."
+        case "limited":
+            checks = " and ".join(sif.achieved.failed).replace("_", " ")
+            return f"falls short of its target in {checks}."
+        case "incomplete":
+            return f"relies on tags that are not installed: {', '.join(sif.absent)}."
+        case "error":
+            return f"cannot be calculated: {sif.current.error}"
+    return ""
+
+
+def _figure(sif: SifStatus) -> str:
+    view = sif.current
+    value, limit = formats.scientific(view.value, view.limit), formats.scientific(view.limit)
+    measure = f"PFH {value} per hour" if sif.sif.high_demand else f"PFD {value}"
+    return f"{measure} against a limit of {limit}"

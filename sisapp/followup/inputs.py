@@ -1,0 +1,59 @@
+"""How revisions, periods, alerts and reports take their input."""
+
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.http import Http404
+from rest_framework import serializers
+from rest_framework.request import Request
+
+from sisapp.core.errors import Problem, Refused
+from sisapp.register.api_kinds import object_in
+from sisapp.register.models import Entry, Facility
+from sisapp.register.models.facility import fold
+from sisapp.register.values import clean_value
+
+E = TypeVar("E", bound=Entry)
+
+
+def cleaned(model: type[models.Model], values: Mapping[str, Any]) -> dict[str, Any]:
+    """The values as the model's fields would store them, or `Refused`."""
+    clean, problems = {}, []
+    for name, value in values.items():
+        field: Any = model._meta.get_field(name)
+        try:
+            clean[name] = clean_value(field, value)
+        except ValidationError as error:
+            problems.append(Problem(error.messages[0], name, value))
+    if problems:
+        raise Refused(problems)
+    return clean
+
+
+def next_reference(model: type[Entry], facility: Facility, prefix: str) -> dict[str, str]:
+    """The key fields of the next in a numbered series. Call it inside `change`."""
+    reference = f"{prefix}-{model._default_manager.filter(facility=facility).count() + 1:04}"
+    return {"reference": reference, "folded_key": fold(reference)}
+
+
+def by_key(entries: models.QuerySet[E], key: str) -> E:
+    if key.isprintable() and (entry := entries.filter(folded_key=fold(key)).first()):
+        return entry
+    raise Http404(f"There is no such {entries.model._meta.verbose_name}.")
+
+
+class Strict(serializers.Serializer[Any]):
+    """A misspelt field is an error, not a default."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, dict) and (unknown := sorted(data.keys() - self.fields.keys())):
+            raise serializers.ValidationError({name: ["Unknown field."] for name in unknown})
+        return super().to_internal_value(data)
+
+
+def sent(request: Request, form: type[Strict]) -> dict[str, Any]:
+    serializer = form(data=object_in(request))
+    serializer.is_valid(raise_exception=True)
+    return dict(serializer.validated_data)

@@ -1,0 +1,71 @@
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from sisapp.register.models import Facility
+
+
+class Alert(models.Model):
+    """Something that happened. While its cause stands, the same alert is not raised again."""
+
+    class Kind(models.TextChoices):
+        SIF_LOST = "sif_lost", "SIF off target"
+        SIF_REGAINED = "sif_regained", "SIF back on target"
+        POPULATION = "population", "Many failures"
+        REPEAT = "repeat", "Repeated failure"
+        BYPASS = "bypass", "Bypass expired"
+
+    LOOKS = {
+        Kind.SIF_LOST: ("bad", "sifs-detail"),
+        Kind.SIF_REGAINED: ("good", "sifs-detail"),
+        Kind.POPULATION: ("warn", "populations-detail"),
+        Kind.REPEAT: ("warn", "tags-detail"),
+        Kind.BYPASS: ("bad", "bypasses-detail"),
+    }
+
+    facility = models.ForeignKey(Facility, models.PROTECT, db_index=False)
+    number = models.PositiveIntegerField()
+    kind = models.CharField(max_length=15, choices=Kind)
+    subject = models.CharField(max_length=100, help_text="The SIF, type, tag or bypass.")
+    occasion = models.CharField(max_length=100, blank=True)
+    message = models.TextField()
+    raised_at = models.DateTimeField(default=timezone.now)
+    ended_at = models.DateTimeField(null=True, help_text="When its cause went away.")
+    acknowledged_by = models.CharField(max_length=150, blank=True)
+    acknowledged_at = models.DateTimeField(null=True)
+    note = models.CharField(max_length=500, blank=True)
+
+    class Meta:
+        ordering = ["-number"]
+        constraints = [
+            models.UniqueConstraint("facility", "number", name="alert_number"),
+            models.UniqueConstraint(
+                *("facility", "kind", "subject", "occasion"),
+                condition=models.Q(ended_at=None),
+                name="one_alert_while_its_cause_stands",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return str(self.number)
+
+    @property
+    def tone(self) -> str:
+        return self.LOOKS[self.Kind(self.kind)][0]
+
+    @property
+    def subject_url(self) -> str:
+        route = self.LOOKS[self.Kind(self.kind)][1]
+        return reverse(route, args=[self.facility.code, self.subject])
+
+
+class AlertMail(models.Model):
+    """An outbox: a message is saved with its alerts, and stays until a mail server takes it."""
+
+    recipient = models.EmailField()
+    subject = models.CharField(max_length=300)
+    body = models.TextField()
+    next_try = models.DateTimeField(db_index=True)
+
+    def __str__(self) -> str:
+        return self.subject

@@ -1,0 +1,175 @@
+"""Interval revisions in the API."""
+
+from typing import Any
+
+import django_filters
+from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema, extend_schema_field
+from rest_framework import generics, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from sisapp.core.errors import Refused
+from sisapp.core.lists import Search
+from sisapp.followup.inputs import Strict, by_key, sent
+from sisapp.followup.models.revisions import CHECKLIST, Revision
+from sisapp.followup.revisions import services
+from sisapp.followup.revisions.effect import VERDICTS, differences, effect_of
+from sisapp.register.access import FacilityAPIView
+from sisapp.register.models.equipment import Schedule
+
+
+class RevisionFilters(django_filters.FilterSet):
+    search = Search("reference", "title", "author")
+    state = django_filters.ChoiceFilter(choices=Revision.State.choices, label="State")
+
+
+class ScheduleSerializer(Strict):
+    tag = serializers.CharField()
+    test_months = serializers.FloatField()
+    partial_test_months = serializers.FloatField(
+        required=False, allow_null=True, help_text="Left out: as now. Null: no partial tests."
+    )
+    partial_test_coverage = serializers.FloatField(required=False, allow_null=True)
+
+
+class SifEffectSerializer(serializers.Serializer[Any]):
+    sif = serializers.CharField()
+    measure = serializers.ChoiceField(["PFD", "PFH"])
+    limit = serializers.FloatField(allow_null=True)
+    before = serializers.FloatField(allow_null=True)
+    after = serializers.FloatField(allow_null=True)
+    verdict = serializers.ChoiceField(list(VERDICTS))
+
+
+class EffectSerializer(serializers.Serializer[Any]):
+    id = serializers.CharField(help_text="Send it as `seen` to confirm that you have read this.")
+    as_of = serializers.DateField()
+    lengthens = serializers.BooleanField(help_text="If so, the whole checklist is needed.")
+    sifs = SifEffectSerializer(many=True)
+    cautions = serializers.ListField(child=serializers.CharField())
+
+
+class RevisionSummarySerializer(serializers.ModelSerializer[Revision]):
+    class Meta:
+        model = Revision
+        fields = [
+            "reference", "title", "state", "effective", "author", "raised_at", "decided_by",
+            "decided_at",
+        ]  # fmt: skip
+
+
+class RevisionSerializer(RevisionSummarySerializer):
+    schedules = serializers.SerializerMethodField()
+    checklist = serializers.ListField(child=serializers.ChoiceField(list(CHECKLIST)))
+    effect = EffectSerializer()
+    moved = serializers.SerializerMethodField(help_text="What has changed since it was raised.")
+
+    class Meta(RevisionSummarySerializer.Meta):
+        fields = [
+            *RevisionSummarySerializer.Meta.fields, "decision_note", "reason", "justification",
+            "checklist", "schedules", "effect", "moved",
+        ]  # fmt: skip
+
+    @extend_schema_field(ScheduleSerializer(many=True))
+    def get_schedules(self, revision: Revision) -> list[dict[str, Any]]:
+        return [{"tag": tag, **new._asdict()} for tag, new in sorted(revision.schedules.items())]
+
+    def get_moved(self, revision: Revision) -> list[str]:
+        return differences(revision.raised_effect, revision.effect)
+
+
+class SchedulesSerializer(Strict):
+    schedules = ScheduleSerializer(many=True, allow_empty=False)
+
+    def validate_schedules(self, rows: list[dict[str, Any]]) -> services.Wanted:
+        wanted = {
+            row["tag"]: tuple(map(row.get, Schedule._fields))
+            if row.keys() - {"tag", "test_months"}
+            else row["test_months"]
+            for row in rows
+        }
+        if len(wanted) < len(rows):
+            raise serializers.ValidationError("A tag stands twice.")
+        return wanted
+
+
+class NewRevisionSerializer(SchedulesSerializer):
+    title = serializers.CharField(max_length=200)
+    reason = serializers.CharField(max_length=5000)
+    checklist = serializers.ListField(
+        child=serializers.ChoiceField(list(CHECKLIST)), required=False
+    )
+    justification = serializers.CharField(required=False, allow_blank=True, max_length=5000)
+    effective = serializers.DateField(required=False, allow_null=True)
+    seen = serializers.CharField(required=False)
+
+
+class DecisionSerializer(Strict):
+    decision = serializers.ChoiceField(list(services.DECISIONS))
+    note = serializers.CharField(
+        default="", allow_blank=True, help_text="Needed, except to approve within every limit."
+    )
+    effective = serializers.DateField(required=False, allow_null=True, help_text="To approve.")
+    seen = serializers.CharField(
+        required=False, help_text="To approve when `moved` lists anything: the effect's `id`."
+    )
+
+
+class RevisionList(FacilityAPIView, generics.ListAPIView[Revision]):
+    """Interval revisions, newest first."""
+
+    serializer_class = RevisionSummarySerializer
+    filterset_class = RevisionFilters
+    queryset = Revision.objects.none()
+
+    def get_queryset(self) -> QuerySet[Revision]:
+        return services.revisions_of(self.facility)
+
+    @extend_schema(
+        summary="Raise a revision",
+        request=NewRevisionSerializer,
+        responses={201: RevisionSerializer},
+    )
+    def post(self, request: Request, code: str) -> Response:
+        values = sent(request, NewRevisionSerializer)
+        revision = services.raise_revision(facility=self.facility, actor=self.actor, **values)
+        return Response(RevisionSerializer(revision).data, 201)
+
+
+class RevisionPreview(FacilityAPIView):
+    @extend_schema(
+        summary="What new schedules would do to every SIF. Nothing is saved",
+        request=SchedulesSerializer,
+        responses=EffectSerializer,
+    )
+    def post(self, request: Request, code: str) -> Response:
+        wanted = sent(request, SchedulesSerializer)["schedules"]
+        effect = effect_of(self.facility, services.new_schedules(self.facility, wanted))
+        return Response(EffectSerializer(effect).data)
+
+
+class RevisionDetail(FacilityAPIView):
+    """One revision. While it waits, its effect is checked against today's data."""
+
+    serializer_class = RevisionSerializer
+
+    def get(self, request: Request, code: str, key: str) -> Response:
+        revision = by_key(self.facility.interval_revisions.all(), key)
+        return Response(RevisionSerializer(services.checked_again(revision)).data)
+
+
+class RevisionDecision(FacilityAPIView):
+    @extend_schema(
+        summary="Approve, reject, withdraw or cancel a revision",
+        request=DecisionSerializer,
+        responses=RevisionSerializer,
+    )
+    def post(self, request: Request, code: str, key: str) -> Response:
+        revision = by_key(self.facility.interval_revisions.all(), key)
+        values = sent(request, DecisionSerializer)
+        decision = values.pop("decision")
+        if decision != "approve" and (extra := sorted(values.keys() - {"note"})):
+            raise Refused("Is only for approving.", extra[0])
+        services.DECISIONS[decision](revision=revision, actor=self.actor, **values)
+        return Response(RevisionSerializer(revision).data)

@@ -1,0 +1,322 @@
+"""Management of change for test intervals: raise, approve, reject, withdraw, cancel."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from datetime import date
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from calc.model import USUAL_PARTIAL_COVERAGE
+from sisapp.accounts.audit import Actor
+from sisapp.accounts.models import Role
+from sisapp.core.errors import Problem, Refused
+from sisapp.followup.inputs import cleaned, next_reference
+from sisapp.followup.models.revisions import CHECKLIST, Revision
+from sisapp.followup.revisions.effect import Effect, differences, effect_of, listed, past_limit
+from sisapp.register.changes import Change, change
+from sisapp.register.models import Facility, IntervalChange, Tag
+from sisapp.register.models.equipment import Schedule
+from sisapp.register.models.facility import find, fold
+
+Wanted = Mapping[str, float | Sequence[float | None]]
+"""By tag: the full interval in months, which keeps its partial tests, or a whole `Schedule`."""
+State = Revision.State
+
+
+def revisions_of(facility: Facility) -> QuerySet[Revision]:
+    """For lists: without the large fields."""
+    return facility.interval_revisions.defer("new_schedules", "raised_effect", "effect")
+
+
+def waiting_revisions(facility: Facility) -> QuerySet[Revision]:
+    return revisions_of(facility).filter(state=State.WAITING)
+
+
+def new_schedules(facility: Facility, wanted: Wanted) -> dict[str, Schedule]:
+    """The schedules that differ from those in force, checked, under their tags' own names."""
+    tags = _tags(facility, wanted)
+    today = timezone.localdate()
+    schedules: dict[str, Schedule] = {}
+    problems, seen = [], set()
+    for name, given in wanted.items():
+        try:
+            if (tag := tags.get(fold(name))) is None:
+                raise Refused("Unknown tag.")
+            if tag.pk in seen:
+                raise Refused("Stands twice.")
+            seen.add(tag.pk)
+            if tag.parent_id:
+                raise Refused(f"Is tested with {tag.parent}. Revise that tag.")
+            if (schedule := _schedule(tag, given)) != tag.schedule(today):
+                if tag.removed and tag.removed <= today:
+                    raise Refused(f"Was removed on {tag.removed}.")
+                schedules[tag.tag] = schedule
+        except Refused as refusal:
+            problems += [Problem(f"{name}: {each}", "schedules") for each in refusal.problems]
+    if problems:
+        raise Refused(problems[:20])
+    if not schedules:
+        raise Refused("No tag would get another schedule than the one in force.", "schedules")
+    return schedules
+
+
+def pending_revisions(facility: Facility) -> dict[str, str]:
+    """By tag, the revision that awaits approval or its day.
+
+    A tag has at most one, so that an older decision can never overwrite a newer one.
+    """
+    revisions = facility.interval_revisions
+    coming = revisions.filter(state=State.APPROVED, effective__gt=timezone.localdate())
+    pending = (revisions.filter(state=State.WAITING) | coming).values_list(
+        "reference", "new_schedules"
+    )
+    return {tag: reference for reference, tags in pending for tag in tags}
+
+
+def refuse_overlap(facility: Facility, tags: Collection[str]) -> None:
+    pending = pending_revisions(facility)
+    problems = [
+        Problem(
+            f"Revision {reference} is not yet decided or in force, and covers "
+            f"{listed(sorted(tag for tag in tags if pending.get(tag) == reference))}. "
+            "Withdraw or cancel it first, or leave those tags out.",
+            "schedules",
+        )
+        for reference in sorted({pending[tag] for tag in tags if tag in pending})
+    ]
+    if problems:
+        raise Refused(problems)
+
+
+def raise_revision(
+    *,
+    facility: Facility,
+    actor: Actor,
+    schedules: Wanted,
+    title: str,
+    reason: str,
+    checklist: Collection[str] = (),
+    justification: str = "",
+    effective: date | None = None,
+    seen: str = "",
+) -> Revision:
+    """`seen` is the id of the effect that the author was shown, if any: it must still hold."""
+    with change(facility, actor, Role.ENGINEER, affects_status=False) as current:
+        given = {"title": title, "reason": reason, "justification": justification}
+        values = cleaned(Revision, {**given, "effective": effective})
+        _refuse_past(values["effective"])
+        new = new_schedules(facility, schedules)
+        refuse_overlap(facility, new)
+        effect = effect_of(facility, new)
+        problems = []
+        if seen and seen != effect["id"]:
+            problems.append(Problem("The data have just changed. Read the effect again."))
+        if unknown := set(checklist) - set(CHECKLIST):
+            problems.append(Problem(f"Unknown: {listed(sorted(unknown))}.", "checklist"))
+        elif effect["lengthens"] and (left := [key for key in CHECKLIST if key not in checklist]):
+            message = f"A longer interval needs every point. Left: {', '.join(left)}."
+            problems.append(Problem(message.replace("_", " "), "checklist"))
+        if past_limit(effect) and not values["justification"]:
+            problems.append(Problem(_why(effect), "justification"))
+        if problems:
+            raise Refused(problems)
+        revision = Revision.objects.create(
+            facility=facility,
+            **next_reference(Revision, facility, "IR"),
+            **values,
+            new_schedules={tag: list(schedule) for tag, schedule in new.items()},
+            checklist=[key for key in CHECKLIST if key in checklist],
+            author=actor.name,
+            author_account=actor.user,
+            raised_effect=effect,
+            effect=effect,
+        )
+        after = {**values, "tags": len(new), "checklist": ", ".join(revision.checklist)}
+        current.log("raised", Revision.KIND, revision, after=after)
+    return revision
+
+
+def checked_again(revision: Revision) -> Revision:
+    """Bring a waiting revision's effect up to today's data."""
+    stamp = (revision.effect["data_revision"], revision.effect["as_of"])
+    now = (revision.facility.revision, timezone.localdate().isoformat())
+    if revision.state == State.WAITING and stamp != now:
+        revision.effect = effect_of(revision.facility, revision.schedules)
+        Revision.objects.filter(pk=revision.pk, state=State.WAITING).update(effect=revision.effect)
+    return revision
+
+
+def is_author(revision: Revision, actor: Actor) -> bool:
+    if actor.user and revision.author_account_id:
+        return actor.user.pk == revision.author_account_id
+    return actor.name == revision.author
+
+
+def day_in_force(revision: Revision) -> date:
+    """If approved now: the day asked for, unless that has passed."""
+    return max(revision.effective or date.min, timezone.localdate())
+
+
+def approve(
+    *,
+    revision: Revision,
+    actor: Actor,
+    note: str = "",
+    effective: date | None = None,
+    seen: str = "",
+) -> Revision:
+    """Check it again and put it in force: from `effective`, else the day asked for, else today.
+
+    If the data have moved since it was raised, `seen` must be the id of the present effect.
+    """
+    facility = revision.facility
+    with change(facility, actor, Role.APPROVER) as current:
+        _expect_waiting(revision)
+        if is_author(revision, actor) and not revision.facility.self_approval:
+            raise PermissionDenied("Another approver must accept a revision that you raised.")
+        day = cleaned(Revision, {"effective": effective})["effective"]
+        _refuse_past(day)
+        today = timezone.localdate()
+        day = day or day_in_force(revision)
+
+        schedules, tags = revision.schedules, _tags(facility, revision.schedules)
+        for tag in tags.values():
+            if tag.parent_id or (schedules[tag.tag][2] or 0) > tag.test_coverage:
+                raise Refused(f"{tag} has changed and no longer fits. Raise a new revision.")
+        revision.effect = effect = effect_of(facility, schedules)
+        if seen != effect["id"] and (moved := differences(revision.raised_effect, effect)):
+            head = "The data have moved since this was raised. Read its effect again first."
+            raise Refused(Problem(line) for line in [head, *moved[:5]])
+        if past_limit(effect) and not _note(note):
+            raise Refused(_why(effect), "note")
+
+        revision.effective = day
+        _decide(current, revision, State.APPROVED, note)
+        IntervalChange.objects.bulk_create(
+            (
+                IntervalChange(
+                    tag=tag,
+                    effective=revision.effective,
+                    revision=revision.reference,
+                    **schedules[tag.tag]._asdict(),  # type: ignore[misc]
+                )
+                for tag in tags.values()
+            ),
+            batch_size=1000,
+        )
+        why = f"Revision {revision}, from {revision.effective}"
+        for tag in tags.values():
+            before, after = tag.schedule(today)._asdict(), schedules[tag.tag]._asdict()
+            current.log("revised", Tag.KIND, tag, before=before, after=after, reason=why)
+        _touch_tags(current, revision)
+    return revision
+
+
+def reject(*, revision: Revision, actor: Actor, note: str) -> Revision:
+    with change(revision.facility, actor, Role.APPROVER, affects_status=False) as current:
+        _expect_waiting(revision)
+        _decide(current, revision, State.REJECTED, note)
+    return revision
+
+
+def withdraw(*, revision: Revision, actor: Actor, note: str) -> Revision:
+    """Any engineer may, so that an absent author does not hold up an urgent change."""
+    with change(revision.facility, actor, Role.ENGINEER, affects_status=False) as current:
+        _expect_waiting(revision)
+        _decide(current, revision, State.WITHDRAWN, note)
+    return revision
+
+
+def cancel(*, revision: Revision, actor: Actor, note: str) -> Revision:
+    """Take back an approval before its day. After that, only a new revision changes anything."""
+    with change(revision.facility, actor, Role.APPROVER) as current:
+        revision.refresh_from_db()
+        if not revision.coming:
+            raise Refused("Only a revision that is approved and not yet in force can be cancelled.")
+        _decide(current, revision, State.CANCELLED, note)
+        rows = IntervalChange.objects.filter(
+            tag__facility=revision.facility, revision=str(revision)
+        )
+        for name in rows.values_list("tag__tag", flat=True):
+            current.log("unrevised", Tag.KIND, name, reason=f"Revision {revision} was cancelled")
+        _touch_tags(current, revision)
+        rows.delete()
+    return revision
+
+
+DECISIONS: dict[str, Callable[..., Revision]] = {
+    decide.__name__: decide for decide in (approve, reject, withdraw, cancel)
+}
+
+
+def _touch_tags(current: Change, revision: Revision) -> None:
+    """For a maintenance system that asks what has changed since it last looked."""
+    tags = Tag.objects.filter(facility=current.facility, interval_changes__revision=str(revision))
+    tags.update(updated_at=current.at)
+
+
+def _tags(facility: Facility, names: Collection[str]) -> dict[str, Tag]:
+    tags = Tag.objects.filter(facility=facility).prefetch_related("interval_changes")
+    return find(tags, "folded_key", {key for name in names if (key := fold(name)).isprintable()})
+
+
+def _schedule(tag: Tag, given: Any) -> Schedule:
+    whole = isinstance(given, list | tuple)
+    if whole and len(given) != 3:
+        raise Refused("Give the full interval, the partial interval and its coverage.")
+    values = given if whole else (given, *tag.schedule()[1:])
+    months, partial, coverage = cleaned(
+        Tag, dict(zip(Schedule._fields, values, strict=True))
+    ).values()
+    if months is None:
+        raise Refused("Is required.", "test_months")
+    if partial is None:
+        if coverage:
+            raise Refused("Is required when a partial coverage is given.", "partial_test_months")
+        return Schedule(months, None, None)
+    if whole and partial > months:
+        raise Refused("A partial test cannot be rarer than the full test.")
+    coverage = USUAL_PARTIAL_COVERAGE if coverage is None else coverage
+    if coverage > tag.test_coverage:
+        raise Refused("A partial test cannot cover more than the full test.")
+    return Schedule(months, min(partial, months), coverage)
+
+
+def _refuse_past(day: date | None) -> None:
+    if day and day < timezone.localdate():
+        raise Refused("Cannot be in the past: the status of earlier days must stand.", "effective")
+
+
+def _why(effect: Effect) -> str:
+    return f"Say why it is acceptable that {listed(past_limit(effect))} would not meet the limit."
+
+
+def _expect_waiting(revision: Revision) -> None:
+    revision.refresh_from_db()
+    revision.facility.refresh_from_db()
+    if revision.state != State.WAITING:
+        raise Refused(f"{revision} was {revision.state} by {revision.decided_by} already.")
+
+
+def _note(note: str) -> str:
+    try:
+        return cleaned(Revision, {"decision_note": note})["decision_note"]
+    except Refused as refusal:
+        raise Refused(refusal.problems[0].message, "note") from None
+
+
+def _decide(current: Change, revision: Revision, state: str, note: str) -> None:
+    if not (note := _note(note)) and state != State.APPROVED:
+        raise Refused("Say why.", "note")
+    before = {"state": revision.state}
+    revision.state, revision.decision_note = state, note
+    revision.decided_by = current.actor.name
+    revision.decided_at = revision.updated_at = current.at
+    revision.save()
+    after: dict[str, Any] = {"state": state}
+    if state == State.APPROVED:
+        after["effective"] = revision.effective
+        after["past_limit"] = ", ".join(past_limit(revision.effect)) or None
+    current.log(state, Revision.KIND, revision, before=before, after=after, reason=note)

@@ -1,0 +1,19 @@
+from datetime import datetime
+
+import pytest
+from django.utils import timezone
+
+from tests.followup.helpers import TODAY
+
+
+@pytest.fixture
+def go_to(monkeypatch):
+    """Sets the day, which starts as the example plant's own. Its clock runs on."""
+    real = timezone.now
+
+    def move(day):
+        shift = timezone.make_aware(datetime(day.year, day.month, day.day, 12)) - real()
+        monkeypatch.setattr(timezone, "now", lambda: real() + shift)
+
+    move(TODAY)
+    return move
