@@ -1,5 +1,7 @@
 """All settings, driven by the environment. docs/operations.md lists the variables."""
 
+from datetime import timedelta
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -62,6 +64,7 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.staticfiles",
     "django.forms",
+    "axes",
     "csp",
     "django_filters",
     "django_htmx",
@@ -75,13 +78,14 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
-    "django.middleware.common.CommonMiddleware",
+    "sisapp.operations.errors.AddressMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "sisapp.urls"
 WSGI_APPLICATION = "sisapp.wsgi.application"
@@ -94,13 +98,19 @@ DATABASES: dict[str, dict[str, Any]] = {
     else {"ENGINE": "django.db.backends.sqlite3", "NAME": str(DATA_DIR / "sisapp.sqlite3")}
 }
 DATABASES["default"] |= {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
-if "sqlite" in DATABASES["default"]["ENGINE"]:
+if "sqlite" in DATABASES["default"].setdefault("ENGINE", ""):
     # Without IMMEDIATE, a transaction that reads and then writes fails instead of waiting.
     DATABASES["default"]["OPTIONS"] = {
         "transaction_mode": "IMMEDIATE",
         "timeout": 60,
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA cache_size=-32000",
     }
+elif "postgresql" not in DATABASES["default"]["ENGINE"]:
+    raise ImproperlyConfigured("DATABASE_URL must look like postgres://user:password@host/name.")
+elif not find_spec("psycopg"):
+    raise ImproperlyConfigured("For PostgreSQL, install sisapp with its postgres extra.")
+else:
+    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # Background work. No result backend and no retry: either would block a write on a dead broker.
@@ -110,12 +120,14 @@ CELERY_BROKER_URL = REDIS_URL
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_PUBLISH_RETRY = False
 CELERY_BEAT_SCHEDULE = {
-    "sweep": {"task": "sisapp.followup.tasks.sweep", "schedule": 10, "options": {"expires": 10}}
+    task: {"task": task, "schedule": 10, "options": {"expires": 10}}
+    for task in ("sisapp.followup.tasks.sweep", "sisapp.operations.tasks.heartbeat")
 }
 CELERY_TASK_ACKS_LATE = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1  # so that workers share the facilities between them
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None  # a worker waits for Redis for ever
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # keeps no file
+CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 0.5}
 
 # E-mail. EMAIL_HOST is empty unless it is set up.
 
@@ -134,6 +146,38 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_URL = LOGOUT_REDIRECT_URL = "login"
 LOGIN_REDIRECT_URL = "home"
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
+
+# A name is locked for one address, so that a stranger cannot lock its owner out, nor one person's
+# mistakes a whole control room. `serve` puts the client's address in REMOTE_ADDR, proxy or not.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = AXES_ENABLE_ADMIN = AXES_VERBOSE = False
+AXES_USERNAME_FORM_FIELD = "username"
+AXES_USERNAME_CALLABLE = "sisapp.accounts.lockout.username_tried"
+AXES_WHITELIST_CALLABLE = "sisapp.accounts.lockout.is_exempt"
+AXES_LOCKOUT_TEMPLATE = "accounts/locked.html"
+
+OIDC_RP_CLIENT_ID = env.str("OIDC_CLIENT_ID", "")
+if OIDC_RP_CLIENT_ID:
+    if not find_spec("mozilla_django_oidc"):
+        raise ImproperlyConfigured("OIDC_CLIENT_ID is set. Install sisapp with its oidc extra.")
+    AUTHENTICATION_BACKENDS.append("sisapp.accounts.oidc.Backend")
+    OIDC_RP_CLIENT_SECRET = env.str("OIDC_CLIENT_SECRET")
+    OIDC_OP_AUTHORIZATION_ENDPOINT = env.str("OIDC_AUTHORIZATION_URL")
+    OIDC_OP_TOKEN_ENDPOINT = env.str("OIDC_TOKEN_URL")
+    OIDC_OP_USER_ENDPOINT = env.str("OIDC_USERINFO_URL")
+    OIDC_OP_JWKS_ENDPOINT = env.str("OIDC_JWKS_URL")
+OIDC_TRUST_EMAIL = env.bool("OIDC_TRUST_EMAIL", False)
+OIDC_RP_SIGN_ALGO = "RS256"
+OIDC_USE_PKCE = True
+OIDC_CREATE_USER = False
+OIDC_TIMEOUT = 10
 
 # Pages
 

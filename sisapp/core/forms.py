@@ -74,7 +74,7 @@ def refusals_in(form: forms.BaseForm) -> Iterator[None]:
 def form_page(
     request: HttpRequest,
     form: forms.BaseForm,
-    save: Callable[[dict[str, Any]], str],
+    save: Callable[[dict[str, Any]], str | HttpResponse],
     *,
     title: str,
     done: str = "Saved.",
@@ -82,12 +82,15 @@ def form_page(
     **context: Any,
 ) -> HttpResponse:
     """Show a form; once it is valid, `save` its values and go to the address that returns.
+    If `save` returns a page, that is shown instead.
 
     `context` may hold `intro`, `submit` (the button's words) and `cancel` (an address).
     """
     if form.is_valid():
         with refusals_in(form):
             address = save(form.cleaned_data)
+            if isinstance(address, HttpResponse):
+                return address
             if done:
                 messages.success(request, done)
             return redirect(address)

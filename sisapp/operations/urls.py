@@ -1,3 +1,13 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from sisapp.operations import health, users
+
+urlpatterns = [
+    path("healthz", health.healthz, name="healthz"),
+    path("site/", health.system_page, name="system"),
+    path("site/users/", users.user_list, name="users"),
+    path("site/new/user/", users.new_user, name="users-new"),
+    path("site/users/<key:key>/", users.edit_user, name="users-edit"),
+    path("site/tokens/", users.all_tokens, name="site-tokens"),
+    path("site/audit/", users.site_trail, name="trail"),
+]

@@ -1,10 +1,10 @@
 import os
 import secrets
+import shlex
 import signal
 import socket
 import sys
 from argparse import ArgumentParser
-from importlib import import_module
 from typing import Any
 
 import waitress
@@ -15,7 +15,10 @@ from django.db import connection, transaction
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import User
+from sisapp.accounts.users import add_user, user_named
 from sisapp.core.commands import DatabaseCommand
+from sisapp.demo import load_demo
+from sisapp.followup.tasks import start_background
 
 EVERY_ADDRESS = ("0.0.0.0", "::")
 
@@ -37,7 +40,7 @@ class Command(DatabaseCommand):
             call_command("migrate", verbosity=0, interactive=False)
             if options["demo"]:
                 self.say("Preparing the demo. The first time takes a moment.")
-                import_module("sisapp.demo").load_demo()
+                load_demo()
             address = self.admit(host, listener.getsockname()[1])
             server = waitress.create_server(
                 get_wsgi_application(), sockets=[listener], threads=8, ident="sisapp", **_proxy()
@@ -45,10 +48,7 @@ class Command(DatabaseCommand):
             login = _first_administrator()
             connection.close()
             if not settings.REDIS_URL:
-                try:
-                    import_module("sisapp.followup.tasks").start_background()
-                except ModuleNotFoundError:
-                    pass
+                start_background()
             signal.signal(signal.SIGTERM, lambda *_: sys.exit())
             self.say(f"sisapp is serving at {address}/\n{login}\nStop it with Ctrl+C.")
             server.run()
@@ -107,13 +107,16 @@ def _first_administrator() -> str:
             f"settings:\n  {_command()} changepassword {found.username}"
         )
     name, password = "admin", secrets.token_urlsafe(12)
-    while User.objects.filter(username__iexact=name).exists():
+    while user_named(name):
         name = f"admin-{secrets.token_hex(2)}"
-    User.objects.create_superuser(name, password=password)
-    COMMAND_LINE.entry("added", "users", name, after={"is_superuser": True}).save()
+    add_user(actor=COMMAND_LINE, username=name, password=password, is_superuser=True)
     return f"  Username: {name}\n  Password: {password}\nThe password is shown only this once."
 
 
 def _command() -> str:
+    """As it can be pasted, since `make demo` leaves nothing on the PATH."""
     folder = os.environ.get("SISAPP_DATA_DIR")
-    return f"SISAPP_DATA_DIR={folder} sisapp" if folder and os.name == "posix" else "sisapp"
+    if os.name != "posix":
+        return f'"{sys.executable}" -m sisapp'
+    program = shlex.join([sys.executable, "-m", "sisapp"])
+    return f"SISAPP_DATA_DIR={shlex.quote(folder)} {program}" if folder else program

@@ -1,11 +1,15 @@
 import os
+import socket
 from argparse import ArgumentParser
 from typing import Any
 
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError
+from kombu.exceptions import OperationalError
+from redis import RedisError
 
 from sisapp.celery import app
+from sisapp.operations.broker import sweep_is_running
 
 
 class Command(BaseCommand):
@@ -19,6 +23,12 @@ class Command(BaseCommand):
         parser.add_argument(
             "--concurrency", type=int, default=2, metavar="N", help="Processes. Default: 2."
         )
+        parser.add_argument(
+            "--check",
+            action="store_true",
+            help="Start nothing. Fail unless a worker on this machine answers and, with --beat, "
+            "the sweep is running.",
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         if not settings.REDIS_URL:
@@ -27,6 +37,9 @@ class Command(BaseCommand):
             raise CommandError("Celery does not run on Windows. Unset REDIS_URL and use `serve`.")
         if options["concurrency"] < 1:
             raise CommandError("--concurrency must be at least 1.")
+        if options["check"]:
+            _check(options["beat"])
+            return
         app.worker_main(
             [
                 "worker",
@@ -39,3 +52,15 @@ class Command(BaseCommand):
                 *(["--beat"] if options["beat"] else []),
             ]
         )
+
+
+def _check(beat: bool) -> None:
+    try:
+        swept = sweep_is_running()
+        replies = app.control.ping(timeout=2)
+    except (RedisError, OperationalError) as error:
+        raise CommandError(f"The broker did not answer: {error}") from None
+    if not any(name.endswith(f"@{socket.gethostname()}") for reply in replies for name in reply):
+        raise CommandError("No worker on this machine answered.")
+    if beat and not swept:
+        raise CommandError("The sweep has not run in the last minute.")

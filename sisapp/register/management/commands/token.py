@@ -1,12 +1,12 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from sisapp.accounts.audit import COMMAND_LINE
-from sisapp.accounts.models import Role, User
+from sisapp.accounts.models import Role
 from sisapp.accounts.tokens import create_token
+from sisapp.accounts.users import add_user, user_named
 from sisapp.core.commands import DatabaseCommand
 from sisapp.core.errors import Refused
 from sisapp.register.facilities import facility_named, set_role
@@ -23,22 +23,13 @@ class Command(DatabaseCommand):
     @transaction.atomic
     def handle(self, *args: Any, **options: Any) -> None:
         facility, role = facility_named(options["facility"]), Role(options["role"])
-        user = User.objects.filter(username=options["name"]).first() or _service(options["name"])
+        name = options["name"]
+        user = user_named(name) or add_user(actor=COMMAND_LINE, username=name, is_service=True)
+        if not user.is_active:
+            raise Refused(f"The account “{user}” is switched off.", "name")
         held = facility.memberships.filter(user=user).first()
         if not held or Role(held.role).rank < role.rank:
             set_role(facility=facility, actor=COMMAND_LINE, user=user, role=role)
         self.stdout.write(
             create_token(actor=COMMAND_LINE, user=user, facility=facility.code, role=role)
         )
-
-
-def _service(name: str) -> User:
-    user = User(username=name, is_service=True)
-    user.set_unusable_password()
-    try:
-        user.full_clean()
-    except ValidationError as error:
-        raise Refused(error.messages[0], "name") from None
-    user.save()
-    COMMAND_LINE.entry("added", "users", name, after={"is_service": True}).save()
-    return user

@@ -1,0 +1,201 @@
+"""A copy of the whole database in one file, which loads on SQLite or PostgreSQL.
+
+The file is gzipped lines of JSON: a header; for each model an object that names its fields, then
+a list for each row; and last the number of rows. The header lists the migrations that had been
+applied. `restore` builds the tables as they were then, loads the rows and migrates onward, so
+later versions can load the file as long as no released migration is rewritten or squashed.
+"""
+
+import gzip
+import json
+import zlib
+from base64 import b64encode
+from collections.abc import Callable, Collection, Iterator
+from datetime import date, time
+from itertools import islice
+from typing import IO, Any
+
+from django.apps import apps
+from django.core.exceptions import ValidationError
+from django.core.management.color import no_style
+from django.core.management.sql import emit_post_migrate_signal
+from django.db import connection, connections, models, transaction
+from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.recorder import MigrationRecorder
+from django.utils import timezone
+
+from sisapp import __version__
+from sisapp.accounts.models import AuditEntry, User
+from sisapp.core.errors import Refused
+from sisapp.followup.loading import snapshot
+from sisapp.register.models import Facility
+
+FORMAT = 1
+BATCH = 2000
+# A session's key is as good as a password, and a failed login's name may be one.
+LEFT_OUT = ("sessions", "axes")
+DAMAGED = "The file is damaged or cut short."
+UNREADABLE = (gzip.BadGzipFile, zlib.error, EOFError, ValueError)
+
+Model = type[models.Model]
+Migrations = Collection[tuple[str, str]]
+
+
+def _models_at(loader: MigrationLoader, migrations: Migrations) -> dict[str, Model]:
+    state = loader.project_state(list(migrations))
+    found = state.apps.get_models(include_auto_created=True)
+    return {m._meta.label_lower: m for m in found if m._meta.managed and not m._meta.proxy}
+
+
+def _fields(model: Model) -> dict[str, Any]:
+    return {f.attname: f for f in model._meta.local_concrete_fields if not f.generated}
+
+
+def _plain(value: object) -> str:
+    """Django's own JSON would cut a time's microseconds."""
+    if isinstance(value, date | time):
+        return value.isoformat()
+    return b64encode(value).decode() if isinstance(value, bytes | memoryview) else str(value)
+
+
+def write_backup(file: IO[bytes]) -> int:
+    """Write the database as it was at one moment, without holding up writers. Returns the rows."""
+    encode = json.JSONEncoder(default=_plain, separators=(",", ":")).encode
+    count = 0
+    with snapshot(), gzip.GzipFile("", "wb", 5, file) as packed:
+
+        def write(*lines: object) -> None:
+            packed.write("".join(f"{encode(line)}\n" for line in lines).encode())
+
+        loader = MigrationLoader(connection)
+        applied = sorted(key for key in loader.applied_migrations if key[0] not in LEFT_OUT)
+        if not applied:
+            raise Refused("The database is empty. Check SISAPP_DATA_DIR and DATABASE_URL.")
+        if any(key not in loader.graph.nodes for key in applied):
+            raise Refused("The database is from a newer version. Back it up with that version.")
+        header = {"sisapp_backup": FORMAT, "version": __version__, "at": timezone.now()}
+        write(header | {"migrations": applied})
+        for label, model in sorted(_models_at(loader, applied).items()):
+            names = list(_fields(model))
+            write({"model": label, "fields": names})
+            rows = model._base_manager.order_by("pk").values_list(*names).iterator(BATCH)
+            while some := list(islice(rows, BATCH)):
+                write(*some)
+                count += len(some)
+        write({"rows": count})
+    return count
+
+
+def read_header(packed: gzip.GzipFile) -> dict[str, Any]:
+    try:
+        header = json.loads(packed.readline(1_000_000))
+        if header["sisapp_backup"] == FORMAT:
+            return header | {"migrations": [(app, name) for app, name in header["migrations"]]}
+    except (*UNREADABLE, KeyError, TypeError):
+        raise Refused("This file was not made by `sisapp backup`.") from None
+    raise Refused("The backup is from a newer version of sisapp. Upgrade first.")
+
+
+def restore_backup(file: IO[bytes], *, force: bool = False) -> int:
+    """Replace the database with a backup, or leave it as it is. Returns the rows loaded."""
+    packed = gzip.GzipFile(fileobj=file, mode="rb")
+    header = read_header(packed)
+    # SQLite lets its tables be rebuilt inside a transaction only if this comes first.
+    with connection.constraint_checks_disabled(), transaction.atomic():
+        loader = MigrationLoader(connection)
+        if any(key not in loader.graph.nodes for key in header["migrations"]):
+            raise Refused(
+                f"The backup is from a newer version (sisapp {header.get('version')}, or a newer "
+                "Django). Upgrade first."
+            )
+        if not force and _holds_data():
+            raise Refused(
+                "This database already has users or facilities. To replace everything in it, "
+                "stop the server and workers and add --force."
+            )
+        _drop_tables(loader)
+        executor = MigrationExecutor(connection)
+        then = executor.loader.graph.nodes
+        plan = executor.migration_plan(executor.loader.graph.leaf_nodes(), clean_start=True)
+        wanted = {then[key] for key in header["migrations"]}
+        executor.migrate(None, plan=[step for step in plan if step[0] in wanted])
+        try:
+            count = _load(packed, _models_at(executor.loader, header["migrations"]))
+        except (*UNREADABLE, KeyError, TypeError, ValidationError) as error:
+            raise Refused(f"{DAMAGED} Nothing was changed.") from error
+        connection.check_constraints()
+        executor = MigrationExecutor(connection)
+        executor.migrate(executor.loader.graph.leaf_nodes())
+        # The audit trail's triggers come back here, and the catalogue sees that it is loaded.
+        emit_post_migrate_signal(0, False, connection.alias, apps=apps, plan=[])
+        with connection.cursor() as cursor:
+            cursor.execute("ANALYZE")
+    return count
+
+
+def _holds_data() -> bool:
+    tables = connection.introspection.table_names()
+    kept: list[Model] = [User, Facility, AuditEntry]
+    return any(m._meta.db_table in tables and m._base_manager.exists() for m in kept)
+
+
+def _drop_tables(loader: MigrationLoader) -> None:
+    """Ours only: the database may hold others."""
+    applied = [key for key in loader.applied_migrations if key in loader.graph.nodes]
+    ours = {model._meta.db_table for model in _models_at(loader, applied).values()}
+    ours |= {*connection.introspection.django_table_names()}
+    ours.add(MigrationRecorder.Migration._meta.db_table)
+    cascade = " CASCADE" if connection.vendor == "postgresql" else ""
+    with connection.cursor() as cursor:
+        for table in sorted(ours):
+            cursor.execute(f"DROP TABLE IF EXISTS {connection.ops.quote_name(table)}{cascade}")
+
+
+def _load(packed: gzip.GzipFile, tables: dict[str, Model]) -> int:
+    waiting, count = dict(tables), 0
+    lines: Iterator[Any] = map(json.loads, packed)
+    line: Any = next(lines, {})
+    while "model" in line:
+        insert = _inserter(waiting.pop(line["model"]), line["fields"])
+        rows = []
+        while isinstance(line := next(lines, {}), list):
+            rows.append(line)
+            count += 1
+            if len(rows) == BATCH:
+                insert(rows)
+                rows = []
+        insert(rows)
+    # Reading to the very end is what makes gzip compare its checksum.
+    if waiting or line != {"rows": count} or packed.read(1):
+        raise EOFError
+    with connection.cursor() as cursor:
+        for statement in connection.ops.sequence_reset_sql(no_style(), list(tables.values())):
+            cursor.execute(statement)
+    return count
+
+
+def _inserter(model: Model, names: list[str]) -> Callable[[list[list[Any]]], None]:
+    """Plain SQL, since saving through the model would stamp its times anew."""
+    known, database = _fields(model), connections["default"]
+    if sorted(names) != sorted(known):
+        raise Refused(f"The backup's {model._meta.label} does not match its migrations.")
+    fields = [known[name] for name in names]
+    table, *columns = map(
+        database.ops.quote_name, [model._meta.db_table, *(field.column for field in fields)]
+    )
+    sql = f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({', '.join(['%s'] * len(columns))})"
+
+    def stored(field: Any, value: Any) -> Any:
+        if value is None and isinstance(field, models.JSONField) and not field.null:
+            return field.get_db_prep_value(None, database)  # JSON's null, not SQL's
+        return field.get_db_prep_save(field.to_python(value), database)
+
+    def insert(rows: list[list[Any]]) -> None:
+        values = [[stored(*pair) for pair in zip(fields, row, strict=True)] for row in rows]
+        with database.cursor() as cursor:
+            cursor.executemany(sql, values)
+
+    with database.cursor() as cursor:
+        cursor.execute(f"DELETE FROM {table}")  # A migration may have put rows there.
+    return insert

@@ -1,0 +1,174 @@
+"""The administrator's pages for accounts and the site-wide audit trail."""
+
+from typing import Any
+
+import django_filters
+import django_tables2 as tables
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+
+from sisapp.accounts import users
+from sisapp.accounts.forms import PersonForm, single_sign_on
+from sisapp.accounts.lockout import locked_names, unlock
+from sisapp.accounts.models import AuditEntry, Token, User
+from sisapp.accounts.views import show_password_link
+from sisapp.core.forms import form_page, posted
+from sisapp.core.lists import Key, Search, Table, list_page
+from sisapp.core.templatetags.ui import badge
+from sisapp.operations.access import administrator_page, tabs
+from sisapp.register.token_pages import token_list
+from sisapp.register.trail import AuditFilters, AuditTable
+
+
+class UserTable(Table):
+    username = Key("Username", linkify=("users-edit", [tables.A("username")]))
+    name = tables.Column(accessor="get_full_name", order_by="last_name")
+    email = tables.Column("E-mail address")
+    account = tables.Column(empty_values=(), order_by=("is_superuser", "is_service"))
+    last_login = Key("Last login", default="Never")
+    state = tables.Column(empty_values=(), order_by="is_active")
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.locked = locked_names()
+
+    def render_account(self, record: User) -> str:
+        if record.is_superuser:
+            return "Administrator"
+        return "Service" if record.is_service else "Person"
+
+    def value_state(self, record: User) -> str:
+        if not record.is_active:
+            return "Switched off"
+        return "Locked" if record.username in self.locked else "Active"
+
+    def render_state(self, record: User) -> str:
+        word = self.value_state(record)
+        return badge({"Active": "good", "Locked": "warn"}.get(word, "muted"), word)
+
+
+class UserFilters(django_filters.FilterSet):
+    search = Search("username", "first_name", "last_name", "email")
+
+
+@administrator_page
+def user_list(request: HttpRequest) -> HttpResponse:
+    return list_page(
+        request,
+        title="Users",
+        rows=User.objects.order_by("username"),
+        table=UserTable,
+        filters=UserFilters,
+        empty="Add the first user.",
+        context={
+            "intro": "Every account. Roles are given on each facility's Members page.",
+            "actions": [("Add user", reverse("users-new"))],
+            "tabs": tabs(),
+        },
+    )
+
+
+class NewUserForm(PersonForm):
+    is_superuser = forms.BooleanField(
+        label="Administrator",
+        required=False,
+        help_text="Manages accounts and the catalogue, and is an approver in every facility.",
+    )
+
+
+@administrator_page
+def new_user(request: HttpRequest) -> HttpResponse:
+    form, back = NewUserForm(posted(request)), reverse("users")
+    form.fields["email"].required = single_sign_on()
+
+    def save(values: dict[str, Any]) -> str | HttpResponse:
+        user = users.add_user(actor=users.site_actor(request.user), **values)
+        return back if single_sign_on() else show_password_link(request, user, back)
+
+    return form_page(request, form, save, title="Add user", submit="Add user", cancel=back)
+
+
+class UserForm(NewUserForm):
+    is_active = forms.BooleanField(
+        label="Active",
+        required=False,
+        help_text="Switching it off stops their sessions and tokens. Their history stays.",
+    )
+
+
+@administrator_page
+def edit_user(request: HttpRequest, key: str) -> HttpResponse:
+    user, actor = get_object_or_404(User, username=key), users.site_actor(request.user)
+    back = reverse("users")
+    may_reset = user.is_active and not user.is_service and user != request.user
+    if "reset" in request.POST and may_reset:
+        users.withdraw_password(actor=actor, user=user)
+        return show_password_link(request, user, back)
+    if "unlock" in request.POST:
+        unlock(actor=actor, user=user)
+        messages.success(request, f"{user} can log in again.")
+        return redirect(back)
+    form = UserForm(posted(request), initial={"username": user.username, **users.values_of(user)})
+    form.fields["username"].disabled = True
+    form.fields["username"].help_text = "It stands in the audit trail, so it cannot be changed."
+
+    def save(values: dict[str, Any]) -> str:
+        values.pop("username")
+        users.update_user(actor=actor, user=user, **values)
+        stays = user != request.user or (values["is_superuser"] and values["is_active"])
+        return back if stays else reverse("home")
+
+    return form_page(
+        request,
+        form,
+        save,
+        title=user.username,
+        template="operations/user.html",
+        cancel=back,
+        may_reset=may_reset,
+        locked=user.username in locked_names(),
+        memberships=user.memberships.select_related("facility").order_by("facility__name"),
+    )
+
+
+@administrator_page
+def all_tokens(request: HttpRequest) -> HttpResponse:
+    return token_list(
+        request,
+        users.site_actor(request.user),
+        Token.objects.all(),
+        title="API tokens",
+        intro="Every token of every account.",
+        tabs=tabs(),
+    )
+
+
+class SiteAuditTable(AuditTable):
+    facility = Key()
+
+    class Meta:
+        sequence = ("at", "facility", "...")
+
+
+class SiteAuditFilters(AuditFilters):
+    facility = django_filters.CharFilter(label="Facility", lookup_expr="iexact")
+
+
+@administrator_page
+def site_trail(request: HttpRequest) -> HttpResponse:
+    return list_page(
+        request,
+        title="Audit trail",
+        rows=AuditEntry.objects.all(),
+        table=SiteAuditTable,
+        filters=SiteAuditFilters,
+        empty="Every change will be listed here.",
+        context={
+            "intro": "Every change on the site. For accounts, filter by the kind users, members "
+            "or tokens.",
+            "tabs": tabs(),
+        },
+    )

@@ -1,0 +1,186 @@
+"""Pages for API tokens: a user's own, and those that open one facility."""
+
+from typing import Any
+
+import django_filters
+import django_tables2 as tables
+from django import forms
+from django.contrib import messages
+from django.db.models import F, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.utils.html import format_html
+
+from sisapp.accounts.audit import Actor
+from sisapp.accounts.models import Role, Token
+from sisapp.accounts.tokens import create_token, revoke_token
+from sisapp.accounts.users import add_user, site_actor, user_named
+from sisapp.accounts.views import show_once
+from sisapp.core.errors import Refused
+from sisapp.core.forms import Form, form_page, posted
+from sisapp.core.lists import Key, Search, Table, list_page
+from sisapp.core.templatetags.ui import badge
+from sisapp.register.access import FacilityRequest, facility_page
+from sisapp.register.changes import change
+from sisapp.register.facilities import set_role
+from sisapp.register.members import role_field, tabs
+from sisapp.register.models import Facility
+
+
+def create_service_token(
+    *, facility: Facility, actor: Actor, username: str, role: Role, label: str = ""
+) -> str:
+    """A token for a program, which gets a service account if the name is new."""
+    with change(facility, actor, Role.APPROVER, affects_status=False):
+        user = user_named(username)
+        held = facility.memberships.filter(user=user).first() if user else None
+        if user and not (held and user.is_service and user.is_active):
+            raise Refused(
+                "Another account has this name. Choose a new name, or that of a service account "
+                "that is a member here.",
+                "username",
+            )
+        user = user or add_user(actor=actor, username=username, is_service=True)
+        if not held or Role(held.role).rank < role.rank:
+            set_role(facility=facility, actor=actor, user=user, role=role)
+        return create_token(actor=actor, user=user, facility=facility.code, role=role, label=label)
+
+
+class TokenTable(Table):
+    prefix = Key("Starts with")
+    user = Key("Account", accessor="user__username")
+    label = tables.Column("Used for")
+    facility = Key(default="All")
+    role = tables.Column("Role at most")
+    created_at = Key("Made")
+    last_used_on = Key("Last used", default="Never")
+    revoked_at = Key("State", empty_values=())
+
+    def render_revoked_at(self, record: Token) -> str:
+        if record.revoked_at:
+            return badge("muted", "Revoked")
+        return format_html(
+            '<button class="small danger" form="revoke" name="revoke" value="{0}" '
+            'aria-label="Revoke {0}">Revoke</button>',
+            record.prefix,
+        )
+
+    def value_revoked_at(self, record: Token) -> str:
+        return "Revoked" if record.revoked_at else "Active"
+
+
+class TokenFilters(django_filters.FilterSet):
+    search = Search("prefix", "label", "user__username")
+
+
+def token_list(
+    request: HttpRequest, actor: Actor, tokens: QuerySet[Token], *, title: str, **context: Any
+) -> HttpResponse:
+    """Lists these tokens, and revokes one of them on POST."""
+    if request.method == "POST":
+        token = get_object_or_404(tokens, prefix=request.POST.get("revoke", "").replace("\0", ""))
+        revoke_token(actor=actor, token=token)
+        messages.success(request, f"The token that starts with {token} is revoked.")
+        return redirect(request.path)
+    return list_page(
+        request,
+        title=title,
+        rows=tokens.select_related("user").order_by(F("revoked_at").desc(nulls_first=True), "-id"),
+        table=TokenTable,
+        filters=TokenFilters,
+        empty="No tokens yet. A program needs one to use the REST API.",
+        template="accounts/tokens.html",
+        context=context,
+    )
+
+
+def _show(request: HttpRequest, secret: str, back: str) -> HttpResponse:
+    intro = "Send it with each request, in the header Authorization: Bearer TOKEN."
+    return show_once(
+        request, title="New API token", intro=intro, label="Token", secret=secret, back=back
+    )
+
+
+def own_tokens(request: HttpRequest) -> HttpResponse:
+    user: Any = request.user
+    return token_list(
+        request,
+        site_actor(user),
+        user.tokens.all(),
+        title="Your API tokens",
+        intro="A token acts in your name, and can never do more than you can.",
+        actions=[("New token", reverse("tokens-new"))],
+    )
+
+
+class TokenForm(Form):
+    label = forms.CharField(label="Used for", max_length=100, required=False)
+    role = role_field()
+
+
+class OwnTokenForm(TokenForm):
+    facility = forms.ChoiceField(required=False)
+    field_order = ["label", "facility", "role"]
+
+    def __init__(self, data: Any, user: Any) -> None:
+        super().__init__(data)
+        choice: Any = self.fields["facility"]
+        own = Facility.objects.open_to(user).values_list("code", "name")
+        choice.choices = [("", "All my facilities"), *own]
+        self.fields["role"].label = "Role at most"
+
+
+def new_own_token(request: HttpRequest) -> HttpResponse:
+    user: Any = request.user
+    back = reverse("tokens")
+
+    def save(values: dict[str, Any]) -> HttpResponse:
+        return _show(request, create_token(actor=site_actor(user), user=user, **values), back)
+
+    form = OwnTokenForm(posted(request), user)
+    return form_page(request, form, save, title="New API token", submit="Make token", cancel=back)
+
+
+@facility_page(Role.APPROVER)
+def facility_tokens(request: FacilityRequest) -> HttpResponse:
+    code = request.facility.code
+    return token_list(
+        request,
+        request.actor,
+        Token.objects.filter(facility=code),
+        title="API tokens",
+        intro="Tokens made for this facility. A member's token for all their facilities is not "
+        "listed; it stops working here when the membership ends.",
+        actions=[("New token for a program", reverse("services-new", args=[code]))],
+        tabs=tabs(request.facility),
+    )
+
+
+class ServiceTokenForm(TokenForm):
+    username = forms.CharField(
+        label="Service account",
+        max_length=150,
+        help_text="The program's name in the audit trail, such as maintenance-system.",
+    )
+    field_order = ["username", "label", "role"]
+
+
+@facility_page(Role.APPROVER)
+def new_service_token(request: FacilityRequest) -> HttpResponse:
+    back = reverse("facility-tokens", args=[request.facility.code])
+
+    def save(values: dict[str, Any]) -> HttpResponse:
+        values["role"] = Role(values["role"])
+        secret = create_service_token(facility=request.facility, actor=request.actor, **values)
+        return _show(request, secret, back)
+
+    return form_page(
+        request,
+        ServiceTokenForm(posted(request)),
+        save,
+        title="New token for a program",
+        intro="A service account has no password, and does not leave when a person does.",
+        submit="Make token",
+        cancel=back,
+    )

@@ -1,0 +1,65 @@
+from sisapp.accounts.audit import COMMAND_LINE
+from sisapp.accounts.models import AuditEntry, Role, User
+from sisapp.accounts.tokens import create_token
+from tests.accounts.conftest import choose_password, logs_in, opens, secret_in
+
+NEW = "/f/NORTH/members/new/"
+
+
+def roles(facility):
+    return dict(facility.memberships.values_list("user__username", "role"))
+
+
+def test_an_approver_gives_an_existing_user_a_role_and_gets_no_way_into_the_account(
+    client_as, facility
+):
+    outsider = client_as("outsider")
+    form = {"username": "Outsider", "role": "reporter", "email": "mine@example.org"}
+    assert client_as("approver").post(NEW, form).status_code == 302
+    assert roles(facility)["outsider"] == "reporter"
+    assert User.objects.get(username="outsider").email == "outsider@example.org"
+    assert outsider.get("/f/NORTH/").status_code == 200
+    assert AuditEntry.objects.first().changes == [("role", None, "reporter")]
+
+
+def test_an_approver_adds_a_new_person_who_chooses_a_password(client_as, facility):
+    form = {"username": "technician", "role": "reporter", "new": "on", "is_superuser": "on"}
+    link = secret_in(client_as("approver").post(NEW, form))
+    assert choose_password(link, "a phrase of my own")
+    assert logs_in("technician", "a phrase of my own") == 302
+    assert roles(facility)["technician"] == "reporter"
+    assert not User.objects.get(username="technician").is_superuser
+
+
+def test_a_mistyped_name_makes_no_account_and_a_taken_one_gives_no_link(client_as, user, facility):
+    approver = client_as("approver")
+    user("outsider")
+    assert "No active account" in approver.post(NEW, {"username": "typo", "role": "viewer"}).text
+    taken = approver.post(NEW, {"username": "outsider", "role": "viewer", "new": "on"})
+    assert "Another account has this name" in taken.text
+    assert (User.objects.count(), roles(facility)) == (2, {"approver": "approver"})
+
+
+def test_a_lower_role_holds_at_once(client_as):
+    engineer = client_as("engineer")
+    assert engineer.get("/f/NORTH/settings/").status_code == 200
+    client_as("approver").post("/f/NORTH/members/role/engineer/", {"role": "viewer"})
+    assert engineer.get("/f/NORTH/settings/").status_code == 403
+
+
+def test_a_removed_member_is_shut_out_and_their_token_here_stays_dead(client_as, user):
+    approver, viewer = client_as("approver"), client_as("viewer")
+    here, anywhere = (
+        create_token(actor=COMMAND_LINE, user=user("viewer"), facility=code, role=Role.VIEWER)
+        for code in ("NORTH", "")
+    )
+    approver.post("/f/NORTH/members/role/viewer/", {"role": "viewer", "remove": ""})
+    assert (viewer.get("/f/NORTH/").status_code, opens(anywhere)) == (404, 404)
+    approver.post(NEW, {"username": "viewer", "role": "viewer"})
+    assert (opens(here), opens(anywhere)) == (401, 200)
+
+
+def test_the_only_approver_cannot_leave_the_facility_without_one(client_as, facility):
+    answer = client_as("approver").post("/f/NORTH/members/role/approver/", {"role": "engineer"})
+    assert "only approver" in answer.text
+    assert roles(facility) == {"approver": "approver"}

@@ -1,0 +1,189 @@
+"""On the database that the suite runs on. test_move_site.py goes between the two kinds."""
+
+import gzip
+import io
+import json
+import os
+import sys
+import threading
+
+import pytest
+from django.apps import apps
+from django.core.management import CommandError, call_command
+from django.db import DatabaseError, connection, transaction
+from django.db.migrations.recorder import MigrationRecorder
+
+from sisapp.accounts.audit import COMMAND_LINE
+from sisapp.accounts.models import AuditEntry, User
+from sisapp.followup.status import refresh, status_json
+from sisapp.operations import backup
+from sisapp.records.kinds import FAILURES
+from sisapp.register.facilities import create_facility
+from tests.accounts.conftest import logs_in
+
+pytestmark = pytest.mark.django_db(transaction=True)
+
+
+def run(*arguments):
+    call_command(*map(str, arguments), stdout=io.StringIO())
+
+
+def everything():
+    models = apps.get_models(include_auto_created=True)
+    return {
+        model._meta.label: list(model._base_manager.order_by("pk").values())
+        for model in models
+        if model._meta.app_label not in ("sessions", "axes")
+    }
+
+
+def report(facility, reference):
+    row = {"reference": reference, "tag": "27-XSV-0011", "date": "2025-11-01"}
+    row |= {"failure_mode": "FTC", "description": 'Ventil på "B"\n\u2028λ ✓'}
+    FAILURES.save(facility=facility, actor=COMMAND_LINE, rows=[row])
+
+
+def rewritten(file, change):
+    lines = [json.loads(line) for line in gzip.decompress(file.read_bytes()).splitlines()]
+    return gzip.compress("".join(f"{json.dumps(line)}\n" for line in change(lines)).encode())
+
+
+@pytest.fixture
+def file(tmp_path):
+    return tmp_path / "site.backup"
+
+
+def test_a_restored_site_is_the_same_to_the_microsecond_and_works_on(
+    plant, api_as, client_as, file
+):
+    api, session = api_as("viewer"), client_as("viewer").session.session_key
+    report(plant, "BEFORE")
+    refresh(plant)
+    before, status = everything(), status_json(plant)
+    assert any(entry["at"].microsecond % 1000 for entry in before["accounts.AuditEntry"])
+    run("backup", file)
+    assert session.encode() not in gzip.decompress(file.read_bytes())
+    assert os.name != "posix" or file.stat().st_mode & 0o077 == 0
+    report(plant, "AFTER")
+    create_facility(actor=COMMAND_LINE, values={"code": "LATER"})
+
+    changed = everything()
+    with pytest.raises(CommandError, match="--force"):
+        run("restore", file)
+    assert everything() == changed
+    run("restore", file, "--force")
+
+    assert everything() == before
+    assert status_json(plant) == status
+    assert (api.get("/api/v1/facilities/NORTH/").status_code, logs_in("viewer")) == (200, 302)
+    report(plant, "NEXT")
+    assert AuditEntry.objects.first().key == "NEXT"
+    with pytest.raises(DatabaseError, match="append-only"), transaction.atomic():
+        AuditEntry.objects.update(actor="someone else")
+
+
+def test_a_bad_file_changes_nothing(plant, file):
+    run("backup", file)
+    whole = file.read_bytes()
+    report(plant, "AFTER")
+    before = everything()
+
+    def without_facilities(lines):
+        at = [isinstance(x, dict) and x.get("model") for x in lines].index("register.facility")
+        return [*lines[: at + 1], *lines[at + 2 : -1], {"rows": lines[-1]["rows"] - 1}]
+
+    def from_later(lines):
+        return [lines[0] | {"migrations": [["register", "9999_later"]]}, *lines[1:]]
+
+    for content, message in [
+        (b"", "not made by"),
+        (b"tag,type\n", "not made by"),
+        (rewritten(file, from_later), "newer version"),
+        (whole[: len(whole) * 9 // 10], "damaged"),
+        (whole[:-8] + bytes(4) + whole[-4:], "damaged"),  # only the checksum tells
+        (rewritten(file, lambda lines: [*lines[:-2], {"rows": 0}]), "damaged"),
+        (rewritten(file, without_facilities), "foreign key"),
+    ]:
+        file.write_bytes(content)
+        with pytest.raises(CommandError, match=message):
+            run("restore", file, "--force")
+        assert everything() == before
+    with pytest.raises(DatabaseError, match="append-only"), transaction.atomic():
+        AuditEntry.objects.all().delete()
+
+
+def test_a_backup_is_of_one_moment_and_holds_up_no_writer(plant, file, monkeypatch):
+    """A report is saved after the audit trail has been copied, and before the reports are."""
+    before, fields = everything(), backup._fields
+
+    def write():
+        report(plant, "MEANWHILE")
+        connection.close()
+
+    def interrupted(model):
+        if model._meta.label == "records.FailureReport":
+            writer = threading.Thread(target=write)
+            writer.start()
+            writer.join(30)
+        return fields(model)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(backup, "_fields", interrupted)
+        run("backup", file)
+    assert AuditEntry.objects.first().key == "MEANWHILE"
+    run("restore", file, "--force")
+    assert everything() == before
+
+
+LATER_MIGRATION = """
+from django.db import migrations, models
+
+class Migration(migrations.Migration):
+    dependencies = [("accounts", "{last}")]
+    operations = [
+        migrations.RenameField("user", "last_name", "surname"),
+        migrations.AddField("user", "shout", models.TextField(null=True)),
+        migrations.RunSQL("UPDATE accounts_user SET shout = UPPER(surname)"),
+    ]
+"""
+
+
+def test_a_later_version_loads_this_backup_and_migrates_it(user, file, tmp_path, monkeypatch):
+    user("viewer")
+    User.objects.update(last_name="Viewer")
+    run("backup", file)
+    last = MigrationRecorder.Migration.objects.filter(app="accounts").latest("id").name
+    (tmp_path / "9999_later.py").write_text(LATER_MIGRATION.format(last=last))
+    package = sys.modules["sisapp.accounts.migrations"]
+    try:
+        with monkeypatch.context() as patch:
+            patch.setattr(package, "__path__", [*package.__path__, str(tmp_path)])
+            patch.setattr("django.db.migrations.loader.reload", lambda module: module)
+            run("restore", file, "--force")
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT surname, shout FROM accounts_user")
+            assert cursor.fetchall() == [("Viewer", "VIEWER")]
+        with pytest.raises(CommandError, match="newer version"):
+            run("backup", tmp_path / "other")
+    finally:
+        run("restore", file, "--force")  # which is also the way back from an upgrade
+    assert User.objects.get().last_name == "Viewer"
+
+
+def test_a_backup_replaces_only_a_backup_and_only_with_a_whole_one(facility, file, monkeypatch):
+    file.write_text("Someone's notes")
+    with pytest.raises(CommandError, match="not a backup"):
+        run("backup", file)
+    assert file.read_text() == "Someone's notes"
+    file.unlink()
+    run("backup", file)
+    run("backup", file)
+    good = file.read_bytes()
+
+    def full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(CommandError, match="No space"):
+        run("backup", file)
+    assert [each.read_bytes() for each in file.parent.iterdir()] == [good]
