@@ -28,7 +28,7 @@ def test_every_format_gives_the_same_rows(name):
 
 @pytest.mark.parametrize("write", [lambda rows: text(";", rows), lambda rows: xlsx(A=rows)])
 def test_titles_page_headers_footers_and_empty_rows_are_left_out_and_rows_keep_their_numbers(write):
-    rows = [[], ["Failures", "Page 1"], [], HEADING, CELLS[0], ["", ""], ["Failures", "Page 2"]]
+    rows = [[], ["Failures", "Page 1"], [], HEADING, CELLS[0], ["-"] * 5, ["Failures", "Page 2"]]
     rows += [HEADING, CELLS[1], ["Total", 2], ["Printed by the planner"]]
     table = read(write([["", *row] for row in rows]))
     assert (table.rows, table.faults) == (EXPECTED, [])

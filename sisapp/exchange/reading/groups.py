@@ -40,7 +40,7 @@ def agreed(table: Table, rows: Sequence[Placed], name: str, what: str) -> Any:
     """The one value that the rows give for a column; some may leave it empty."""
     given = [(place, row[name]) for place, row in rows if row.get(name) is not None]
     for place, value in given:
-        if value != given[0][1]:
+        if str(value).split() != str(given[0][1]).split():
             message = f"{what} has {given[0][1]} in {given[0][0]}. Its rows must agree."
             table.fault(place, name, value, message)
     return given[0][1] if given else None

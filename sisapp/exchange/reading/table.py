@@ -160,7 +160,9 @@ def _is_remark(cells: Sequence[Cell], layout: Layout) -> bool:
     """Titles, totals and footers. Whatever could be a damaged record is not one."""
     filled = [shown(cell) for cell in cells if cell != ""]
     first = filled[0]
-    if TOTAL.fullmatch(first) or _without_numbers(cells) in layout.titles:
+    if not fold("".join(filled)) or TOTAL.fullmatch(first):
+        return True
+    if _without_numbers(cells) in layout.titles:
         return True
     if len(filled) <= 2 and FOOTER.fullmatch(first):
         return True
@@ -186,7 +188,7 @@ def _records(table: Table, layout: Layout, columns: Sequence[Column]) -> Iterato
             if row[:named] != list(layout.cells[:named]):
                 raise Unreadable(f"The columns move in {place}. Put each table in its own file.")
             continue
-        sparse = len(filled) <= 3 or any(row[at] == "" for at in needed)
+        sparse = len(filled) <= 3 or any(row[at] in ("", "-") for at in needed)
         if sparse and _is_remark(row, layout):
             remarks.append(f"{place} ({shown(filled[0])[:40]!r})")
         elif layout.sheet.separator and len(row) > width and any(row[named:]):

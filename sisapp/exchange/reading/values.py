@@ -47,6 +47,8 @@ def parser(
     def checked(cell: Cell) -> Any:
         if isinstance(cell, str) and ERROR_CELL.fullmatch(cell):
             raise ValueError("The cell holds a spreadsheet error. Mend it or empty it.")
+        if column.shape == "reference" and cell in ("NaN", "nan", "NULL"):
+            return None  # A program's word for nothing, under which records must not merge.
         return None if cell in ("-", "–", "—") else read(cell)
 
     return checked
