@@ -11,6 +11,8 @@ def scientific(value: float | None, limit: float | None = None) -> str:
         return MISSING
     if value == 0:
         return "0"
+    # As in calc.sil.meets, rounding error does not put a figure below a bound.
+    value = max(value, float(f"{value:.12g}"))
     shown = float(f"{value:.2e}")
     bounds = [float(f"1e{f'{shown:e}'.partition('e')[2]}"), *([limit] if limit else [])]
     for bound in bounds:

@@ -35,3 +35,7 @@ def test_the_figure_shown_is_on_the_same_side_of_its_limit(limit, ratio):
 )
 def test_a_share_rounds_to_none_or_all_only_when_it_is(share, shown):
     assert percent(share).replace("\xa0", " ") == shown
+
+
+def test_rounding_error_does_not_put_a_figure_below_a_bound():
+    assert scientific(0.009999999999999998) == "1.00e-2"
