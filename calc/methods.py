@@ -65,6 +65,7 @@ def compare(
     study: Study, *, samples: int | None = None, seed: int | None = None
 ) -> dict[str, Result | StudyError]:
     """Every method's result, or its reason for refusing."""
+    simulation.check_options(samples, seed)
     found: dict[str, Result | StudyError] = {}
     for method in METHODS:
         options = {"samples": samples, "seed": seed} if method == "simulation" else {}

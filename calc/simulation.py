@@ -192,11 +192,16 @@ def _wear_warnings(study: Study) -> list[str]:
     return [f"{listed(lighter)}: {text}."] if lighter else []
 
 
-def solve(study: Study, samples: int | None, seed: int) -> Outcome:
-    """Without `samples`, go on until the figure is precise or the work limit is near."""
-    check_whole("seed", seed, 0, 2**63 - 1)
+def check_options(samples: int | None, seed: int | None) -> None:
+    if seed is not None:
+        check_whole("seed", seed, 0, 2**63 - 1)
     if samples is not None:
         check_whole("samples", samples, 100, limits.SAMPLES)
+
+
+def solve(study: Study, samples: int | None, seed: int) -> Outcome:
+    """Without `samples`, go on until the figure is precise or half the work limit is spent."""
+    check_options(samples, seed)
     warnings = _wear_warnings(study)
     simulator = Simulator(study)
     work = simulator.steps * simulator.step_size
