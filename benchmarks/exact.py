@@ -1,0 +1,155 @@
+"""Time `exact` through `sisapp calc` beside RePyability, and check that they agree.
+
+    pip install repyability
+    python benchmarks/exact.py
+
+Exits non-zero if a target is missed. RePyability may live in another environment:
+`--peer-python PATH` names its interpreter.
+"""
+
+import argparse
+import json
+import os
+import platform
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[1]
+STUDIES, PEER_STUDIES, REPEATS = 5000, 200, 5
+GROUPS = {"sensor": ("PT-1", "PT-2", "PT-3"), "logic": ("LS",), "final": ("V-1", "V-2")}
+
+
+def studies(beta: float) -> list[dict[str, Any]]:
+    """2oo3, 1oo1 and 1oo2 in series. Each study has its own rates and test interval."""
+    draw = random.Random(1)
+    made = []
+    for _ in range(STUDIES):
+        hours = draw.randrange(2190, 17520)
+        elements = {}
+        for names in GROUPS.values():
+            element = {"lambda_du": draw.uniform(1e-7, 3e-6), "test_hours": hours}
+            elements |= dict.fromkeys(names, element)
+        subsystems = {
+            "sensor": {"needs": 2, "of": GROUPS["sensor"], "beta": beta, "c_factor": 1},
+            "logic": "LS",
+            "final": {"needs": 1, "of": GROUPS["final"], "beta": beta},
+        }
+        if not beta:
+            del subsystems["sensor"]["c_factor"]  # type: ignore[attr-defined]
+        made.append({"elements": elements, "subsystems": subsystems})
+    return made
+
+
+def ours(some: list[dict[str, Any]]) -> tuple[float, list[float]]:
+    """Seconds for one run of the command, at best, and its PFDs."""
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder) / "studies.json"
+        file.write_text(json.dumps(some))
+        command = [sys.executable, "-m", "sisapp", "calc", str(file), "--method=exact", "--json"]
+        times = []
+        for _ in range(REPEATS):
+            start = time.perf_counter()
+            done = subprocess.run(command, cwd=ROOT, capture_output=True, check=True)
+            times.append(time.perf_counter() - start)
+    return min(times), [result["pfd_avg"] for result in json.loads(done.stdout)]
+
+
+def peer(some: list[dict[str, Any]]) -> dict[str, Any]:
+    """Build each study as a RePyability diagram with tested elements, and take its mean."""
+    import repyability
+    from repyability import BetaFactor, CCFGroup, RepairableRBD
+    from surpyval import Exponential
+
+    edges = [edge for name in GROUPS["sensor"] for edge in (("in", name), (name, "LS"))]
+    edges += [edge for name in GROUPS["final"] for edge in (("LS", name), (name, "out"))]
+
+    def pfd(study: dict[str, Any]) -> float:
+        components = {
+            name: {
+                "reliability": Exponential.from_params([element["lambda_du"]]),
+                "repairability": "instant",
+                "inspection": {"interval": float(element["test_hours"])},
+            }
+            for name, element in study["elements"].items()
+        }
+        votes = [study["subsystems"][name] for name in ("sensor", "final")]
+        common = [CCFGroup(vote["of"], BetaFactor(vote["beta"])) for vote in votes if vote["beta"]]
+        diagram = RepairableRBD(edges, components, k={"LS": 2}, ccf_groups=common or None)
+        return float(diagram.mean_unavailability())
+
+    times = []
+    for _ in range(3):
+        start = time.perf_counter()
+        pfds = [pfd(study) for study in some]
+        times.append((time.perf_counter() - start) / len(some))
+    return {"seconds": min(times), "pfds": pfds, "version": repyability.__version__}
+
+
+def large_study_seconds() -> float:
+    """30 elements in ten 2oo3 votes over 25 years, with nothing cached from an earlier run."""
+    sys.path.insert(0, str(ROOT))
+    from calc import Element, Study, Vote, calculate, events, exact
+
+    elements = {
+        f"E-{n}": Element(
+            lambda_du=1e-6,
+            test_hours=730 * (6, 12, 24)[n // 3 % 3],
+            lambda_dd=1e-6,
+            mrt_hours=8,
+            mttr_hours=8,
+            test_coverage=0.95,
+            partial_test_hours=730,
+            partial_test_coverage=0.6,
+            first_test_hours=200.0 * (n % 3),
+        )
+        for n in range(30)
+    }
+    names = list(elements)
+    votes = {f"group {n}": Vote(tuple(names[n : n + 3]), 2, 0.05) for n in range(0, 30, 3)}
+    times = []
+    for _ in range(REPEATS):
+        events.structure_of.cache_clear()
+        exact._plans.clear()
+        start = time.perf_counter()
+        calculate(Study(elements, votes, mission_hours=25 * 8760), "exact")
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--peer-python", default=sys.executable)
+    parser.add_argument("--as-peer", action="store_true", help=argparse.SUPPRESS)
+    arguments = parser.parse_args()
+    if arguments.as_peer:
+        print(json.dumps(peer(json.load(sys.stdin))))
+        return 0
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    met = True
+    for beta in (0.0, 0.05):
+        some = studies(beta)
+        command = [arguments.peer_python, __file__, "--as-peer"]
+        sample = json.dumps(some[:PEER_STUDIES]).encode()
+        theirs = json.loads(subprocess.check_output(command, input=sample))
+        (whole, pfds), (start_up, _) = ours(some), ours(some[:1])
+        each = (whole - start_up) / (STUDIES - 1)
+        gap = max(abs(mine / other - 1) for mine, other in zip(pfds, theirs["pfds"], strict=False))
+        ratio = theirs["seconds"] / each
+        print(
+            f"beta {beta}: sisapp {each * 1e6:.0f} us a study (start-up {start_up:.2f} s), "
+            f"RePyability {theirs['version']} {theirs['seconds'] * 1e6:.0f} us: {ratio:.0f} times "
+            f"faster (target 15); largest relative difference {gap:.0e} (target 1e-06)"
+        )
+        met = met and ratio >= 15 and gap <= 1e-6
+    large = large_study_seconds()
+    print(f"30 elements over 25 years: {large * 1e3:.0f} ms (target 50)")
+    return 0 if met and large < 0.05 else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
