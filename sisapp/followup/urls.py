@@ -4,6 +4,7 @@ from django.urls import path
 from sisapp.followup.alerts import urls as alerts
 from sisapp.followup.periods import urls as periods
 from sisapp.followup.revisions import urls as revisions
+from sisapp.followup.testing import urls as testing
 from sisapp.register.access import facility_page
 
 urlpatterns = [
@@ -26,4 +27,5 @@ urlpatterns = [
     *alerts.urlpatterns,
     *periods.urlpatterns,
     *revisions.urlpatterns,
+    *testing.urlpatterns,
 ]

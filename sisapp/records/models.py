@@ -58,6 +58,7 @@ class FailureReport(Record):
 
     class Source(models.TextChoices):
         REPORTER = "reporter", "The reporter"
+        TEST = "test", "A failed test"
         ENGINEER = "engineer", "An engineer"
         REVIEW = "review", "Review"
 
@@ -98,10 +99,17 @@ class FailureReport(Record):
     counted_as = models.CharField(max_length=2, choices=FailureClass, blank=True)
     classified_by = models.CharField(max_length=8, choices=Source, blank=True)
     needs_review = models.BooleanField(default=True)
-    review_note = models.CharField(
-        "for the reviewer", max_length=300, blank=True, help_text="What a reporter asked for."
+    review_note = models.TextField(
+        "for the reviewer", blank=True, help_text="Why it needs a closer look, one reason a line."
     )
     review_reason = models.CharField("reviewer's reason", max_length=1000, blank=True)
+    from_test = models.BooleanField(
+        "raised by a test",
+        default=False,
+        help_text="It stands in until a report of the same tag and day arrives.",
+    )
+    # What senders have said before, such as "class NA". Saying it again reopens no review.
+    heard = models.JSONField(default=list, editable=False)
 
     objects = FailureQuerySet.as_manager()
 
@@ -111,6 +119,29 @@ class FailureReport(Record):
             models.Index(fields=["facility", "counted_as", "date"]),
             models.Index(fields=["facility", "needs_review"]),
         ]
+
+    @property
+    def reviewed(self) -> bool:
+        return self.classified_by == self.Source.REVIEW
+
+    @property
+    def decided(self) -> bool:
+        """Whether an engineer has given the class, in review or in a file."""
+        return self.reviewed or self.classified_by == self.Source.ENGINEER
+
+    @property
+    def is_du(self) -> bool:
+        return self.counted_as == FailureClass.DU and not self.voided
+
+    def ask_review(self, note: str) -> None:
+        """Put it in the review queue. Older notes than the last few are in the audit trail."""
+        notes = [line for line in self.review_note.splitlines() if line != note]
+        self.needs_review, self.review_note = True, "\n".join([*notes[-4:], note])
+
+    def hold_as_du(self, source: Source) -> None:
+        """Count it as DU until an engineer decides."""
+        self.classification = self.counted_as = FailureClass.DU
+        self.classified_by = source
 
 
 class ProofTest(Record):
@@ -131,13 +162,38 @@ class ProofTest(Record):
         "response time (s)", null=True, blank=True, validators=limits.AMOUNT
     )
     leak_test = models.BooleanField(default=False, help_text="RNNP counts leak tests apart.")
+    limit_seconds = models.FloatField(
+        "response time limit (s)",
+        null=True,
+        blank=True,
+        help_text="The tag's limit when the response time was recorded.",
+    )
+    failed = models.BooleanField(default=False, help_text="Its result is fail, or it was too slow.")
     failure = models.ForeignKey(
-        FailureReport, models.PROTECT, null=True, blank=True, related_name="tests"
+        FailureReport,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="tests",
+        verbose_name="failure report",
     )
 
     class Meta(Record.Meta):
         verbose_name = "test"
-        indexes = [*Record.Meta.indexes, models.Index(fields=["tag", "kind", "date"])]
+        indexes = [
+            *Record.Meta.indexes,
+            models.Index(fields=["tag", "kind", "date"]),
+            models.Index(fields=["facility", "failed"]),
+        ]
+
+    @property
+    def slow(self) -> bool:
+        seconds, limit = self.response_seconds, self.limit_seconds
+        return seconds is not None and limit is not None and seconds > limit
+
+    @property
+    def needs_report(self) -> bool:
+        return self.failed and not self.voided
 
 
 class Demand(Record):

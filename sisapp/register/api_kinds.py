@@ -3,6 +3,7 @@
 Serializers here describe and write out. Input goes straight to `Kind.save`, which checks it.
 """
 
+from functools import cache
 from typing import Any
 
 from django.core.exceptions import ObjectDoesNotExist
@@ -22,6 +23,7 @@ from sisapp.register.models.facility import fold
 MAX_BULK = 5000
 
 
+@cache  # The schema needs one class for each name.
 def serializer_for(kind: Kind[Any]) -> type[serializers.ModelSerializer[Any]]:
     """Describes `Kind.row`, with the moment of the last change."""
     links = {

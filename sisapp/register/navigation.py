@@ -20,7 +20,7 @@ MENU: dict[str, list[tuple[str, str, Role, tuple[str, ...]]]] = {
     "Operation": [
         ("Failures", "failures", Role.VIEWER, ("new/failure/", "review/", "bad-actors/")),
         ("Tests", "tests", Role.VIEWER, ("new/test/", "due/", "outages/", "new/outage/")),
-        ("Demands", "demands", Role.VIEWER, ("new/demand/",)),
+        ("Demands", "demands", Role.VIEWER, ("new/demand/", "demand-rates/")),
         ("Bypasses", "bypasses", Role.VIEWER, ("new/bypass/", "impaired/")),
     ],
     "Decisions": [

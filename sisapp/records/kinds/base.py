@@ -1,16 +1,23 @@
 """The rules that hold for every kind of record."""
 
+from collections.abc import Sequence
+from copy import copy
 from typing import Any, ClassVar, TypeVar
 
 import django_filters
 from django.utils import timezone
 from django.utils.crypto import get_random_string
 
+from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
+from sisapp.core.errors import Problem, Refused
 from sisapp.core.lists import Day
+from sisapp.records.editing import editing
 from sisapp.records.models import Record
+from sisapp.register.changes import Change, change
 from sisapp.register.filters import EntryFilters
-from sisapp.register.kinds import Batch, Draft, Kind
+from sisapp.register.kinds import Batch, Draft, Kind, Outcome, Row
+from sisapp.register.models import Facility
 
 R = TypeVar("R", bound=Record)
 VOIDING = ("voided", "void_reason")
@@ -45,13 +52,73 @@ class RecordKind(Kind[R]):
                     draft.refuse(column, f"{day} is in the future.")
                 elif day and day < record.date:
                     draft.refuse(column, f"{day} is before the record's date, {record.date}.")
-            if "tag" in self.links and not record.voided:
-                _check_in_service(draft)
+            # A request to void may be turned down, so only what stays out of the count is spared.
+            spared = record.voided and (draft.old is None or draft.old.voided)
+            if not spared and (fault := _outside_service(record)):
+                draft.refuse("date", fault)
+
+    def saved(self, batch: Batch[R], outcome: Outcome[R]) -> None:
+        self.follow(batch.change, batch.drafts)
+
+    def follow(self, change: Change, drafts: list[Draft[R]]) -> None:
+        """Bring other records in line with these, which were just saved, voided or restored."""
+
+    def add(self, *, facility: Facility, actor: Actor, row: Row, reason: str = "") -> R:
+        return self.add_all(facility=facility, actor=actor, rows=[row], reason=reason)[0]
+
+    def add_all(
+        self, *, facility: Facility, actor: Actor, rows: Sequence[Row], reason: str = ""
+    ) -> list[R]:
+        """For a form: sending it twice counts once, and it never overwrites another record."""
+        with change(facility, actor, self.role):
+            problems: list[Problem] = []
+            for draft in self._read(facility, rows, problems)[0]:
+                if not problems and draft.changes(*draft.row):
+                    taken = f"{draft.old} is in use for another {self.singular}. Give a new one."
+                    raise Refused(taken, self.key)
+            return self.save(facility=facility, actor=actor, rows=rows, reason=reason).entries
+
+    def void(self, *, facility: Facility, actor: Actor, key: str, reason: str) -> R:
+        """Stop counting a record."""
+        with change(facility, actor, self.role) as current:
+            record, reason = self.get(facility, key), self.clean_reason(reason)
+            if not record.voided:
+                old = copy(record)
+                self.mark_void(current, record, reason)
+                self.follow(current, [Draft(0, {}, record, old, [])])
+        return record
+
+    def restore(self, *, facility: Facility, actor: Actor, key: str, reason: str) -> R:
+        """Count a voided record again."""
+        with change(facility, actor, Role.ENGINEER) as current:
+            record, reason = self.get(facility, key), self.clean_reason(reason)
+            if record.voided:
+                if fault := _outside_service(record):
+                    raise Refused(f"It cannot count again: {fault}")
+                old = copy(record)
+                with editing(current, record, "restored", reason):
+                    self.mark_restored(record)
+                self.follow(current, [Draft(0, {}, record, old, [])])
+        return record
+
+    def mark_void(self, change: Change, record: R, reason: str) -> None:
+        with editing(change, record, "voided"):
+            record.voided, record.void_reason = True, reason
+
+    def mark_restored(self, record: R) -> None:
+        record.voided, record.void_reason = False, ""
+
+    def clean_reason(self, reason: str) -> str:
+        reason, most = " ".join(reason.split()), self.fields["void_reason"].max_length or 0
+        if not 0 < len(reason) <= most:
+            raise Refused(f"Say why, in at most {most} characters.", "reason")
+        return reason
 
 
-def _check_in_service(draft: Draft[Any]) -> None:
-    tag, day = draft.new.tag, draft.new.date
-    if day < tag.installed:
-        draft.refuse("date", f"{day} is before {tag} was installed, on {tag.installed}.")
-    elif tag.removed and day > tag.removed:
-        draft.refuse("date", f"{day} is after {tag} was removed, on {tag.removed}.")
+def _outside_service(record: Any) -> str:
+    tag, day = getattr(record, "tag", None), record.date
+    if tag and day < tag.installed:
+        return f"{day} is before {tag} was installed, on {tag.installed}."
+    if tag and tag.removed and day > tag.removed:
+        return f"{day} is after {tag} was removed, on {tag.removed}."
+    return ""

@@ -28,13 +28,18 @@ class Demands(RecordKind[Demand]):
 class PeriodFilters(RecordFilters):
     search = Search("reference", "tag__tag", "description")
     tag = KeyFilter("tag", label="Tag")
+    sif = KeyFilter("tag__sifs", label="SIF")
     ended = django_filters.BooleanFilter("ended", "isnull", exclude=True, label="Ended")
+
+
+class BypassFilters(PeriodFilters):
+    search = Search("reference", "tag__tag", "reason", "description")
 
 
 class Bypasses(RecordKind[Bypass]):
     model = Bypass
     singular, plural, prefix = "bypass", "bypasses", "B"
-    filters = PeriodFilters
+    filters = BypassFilters
     columns = (
         "reference", "tag", "date", "expires", "ended", "reason", "compensating_measure",
         "description", *VOIDING,

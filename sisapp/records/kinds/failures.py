@@ -2,25 +2,27 @@
 
 import django_filters
 
-from calc.followup.classification import suggest
 from sisapp.accounts.audit import Actor
-from sisapp.accounts.models import Role
+from sisapp.core.errors import Refused
 from sisapp.core.lists import Search
+from sisapp.records.classes import Modes
+from sisapp.records.editing import editing
 from sisapp.records.kinds.base import VOIDING, RecordFilters, RecordKind
+from sisapp.records.linking import FINDINGS, Linker
 from sisapp.records.models import FailureClass, FailureReport
+from sisapp.register.changes import Change
 from sisapp.register.filters import KeyFilter, TypeFilter
 from sisapp.register.kinds import Batch, Draft
-from sisapp.register.models import GroupMode
 
 Source = FailureReport.Source
 DU = FailureClass.DU
-_FINDINGS = {"cause": "", "systematic": False, "common_cause": False}
 _FACTS = ("tag_id", "date", "failure_mode_id", "detection_id")
 
 
 class FailureFilters(RecordFilters):
     search = Search("reference", "tag__tag", "description")
     tag = KeyFilter("tag", label="Tag")
+    sif = KeyFilter("tag__sifs", label="SIF")
     type = TypeFilter("tag__type")
     counted_as = django_filters.ChoiceFilter(choices=FailureClass.choices, label="Class")
     needs_review = django_filters.BooleanFilter(label="Needs review")
@@ -32,89 +34,140 @@ class Failures(RecordKind[FailureReport]):
     filters = FailureFilters
     columns = (
         "reference", "tag", "date", "failure_mode", "detection", "classification", "description",
-        "awaiting_repair", "repaired", *_FINDINGS, *VOIDING,
+        "awaiting_repair", "repaired", *FINDINGS, *VOIDING,
     )  # fmt: skip
     derived = (
         "suggested_class", "counted_as", "classified_by", "needs_review", "review_note",
-        "review_reason",
+        "review_reason", "from_test",
     )  # fmt: skip
     later_dates = ("repaired",)
 
     def check(self, batch: Batch[FailureReport]) -> None:
         super().check(batch)
-        modes = GroupMode.objects.values_list("group_id", "mode_id", "severity")
-        severities = {(group, mode): severity for group, mode, severity in modes}
+        modes, actor = Modes(), batch.actor
         for draft in batch.drafts:
             report = draft.new
-            _keep_findings(draft, batch.actor)
+            _keep_facts(draft, modes)
+            _keep_findings(draft, actor)
             report.awaiting_repair = report.awaiting_repair and not report.repaired
-            report.suggested_class = ""
-            if report.failure_mode_id:
-                severity = severities.get((report.tag.type.group_id, report.failure_mode_id))
-                if severity is None:
-                    _refuse_mode(draft)
-                    continue
-                detected = bool(report.detection and report.detection.detected)
-                report.suggested_class = suggest(severity, detected)
-            _classify(draft, batch.actor)
+            if report.failure_mode_id and not modes.of_report(report):
+                draft.refuse("failure_mode", modes.not_in_group(report))
+                continue
+            given = report.classification if "classification" in draft.row else ""
+            report.classification = draft.old.classification if draft.old else ""
+            modes.classify(report)
+            decides = _take_class(draft, given, actor)
+            if draft.old and not draft.old.voided:
+                _guard_void(draft, draft.old, actor)
+                if not decides:
+                    _guard_correction(draft, draft.old, actor)
+
+    def follow(self, change: Change, drafts: list[Draft[FailureReport]]) -> None:
+        Linker(change).after_reports(drafts)
+
+    def mark_void(self, change: Change, record: FailureReport, reason: str) -> None:
+        if change.actor.can_engineer or not (record.is_du or record.decided):
+            super().mark_void(change, record, reason)
+        else:
+            with editing(change, record, "changed"):
+                _ask_to_void(record, reason)
+
+    def mark_restored(self, record: FailureReport) -> None:
+        super().mark_restored(record)
+        modes = Modes()
+        if record.failure_mode_id and not modes.of_report(record):
+            raise Refused(f"It cannot count again: {modes.not_in_group(record)}")
+        modes.classify(record)
+        record.from_test = record.from_test and record.tests.exists()
+        record.heard = [*record.heard, "void", "restored"]
+        record.ask_review("It was voided, and then restored.")
 
 
-def _refuse_mode(draft: Draft[FailureReport]) -> None:
-    group = draft.new.tag.type.group
-    codes = ", ".join(group.modes.values_list("mode__code", flat=True))
-    draft.refuse(
-        "failure_mode",
-        f"{draft.new.failure_mode} is not a mode of {group.name.lower()}: use {codes}.",
-    )
+def _is_news(report: FailureReport, said: str) -> bool:
+    """True only the first time, so that sending a record again reopens nothing."""
+    if said in report.heard:
+        return False
+    report.heard = [*report.heard, said]
+    return True
+
+
+def _keep_facts(draft: Draft[FailureReport], modes: Modes) -> None:
+    """A blank erases no mode or method, and a mode that review replaced does not come back."""
+    report, old = draft.new, draft.old
+    if old is None:
+        return
+    if old.from_test and not old.voided and draft.changes("tag_id"):
+        draft.refuse("tag", "This report follows its test. Correct the tag on the test.")
+    report.detection = report.detection or old.detection
+    if not report.failure_mode or f"mode {report.failure_mode}" in report.heard:
+        given, report.failure_mode = report.failure_mode, old.failure_mode
+        if not modes.of_report(report):
+            report.failure_mode = given
 
 
 def _keep_findings(draft: Draft[FailureReport], actor: Actor) -> None:
     """Findings are an engineer's to set, and once reviewed they change only in review."""
-    report, old = draft.new, draft.old
-    reviewed = old is not None and old.classified_by == Source.REVIEW
-    if old and reviewed:
-        report.failure_mode = report.failure_mode or old.failure_mode
-        report.detection = report.detection or old.detection
-    for name, blank in _FINDINGS.items():
-        held, given = getattr(old, name, blank), getattr(report, name)
-        if reviewed or given in (held, blank):
+    report = draft.new
+    for name, blank in FINDINGS.items():
+        held, given = getattr(draft.old, name, blank), getattr(report, name)
+        if report.reviewed or given in (held, blank):
             setattr(report, name, held)
-        elif not actor.can(Role.ENGINEER):
+        elif not actor.can_engineer:
             draft.refuse(name, "Is set by an engineer, in review.")
 
 
-def _classify(draft: Draft[FailureReport], actor: Actor) -> None:
-    report, old = draft.new, draft.old
-    given, report.classification = report.classification, old.classification if old else ""
-    engineer, reviewed = actor.can(Role.ENGINEER), report.classified_by == Source.REVIEW
-    decided = reviewed or report.classified_by == Source.ENGINEER
-
-    if decided and draft.changes(*_FACTS):
-        _ask_review(report, "The report changed after its class was decided.")
-    if given and given != report.classification and not reviewed:
-        if engineer:
-            report.classification, report.classified_by = given, Source.ENGINEER
-            report.needs_review, report.review_note = False, ""
-        elif given == DU and not decided:
-            report.classification, report.classified_by = DU, Source.REPORTER
-        elif given != (report.classification or report.suggested_class):
-            _ask_review(report, f"The reporter gave the class {given}.")
-
-    # Whichever way a reporter would take a DU away, it stays until an engineer agrees.
-    was_du = old is not None and old.counted_as == DU and not old.voided
-    if was_du and not engineer and DU not in (report.classification or report.suggested_class):
-        report.classification, report.classified_by = DU, Source.REPORTER
-        _ask_review(report, "A reporter's correction would take DU away.")
-    if report.voided and old and not old.voided and (reviewed or (was_du and not engineer)):
-        _ask_review(report, f"Voiding was asked for. {report.void_reason}"[:300].strip())
-        report.voided, report.void_reason = False, ""
-    report.counted_as = report.classification or report.suggested_class
+def _take_class(draft: Draft[FailureReport], given: str, actor: Actor) -> bool:
+    """Weigh the class in a row. True if it is a new decision by an engineer."""
+    report = draft.new
+    if not given:
+        return False
+    news = _is_news(report, f"class {given}")
+    if given == report.classification:
+        return False
+    if actor.can_engineer and not report.reviewed:
+        report.classification = report.counted_as = given
+        report.classified_by = Source.ENGINEER
+        report.needs_review, report.review_note = not report.failure_mode_id, ""
+        return True
+    if given == DU and not report.decided:
+        report.hold_as_du(Source.REPORTER)
+        report.needs_review = True
+    elif news and given != report.counted_as:
+        report.ask_review(f"{actor.name} gave the class {given}, which does not count by itself.")
+    return False
 
 
-def _ask_review(report: FailureReport, note: str) -> None:
-    """A request that review has already answered is not raised again by sending it again."""
-    if note != report.review_note or note.startswith("The report changed"):
-        report.needs_review, report.review_note = True, note
+def _guard_correction(draft: Draft[FailureReport], old: FailureReport, actor: Actor) -> None:
+    """Corrected facts are saved, but a decision stands and no DU leaves unseen."""
+    report = draft.new
+    if old.is_du and report.counted_as != DU:
+        if actor.can_engineer:
+            report.ask_review(f"A correction by {actor.name} took DU away.")
+        else:
+            report.hold_as_du(Source.REPORTER)
+            report.ask_review(f"A correction by {actor.name} would take DU away.")
+    elif report.decided and draft.changes(*_FACTS):
+        report.ask_review("Its tag, date, mode or detection changed after its class was decided.")
+    if old.is_du and draft.changes("tag_id", "date"):
+        report.ask_review(f"{actor.name} moved it from {old.tag} on {old.date}.")
+
+
+def _guard_void(draft: Draft[FailureReport], old: FailureReport, actor: Actor) -> None:
+    report = draft.new
+    if not report.voided:
+        return
+    counts = old.is_du or report.counted_as == DU
+    settled = old.reviewed or "restored" in old.heard
+    if settled or (not actor.can_engineer and (counts or old.decided)):
+        reason, report.voided, report.void_reason = report.void_reason, False, ""
+        if _is_news(report, "void"):
+            _ask_to_void(report, reason)
+    elif old.is_du and not report.void_reason:
+        draft.refuse("void_reason", "Is required to void a report that counts as DU.")
+
+
+def _ask_to_void(report: FailureReport, reason: str) -> None:
+    report.ask_review(" ".join(["Voiding was asked for.", *reason.split()]))
 
 
 FAILURES = Failures()

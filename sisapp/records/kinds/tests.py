@@ -4,16 +4,21 @@ import django_filters
 
 from sisapp.core.lists import Search
 from sisapp.records.kinds.base import VOIDING, RecordFilters, RecordKind
+from sisapp.records.linking import Linker
 from sisapp.records.models import ProofTest
+from sisapp.register.changes import Change
 from sisapp.register.filters import KeyFilter, TypeFilter
+from sisapp.register.kinds import Batch, Draft
 
 
 class TestFilters(RecordFilters):
     search = Search("reference", "tag__tag", "description")
     tag = KeyFilter("tag", label="Tag")
+    sif = KeyFilter("tag__sifs", label="SIF")
     type = TypeFilter("tag__type")
     kind = django_filters.ChoiceFilter(choices=ProofTest.Extent.choices, label="Kind")
     result = django_filters.ChoiceFilter(choices=ProofTest.Result.choices, label="Result")
+    failed = django_filters.BooleanFilter(label="Failed or slow")
 
 
 class Tests(RecordKind[ProofTest]):
@@ -24,7 +29,20 @@ class Tests(RecordKind[ProofTest]):
         "reference", "tag", "date", "kind", "result", "response_seconds", "leak_test",
         "description", *VOIDING,
     )  # fmt: skip
-    derived = ("failure",)
+    derived = ("limit_seconds", "failed", "failure")
+
+    def check(self, batch: Batch[ProofTest]) -> None:
+        super().check(batch)
+        for draft in batch.drafts:
+            test = draft.new
+            # A limit that changes later does not judge old tests anew when they are sent again.
+            if draft.old is None or draft.changes("tag_id", "response_seconds"):
+                timed = test.response_seconds is not None
+                test.limit_seconds = test.tag.response_limit if timed else None
+            test.failed = test.result == ProofTest.Result.FAIL or test.slow
+
+    def follow(self, change: Change, drafts: list[Draft[ProofTest]]) -> None:
+        Linker(change).after_tests(drafts)
 
 
 TESTS = Tests()

@@ -1,0 +1,153 @@
+"""The API for due tests, achieved intervals, bad actors, and what a report changed."""
+
+from typing import Any
+
+from django.core.exceptions import ObjectDoesNotExist
+from django.db.models import QuerySet
+from django.http import Http404
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import generics, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from calc.followup.proposals import Proposal
+from calc.followup.rates import Estimate
+from sisapp.core.errors import Refused
+from sisapp.followup.models import DueTest
+from sisapp.followup.status import refresh
+from sisapp.followup.testing import due
+from sisapp.followup.testing.bad_actors import BadActorFilters, bad_actors
+from sisapp.followup.testing.effect import effect_of
+from sisapp.records.kinds import FAILURES
+from sisapp.records.models import FailureReport
+from sisapp.register.access import FacilityAPIView
+from sisapp.register.kinds import TYPES
+
+
+class DueTestSerializer(serializers.ModelSerializer[DueTest]):
+    tag = serializers.CharField()
+    state = serializers.SerializerMethodField(help_text=f"One of: {', '.join(due.STATES)}.")
+
+    class Meta:
+        model = DueTest
+        fields = ["tag", "kind", "interval_months", "last", "due", "state"]
+
+    def get_state(self, test: DueTest) -> str:
+        return due.state_of(test)
+
+
+class DueTests(FacilityAPIView, generics.ListAPIView[DueTest]):
+    """The next full and partial test of each tag in service, earliest first."""
+
+    serializer_class = DueTestSerializer
+    filterset_class = due.DueFilters
+    queryset = DueTest.objects.none()
+
+    def get_queryset(self) -> QuerySet[DueTest]:
+        if not hasattr(self, "facility"):
+            return self.queryset
+        refresh(self.facility)
+        return due.due_tests(self.facility)
+
+
+class AchievedIntervalSerializer(serializers.Serializer[Any]):
+    type = serializers.CharField()
+    tag = serializers.CharField(help_text="Blank for a whole population.")
+    in_force_months = serializers.FloatField()
+    effective_months = serializers.FloatField(help_text="The even interval with the same PFD.")
+    mean_months = serializers.FloatField()
+    longest_months = serializers.FloatField()
+    gaps = serializers.IntegerField()
+    late = serializers.BooleanField()
+
+
+class AchievedIntervals(FacilityAPIView):
+    @extend_schema(
+        summary="The intervals really kept between full tests, by population",
+        parameters=[OpenApiParameter("type", description="List this population's tags instead.")],
+        responses=AchievedIntervalSerializer(many=True),
+    )
+    def get(self, request: Request, code: str) -> Response:
+        name = request.query_params.get("type")
+        try:
+            kind = TYPES.get(self.facility, name) if name else None
+        except ObjectDoesNotExist:
+            raise Refused(f"Unknown equipment type “{name}”.", "type") from None
+        refresh(self.facility)
+        found = due.achieved_intervals(self.facility, kind)
+        return Response(AchievedIntervalSerializer(found, many=True).data)
+
+
+class BadActorSerializer(serializers.Serializer[Any]):
+    tag = serializers.CharField(source="name")
+    type = serializers.CharField()
+    reports = serializers.IntegerField()
+    du = serializers.IntegerField()
+    dd = serializers.IntegerField()
+    safe = serializers.IntegerField()
+    marked = serializers.IntegerField(help_text="As systematic or common cause.")
+    last = serializers.DateField()
+
+
+class BadActors(FacilityAPIView, generics.ListAPIView[Any]):
+    """Tags with two or more reports in four years. The status has repeats and common causes."""
+
+    serializer_class = BadActorSerializer
+    filterset_class = BadActorFilters
+    queryset = FailureReport.objects.none()
+
+    def get_queryset(self) -> QuerySet[Any]:
+        return bad_actors(self.facility) if hasattr(self, "facility") else self.queryset
+
+
+class PopulationSideSerializer(serializers.Serializer[Any]):
+    du_failures = serializers.IntegerField()
+    lambda_in_use = serializers.FloatField()
+    proposed_months = serializers.FloatField(allow_null=True, help_text="For the report's tag.")
+
+
+class SifSideSerializer(serializers.Serializer[Any]):
+    value = serializers.FloatField(allow_null=True, help_text="PFDavg, or PFH in high demand.")
+    sil = serializers.IntegerField()
+    met = serializers.BooleanField()
+
+
+class AffectedSifSerializer(serializers.Serializer[Any]):
+    sif = serializers.CharField()
+    without = SifSideSerializer()
+    now = SifSideSerializer()
+
+
+class ReportEffectSerializer(serializers.Serializer[Any]):
+    type = serializers.CharField()
+    without = PopulationSideSerializer()
+    now = PopulationSideSerializer()
+    sifs = AffectedSifSerializer(many=True)
+
+
+def _side(estimate: Estimate, proposal: Proposal | None) -> dict[str, Any]:
+    return {
+        "du_failures": estimate.du_failures,
+        "lambda_in_use": estimate.lambda_in_use,
+        "proposed_months": proposal and proposal.proposed_months,
+    }
+
+
+class ReportEffect(FacilityAPIView):
+    @extend_schema(
+        summary="Today's figures without one failure report, and with it",
+        responses=ReportEffectSerializer,
+    )
+    def get(self, request: Request, code: str, key: str) -> Response:
+        try:
+            report = FAILURES.get(self.facility, key)
+        except ObjectDoesNotExist:
+            raise Http404("There is no such failure report.") from None
+        effect = effect_of(report)
+        body = {
+            "type": report.tag.type,
+            "without": _side(effect.without, effect.proposal_without),
+            "now": _side(effect.now, effect.proposal_now),
+            "sifs": effect.sifs,
+        }
+        return Response(ReportEffectSerializer(body).data)

@@ -1,0 +1,17 @@
+from django.urls import path
+
+from sisapp.followup.testing import api, views
+
+urlpatterns = [
+    path("f/<str:code>/due/", views.due_list, name="due"),
+    path("f/<str:code>/due/achieved/", views.achieved, name="achieved"),
+    path("f/<str:code>/bad-actors/", views.bad_actor_list, name="bad-actors"),
+    path("f/<str:code>/failures/<key:key>/effect/", views.effect, name="failures-effect"),
+]
+_root = "facilities/<str:code>/"
+api_urlpatterns = [
+    path(f"{_root}due/", api.DueTests.as_view(), name="api-due"),
+    path(f"{_root}achieved-intervals/", api.AchievedIntervals.as_view(), name="api-achieved"),
+    path(f"{_root}bad-actors/", api.BadActors.as_view(), name="api-bad-actors"),
+    path(f"{_root}effect/<path:key>/", api.ReportEffect.as_view(), name="api-effect"),
+]

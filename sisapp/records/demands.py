@@ -1,0 +1,86 @@
+"""How often each SIF is demanded, against what its design assumes."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from django.db.models import Count, Max, Min, Q
+
+from calc.followup.rates import CLEARLY_ABOVE_CHANCE, chance_of_at_least
+from sisapp.records.models import Demand
+from sisapp.register.models import Facility, Sif
+
+YEAR_DAYS = 365
+
+
+@dataclass(frozen=True, slots=True)
+class DemandRate:
+    sif: str
+    name: str
+    demand_mode: str
+    assumed_per_year: float | None
+    years: float
+    demands: int
+    last_year: int  # real demands in the 365 days up to the date asked for
+    failed: int
+    trips: int
+
+    @property
+    def per_year(self) -> float:
+        """Over at least a year, or one demand on a new SIF would read as many a year."""
+        return self.demands / max(self.years, 1)
+
+    @property
+    def trips_per_year(self) -> float:
+        return self.trips / max(self.years, 1)
+
+    @property
+    def too_frequent(self) -> bool:
+        """Low demand means at most once a year; above that a SIF must be judged by PFH."""
+        return self.demand_mode == Sif.DemandMode.LOW and max(self.last_year, self.per_year) > 1
+
+    @property
+    def above_assumed(self) -> bool:
+        """More demands than chance explains, if the assumed rate is right."""
+        if self.assumed_per_year is None:
+            return False
+        expected = self.assumed_per_year * self.years
+        return chance_of_at_least(self.demands, expected) < CLEARLY_ABOVE_CHANCE
+
+
+def demand_rates(
+    facility: Facility, as_of: date, since: date | None = None, sif: Sif | None = None
+) -> list[DemandRate]:
+    """For each SIF in use that has a demand or trip on record, worst first. Two queries.
+
+    Time runs from when its newest tag was installed, or from its first record if that is earlier,
+    and never from before `since`.
+    """
+    real, start = Q(kind=Demand.Nature.DEMAND), since or date.min
+    counted = Q(date__gte=start)
+    records = Demand.objects.filter(facility=facility, voided=False, date__lte=as_of)
+    records = records.filter(sif=sif) if sif else records
+    counts = {
+        row.pop("sif"): row
+        for row in records.order_by()
+        .values("sif")
+        .annotate(
+            first=Min("date"),
+            demands=Count("id", filter=real & counted),
+            last_year=Count("id", filter=real & Q(date__gt=as_of - timedelta(YEAR_DAYS))),
+            failed=Count("id", filter=real & counted & Q(result=Demand.Result.FAIL)),
+            trips=Count("id", filter=~real & counted),
+        )
+    }
+    sifs = Sif.objects.filter(pk__in=records.values("sif")).exclude(
+        retired__lte=start if since else as_of
+    )
+    rates = []
+    for pk, number, name, mode, assumed, installed in sifs.values_list(
+        "pk", "sif", "name", "demand_mode", "demands_per_year"
+    ).annotate(installed=Max("tags__installed")):
+        row = counts.get(pk, {})
+        if row.get("demands") or row.get("trips") or row.get("last_year"):
+            first = row.pop("first")
+            days = (as_of - max(min(first, installed or first), start)).days + 1
+            rates.append(DemandRate(number, name, mode, assumed, days / YEAR_DAYS, **row))
+    return sorted(rates, key=lambda r: (not r.too_frequent, -r.failed, -r.per_year, r.sif))

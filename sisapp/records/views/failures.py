@@ -1,0 +1,126 @@
+"""Reporting a failure: find the tag, then tap what was wrong and how it was found."""
+
+from typing import Any
+
+from django.db.models import F
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.http import urlencode
+
+from sisapp.accounts.models import Role
+from sisapp.core.forms import form_page, posted
+from sisapp.core.lists import Search
+from sisapp.records.classes import Modes, explanation, suggestion
+from sisapp.records.forms import FailureForm
+from sisapp.records.kinds import FAILURES
+from sisapp.records.models import FailureReport
+from sisapp.records.tables import class_label, class_source
+from sisapp.records.views.common import detail_context
+from sisapp.register.access import FacilityRequest, facility_page
+from sisapp.register.models import Tag
+from sisapp.register.models.facility import fold
+from sisapp.register.pages import details, entry_or_404
+
+MATCHES = 12
+FACTS = ("tag", "date", "failure_mode", "detection", "description", "awaiting_repair", "repaired")
+
+
+def _tag_named(request: FacilityRequest, name: str) -> Tag | None:
+    return Tag.lookup(request.facility, [fold(name)]).get(fold(name))
+
+
+def _printable(request: FacilityRequest, name: str) -> str:
+    return "".join(filter(str.isprintable, request.GET.get(name, "")))[:200]
+
+
+def _choose_tag(request: FacilityRequest, title: str) -> HttpResponse:
+    text, sif = _printable(request, "q") or _printable(request, "tag"), _printable(request, "sif")
+    tags = Tag.objects.filter(facility=request.facility).select_related("type")
+    tags = tags.order_by(F("removed").desc(nulls_first=True), "tag")
+    if text:
+        found = list(Search("tag", "description", "external_id").filter(tags, text)[: MATCHES + 1])
+    else:
+        found = list(tags.filter(sifs__folded_key=fold(sif))[:100]) if sif else []
+    typing = "HX-Request" in request.headers
+    if request.GET.get("q") and not typing:
+        tag = found[0] if len(found) == 1 else _tag_named(request, text)
+        if tag:
+            return redirect(f"{request.path}{_query(tag)}")
+    shown = found[:MATCHES] if text else found
+    context = {
+        "title": title,
+        "text": text,
+        "matches": [(tag, _query(tag)) for tag in shown],
+        "more": len(found) > len(shown),
+    }
+    return render(request, f"records/{'tag_matches' if typing else 'choose_tag'}.html", context)
+
+
+def _query(tag: Tag) -> str:
+    return f"?{urlencode({'tag': tag})}"
+
+
+def _suggested(form: FailureForm, values: Any) -> dict[str, Any]:
+    mode = form.modes.get(values.get("failure_mode"))
+    method = form.methods.get(values.get("detection"))
+    code = suggestion(mode, method)
+    held = form.report.classification if form.report else ""
+    return {
+        "code": code,
+        "label": class_label(code),
+        "why": explanation(mode, method),
+        "held": held != code and held,
+    }
+
+
+@facility_page(Role.REPORTER)
+def failure_form(request: FacilityRequest, key: str | None = None) -> HttpResponse:
+    report = None if key is None else entry_or_404(request, FAILURES, key)
+    title = f"Edit {report}" if report else "Report a failure"
+    tag = report.tag if report and "q" not in request.GET else None
+    if "tag" in request.GET:
+        tag = _tag_named(request, _printable(request, "tag"))
+    if tag is None:
+        return _choose_tag(request, title)
+    form = FailureForm(posted(request), tag=tag, report=report)
+    if "HX-Request" in request.headers:
+        return render(request, "records/suggestion.html", {"s": _suggested(form, request.POST)})
+
+    def save(values: dict[str, Any]) -> str:
+        service = FAILURES.save_one if report else FAILURES.add
+        saved = service(facility=request.facility, actor=request.actor, row=form.row())
+        return reverse("failures-effect", args=[request.facility.code, saved])
+
+    recent = tag.failures.filter(voided=False).select_related("failure_mode")
+    return form_page(
+        request,
+        form,
+        save,
+        title=title,
+        template="records/failure_form.html",
+        done="Saved." if report else "Thank you. The report is saved.",
+        tag=tag,
+        report=report,
+        s=_suggested(form, form.data if form.is_bound else form.initial),
+        last=None if report else recent.first(),
+    )
+
+
+def class_context(report: FailureReport) -> dict[str, Any]:
+    """For `records/class.html`."""
+    return {
+        "class_label": class_label(report.counted_as),
+        "class_source": class_source(report) if report.counted_as else "",
+        "class_why": explanation(Modes().of_report(report), report.detection),
+        "tests": report.tests.select_related("facility"),
+        "details": details(FAILURES, report, FACTS),
+    }
+
+
+@facility_page()
+def failure_detail(request: FacilityRequest, key: str) -> HttpResponse:
+    report = entry_or_404(request, FAILURES, key)
+    findings = details(FAILURES, report, ["review_reason", "cause", "systematic", "common_cause"])
+    context = detail_context(request, FAILURES, report) | class_context(report)
+    return render(request, "records/failures.html", context | {"findings": findings})

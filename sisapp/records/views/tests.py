@@ -1,0 +1,70 @@
+"""Recording tests: choose a SIF or some tags, then give each its result."""
+
+from dataclasses import replace
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.template.defaultfilters import pluralize
+from django.urls import reverse
+
+from sisapp.accounts.models import Role
+from sisapp.core.errors import Refused
+from sisapp.core.forms import form_page, posted
+from sisapp.records.forms import ChooseTagsForm, TestsForm
+from sisapp.records.kinds import TESTS
+from sisapp.records.models import ProofTest
+from sisapp.records.rounds import rows_of_round
+from sisapp.register.access import FacilityRequest, facility_page
+
+TITLE = "Record tests"
+
+
+@facility_page(Role.REPORTER)
+def tests_form(request: FacilityRequest) -> HttpResponse:
+    facility = request.facility
+    cancel = reverse("tests", args=[facility.code])
+    chosen = ChooseTagsForm(request.GET or None, facility=facility)
+    if not chosen.is_valid():
+        context = {"title": TITLE, "form": chosen, "cancel": cancel}
+        return render(request, "records/choose_tests.html", context)
+    form = TestsForm(posted(request), tags=chosen.tags, kind=request.GET.get("kind", ""))
+
+    def save(shared: dict[str, Any]) -> str:
+        rows = rows_of_round(shared, form.results)
+        if len(chosen.tags) == 1:
+            rows[0]["reference"] = shared["reference"]
+        try:
+            tests = TESTS.add_all(facility=facility, actor=request.actor, rows=rows)
+        except Refused as refusal:
+            # Every row has the same date and reference: say each fault once.
+            once = {p.message: replace(p, index=None) for p in refusal.problems}
+            raise Refused(once.values()) from None
+        return _next_page(request, tests, shared["reference"])
+
+    sif = chosen.cleaned_data["sif"]
+    return form_page(
+        request,
+        form,
+        save,
+        title=TITLE,
+        intro=f"{sif}: {sif.name}" if sif else "",
+        template="records/tests_form.html",
+        done="",
+        cancel=cancel,
+    )
+
+
+def _next_page(request: FacilityRequest, tests: list[ProofTest], reference: str) -> str:
+    """A failed test leads straight to its report."""
+    code = request.facility.code
+    messages.success(request, f"{len(tests)} test{pluralize(len(tests))} recorded.")
+    reports = [test.failure for test in tests if test.failure and test.needs_report]
+    if reports:
+        return reverse(
+            "failures-edit" if reports[0].from_test else "failures-detail", args=[code, reports[0]]
+        )
+    if len(tests) == 1:
+        return tests[0].get_absolute_url()
+    return reverse("tests", args=[code], query={"search": reference})
