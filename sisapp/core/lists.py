@@ -57,6 +57,10 @@ class Search(django_filters.CharFilter):
         return qs
 
 
+class SearchForm(forms.Form):
+    search = forms.CharField(label="Search", required=False, widget=forms.SearchInput)
+
+
 class Day(django_filters.DateFilter):
     def __init__(self, field_name: str, lookup_expr: str, label: str) -> None:
         widget = forms.DateInput({"type": "date"})
@@ -79,14 +83,20 @@ def list_page(
     table: type[tables.Table],
     empty: str,
     filters: type[django_filters.FilterSet] | None = None,
+    searched: str = "",
     template: str = "list.html",
     context: Mapping[str, Any] | None = None,
 ) -> HttpResponse:
     """Show a queryset or a list. `empty` says what to do next when there is nothing in it.
 
+    A queryset takes `filters`; a list of dictionaries takes `searched`, the key to search in.
     `context` may hold `intro`, and `actions` and `tabs` as (label, address) pairs.
     """
     filterset = filters(request.GET, rows, request=request) if filters else None
+    form = filterset.form if filterset else SearchForm(request.GET) if searched else None
+    if searched:
+        text = request.GET.get("search", "").strip().casefold()
+        rows = [row for row in rows if text in str(row[searched]).casefold()]
     shown = table(filterset.qs if filterset else rows, default=formats.MISSING)
     config = tables.RequestConfig(request, paginate={"per_page": PAGE_SIZE})
     if (format_ := request.GET.get("export", "")) in sheets.CONTENT_TYPES:
@@ -95,7 +105,6 @@ def list_page(
         content = sheets.write(_exported(config.configure(shown)), format=format_, name=name)
         return sheets.download(content, f"{name}.{format_}")
     shown.per_page_field = ""  # The page size is ours to set.
-    form = filterset.form if filterset else None
     return render(
         request,
         template,

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
+import django_filters
 import django_tables2 as tables
 from django.core.exceptions import ObjectDoesNotExist
 from django.db.models import QuerySet
@@ -36,6 +37,8 @@ def kind_list(
     table: type[tables.Table],
     empty: str,
     rows: QuerySet[Any] | None = None,
+    filters: type[django_filters.FilterSet] | None = None,
+    template: str = "list.html",
     context: Mapping[str, Any] | None = None,
 ) -> HttpResponse:
     """A list with Add and Import buttons, whose export `import` reads back."""
@@ -50,7 +53,8 @@ def kind_list(
         title=kind.plural[0].upper() + kind.plural[1:],
         rows=kind.all(request.facility) if rows is None else rows,
         table=table,
-        filters=kind.filters,
+        filters=filters or kind.filters,
+        template=template,
         empty=empty,
         context={"kind": kind, "actions": actions, **(context or {})},
     )

@@ -22,11 +22,12 @@ def usual_intervals() -> list[float]:
 
 
 class Method(models.TextChoices):
+    """Simulation is not offered for follow-up: its noise could turn met into missed and back."""
+
     PDS = "pds", "PDS formulas (guideline 070)"
     IEC61508 = "iec61508", "IEC 61508-6 formulas"
     EXACT = "exact", "Exact, time-dependent"
     MARKOV = "markov", "Multi-phase Markov"
-    SIMULATION = "simulation", "Monte Carlo simulation"
 
 
 class FacilityQuerySet(models.QuerySet["Facility"]):

@@ -1,0 +1,108 @@
+"""What needs somebody today, and what is only worth a look. One line for each kind of thing."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from django.template.defaultfilters import pluralize
+from django.urls import reverse
+
+from sisapp.followup.alerts.services import open_alerts
+from sisapp.followup.dashboards.populations import proposed_changes
+from sisapp.followup.models import FacilityStatus
+from sisapp.followup.revisions.services import waiting_revisions
+from sisapp.records.demands import demand_rates
+from sisapp.records.impairments import Impairment
+
+NAMED = 4
+
+
+class Item(NamedTuple):
+    tone: str
+    word: str
+    text: str
+    address: str
+    links: Sequence[tuple[str, str]] = ()
+    more: int = 0
+
+
+class Attention:
+    def __init__(self, status: FacilityStatus, impaired: Sequence[Impairment]) -> None:
+        self.status, self.facility, self.impaired = status, status.facility, impaired
+
+    def _item(
+        self,
+        tone: str,
+        word: str,
+        text: str,
+        route: str,
+        keys: Sequence[str] = (),
+        detail: str = "",
+    ) -> Iterator[Item]:
+        """Nothing without keys. `text` may hold {n} and {s}; `route` may end in a query."""
+        if keys := list(dict.fromkeys(keys)):
+            name, mark, query = route.partition("?")
+            code, n = self.facility.code, len(keys)
+            links = [(key, reverse(f"{detail}-detail", args=[code, key])) for key in keys[:NAMED]]
+            address = reverse(name, args=[code]) + mark + query
+            yield Item(tone, word, text.format(n=n, s=pluralize(n)), address, links, n - len(links))
+
+    def urgent(self) -> Iterator[Item]:
+        sifs = self.facility.sif_statuses.values_list("sif__sif", flat=True)
+        for state, word, text in [
+            ("error", "No figure", "{n} SIF{s} cannot be calculated"),
+            ("missed", "Off target", "{n} SIF{s} over the limit for PFD or PFH"),
+            ("limited", "Off target", "{n} SIF{s} short in architecture, capability or speed"),
+            ("incomplete", "Incomplete", "{n} SIF{s} with a tag that is not installed"),
+        ]:
+            if self.status.counts[state]:
+                keys = list(sifs.filter(state=state))
+                yield from self._item("bad", word, text, f"sifs?state={state}", keys, "sifs")
+        expired = [each.tag for each in self.impaired if each.expired]
+        text = "{n} tag{s} still bypassed after the permit ran out"
+        yield from self._item("bad", "Expired", text, "impaired", expired, "tags")
+        failed = [each.tag for each in self.impaired if each.kind == "failures"]
+        text = "{n} tag{s} failed and awaiting repair"
+        yield from self._item("bad", "Failed", text, "impaired", failed, "tags")
+        overdue = self.facility.due_tests.overdue(self.status.as_of).order_by("due")
+        tags = list(overdue.values_list("tag__tag", flat=True))
+        yield from self._item("warn", "Overdue", "{n} tag{s} overdue for a test", "due", tags, "tags")
+        yield from self._populations(shorter=True)
+        waiting = [str(each) for each in waiting_revisions(self.facility)]
+        text = "{n} interval revision{s} waiting for approval"
+        yield from self._item("info", "Decide", text, "revisions", waiting, "revisions")
+
+    def worth_a_look(self) -> Iterator[Item]:
+        status = self.status
+        often = [r.sif for r in demand_rates(self.facility, status.as_of) if r.too_frequent]
+        text = "{n} low-demand SIF{s} demanded more than once a year"
+        yield from self._item("warn", "Demands", text, "demand-rates", often, "sifs")
+        recent = (status.as_of - timedelta(730)).isoformat()
+        repeats = [f["tags"][0] for f in status.repeat_failures if f["last"] >= recent]
+        text = "{n} tag{s} with repeated DU failures, which more testing does not cure"
+        yield from self._item("warn", "Repeats", text, "bad-actors", repeats, "tags")
+        common = [f["type"] for f in status.common_causes if f["last"] >= recent]
+        text = "{n} population{s} with a possible common cause"
+        yield from self._item("warn", "Pattern", text, "bad-actors", common, "populations")
+        yield from self._populations(shorter=False)
+        code = self.facility.code
+        if count := open_alerts(self.facility).count():
+            text = f"{count:,} alert{pluralize(count)} not yet acknowledged"
+            yield Item("info", "Alerts", text, reverse("alerts", args=[code]))
+        if count := status.counts["never_tested"]:
+            text = f"{count:,} tag{pluralize(count)} with no test on record"
+            yield Item("muted", "Untested", text, reverse("due", args=[code]))
+
+    def _populations(self, *, shorter: bool) -> Iterator[Item]:
+        names = [
+            population["type"]
+            for population in self.status.populations
+            for each in population["intervals"]
+            if (change := each["proposed_months"] - each["in_force_months"])
+            and (change < 0) == shorter
+        ]
+        if shorter:
+            look = "warn", "Shorten", "{n} population{s} in need of a shorter test interval"
+        else:
+            look = "good", "Lengthen", "{n} population{s} that earned a longer test interval"
+        yield from self._item(*look, "populations", names, "populations")

@@ -1,0 +1,93 @@
+"""A SIF laid out for reading: its block diagram, its budget and its calculation written out.
+
+`explanation` gives the context for the templates diagram.html, budget.html and calculation.html in
+followup/parts/.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from calc import Study, StudyError, calculate, compare
+from calc.analysis import Analysis
+from calc.followup import VIEWS, Functions, Plant, Sif
+from calc.followup.today import is_down
+from calc.formulas import written_out
+from calc.inputs import FORMULAS
+from sisapp.followup.dashboards.figures import SUBSYSTEMS, budget_bars, curve_over_bands
+from sisapp.register.models import Method
+
+CUT_SETS_SHOWN = 15
+
+
+def explanation(functions: Functions, sif: Sif, view: str = "current") -> dict[str, Any]:
+    plant = functions.plant
+    context: dict[str, Any] = {
+        "diagram": [
+            {"title": SUBSYSTEMS[group["subsystem"]], **_vote(plant, group)} for group in sif.groups
+        ],
+        "measure": "PFH" if sif.high_demand else "PFD",
+        "view": view,
+        "verdict": (verdict := functions.evaluate(sif, functions.scenario(view))),
+    }
+    if verdict.error:
+        return context
+    budgets = {name: functions.budgets(sif, name) for name in VIEWS}
+    study, scenario = functions.study(sif, view), functions.scenario(view)
+    context |= {
+        "method": Method(verdict.method).label,
+        "budget": [(SUBSYSTEMS[each.name], each) for each in budgets[view]],
+        "budget_chart": budget_bars(budgets) if all(budgets.values()) and sif.limit else None,
+        "inputs": [
+            (plant.tags[name], element, functions.calculator.interval(name, scenario))
+            for name, element in study.elements.items()
+        ],
+        "mission_hours": study.mission_hours,
+    }
+    try:
+        context["result"] = functions.result(sif, view)
+    except StudyError as error:  # Each group could be calculated, but not all in one study.
+        context["result_error"] = str(error)
+        return context
+    if verdict.method in FORMULAS:
+        written = written_out(study, verdict.method)
+        context["written"] = [(SUBSYSTEMS[each.group.subsystem], each) for each in written]
+    return context
+
+
+def _vote(plant: Plant, vote: Mapping[str, Any]) -> dict[str, Any]:
+    def member(item: Any) -> dict[str, Any]:
+        if not isinstance(item, str):
+            return _vote(plant, item)
+        tag = plant.tags.get(item)
+        state = ""
+        if tag and is_down(plant, tag):
+            state = "Bypassed" if tag.bypassed else "Failed" if tag.unrepaired else "Not installed"
+        return {"tag": item, "type": tag.type if tag else "Not in the register", "down": state}
+
+    channels = [[member(item) for item in channel] for channel in vote["channels"]]
+    needs, _, size = vote["voting"].partition("oo")
+    return {"voting": vote["voting"], "channels": channels, "all_needed": needs == size != "1"}
+
+
+def analysis_context(study: Study) -> dict[str, Any]:
+    """For followup/parts/analysis.html."""
+    analysis, mean = Analysis(study), calculate(study, "exact").pfd_avg
+    context = {
+        "analysis": analysis,
+        "bands": [(sil, share) for sil, share in analysis.time_in_bands.items() if share > 1e-4],
+        "curve": curve_over_bands(analysis.curve(1200), mean) if mean > 0 else None,
+    }
+    try:
+        cut_sets = analysis.cut_sets
+    except StudyError as error:
+        return context | {"cut_set_error": str(error)}
+    return context | {"cut_sets": cut_sets[:CUT_SETS_SHOWN], "cut_set_count": len(cut_sets)}
+
+
+def methods_context(study: Study) -> list[dict[str, Any]]:
+    """`methods` for followup/parts/methods.html."""
+    names = dict(Method.choices) | {"simulation": "Monte Carlo simulation"}
+    return [
+        {"key": key, "name": names[key], "refusal" if isinstance(r, StudyError) else "result": r}
+        for key, r in compare(study).items()
+    ]

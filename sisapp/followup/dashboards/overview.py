@@ -1,0 +1,108 @@
+"""The first pages: all facilities, and one facility."""
+
+from typing import Any
+
+import django_tables2 as tables
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.utils.html import format_html
+from django_htmx.http import HttpResponseClientRefresh
+
+from sisapp.core.lists import Figure, Key, Table, list_page
+from sisapp.core.templatetags.ui import badge
+from sisapp.followup.dashboards import figures
+from sisapp.followup.dashboards.attention import Attention
+from sisapp.followup.status import stored_status
+from sisapp.records.impairments import impairments
+from sisapp.records.models import FailureReport
+from sisapp.register.access import FacilityRequest, facility_page
+from sisapp.register.facilities import may_create_facility
+from sisapp.register.models import Facility
+
+SIFS_SHOWN = 8
+
+
+class FacilityTable(Table):
+    name = tables.Column("Facility")
+    state = tables.Column("Status", order_by="-off", empty_values=())
+    sifs = Figure("SIFs")
+    tags = Figure("Tags")
+    sifs_with_tags_down = Figure("SIFs impaired now")
+    overdue_tests = Figure("Overdue tests")
+    as_of = Key("As of")
+
+    def render_name(self, record: dict[str, Any]) -> str:
+        facility = record["facility"]
+        return format_html(
+            '<a href="{}">{}</a><div class="muted small">{}</div>',
+            *(facility.get_absolute_url(), facility.name, facility.description),
+        )
+
+    def value_name(self, value: str) -> str:
+        return value
+
+    def render_state(self, record: dict[str, Any]) -> str:
+        if record["stale"]:
+            return badge("warn", f"Updating; was {record['off']} off target")
+        if record["off"]:
+            return badge("bad", f"{record['off']} off target")
+        return badge("good", "All on target") if record["sifs"] else badge("muted", "No SIFs yet")
+
+
+def home(request: HttpRequest) -> HttpResponse:
+    rows = []
+    for facility in Facility.objects.open_to(request.user).select_related("status").defer(
+        "status__populations", "status__history", "status__repeat_failures", "status__common_causes"
+    ):
+        fresh = hasattr(facility, "status") and not facility.status.stale
+        status = facility.status if fresh else stored_status(facility)
+        off = status.counts["sifs"] - status.counts["met"]
+        about = {"facility": facility, "name": facility.name, "as_of": status.as_of}
+        rows.append({**status.counts, **about, "off": off, "stale": status.stale})
+    may_add = may_create_facility(request.user)
+    return list_page(
+        request,
+        title="Facilities",
+        rows=sorted(rows, key=lambda row: -row["off"]),
+        table=FacilityTable,
+        searched="name" if len(rows) > 10 else "",
+        empty="No facilities yet. Add one, then bring in its tags and SIFs."
+        if may_add
+        else "You are not a member of any facility yet. Ask its approver to add you.",
+        context={"actions": [("Add facility", reverse("facility-new"))] if may_add else []},
+    )
+
+
+@facility_page()
+def facility_overview(request: FacilityRequest) -> HttpResponse:
+    facility = request.facility
+    status = stored_status(facility)
+    impaired = impairments(facility, status.as_of)
+    attention = Attention(status, impaired)
+    reports = FailureReport.objects.filter(facility=facility, voided=False)
+    worst = facility.sif_statuses.select_related("sif").defer("data", "sif__groups")
+    context = {
+        "title": "Overview",
+        "status": status,
+        "counts": status.counts,
+        "has_reports": reports.exists(),
+        "to_review": reports.filter(needs_review=True).count(),
+        "impaired": len({each.tag for each in impaired}),
+        "urgent": list(attention.urgent()),
+        "worth_a_look": list(attention.worth_a_look()),
+        "worst": worst[:SIFS_SHOWN],
+        "rates": status.populations and figures.rates_against_design(status.populations),
+    }
+    return render(request, "followup/overview.html", context)
+
+
+@facility_page()
+def freshness(request: FacilityRequest) -> HttpResponse:
+    """Polled by every page that shows the stored status, so that none goes stale unseen."""
+    status, shown = stored_status(request.facility), request.GET.get("shown")
+    newer = shown != status.computed_at.isoformat()
+    if newer and "waiting" in request.GET and not status.stale:
+        return HttpResponseClientRefresh()
+    context = {"status": status, "newer": newer, "shown": shown}
+    return render(request, "followup/parts/freshness.html", context)

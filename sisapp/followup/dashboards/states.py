@@ -1,0 +1,19 @@
+"""How a SIF's state and the checks behind it are worded."""
+
+from django.utils.safestring import SafeString
+
+from calc.followup import STATES
+from sisapp.core.templatetags.ui import badge
+
+_TONES = {"met": "good", "incomplete": "warn", "no_target": "muted"}
+CHECKS = {
+    "pfd": "PFD",
+    "pfh": "PFH",
+    "architecture": "Fault tolerance",
+    "systematic_capability": "Systematic capability",
+    "response_time": "Response time",
+}
+
+
+def state_badge(state: str) -> SafeString:
+    return badge(_TONES.get(state, "bad"), STATES[state])
