@@ -1,6 +1,8 @@
 """Puts the demo into the database through the ordinary services."""
 
-from datetime import timedelta
+from datetime import date, timedelta
+from importlib.resources import files
+from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
@@ -10,13 +12,23 @@ from sisapp.accounts.models import Role
 from sisapp.demo.history import DAYS, History
 from sisapp.demo.platform import TYPES as DEMO_TYPES
 from sisapp.demo.platform import Platform
+from sisapp.exchange.importing import import_file
+from sisapp.followup.models.revisions import CHECKLIST
+from sisapp.followup.periods.services import close_period
+from sisapp.followup.revisions.services import raise_revision
 from sisapp.records.kinds import BYPASSES, DEMANDS, FAILURES, TESTS
+from sisapp.records.review import review
 from sisapp.register.facilities import create_facility
 from sisapp.register.kinds import SIFS, TAGS, TYPES
 from sisapp.register.models import Facility
 
 ENGINEER = Actor("demo engineer", "command", Role.APPROVER)
 TECHNICIAN = Actor("demo technician", "command", Role.REPORTER)
+FINDINGS: dict[str, dict[str, Any]] = {
+    "Impulse line plugged with wax": {"cause": "design"},
+    "Opened too slowly; actuator greased": {"cause": "design", "systematic": True},
+    "Lens painted over during deck work": {"cause": "operation", "common_cause": True},
+}
 
 
 def load() -> None:
@@ -43,8 +55,34 @@ def _platform(code: str) -> None:
     TESTS.save(facility=facility, actor=TECHNICIAN, rows=history.tests())
     DEMANDS.save(facility=facility, actor=TECHNICIAN, rows=history.demands())
     BYPASSES.save(facility=facility, actor=TECHNICIAN, rows=history.bypasses())
-    del reports
+    for report in reports:
+        findings = FINDINGS.get(report.description, {})
+        review(facility=facility, actor=ENGINEER, reference=report.reference, **findings)
+    _decide(facility, platform, today)
+
+
+def _decide(facility: Facility, platform: Platform, today: date) -> None:
+    """A closed period, and a revision that waits for the visitor to approve it."""
+    end = today.replace(month=1, day=1) - timedelta(731)
+    close_period(facility=facility, actor=ENGINEER, type_name="Shutdown valve", end=end)
+    raise_revision(
+        facility=facility,
+        actor=ENGINEER,
+        schedules=dict.fromkeys(platform.of_type("Level transmitter"), 2),
+        title="Test level transmitters every two months",
+        reason="Wax plugs the impulse lines. Test more often until heat tracing is fitted.",
+        checklist=CHECKLIST,
+    )
 
 
 def _example_plant(code: str) -> None:
-    pass
+    about = {
+        "name": "Example plant",
+        "description": "Counts and rates of a published example; tags and dates are invented.",
+    }
+    facility = create_facility(actor=ENGINEER, values={"code": code, **about})
+    for kind in (TAGS, SIFS, FAILURES):
+        file = files("sisapp.demo") / "example_plant" / f"{kind.name}.csv"
+        import_file(
+            facility=facility, actor=ENGINEER, kind=kind, data=file.read_bytes(), name=file.name
+        )

@@ -17,7 +17,7 @@ EQUIPMENT = {
     "PST": ("Pressure transmitter", 12, 70),
     "TST": ("Temperature transmitter", 12, 16),
     "LST": ("Level transmitter", 6, 36),
-    "BDV": ("Blowdown valve", 12, 18),
+    "BDV": ("Blowdown valve", 6, 18),
     "XSV": ("Shutdown valve", 6, 64),
     "ZS": ("Limit switch", 12, 24),
     "IO": ("I/O card", 24, 80),

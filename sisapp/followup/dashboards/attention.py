@@ -1,14 +1,13 @@
 """What needs somebody today, and what is only worth a look. One line for each kind of thing."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date, timedelta
+from datetime import timedelta
 from typing import NamedTuple
 
 from django.template.defaultfilters import pluralize
 from django.urls import reverse
 
 from sisapp.followup.alerts.services import open_alerts
-from sisapp.followup.dashboards.populations import proposed_changes
 from sisapp.followup.models import FacilityStatus
 from sisapp.followup.revisions.services import waiting_revisions
 from sisapp.records.demands import demand_rates
@@ -66,7 +65,9 @@ class Attention:
         yield from self._item("bad", "Failed", text, "impaired", failed, "tags")
         overdue = self.facility.due_tests.overdue(self.status.as_of).order_by("due")
         tags = list(overdue.values_list("tag__tag", flat=True))
-        yield from self._item("warn", "Overdue", "{n} tag{s} overdue for a test", "due", tags, "tags")
+        yield from self._item(
+            "warn", "Overdue", "{n} tag{s} overdue for a test", "due", tags, "tags"
+        )
         yield from self._populations(shorter=True)
         waiting = [str(each) for each in waiting_revisions(self.facility)]
         text = "{n} interval revision{s} waiting for approval"

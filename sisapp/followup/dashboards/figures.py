@@ -148,7 +148,12 @@ def prior_and_posterior(prior: Gamma, posterior: Gamma, design: float) -> Figure
         logs = shape * np.log(hours * rates) - hours * rates - math.lgamma(shape) - np.log(rates)
         return {
             **{"x": rates.tolist(), "y": np.exp(logs).tolist(), "name": name, "mode": "lines"},
-            **{"line": {"color": colour}, "fill": "tozeroy", "fillcolor": fill, "hoverinfo": "skip"},
+            **{
+                "line": {"color": colour},
+                "fill": "tozeroy",
+                "fillcolor": fill,
+                "hoverinfo": "skip",
+            },
         }
 
     return figure(

@@ -52,8 +52,15 @@ class FacilityTable(Table):
 
 def home(request: HttpRequest) -> HttpResponse:
     rows = []
-    for facility in Facility.objects.open_to(request.user).select_related("status").defer(
-        "status__populations", "status__history", "status__repeat_failures", "status__common_causes"
+    for facility in (
+        Facility.objects.open_to(request.user)
+        .select_related("status")
+        .defer(
+            "status__populations",
+            "status__history",
+            "status__repeat_failures",
+            "status__common_causes",
+        )
     ):
         fresh = hasattr(facility, "status") and not facility.status.stale
         status = facility.status if fresh else stored_status(facility)

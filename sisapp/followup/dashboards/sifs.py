@@ -9,8 +9,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
-from calc import Study, StudyError, calculate, compare
-from calc.analysis import Analysis
+from calc import StudyError
 from calc.followup import STATES, VIEWS, Functions
 from calc.followup.today import untested
 from sisapp.core import formats
@@ -25,10 +24,9 @@ from sisapp.records.demands import demand_rates
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.kinds import SIFS
 from sisapp.register.kinds.sifs import SifFilters
-from sisapp.register.models import Method, Sif
+from sisapp.register.models import Sif
 from sisapp.register.pages import details, entry_or_404, kind_list
 from sisapp.register.trail import history_of
-
 
 
 class Measure(Figure):
@@ -73,7 +71,10 @@ def sif_list(request: FacilityRequest) -> HttpResponse:
         filters=SifListFilters,
         template="followup/status_list.html",
         empty="No SIFs yet. Import them from a file, or design the first in the editor.",
-        context={"status": status, "intro": "Worst first. Figures are PFD, or PFH where marked /h."},
+        context={
+            "status": status,
+            "intro": "Worst first. Figures are PFD, or PFH where marked /h.",
+        },
     )
 
 
@@ -105,7 +106,9 @@ def sif_detail(request: FacilityRequest, key: str) -> HttpResponse:
         "views": [(name, getattr(found, name)) for name in VIEWS],
         "trend": points and figures.trend(points, found.sif.limit, context["measure"]),
         "never_tested": untested(functions.plant, found.sif.tags),
-        "demands": next(iter(demand_rates(request.facility, status.as_of, sif=context["sif"])), None),
+        "demands": next(
+            iter(demand_rates(request.facility, status.as_of, sif=context["sif"])), None
+        ),
     }
     return render(request, "followup/sif.html", context)
 

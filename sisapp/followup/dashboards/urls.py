@@ -10,8 +10,14 @@ urlpatterns = [
     path("f/<str:code>/sifs/<key:key>/", sifs.sif_detail, name="sifs-detail"),
     path("f/<str:code>/sifs/<key:key>/analysis/", sifs.sif_analysis, name="sifs-analysis"),
     path("f/<str:code>/sifs/<key:key>/methods/", sifs.sif_methods, name="sifs-methods"),
-    path("f/<str:code>/sifs/<key:key>/requirements/", sifs.sif_requirements, name="sifs-requirements"),
+    path(
+        "f/<str:code>/sifs/<key:key>/requirements/", sifs.sif_requirements, name="sifs-requirements"
+    ),
     path("f/<str:code>/populations/", populations.population_list, name="populations"),
-    path("f/<str:code>/populations/<key:key>/", populations.population_detail, name="populations-detail"),
+    path(
+        "f/<str:code>/populations/<key:key>/",
+        populations.population_detail,
+        name="populations-detail",
+    ),
     path("f/<str:code>/tags/<key:key>/", tags.tag_detail, name="tags-detail"),
 ]
