@@ -75,7 +75,10 @@ def measure(how: str, count: int) -> dict[str, float]:
         )
         seconds = time.perf_counter() - start
     else:
-        data = sheets.write([HEADING, *invented_reports(count)], format=how, name="failures")
+        suffix = "csv" if how == "again" else how
+        data = sheets.write([HEADING, *invented_reports(count)], format=suffix, name="failures")
+        if how == "again":
+            import_file(facility=facility, actor=COMMAND_LINE, kind=FAILURES, data=data, name="old")
         start = time.perf_counter()
         import_file(facility=facility, actor=COMMAND_LINE, kind=FAILURES, data=data, name="bench")
         seconds = time.perf_counter() - start
@@ -107,10 +110,12 @@ def main() -> None:
         return
     bare, csv, xlsx = (apart(how, given.rows) for how in ("bare", "csv", "xlsx"))
     tenth = apart("csv", given.rows // 10)
+    again = apart("again", given.rows)
     checks = {
         "CSV, in times the bare insert": (csv["seconds"] / bare["seconds"], MAX_RATIO),
         "xlsx, in times the bare insert": (xlsx["seconds"] / bare["seconds"], MAX_RATIO),
         "Peak memory (MB)": (max(csv["mb"], xlsx["mb"]), MAX_MB),
+        "Peak memory for the same file again (MB)": (again["mb"], MAX_MB),
         "All rows, in times a tenth": (csv["seconds"] / tenth["seconds"], MAX_GROWTH),
     }
     for words, (value, limit) in checks.items():

@@ -173,9 +173,7 @@ class ColumnsForm(CodesForm):
     def _add_headings(self, layout: Layout) -> list[tuple[str, list[str], forms.BoundField]]:
         """Each heading with some of its values and the field that says what it is."""
         choices = [("", "Not read")] + [
-            (x.name, x.name + " (required)" * x.required)
-            for x in self.columns
-            if x.shape != "unread"
+            (x.name, x.name + " *" * x.required) for x in self.columns if x.shape != "unread"
         ]
         first = [cells for _, cells in islice(layout.body(), 20)]
         read_as, rows = self._read_as(layout.positions), []

@@ -27,7 +27,7 @@ STEPS = [
     "Waiting to start",
     "Reading the file",
     "Matching rows to the register",
-    "Checking and writing the rows",
+    "Going through the rows",
     "Calculating the SIFs",
 ]
 EXAMPLES = 50

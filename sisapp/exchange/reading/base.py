@@ -103,7 +103,7 @@ def shown(cell: object) -> str:
     """A cell as its spreadsheet shows it."""
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15:
         return str(int(cell))
-    return "" if cell is None else str(cell)
+    return "" if cell is None else str(cell).replace("\0", "")
 
 
 def missing(name: str) -> str:

@@ -59,6 +59,8 @@ def decode(data: bytes, encoding: str = "") -> str:
         encoding = "utf-16-le" if data[0] else "utf-16-be"
     try:
         text = data.decode(encoding or "utf-8")
+        if encoding:
+            text.encode()  # Some codecs let half a character through, which nothing can store.
     except LookupError:
         raise Unreadable(f"There is no text encoding called {encoding!r}.") from None
     except ValueError:

@@ -34,18 +34,21 @@ KNOWN = {
     "kind": "Test kind | Test type | Testtype",
     "response_seconds": "Response time (s) | Response (s) | Responstid (s) | Lukketid (s)",
     "type": "Equipment type | Type name | Utstyrstype",
-    "installed": "Installation date | Install date | In service | Start-up date | Installert"
+    "installed": "Installation date | Install date | Installed on | Date installed"
+    " | In service | Start-up date | Installert"
     " | Installasjonsdato | Satt i drift",
-    "removed": "Removal date | Fjernet | Tatt ut av drift",
+    "removed": "Removal date | Removed date | Removed on | Date removed | Decommissioned"
+    " | Fjernet | Tatt ut av drift",
     "test_months": "Test interval (months) | Interval (months) | Testintervall (mnd)"
     " | Testintervall (måneder)",
     "partial_test_months": "Partial test interval (months) | PST interval (months)",
     "partial_test_coverage": "PST coverage",
+    "test_coverage": "Proof test coverage | Full test coverage | PTC",
     "parent": "Parent tag | Overordnet tag",
     "sif": "SIF no. | SIF number | SIF id | SIF nr",
     "name": "Navn | SIF name",
     "sil_target": "Target SIL | Required SIL | SIL requirement | SIL krav | SIL",
-    "pfd_target": "Target PFD | PFD requirement | PFD krav",
+    "pfd_target": "Target PFD | Required PFD | PFD limit | Max PFD | PFD requirement | PFD krav",
     "subsystem": "Delsystem",
     "group": "Gruppe | Equipment group | Utstyrsgruppe",
     "voting": "Votering | MooN",

@@ -55,7 +55,7 @@ def parser(
 
 
 def text(cell: Cell) -> str:
-    return unicodedata.normalize("NFC", shown(cell).replace("\0", ""))
+    return unicodedata.normalize("NFC", shown(cell))
 
 
 def _plain(cell: Cell) -> str:
