@@ -139,3 +139,14 @@ def test_the_status_workbook_has_the_example_plants_known_figures(plant, run, tm
 def test_every_template_is_an_empty_file_of_its_kind(facility, load, name):
     for suffix in ("csv", "xlsx"):
         assert load(name, template_file(FILE_KINDS[name], suffix)).startswith(f"0 rows of {name}")
+
+
+def test_a_list_that_names_over_a_thousand_tags_is_exported_and_read_back(facility, load, api_as):
+    tags = [f"T{number}" for number in range(1100)]
+    load(
+        "tags",
+        "tag,type,installed,test_months\n" + "".join(f"{x},Relay,2020-01-01,6\n" for x in tags),
+    )
+    load("outages", "reference,tag,date\n" + "".join(f"{x},{x},2021-01-01\n" for x in tags))
+    exported = api_as("viewer").get("/api/v1/facilities/NORTH/export/outages.csv").content
+    assert "1100 unchanged" in load("outages", exported)

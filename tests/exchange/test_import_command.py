@@ -9,6 +9,7 @@ from sisapp.followup.status import status_json
 from sisapp.accounts.models import AuditEntry
 from sisapp.records.kinds import FAILURES, TESTS
 from sisapp.records.models import FailureReport
+from sisapp.records.review import review
 from sisapp.register.kinds import SIFS, TAGS, TYPES
 from sisapp.register.models import Facility
 from tests.conftest import EXAMPLE
@@ -113,9 +114,14 @@ def test_a_cancelled_notification_is_left_out_or_voided_if_we_hold_it(load, plan
     )
 
 
-def test_a_file_never_undoes_a_review(load, plant):
-    reviewed = {"classified_by": "review", "classification": "NA", "counted_as": "NA"}
-    FailureReport.objects.filter(reference="10005120").update(**reviewed)
+def test_a_file_never_undoes_a_review(load, plant, actor):
+    review(
+        facility=plant,
+        actor=actor("engineer"),
+        reference="10005120",
+        classification="NA",
+        reason="Test rig fault",
+    )
     printed = load("failures", (EXAMPLE / "failures.csv").read_bytes())
     assert FAILURES.get(plant, "10005120").counted_as == "NA"
     assert "stands, not the file's: 10005120" in printed

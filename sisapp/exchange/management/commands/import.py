@@ -70,7 +70,9 @@ class Command(DatabaseCommand):
             words = (", ".join(filter(None, side[1:])) for side in sides)
             lines.append(f"{change['sif']}: {' -> '.join(words)}")
         lines += ["Dry run: nothing was saved."] * given["dry_run"]
-        self.stdout.write("\n".join(lines))
+        # The import is saved by now, and must not end in an error for want of a λ on Windows.
+        encoding = getattr(self.stdout, "encoding", None) or "utf-8"
+        self.stdout.write("\n".join(lines).encode(encoding, "replace").decode(encoding))
 
     @transaction.atomic
     def run(self, given: dict[str, Any]) -> Report:
