@@ -16,7 +16,7 @@ from .calculator import Calculator, Scenario, View, reason_for, view_of
 from .confidence import Confidence, confidence_of, draw_rates
 from .plant import MONTH_HOURS, Plant, Sif, Tag
 from .rates import Estimate
-from .structure import Part
+from .structure import Part, independent
 from .today import pfds_today
 from .verdict import Achieved, SifStatus, achieved_by
 
@@ -88,15 +88,16 @@ class _Batch:
         self.rough: dict[Part, bool] = {}
 
     def statuses(self, sifs: Sequence[Sif]) -> dict[str, SifStatus]:
-        twin_of: dict[Part, Part] = {}
+        pieces: dict[Sif, dict[Part, Part]] = {}
         for sif in sifs:
             with suppress(Exception):  # `_status` meets the same error, and reports it.
-                twin_of.update({part: self._twin(part) for part in self.calculator.parts(sif)})
+                pieces[sif] = {p: self._twin(p) for p in independent(self.calculator.parts(sif))}
+        twin_of = {piece: twin for each in pieces.values() for piece, twin in each.items()}
         today = pfds_today(self.calculator, self.functions.current, twin_of)
         found = {}
         for sif in sifs:
             try:
-                found[sif.number] = self._status(sif, twin_of, today)
+                found[sif.number] = self._status(sif, pieces.get(sif, {}), today)
             except Exception as error:  # Whatever is wrong with one SIF must not stop the others.
                 found[sif.number] = self._failed(sif, error)
         return found
@@ -119,10 +120,11 @@ class _Batch:
         return self.profiles.setdefault(inputs, len(self.profiles))
 
     def _status(
-        self, sif: Sif, twin_of: Mapping[Part, Part], today: Mapping[Part, float]
+        self, sif: Sif, pieces: Mapping[Part, Part], today: Mapping[Part, float]
     ) -> SifStatus:
+        """`pieces` maps its independent pieces to their twins."""
         parts = self.calculator.parts(sif)
-        twins = [twin_of[part] for part in parts]
+        twins = [pieces.get(part) or self._twin(part) for part in parts]
         method = parts[0].method
         design, current, proposed = (
             view_of(sif, method, [self.figures(twin, scenario) for twin in twins])
@@ -140,15 +142,15 @@ class _Batch:
             warnings.append("λτ is above 0.1, where the formulas lose accuracy; use exact.")
         if absent:
             warnings.append(f"Not installed on this day, yet calculated with: {', '.join(absent)}.")
-        working = [1 - today[part] for part in parts if part in today]
+        working = [1 - today[piece] for piece in pieces if piece in today]
         return SifStatus(
             sif,
             design,
             current,
             proposed,
             achieved=self._achieved(sif, parts, tags, current.sil),
-            confidence=self._confidence(sif, twins),
-            pfd_today=1 - math.prod(working) if len(working) == len(parts) else None,
+            confidence=self._confidence(sif, list(pieces.values())),
+            pfd_today=1 - math.prod(working) if 0 < len(working) == len(pieces) else None,
             absent=absent,
             down=tuple([tag.name for tag in tags if tag.bypassed or tag.unrepaired]),
             warnings=tuple(warnings),
@@ -168,10 +170,13 @@ class _Batch:
 
     def _confidence(self, sif: Sif, twins: Sequence[Part]) -> Confidence | None:
         try:
-            values = sum(self._draws(twin)[sif.high_demand] for twin in twins)
+            each = [self._draws(twin)[sif.high_demand] for twin in twins]
         except ValueError:  # Too large for ``exact``: the averages stand without it.
             return None
-        return confidence_of(np.minimum(values, 1.0), sif.limit)
+        if sif.high_demand or twins[0].method in FORMULAS:
+            return confidence_of(np.minimum(sum(each), 1.0), sif.limit)
+        # Leaves out that pieces tested together are down together: an error of order PFD².
+        return confidence_of(1 - np.prod(1 - np.array(each), axis=0), sif.limit)
 
     def _draws(self, part: Part) -> tuple[np.ndarray, np.ndarray]:
         if part in self.draws:

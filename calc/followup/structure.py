@@ -31,6 +31,21 @@ def split(sif: Sif, method: str) -> tuple[Part, ...]:
     return (_part(sif, sif.groups, method),)
 
 
+def independent(parts: Sequence[Part]) -> Sequence[Part]:
+    """The smallest pieces that share no tag, which are far more often alike than whole SIFs."""
+    whole = parts[0]
+    if len(whole.groups) == 1:
+        return parts
+    pieces: list[tuple[set[str], list[Group]]] = []
+    for group in whole.groups:
+        names, groups = set(tags_in(group)), [group]
+        for piece in [piece for piece in pieces if piece[0] & names]:
+            pieces.remove(piece)
+            names, groups = piece[0] | names, piece[1] + groups
+        pieces.append((names, groups))
+    return [_part(whole.sif, groups, whole.method) for _, groups in pieces]
+
+
 def _part(sif: Sif, groups: Sequence[Group], method: str) -> Part:
     places: dict[str, int] = {}
     shape = tuple([_shape(group, places) for group in groups])

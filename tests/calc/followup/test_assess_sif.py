@@ -154,6 +154,14 @@ def test_confidence_follows_the_posterior_with_one_draw_for_all_its_tags(site, m
     assert (found.lower, found.upper) == pytest.approx(posterior.ppf([0.05, 0.95]), rel=0.012)
 
 
+def test_groups_joined_by_a_tag_count_it_once_in_confidence_and_today(site):
+    site.population("V", 1e-6, 6, years=1)
+    site.sif("S", "V1", "V2", "V3", "V1 V2")
+    found, posterior = status(site), stats.gamma(1, scale=3 * YEAR / 2 / (1e6 + 6 * YEAR))
+    assert found.confidence.probability_met == pytest.approx(posterior.cdf(0.01), abs=0.004)
+    assert found.pfd_today == pytest.approx(1 - math.exp(-3e-6 * YEAR))
+
+
 def test_populations_are_drawn_independently(site):
     site.population("A", 1e-6)
     site.population("B", 1e-6)
