@@ -1,5 +1,6 @@
 """All settings, driven by the environment. docs/operations.md lists the variables."""
 
+import os
 from datetime import timedelta
 from importlib.util import find_spec
 from pathlib import Path
@@ -18,6 +19,9 @@ from sisapp.core.secret import stored_secret_key
 
 django_stubs_ext.monkeypatch()
 env = environ.Env()
+
+# Our matrices are small. On a busy machine, OpenBLAS's threads make them up to ten times slower.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 # A wheel holds templates/ and static/ inside the package; a checkout holds them beside it.
 PACKAGE_DIR = Path(__file__).resolve().parent
