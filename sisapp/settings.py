@@ -228,13 +228,17 @@ DATETIME_FORMAT = SHORT_DATETIME_FORMAT = "Y-m-d H:i"
 
 # REST API
 
+API_REQUESTS_PER_MINUTE = env.int("SISAPP_API_REQUESTS_PER_MINUTE", 30_000)  # 0: no limit
+DATA_UPLOAD_MAX_MEMORY_SIZE = 32 * 2**20  # 5,000 records with long descriptions; files go apart
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000  # a study's tables
 REST_FRAMEWORK: dict[str, Any] = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
         "sisapp.accounts.tokens.BearerAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
-    "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
+    "DEFAULT_PARSER_CLASSES": ["sisapp.core.api_limits.JSONParser"],
+    "DEFAULT_THROTTLE_CLASSES": ["sisapp.core.api_limits.RateLimit"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_PAGINATION_CLASS": "sisapp.core.api.Pagination",

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from django.core.exceptions import RequestDataTooBig
+from django.conf import settings
+from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent
 from rest_framework import exceptions, pagination, serializers
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
@@ -29,28 +30,42 @@ class ErrorSerializer(serializers.Serializer[Any]):
     problems = ProblemSerializer(many=True)
 
 
-def _problems(detail: Any, field: str | None = None) -> Iterator[Problem]:
+def problems_in(detail: Any, field: str | None = None) -> Iterator[Problem]:
     if isinstance(detail, dict):
         for name, inner in detail.items():
             whole = name in ("non_field_errors", "__all__")
-            yield from _problems(inner, field if whole else f"{field}.{name}" if field else name)
+            yield from problems_in(
+                inner, field if whole else f"{field}.{name}" if field else str(name)
+            )
     elif isinstance(detail, list):
         for index, inner in enumerate(detail):
-            yield from _problems(inner, field if isinstance(inner, str) else f"{field}.{index}")
+            yield from problems_in(inner, field if isinstance(inner, str) else f"{field}.{index}")
     else:
         yield Problem(str(detail), field)
 
 
 def error_body(code: str, detail: str, problems: list[Problem] | None = None) -> dict[str, Any]:
-    body = {"code": code, "detail": detail, "problems": problems or []}
-    return dict(ErrorSerializer(body).data)
+    def sendable(text: str) -> str:
+        """A message may quote half a character, which JSON can carry in and UTF-8 not out."""
+        return text.encode(errors="backslashreplace").decode()
+
+    listed = [
+        Problem(sendable(each.message), each.field and sendable(each.field), index=each.index)
+        for each in problems or []
+    ]
+    return dict(
+        ErrorSerializer({"code": code, "detail": sendable(detail), "problems": listed}).data
+    )
 
 
 def error_response(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, RequestDataTooBig):
-        return Response(error_body("too_large", "The request is too large. Split it."), 413)
+        limit = f"{settings.DATA_UPLOAD_MAX_MEMORY_SIZE / 2**20:g} MB"
+        return Response(error_body("too_large", f"The request is over {limit}. Split it."), 413)
+    if isinstance(error, TooManyFieldsSent):
+        error = Refused("The address has too many parameters.")
     if isinstance(error, exceptions.ValidationError):
-        error = Refused(_problems(error.detail))
+        error = Refused(problems_in(error.detail))
     if isinstance(error, Refused):
         return Response(error_body("invalid", str(error), error.problems), 400)
     response = exception_handler(error, context)

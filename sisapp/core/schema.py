@@ -1,8 +1,12 @@
-"""Adds the error shape to every operation in the OpenAPI schema."""
+"""What the OpenAPI schema cannot work out alone: the error shape, and fields that hold JSON."""
 
+from collections.abc import Mapping
 from typing import Any
 
+from drf_spectacular.extensions import OpenApiSerializerFieldExtension
 from drf_spectacular.openapi import AutoSchema
+from drf_spectacular.plumbing import ResolvedComponent
+from rest_framework import serializers
 
 from sisapp.core.api import ErrorSerializer
 
@@ -17,3 +21,40 @@ class Schema(AutoSchema):
                 "content": {"application/json": {"schema": error}},
             }
         return operation
+
+
+class Shaped(serializers.JSONField):
+    """JSON that a service checks, and whose `describe` gives its schema."""
+
+
+class AnyOf(Shaped):
+    """JSON in the shape of one of several serializers."""
+
+    def __init__(self, shapes: list[Any], **options: Any) -> None:
+        super().__init__(**options)
+        self.shapes = shapes
+
+    def describe(self, schema: AutoSchema, direction: Any) -> dict[str, Any]:
+        return {"anyOf": [schema.resolve_serializer(s(), direction).ref for s in self.shapes]}
+
+
+class Described(Shaped):
+    """JSON with a schema written by hand. `components` may refer to one another."""
+
+    def __init__(self, shape: Any, components: Mapping[str, Any], **options: Any) -> None:
+        super().__init__(**options)
+        self.shape, self.components = shape, components
+
+    def describe(self, schema: AutoSchema, direction: Any) -> dict[str, Any]:
+        for name, shape in self.components.items():
+            component = ResolvedComponent(name, ResolvedComponent.SCHEMA, shape, name)
+            schema.registry.register_on_missing(component)
+        return dict(self.shape)
+
+
+class _Extension(OpenApiSerializerFieldExtension):
+    target_class = Shaped
+    match_subclasses = True
+
+    def map_serializer_field(self, auto_schema: Any, direction: Any) -> dict[str, Any]:
+        return self.target.describe(auto_schema, direction)

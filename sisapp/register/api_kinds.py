@@ -17,15 +17,21 @@ from rest_framework.response import Response
 
 from sisapp.core.errors import Problem, Refused
 from sisapp.register.access import FacilityAPIView
+from sisapp.register.api_feed import Feed
 from sisapp.register.kinds import Kind
+from sisapp.register.models import Facility
 from sisapp.register.models.facility import fold
 
 MAX_BULK = 5000
 
 
 @cache  # The schema needs one class for each name.
-def serializer_for(kind: Kind[Any]) -> type[serializers.ModelSerializer[Any]]:
-    """Describes `Kind.row`, with the moment of the last change."""
+def serializer_for(kind: Kind[Any], **declared: Any) -> type[serializers.ModelSerializer[Any]]:
+    """Describes `Kind.row`, with the moment of the last change.
+
+    A `declared` field describes a column better than its model can, or adds one to read.
+    """
+    extra = [name for name in declared if name not in kind.fields]
     links = {
         name: serializers.CharField(
             read_only=name in kind.derived,
@@ -37,17 +43,29 @@ def serializer_for(kind: Kind[Any]) -> type[serializers.ModelSerializer[Any]]:
     }
     meta = {
         "model": kind.model,
-        "fields": [*kind.fields, "updated_at"],
+        "fields": [*kind.fields, *extra, "updated_at"],
         "read_only_fields": [name for name in kind.derived if name not in links],
+        # The framework forgets that a read-only choice may be blank.
+        "extra_kwargs": {
+            name: {"allow_blank": True}
+            for name in kind.derived
+            if kind.fields[name].choices and kind.fields[name].blank
+        },
     }
 
     def to_representation(self: Any, entry: Any) -> dict[str, Any]:
-        return kind.row(entry) | {"updated_at": entry.updated_at}
+        added = {name: self.fields[name].to_representation(getattr(entry, name)) for name in extra}
+        return kind.row(entry) | added | {"updated_at": entry.updated_at}
 
     return type(
         f"{kind.model.__name__}Serializer",
         (serializers.ModelSerializer,),
-        {**links, "Meta": type("Meta", (), meta), "to_representation": to_representation},
+        {
+            **links,
+            **declared,
+            "Meta": type("Meta", (), meta),
+            "to_representation": to_representation,
+        },
     )
 
 
@@ -57,17 +75,24 @@ def object_in(request: Request) -> dict[str, Any]:
     return request.data
 
 
-def _rows_in(request: Request) -> list[dict[str, Any]]:
+def entry_in(kind: Kind[Any], facility: Facility, key: str) -> Any:
+    try:
+        return kind.get(facility, key)
+    except ObjectDoesNotExist:
+        raise Http404(f"There is no such {kind.singular}.") from None
+
+
+def _rows_in(request: Request, most: int) -> list[dict[str, Any]]:
     rows = request.data if isinstance(request.data, list) else [object_in(request)]
-    if len(rows) > MAX_BULK:
-        raise Refused(f"Send at most {MAX_BULK:,} at a time.")
+    if len(rows) > most:
+        raise Refused(f"Send at most {most:,} at a time.")
     if odd := [i for i, row in enumerate(rows) if not isinstance(row, dict)]:
         raise Refused(Problem("Must be a JSON object.", index=index) for index in odd)
     return rows
 
 
-def kind_routes(kind: Kind[Any]) -> list[URLPattern]:
-    one = serializer_for(kind)
+def kind_routes(kind: Kind[Any], *, most: int = MAX_BULK, **declared: Any) -> list[URLPattern]:
+    one = serializer_for(kind, **declared)
     name = kind.model.__name__
     counts = {word: serializers.IntegerField() for word in ("added", "changed", "unchanged")}
     many = inline_serializer(f"{name}Outcome", {**counts, "results": one(many=True)})
@@ -85,21 +110,19 @@ def kind_routes(kind: Kind[Any]) -> list[URLPattern]:
 
     class List(View, generics.ListAPIView[Any]):
         filterset_class = kind.filters
-
-        def get_queryset(self) -> QuerySet[Any]:
-            # Oldest first, so that what is added during paging lands on the last page.
-            return super().get_queryset().order_by("id")
+        pagination_class = Feed
 
         @extend_schema(
             summary=f"Add or update {kind.plural}",
-            description=f"Send one, or a list of up to {MAX_BULK:,}. Each is matched by its "
+            description=f"Send one, or a list of up to {most:,}. Each is matched by its "
             f"`{kind.key}`, so sending again is safe. A field left out keeps its value. "
             "If any is refused, none is saved.",
             request=either("OrList", one, one(many=True)),
             responses={200: either("OrOutcome", one, many), 201: one},
         )
         def post(self, request: Request, code: str) -> Response:
-            outcome = kind.save(facility=self.facility, actor=self.actor, rows=_rows_in(request))
+            rows = _rows_in(request, most)
+            outcome = kind.save(facility=self.facility, actor=self.actor, rows=rows)
             results = one(outcome.entries, many=True).data
             if not isinstance(request.data, list):
                 return Response(results[0], 201 if outcome.added else 200)
@@ -115,10 +138,7 @@ def kind_routes(kind: Kind[Any]) -> list[URLPattern]:
 
     class Detail(View, generics.RetrieveAPIView[Any]):
         def get_object(self) -> Any:
-            try:
-                return kind.get(self.facility, self.kwargs["key"])
-            except ObjectDoesNotExist:
-                raise Http404(f"There is no such {kind.singular}.") from None
+            return entry_in(kind, self.facility, self.kwargs["key"])
 
         @extend_schema(summary=f"Change some fields of one {kind.singular}")
         def patch(self, request: Request, code: str, key: str) -> Response:

@@ -1,6 +1,8 @@
 from django.urls import path
 
 from sisapp.register import api
+from sisapp.register.api_groups import GROUPS
+from sisapp.register.api_intervals import Intervals
 from sisapp.register.api_kinds import kind_routes
 from sisapp.register.kinds import SIFS, TAGS, TYPES
 
@@ -11,5 +13,6 @@ urlpatterns = [
     path("facilities/<str:code>/audit/", api.AuditList.as_view(), name="api-audit"),
     *kind_routes(TYPES),
     *kind_routes(TAGS),
-    *kind_routes(SIFS),
+    *kind_routes(SIFS, groups=GROUPS),
+    path("facilities/<str:code>/intervals/", Intervals.as_view(), name="api-intervals"),
 ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import timedelta
 
 from django.db import transaction
 from django.db.models import F
@@ -21,7 +22,8 @@ class Change:
 
     def __init__(self, facility: Facility, actor: Actor) -> None:
         self.facility, self.actor = facility, actor
-        self.at = timezone.now()
+        # Later than the last change even if the clock is coarse or set back: see `api_feed`.
+        self.at = max(timezone.now(), facility.changed_at + timedelta(microseconds=1))
         self.count = 0
         self._entries: list[AuditEntry] = []
 
@@ -60,7 +62,8 @@ def change(
     actor.require(role)
     with transaction.atomic():
         row = Facility.objects.filter(pk=facility.pk)
-        facility.revision = row.select_for_update(no_key=True).values_list("revision")[0][0]
+        locked = row.select_for_update(no_key=True).values_list("revision", "changed_at")
+        facility.revision, facility.changed_at = locked[0]
         current = Change(facility, actor)
         yield current
         current.flush()

@@ -1,12 +1,14 @@
 """Filters that lists and the API have in common. They name things by key, never by id."""
 
+from datetime import datetime, timedelta
 from typing import Any
 
 import django_filters
 from django import forms
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
+from django.utils import timezone
 
-from sisapp.register.models import EquipmentType
+from sisapp.register.models import EquipmentType, IntervalChange
 from sisapp.register.models.facility import fold
 
 
@@ -39,10 +41,39 @@ class TypeFilter(KeyFilter):
         return field
 
 
+class ChangedSince(django_filters.IsoDateTimeFilter):
+    def __init__(self) -> None:
+        super().__init__(
+            "updated_at",
+            "gte",
+            widget=forms.HiddenInput,
+            validators=[_check_year],
+            help_text="Only what was added or changed at or after this moment. "
+            "Send the last answer's `next_changed_since` to miss nothing.",
+        )
+
+
+def _check_year(moment: datetime) -> None:
+    if not 1900 <= moment.year < 9000:
+        raise forms.ValidationError(f"The year {moment.year} cannot be right.")
+
+
+class TagsChangedSince(ChangedSince):
+    """A tag also changes with its parent, and at the midnight when a dated change takes effect."""
+
+    def filter(self, qs: QuerySet[Any], value: datetime | None) -> QuerySet[Any]:
+        if not value:
+            return qs
+        first = timezone.localdate(value - timedelta(microseconds=1)) + timedelta(days=1)
+        days = first, timezone.localdate()
+        revised = IntervalChange.objects.filter(effective__range=days).values("tag")
+        return qs.filter(
+            Q(updated_at__gte=value)
+            | Q(parent__updated_at__gte=value)
+            | Q(pk__in=revised)
+            | Q(parent__in=revised)
+        )
+
+
 class EntryFilters(django_filters.FilterSet):
-    changed_since = django_filters.IsoDateTimeFilter(
-        "updated_at",
-        "gte",
-        widget=forms.HiddenInput,
-        help_text="Only what was added or changed at or after this moment.",
-    )
+    changed_since = ChangedSince()

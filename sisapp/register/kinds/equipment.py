@@ -8,7 +8,7 @@ import django_filters
 from django.db.models import QuerySet
 
 from sisapp.core.lists import Search
-from sisapp.register.filters import EntryFilters, KeyFilter, TypeFilter
+from sisapp.register.filters import EntryFilters, KeyFilter, TagsChangedSince, TypeFilter
 from sisapp.register.kinds.base import Batch, Draft, Kind
 from sisapp.register.models import EquipmentType, Facility, Tag
 from sisapp.register.models.equipment import Schedule
@@ -45,6 +45,7 @@ class Types(Kind[EquipmentType]):
 
 
 class TagFilters(EntryFilters):
+    changed_since = TagsChangedSince()
     search = Search("tag", "description", "external_id")
     type = TypeFilter("type")
     sif = KeyFilter("sifs", label="SIF")
