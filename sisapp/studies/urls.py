@@ -1,3 +1,3 @@
-from django.urls import URLPattern
+from sisapp.studies.saved import urls as saved
 
-urlpatterns: list[URLPattern] = []
+urlpatterns = [*saved.urlpatterns]

@@ -1,0 +1,1 @@
+"""Saved studies. A kind declares its inputs, calculation and result; the rest is shared."""

@@ -1,0 +1,114 @@
+"""Saved studies in the API: the operations of every kind, and calculate, apply and examples."""
+
+from typing import Any
+
+from django.urls import path
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from sisapp.core.schema import AnyOf
+from sisapp.register.access import FacilityAPIView
+from sisapp.register.api_kinds import entry_in, kind_routes, object_in
+from sisapp.studies.saved.findings import CODES
+from sisapp.studies.saved.inputs import Inputs
+from sisapp.studies.saved.kinds import STUDY_KINDS
+from sisapp.studies.saved.service import STUDIES, apply_study
+
+# Each is calculated while the facility is locked, and a simulation takes seconds.
+MAX_BULK = 20
+
+
+def _inputs() -> AnyOf:
+    shapes = [kind.inputs for kind in STUDY_KINDS.values()]
+    return AnyOf(shapes, help_text="The shape that belongs to `kind`. It is replaced as a whole.")
+
+
+def _result() -> serializers.DictField:
+    text = "`summary`, `warnings` and the kind's own figures; `sets` is what applying would set."
+    return serializers.DictField(read_only=True, help_text=text)
+
+
+class StudyFindingSerializer(serializers.Serializer[Any]):
+    code = serializers.ChoiceField(CODES)
+    message = serializers.CharField()
+
+
+class StudyDraftSerializer(Inputs):
+    kind = serializers.ChoiceField(list(STUDY_KINDS))
+    inputs = _inputs()
+    result = _result()
+
+
+class StudyExampleSerializer(serializers.Serializer[Any]):
+    kind = serializers.ChoiceField(list(STUDY_KINDS))
+    title = serializers.CharField()
+    inputs = _inputs()
+
+
+class StudyChangeSerializer(serializers.Serializer[Any]):
+    key = serializers.CharField(help_text="The SIF or tag.")
+    before = serializers.DictField()
+    after = serializers.DictField()
+
+
+class Preview(FacilityAPIView):
+    serializer_class = StudyDraftSerializer
+
+    @extend_schema(summary="Calculate a study without saving it")
+    def post(self, request: Request, code: str) -> Response:
+        draft = StudyDraftSerializer(data=object_in(request))
+        draft.is_valid(raise_exception=True)
+        kind = STUDY_KINDS[draft.validated_data["kind"]]
+        inputs, result = kind.run(draft.validated_data["inputs"], self.facility)
+        return Response({"kind": kind.name, "inputs": inputs, "result": result})
+
+
+class Apply(FacilityAPIView):
+    @extend_schema(
+        summary="Set a study's target on its SIF, or its coverage on its tags",
+        request=None,
+        responses=StudyChangeSerializer(many=True),
+    )
+    def post(self, request: Request, code: str, key: str) -> Response:
+        entry_in(STUDIES, self.facility, key)
+        return Response(
+            [
+                {
+                    "key": str(entry),
+                    "before": {column: now for column, (now, _) in values.items()},
+                    "after": {column: then for column, (_, then) in values.items()},
+                }
+                for entry, values in apply_study(
+                    facility=self.facility, actor=self.actor, reference=key
+                )
+            ]
+        )
+
+
+class Examples(APIView):
+    @extend_schema(summary="Studies to start from", responses=StudyExampleSerializer(many=True))
+    def get(self, request: Request) -> Response:
+        return Response(
+            [
+                {"kind": kind.name, "title": title, "inputs": inputs}
+                for kind in STUDY_KINDS.values()
+                for _, title, inputs in kind.examples()
+            ]
+        )
+
+
+urlpatterns = [
+    path("study-examples/", Examples.as_view(), name="api-study-examples"),
+    path("facilities/<str:code>/study-preview/", Preview.as_view(), name="api-study-preview"),
+    path("facilities/<str:code>/studies/<str:key>/apply/", Apply.as_view(), name="api-study-apply"),
+    *kind_routes(
+        STUDIES,
+        most=MAX_BULK,
+        inputs=_inputs(),
+        result=_result(),
+        findings=StudyFindingSerializer(many=True, read_only=True),
+    ),
+]

@@ -1,0 +1,81 @@
+"""The pictures that several kinds of study share."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from textwrap import wrap
+from typing import Any, NamedTuple
+
+from sisapp.core import charts
+
+ROOT, STEP, ROW, LINE = 24, 118, 30, 15
+
+
+class Leaf(NamedTuple):
+    """One way through a tree: its label at each step (blank runs straight on), and its cells."""
+
+    labels: Sequence[str]
+    cells: Sequence[str]
+    marked: bool = False
+    boxed: int | None = None
+
+
+def draw_tree(
+    steps: Sequence[str], columns: Sequence[tuple[str, int]], leaves: Sequence[Leaf]
+) -> dict[str, Any]:
+    """Lines and texts for `tree.html`. `columns` are the cells' headings and widths."""
+    headings = [
+        [line for part in step.split("\n") for line in wrap(part, 16, max_lines=3, placeholder="…")]
+        for step in steps
+    ]
+    top = LINE * max(map(len, headings), default=1)
+    ys = [top + ROW * (index + 1) for index in range(len(leaves))]
+    lines: list[tuple[bool, str]] = []
+    texts: list[tuple[float, float, str, str]] = []
+
+    def branch(members: list[int], depth: int) -> tuple[float, bool]:
+        """Draw what follows a fork; return its height and whether a marked way runs through."""
+        x = ROOT + STEP * depth
+        if depth == len(steps):
+            return ys[members[0]], leaves[members[0]].marked
+        forks = [
+            (label, *branch(list(group), depth + 1))
+            for label, group in groupby(members, lambda index: leaves[index].labels[depth])
+        ]
+        middle = (forks[0][1] + forks[-1][1]) / 2
+        for label, y, marked in forks:
+            lines.append((marked, f"M{x} {middle}V{y}h{STEP}"))
+            texts.append((x + 8, y - 5, label, "marked" * marked))
+        return middle, any(marked for *_, marked in forks)
+
+    start, marked = branch(list(range(len(leaves))), 0)
+    lines.append((marked, f"M0 {start}h{ROOT}"))
+    for depth, heading in enumerate(headings):
+        for up, line in enumerate(reversed(heading)):
+            texts.append((ROOT + STEP * depth + 8, top - 3 - LINE * up, line, "heading"))
+    x, boxes = ROOT + STEP * len(steps) + 14, []
+    for column, (title, width) in enumerate(columns):
+        texts.append((x, top - 3, title, "heading"))
+        for leaf, y in zip(leaves, ys, strict=True):
+            texts.append((x, y + 4, leaf.cells[column], "marked" * leaf.marked))
+            if leaf.boxed == column:
+                boxes.append((x - 9, y - 13, width - 12))
+        x += width
+    return {
+        "width": x,
+        "height": ys[-1] + ROW // 2,
+        "lines": sorted(lines),
+        "texts": [text for text in texts if text[2]],
+        "boxes": boxes,
+    }
+
+
+def pfd_curve(hours: list[float], pfd: list[float], mean: float | None = None) -> charts.Figure:
+    traces: list[dict[str, Any]] = [{"x": hours, "y": pfd, "name": "PFD(t)", "mode": "lines"}]
+    if mean is not None:
+        line = {"x": [hours[0], hours[-1]], "y": [mean, mean], "line": {"dash": "dash"}}
+        traces.append(line | {"name": "PFDavg", "mode": "lines"})
+    return charts.figure(
+        traces,
+        xaxis={"title": {"text": "Hours"}, "exponentformat": "none"},
+        yaxis={"title": {"text": "PFD"}, "rangemode": "tozero"},
+    )

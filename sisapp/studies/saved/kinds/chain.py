@@ -1,0 +1,107 @@
+from calc import StudyError, limits
+from calc.chain import Chain, solve_chain
+from calc.studies.decimals import typed
+from sisapp.core.formats import scientific
+from sisapp.register.models import Facility
+from sisapp.studies.saved.drawing import pfd_curve
+from sisapp.studies.saved.inputs import Inputs, Number, StudyKind, Values, name, rows, switch
+
+
+class ChainState(Inputs):
+    name = name("State")
+    down = switch("The function is down")
+
+
+class ChainTransition(Inputs):
+    from_state = name("From")
+    to_state = name("To")
+    rate = Number("Rate (per hour)", 0, limits.CHAIN_RATE)
+
+
+class ChainRepair(Inputs):
+    from_state = name("From")
+    to_state = name("To")
+    chance = Number("Chance", 0, 1)
+
+
+class ChainInputs(Inputs):
+    test_hours = Number(
+        "Test interval (h)", 1e-3, 1e9, default=None, help_text="Blank: the steady state."
+    )
+    states = rows(
+        "States", ChainState, least=2, most=limits.CHAIN_STATES, help_text="It starts in the first."
+    )
+    transitions = rows("Transitions", ChainTransition, least=1, most=500)
+    linking = rows(
+        "What a test does",
+        ChainRepair,
+        most=500,
+        help_text="The chance that a test moves one state to another. What is left stays.",
+    )
+
+
+def _table(inputs: Values, part: str, column: str) -> dict[str, dict[str, float]]:
+    states = {state["name"] for state in inputs["states"]}
+    table: dict[str, dict[str, float]] = {}
+    for index, row in enumerate(inputs[part]):
+        for end in ("from_state", "to_state"):
+            if row[end] not in states:
+                raise StudyError(f"{part}.{index}.{end}", f"there is no state named “{row[end]}”")
+        targets = table.setdefault(row["from_state"], {})
+        if row["to_state"] in (row["from_state"], *targets):
+            reason = "must lead to another state, and stand only once"
+            raise StudyError(f"{part}.{index}.to_state", reason)
+        targets[row["to_state"]] = row[column]
+    return table
+
+
+def _calculate(inputs: Values, facility: Facility) -> Values:
+    if not (down := tuple(state["name"] for state in inputs["states"] if state["down"])):
+        raise StudyError("states", "mark at least one state as down")
+    linking = _table(inputs, "linking", "chance")
+    for state, moves in linking.items():
+        if (stays := 1 - sum(map(typed, moves.values()))) < 0:
+            raise StudyError("linking", f"the chances from “{state}” add up to more than 1")
+        moves[state] = float(stays)
+    states = tuple(state["name"] for state in inputs["states"])
+    rates = _table(inputs, "transitions", "rate")
+    result = solve_chain(Chain(states, rates, down, inputs["test_hours"], linking)).as_dict()
+    return result | {"summary": f"PFDavg {scientific(result['pfd_avg'])}"}
+
+
+def _show(inputs: Values, result: Values, facility: Facility) -> Values:
+    return {
+        "states": [each | {"share": result["states"][each["name"]]} for each in inputs["states"]],
+        "curve": result["curve"] and pfd_curve(**result["curve"], mean=result["pfd_avg"]),
+    }
+
+
+_EXAMPLE = {
+    "test_hours": 8760,
+    "states": [
+        {"name": "ok"},
+        {"name": "degraded"},
+        {"name": "failed", "down": True},
+        {"name": "worn out", "down": True},
+    ],
+    "transitions": [
+        {"from_state": "ok", "to_state": "degraded", "rate": 2e-5},
+        {"from_state": "ok", "to_state": "failed", "rate": 2e-6},
+        {"from_state": "degraded", "to_state": "failed", "rate": 2e-6},
+        {"from_state": "degraded", "to_state": "worn out", "rate": 5e-5},
+    ],
+    "linking": [
+        {"from_state": state, "to_state": "ok", "chance": 1}
+        for state in ("degraded", "failed", "worn out")
+    ],
+}
+
+CHAIN = StudyKind(
+    "chain",
+    "Markov chain",
+    "Your own states and rates, for degradation and imperfect repair.",
+    ChainInputs,
+    _calculate,
+    _show,
+    examples=lambda: [("degrading", "A valve that degrades", _EXAMPLE)],
+)

@@ -1,0 +1,140 @@
+"""A free-standing study: a function that needs no tags in the register."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from rest_framework import serializers
+
+from calc import Element, Study, StudyError, calculate, dump_study
+from calc.analysis import Analysis
+from calc.model import ELEMENT_RANGES, names_in
+from calc.studies.notation import SIGNS, read_structure, write_structure
+from sisapp.core.formats import scientific
+from sisapp.register.models import Facility, Method
+from sisapp.studies.calculations import examples
+from sisapp.studies.saved.drawing import pfd_curve
+from sisapp.studies.saved.inputs import (
+    Inputs,
+    Number,
+    StudyKind,
+    Values,
+    blanks_left_out,
+    choice,
+    name,
+    rows,
+    switch,
+)  # fmt: skip
+
+_OPTIONAL = {
+    "lambda_dd": "λDD (per hour)",
+    "mrt_hours": "Repair after a test (h)",
+    "mttr_hours": "Repair after an alarm (h)",
+    "test_coverage": "Full test coverage",
+    "partial_test_hours": "Partial test interval (h)",
+    "partial_test_coverage": "Partial test coverage",
+    "lambda_su": "λSU (per hour)",
+    "lambda_sd": "λSD (per hour)",
+    "first_test_hours": "First test (h)",
+    "test_duration_hours": "Test duration (h)",
+    "weibull_shape": "Weibull shape",
+}
+
+
+class FunctionElement(Inputs):
+    name = name("Element", SIGNS)
+    lambda_du = Number("λDU (per hour)", *ELEMENT_RANGES["lambda_du"])
+    test_hours = Number("Test interval (h)", *ELEMENT_RANGES["test_hours"])
+
+    def get_fields(self) -> dict[str, Any]:
+        return super().get_fields() | {
+            key: Number(label, *ELEMENT_RANGES[key], default=None)
+            for key, label in _OPTIONAL.items()
+        }
+
+
+class FunctionSubsystem(Inputs):
+    name = name("Subsystem")
+    structure = serializers.CharField(label="Structure", max_length=5000)
+
+
+class FunctionInputs(Inputs):
+    method = choice("Method", dict(Method.choices), default="pds")
+    demand_mode = choice("Demand mode", {"low": "Low", "high": "High"}, default="low")
+    mission_hours = Number(
+        "Mission time (h)", 1e-3, 1e9, default=None, help_text="Needed if a full test is imperfect."
+    )
+    annex_d = switch("Scale β by IEC 61508-6 Annex D")
+    one_repair_crew = switch("One repair crew (simulation only)")
+    elements = rows("Elements", FunctionElement, least=1, most=200)
+    subsystems = rows(
+        "Subsystems, in series",
+        FunctionSubsystem,
+        least=1,
+        most=50,
+        help_text="Write A + B for a series and 1oo2(A, B + C; beta=0.05; beta_d=0.02) for a "
+        "vote. Votes may nest. A name used twice is one element.",
+    )
+
+
+def _study(inputs: Values) -> Study:
+    elements, subsystems = {}, {}
+    for index, row in enumerate(inputs["elements"]):
+        try:
+            elements[row["name"]] = Element(**blanks_left_out(row, "name"))
+        except StudyError as error:
+            raise error.within(f"elements.{index}") from None
+    for index, row in enumerate(inputs["subsystems"]):
+        try:
+            subsystems[row["name"]] = read_structure(row["structure"])
+            if unknown := set(names_in(subsystems[row["name"]])) - elements.keys():
+                raise StudyError("", f"there is no element named “{min(unknown)}”")
+        except StudyError as error:
+            raise StudyError(f"subsystems.{index}.structure", str(error)) from None
+    return Study(
+        elements, subsystems, **blanks_left_out(inputs, "method", "elements", "subsystems")
+    )
+
+
+def _calculate(inputs: Values, facility: Facility) -> Values:
+    result = calculate(_study(inputs), inputs["method"])
+    figure = (
+        f"PFH {scientific(result.pfh)} per hour"
+        if result.demand_mode == "high"
+        else f"PFDavg {scientific(result.pfd_avg)}"
+    )
+    band = f"in the SIL {result.sil} band" if result.sil else "no SIL"
+    return result.as_dict() | {"summary": f"{figure}, {band}"}
+
+
+def _show(inputs: Values, result: Values, facility: Facility) -> Values:
+    curve = None
+    with suppress(StudyError):  # `exact` cannot draw all that `simulation` can calculate.
+        curve = pfd_curve(*Analysis(_study(inputs)).curve(600))
+    return {
+        "method": Method(inputs["method"]).label,
+        "subsystems": [row | result["subsystems"][row["name"]] for row in inputs["subsystems"]],
+        "curve": curve,
+    }
+
+
+def _examples() -> Iterator[tuple[str, str, Values]]:
+    for key, example in examples().items():
+        plain = dump_study(example.study)
+        plain["elements"] = [{"name": n, **values} for n, values in plain["elements"].items()]
+        plain["subsystems"] = [
+            {"name": name, "structure": write_structure(node)}
+            for name, node in example.study.subsystems.items()
+        ]
+        yield key, example.name, plain | {"method": example.method}
+
+
+FUNCTION = StudyKind(
+    "function",
+    "Free-standing study",
+    "PFD and PFH of any structure, by any method, without tags in the register.",
+    FunctionInputs,
+    _calculate,
+    _show,
+    examples=_examples,
+)

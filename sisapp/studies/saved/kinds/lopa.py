@@ -1,0 +1,145 @@
+from dataclasses import asdict
+
+from calc.studies import lopa
+from sisapp.core.formats import number, scientific
+from sisapp.register.models import Facility
+from sisapp.studies.saved.drawing import Leaf, draw_tree
+from sisapp.studies.saved.inputs import (
+    Inputs,
+    Number,
+    StudyKind,
+    Values,
+    choice,
+    name,
+    names,
+    rows,
+    switch,
+)  # fmt: skip
+
+
+class LopaCause(Inputs):
+    name = name("Cause")
+    per_year = Number("Frequency (per year)", 1e-12, 1e6)
+
+
+class LopaLayer(Inputs):
+    name = name("Layer")
+    pfd = Number("PFD", 1e-6, 1)
+    after_sif = switch("Acts after the SIF")
+    guards = choice(
+        "Guards",
+        {"all": "Everything"} | {each: f"{each.capitalize()} only" for each in lopa.CONSEQUENCES},
+        default="all",
+    )
+    causes = names("Only for these causes")
+
+
+def _tolerable(consequence: str) -> Number:
+    return Number(f"Tolerable for {consequence} (per year)", 1e-12, 1e6, default=None)
+
+
+class LopaInputs(Inputs):
+    tolerable_safety = _tolerable("safety")
+    tolerable_environment = _tolerable("the environment")
+    tolerable_asset = _tolerable("the asset")
+    causes = rows("Causes", LopaCause, least=1, most=50)
+    layers = rows(
+        "Other layers",
+        LopaLayer,
+        most=12,
+        help_text="Each independent of the causes, the SIF and the other layers. A layer acts on "
+        "every cause unless you name some, with semicolons between.",
+    )
+
+
+def _calculate(inputs: Values, facility: Facility) -> Values:
+    causes = [lopa.Cause(**row) for row in inputs["causes"]]
+    layers = [lopa.Layer(**row) for row in inputs["layers"]]
+    tolerable = {c: limit for c in lopa.CONSEQUENCES if (limit := inputs[f"tolerable_{c}"])}
+    found = lopa.analyse(causes, layers, tolerable)
+    sequence = lopa.in_sequence(layers, found.pfd_target)
+    outcomes = lopa.event_tree(causes, sequence, tolerable)
+    return {
+        **asdict(found),
+        "needs": [asdict(need) for need in found.needs],
+        "event_tree": {
+            "layers": [{"name": layer.name, "pfd": layer.pfd} for layer in sequence],
+            "outcomes": [
+                {"works": list(each.works), "harms": list(each.harms), "per_year": each.per_year}
+                for each in outcomes
+            ],
+        },
+        **_verdict(found),
+    }
+
+
+def _verdict(found: lopa.Lopa) -> Values:
+    below = f"PFD below {scientific(found.pfd_target)}"
+    if found.pfd_target == 1:
+        return {"summary": "No SIF needed", "cannot_set": "The other layers are enough."}
+    if found.demands_per_year > 1:
+        reason = (
+            f"The SIF would be demanded {number(found.demands_per_year)} times a year. That is "
+            "high demand, which is judged by PFH and not by the PFD that a LOPA gives."
+        )
+        return {"summary": "High demand", "cannot_set": reason, "warnings": [reason]}
+    if found.pfd_target < 1e-5:
+        reason = "One SIF is not enough, even at SIL 4. Add layers or change the process."
+        return {"summary": f"Beyond SIL 4, {below}", "cannot_set": reason, "warnings": [reason]}
+    if not found.sil:
+        reason = "The risk reduction needed is less than that of SIL 1."
+        return {"summary": f"No SIL, {below}", "cannot_set": reason}
+    return {
+        "summary": f"SIL {found.sil}, {below}",
+        "sets": {
+            "sil_target": found.sil,
+            "pfd_target": found.pfd_target,
+            "demands_per_year": found.demands_per_year,
+        },
+    }
+
+
+def _show(inputs: Values, result: Values, facility: Facility) -> Values:
+    tree = result["event_tree"]
+    leaves = [
+        Leaf(
+            [{True: "works", False: "fails", None: ""}[works] for works in each["works"]],
+            [scientific(each["per_year"]), ", ".join(each["harms"]).capitalize() or "None"],
+            marked=result["governing"] in each["harms"],
+        )
+        for each in tree["outcomes"]
+    ]
+    headings = [f"{layer['name']}\nPFD {layer['pfd']:.3g}" for layer in tree["layers"]]
+    return {
+        "tree": draw_tree(headings, [("Per year", 80), ("Harm", 180)], leaves),
+        "causes_per_year": sum(cause["per_year"] for cause in inputs["causes"]),
+        "rrf": 1 / result["required_pfd"],
+    }
+
+
+_EXAMPLE = {
+    "tolerable_safety": 1e-6,
+    "causes": [
+        {"name": "Pressure control fails", "per_year": 0.02},
+        {"name": "Gas outlet blocked", "per_year": 0.01},
+        {"name": "Liquid outlet blocked", "per_year": 0.01},
+        {"name": "Choke fails open", "per_year": 0.01},
+        {"name": "Wrong line-up", "per_year": 0.01},
+    ],
+    "layers": [
+        {"name": "Alarm and operator", "pfd": 0.1},
+        {"name": "Relief valve", "pfd": 0.02, "after_sif": True},
+        {"name": "Area is empty", "pfd": 0.3, "after_sif": True, "guards": "safety"},
+    ],
+}
+
+LOPA = StudyKind(
+    "lopa",
+    "LOPA",
+    "The PFD that a SIF needs, from causes and other layers, with the event tree.",
+    LopaInputs,
+    _calculate,
+    _show,
+    sets="sif",
+    examples=lambda: [("separator", "Separator overpressure (invented)", _EXAMPLE)],
+)

@@ -1,0 +1,89 @@
+import pytest
+
+from sisapp.studies.calculations import example_documents, run_calculation
+from sisapp.studies.models import SavedStudy
+from tests.studies.saved_inputs import INPUTS, URL, study
+
+PREVIEW = "/api/v1/facilities/NORTH/study-preview/"
+
+
+@pytest.fixture
+def api(api_as):
+    return api_as("engineer")
+
+
+@pytest.mark.parametrize(
+    ("kind", "summary"),
+    [
+        ("lopa", "SIL 1, PFD below 2.77e-2"),
+        ("risk_graph", "SIL 2"),
+        ("matrix", "SIL 2"),
+        ("calibration", "Differs from the usual in 16 of 18 outcomes"),
+        ("fmea", "Coverage 0.643 partial, 0.866 full"),
+        ("interval", "Least unavailable at 2,449\xa0h, cheapest at 4,850\xa0h"),
+        ("chain", "PFDavg 1.96e-2"),
+    ],
+)
+def test_each_kind_gives_its_check_value_and_can_be_sent_back(api, kind, summary):
+    preview = api.post(PREVIEW, {"kind": kind, "inputs": INPUTS[kind]}).json()
+    assert not SavedStudy.objects.exists()
+    saved = api.post(URL, study(kind)).json()
+    assert saved["summary"] == summary
+    assert saved["result"] == preview["result"]
+    assert api.post(URL, [api.get(f"{URL}s-1/").json()]).json()["unchanged"] == 1
+
+
+@pytest.mark.parametrize(
+    ("chances", "pfd"),
+    [((1, 1, 1), 1.9574e-2), ((0, 1, 1), 6.5251e-2), ((0.5, 0.9, 0.9), 4.2661e-2)],
+)
+def test_what_a_test_does_not_repair_stays(api, chances, pfd):
+    rows = zip(INPUTS["chain"]["linking"], chances, strict=True)
+    saved = api.post(URL, study("chain", linking=[row | {"chance": c} for row, c in rows])).json()
+    assert saved["result"]["pfd_avg"] == pytest.approx(pfd, rel=5e-5)
+
+
+def test_a_shipped_example_gives_the_same_as_its_file(api):
+    starts = {each["title"]: each for each in api.get("/api/v1/study-examples/").json()}
+    for document in example_documents().values():
+        inputs = starts[document["name"]]["inputs"]
+        result = api.post(PREVIEW, {"kind": "function", "inputs": inputs}).json()["result"]
+        assert result["pfd_avg"] == pytest.approx(run_calculation(document, {})["pfd_avg"], 1e-12)
+
+
+@pytest.mark.parametrize(
+    ("row", "field"),
+    [
+        (study("lopa", layers=[{"name": "x", "pfd": 10}]), "inputs.layers.0.pfd"),
+        (study("lopa", layers=[{"name": "x", "pfd": "nan"}]), "inputs.layers.0.pfd"),
+        (study("lopa", layers=[{"name": "x", "pfd": 0.1}] * 2), "inputs.layers"),
+        (study("lopa", tolerable_safety=None), "inputs.tolerable_safety"),
+        (study("lopa", tolerable_enviroment=1e-9), "inputs.tolerable_enviroment"),
+        (study("lopa", causes=[]), "inputs.causes"),
+        (study("lopa", "a/b"), "reference"),
+        (study("lopa") | {"inputs": [1]}, "inputs"),
+        (study("fmea", tags=["nowhere"]), "inputs.tags"),
+        (study("chain", test_hours=None), "inputs.test_hours"),
+        (
+            study("function", subsystems=[{"name": "s", "structure": "PT-1 + PT-9"}]),
+            "inputs.subsystems.0.structure",
+        ),
+    ],
+)
+def test_a_fault_is_named_and_nothing_is_saved(api, row, field):
+    answer = api.post(URL, [study("matrix", "fine"), row])
+    assert [(each["index"], each["field"]) for each in answer.json()["problems"]] == [(1, field)]
+    assert not SavedStudy.objects.exists()
+
+
+def test_only_an_engineer_saves(api_as):
+    assert api_as("reporter").post(URL, study("lopa")).status_code == 403
+    assert api_as("outsider").get(URL).status_code == 404
+
+
+def test_risk_graphs_follow_the_one_calibration_until_it_is_withdrawn(api):
+    saved = api.post(URL, [study("risk_graph"), study("calibration", "CAL")]).json()["results"]
+    assert saved[0]["summary"] == "SIL 3, by CAL"
+    assert "has the calibration CAL" in api.post(URL, study("calibration", "2")).json()["detail"]
+    api.patch(f"{URL}CAL/", {"withdrawn": True})
+    assert api.get(f"{URL}S-1/").json()["summary"] == "SIL 2"
