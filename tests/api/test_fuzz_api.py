@@ -1,0 +1,122 @@
+"""Schemathesis over the whole schema. FUZZ_EXAMPLES and FUZZ_SEED make it search further."""
+
+import os
+import re
+
+import pytest
+import schemathesis
+from django.core.wsgi import get_wsgi_application
+from hypothesis import HealthCheck, Phase, given, seed, settings
+from hypothesis import strategies as st
+from schemathesis import GenerationMode
+from schemathesis.checks import not_a_server_error
+from schemathesis.core.failures import FailureGroup
+from schemathesis.specs.openapi import checks
+
+from sisapp.accounts.audit import COMMAND_LINE
+from sisapp.accounts.models import Role, User
+from sisapp.accounts.tokens import create_token
+from sisapp.register.models import Sif, Tag
+from tests.studies.saved_inputs import INPUTS, study
+
+EXAMPLES, SEED = int(os.environ.get("FUZZ_EXAMPLES", 8)), int(os.environ.get("FUZZ_SEED", 0))
+ROOT = "/api/v1/facilities/NORTH/"
+CHECKS = [
+    not_a_server_error,
+    checks.status_code_conformance,
+    checks.content_type_conformance,
+    checks.response_schema_conformance,
+]
+
+
+@pytest.fixture
+def token(plant):
+    user = User.objects.create_superuser("administrator")
+    return create_token(actor=COMMAND_LINE, user=user, facility="", role=Role.APPROVER)
+
+
+@pytest.fixture
+def known(api_as):
+    """Adds one of everything, and gives values that the facility knows, by field."""
+    api, tag, sif = api_as("approver"), Tag.objects.filter(parent=None)[0], str(Sif.objects.first())
+    values = {"tag": str(tag), "sif": sif, "type": str(tag.type), "date": "2025-01-01"}
+    record = {"reference": "R-1", "tag": str(tag), "date": "2025-01-01"}
+    schedule = {"tag": str(tag), "test_months": 1}
+    bypass = {"expires": "2025-01-09", "reason": "Repair", "compensating_measure": "Watch"}
+    for name, body in {
+        "tests": record | {"result": "pass"},
+        "demands": {"reference": "R-1", "sif": sif, "date": "2025-01-01"},
+        "bypasses": record | bypass,
+        "outages": record,
+        "revisions": {"title": "Shorter", "reason": "Failures", "schedules": [schedule]},
+        "studies": [study(kind, kind, sif) for kind in INPUTS],
+    }.items():
+        assert api.post(f"{ROOT}{name}/", body).status_code in (200, 201), name
+    return values
+
+
+def row_under(path, api):
+    """The first row of the list that the path is, or whose `{key}` it takes."""
+    name = re.search(r"([\w-]+)/\{key\}", path) or re.search(r"\{code\}/([\w-]+)/$", path)
+    answer = name and api.get(f"{ROOT}{name[1]}/")
+    listed = answer.json() if answer and answer.get("Content-Type") == "application/json" else []
+    rows = listed.get("results") if isinstance(listed, dict) else listed
+    return rows[0] if rows else {}
+
+
+def with_known(body, known):
+    if isinstance(body, list):
+        return [with_known(row, known) for row in body]
+    if isinstance(body, dict):
+        return {name: known.get(name, value) for name, value in body.items()}
+    return body
+
+
+def fuzz(operation, row, known, headers):
+    """The statuses that were answered, and the faults."""
+    statuses, faults = set(), []
+    cases = st.one_of(operation.as_strategy(generation_mode=mode) for mode in GenerationMode)
+
+    @seed(SEED)
+    @settings(max_examples=EXAMPLES, phases=[Phase.generate], suppress_health_check=HealthCheck)
+    @given(cases, st.sampled_from(["known keys", "one odd field", "as generated"]), st.data())
+    def send(case, way, data):
+        real = {"code": "NORTH"}
+        if row and way != "as generated":
+            real["key"] = str(next(iter(row.values())))
+        case.path_parameters = with_known(case.path_parameters, real)
+        if way == "known keys":
+            case.body = with_known(case.body, known)
+        elif way == "one odd field" and row and isinstance(case.body, dict) and case.body:
+            # Wholly generated rows are refused early, and this one gets as far as saving.
+            case.body = row | dict([data.draw(st.sampled_from(list(case.body.items())))])
+        try:
+            response = case.call(headers=headers)
+            statuses.add(response.status_code)
+            case.validate_response(response, checks=CHECKS)
+        except (Exception, FailureGroup) as fault:
+            causes = getattr(fault, "exceptions", [fault])
+            sent = f"{case.path_parameters!a} {case.query!a} {case.body!a:.600}"
+            faults.append(f"{operation.label} {sent}\n{type(causes[0])} {causes[0]!s:.600}")
+
+    send()
+    return statuses, faults[:1]
+
+
+@pytest.mark.django_db(transaction=True)
+def test_no_request_ends_in_a_server_error_or_breaks_the_schema(token, known, api_as):
+    api, headers = api_as("approver"), {"Authorization": f"Bearer {token}", "Host": "localhost"}
+    described = api.get("/api/schema/", HTTP_ACCEPT="application/json").json()
+    schema = schemathesis.openapi.from_dict(described)
+    schema.app = get_wsgi_application()
+    operations = [each.ok() for each in schema.get_all_operations()]
+    rows = {path: row_under(path, api) for path in described["paths"]}
+    faults = []
+    # Reading comes first, while the facility is whole.
+    for operation in sorted(operations, key=lambda each: each.method != "get"):
+        statuses, found = fuzz(operation, rows[operation.path], known, headers)
+        faults += found
+        if not statuses - {401, 403, 404}:
+            faults.append(f"{operation.label} was never reached")
+    if faults:
+        pytest.fail("\n\n".join(faults), pytrace=False)
