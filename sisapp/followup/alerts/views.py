@@ -23,6 +23,7 @@ from sisapp.core.templatetags.ui import badge
 from sisapp.followup.alerts import services
 from sisapp.followup.inputs import Strict, sent
 from sisapp.followup.models.alerts import Alert
+from sisapp.followup.status import current_status, stored_status
 from sisapp.register.access import FacilityAPIView, FacilityRequest, facility_page
 
 
@@ -102,6 +103,7 @@ def alert_list(request: FacilityRequest, acknowledged: bool = False) -> HttpResp
     if request.method == "POST":
         return _acknowledge(request)
     facility = request.facility
+    stored_status(facility)  # Alerts come with a status, which this makes if no worker does.
     acting = request.actor.can_engineer and not acknowledged
     return list_page(
         request,
@@ -145,6 +147,7 @@ class AlertList(FacilityAPIView, generics.ListAPIView[Alert]):
     queryset = Alert.objects.none()
 
     def get_queryset(self) -> QuerySet[Alert]:
+        current_status(self.facility)
         return self.facility.alert_set.all()
 
 

@@ -1,0 +1,146 @@
+"""Everything that a report is made from, read at one moment."""
+
+from dataclasses import dataclass, fields
+from datetime import date
+from typing import Any
+
+from django.db.models import Max, Q, QuerySet
+
+from calc.followup import PlantStatus
+from sisapp.followup.loading import snapshot
+from sisapp.followup.periods.services import chain_of
+from sisapp.followup.revisions.effect import past_limit
+from sisapp.followup.status import computed_json
+from sisapp.followup.storing import compute
+from sisapp.records.demands import DemandRate, demand_rates
+from sisapp.records.models import Bypass, Demand, FailureReport, ProofTest
+from sisapp.register.models import Facility, Tag
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Facts:
+    """The records are those of the period, without the voided; the status is of its last day."""
+
+    facility: Facility
+    start: date
+    end: date
+    assessed: PlantStatus
+    status: Row
+    sif_names: dict[str, str]
+    rnnp_categories: dict[str, str]
+    failures: list[Row]
+    voided_failures: list[Row]
+    unreviewed: int
+    tests: list[Row]
+    tested_before: dict[str, date]
+    demands: list[Row]
+    demand_rates: list[DemandRate]
+    bypasses: list[Row]
+    chains: list[Row]
+    revisions: list[Row]
+
+    def inputs(self) -> Row:
+        """Enough to calculate the report again: `plant` holds the fields of `calc`'s Plant."""
+        plant = self.assessed.plant
+        return {
+            "plant": {
+                "as_of": plant.as_of,
+                "settings": _values(plant.settings),
+                "types": [_values(kind) for kind in plant.types.values()],
+                "tags": [tag._asdict() for tag in plant.tags.values()],
+                "failures": [failure._asdict() for failure in plant.failures],
+                "sifs": [_values(sif) for sif in plant.sifs],
+            },
+            **{name: getattr(self, name) for name in _KEPT},
+            "demand_rates": [_values(rate) for rate in self.demand_rates],
+        }
+
+
+_KEPT = (
+    "sif_names", "rnnp_categories", "failures", "voided_failures", "tests", "tested_before",
+    "demands", "bypasses", "revisions",
+)  # fmt: skip
+
+
+def _values(instance: Any) -> Row:
+    return {field.name: getattr(instance, field.name) for field in fields(instance)}
+
+
+def _rows(records: QuerySet[Any], *names: str, **renamed: str) -> list[Row]:
+    columns = {"reference": "reference", "date": "date", **{n: n for n in names}, **renamed}
+    rows = records.order_by("date", "reference").values_list(*columns.values())
+    return [dict(zip(columns, row, strict=True)) for row in rows]
+
+
+def gather(facility: Facility, start: date, end: date) -> Facts:
+    def of_period(model: Any, voided: bool = False) -> QuerySet[Any]:
+        return model.objects.filter(facility=facility, voided=voided, date__range=(start, end))
+
+    with snapshot():
+        computed = compute(facility, end)
+        status = computed_json(computed)
+        periods = {each["type"]: each["periods"] for each in status["populations"]}
+        kinds = facility.equipmenttype_set.filter(type__in=periods)
+        tags = Tag.objects.filter(facility=facility).order_by()
+        categories = tags.values_list("tag", "rnnp_category", "type__rnnp_category")
+        earlier = ProofTest.objects.filter(
+            facility=facility, voided=False, kind=ProofTest.Extent.FULL, date__lt=start
+        )
+        bypasses = Bypass.objects.filter(facility=facility, voided=False, date__lte=end)
+        reports = FailureReport.objects.filter(facility=facility, voided=False, date__lte=end)
+        return Facts(
+            facility=computed.status.facility,
+            start=start,
+            end=end,
+            assessed=computed.assessed,
+            status=status,
+            sif_names=dict(facility.sif_set.values_list("sif", "name")),
+            rnnp_categories={tag: own or usual for tag, own, usual in categories if own or usual},
+            failures=_rows(
+                of_period(FailureReport),
+                *("counted_as", "suggested_class", "needs_review", "review_reason", "cause"),
+                *("systematic", "common_cause", "repaired", "description"),
+                tag="tag__tag",
+                mode="failure_mode__code",
+                mode_name="failure_mode__name",
+                found_by="detection__name",
+            ),
+            voided_failures=_rows(
+                of_period(FailureReport, voided=True), "counted_as", "void_reason", tag="tag__tag"
+            ),
+            unreviewed=reports.filter(needs_review=True).count(),
+            tests=_rows(
+                of_period(ProofTest),
+                *("kind", "result", "failed", "leak_test", "response_seconds", "limit_seconds"),
+                tag="tag__tag",
+                failure="failure__reference",
+                failure_class="failure__counted_as",
+            ),
+            tested_before=dict(earlier.order_by().values_list("tag__tag").annotate(Max("date"))),
+            demands=_rows(of_period(Demand), "kind", "result", "description", sif="sif__sif"),
+            demand_rates=demand_rates(facility, end, since=start),
+            bypasses=_rows(
+                bypasses.exclude(ended__lt=start),
+                *("reason", "compensating_measure", "expires", "ended"),
+                tag="tag__tag",
+            ),
+            chains=[chain_of(k, periods[k.type]) for k in kinds.prefetch_related("closed_periods")],
+            revisions=_revisions(facility, start),
+        )
+
+
+def _revisions(facility: Facility, start: date) -> list[Row]:
+    """Up to the day of the report, since they may already answer what it recommends."""
+    since = Q(decided_at=None) | Q(decided_at__date__gte=start) | Q(effective__gte=start)
+    revisions = facility.interval_revisions.filter(since).defer("raised_effect", "new_schedules")
+    names = ("reference", "title", "state", "effective", "author", "decided_by", "decision_note")
+    return [
+        {
+            **{name: getattr(revision, name) for name in names},
+            "changes": revision.effect["changes"],
+            "past_limit": past_limit(revision.effect),
+        }
+        for revision in revisions.order_by("id")
+    ]

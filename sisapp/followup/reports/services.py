@@ -1,0 +1,131 @@
+"""Drafting a follow-up report, and issuing it so that it never changes again."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db.models import QuerySet
+from django.template.loader import render_to_string
+from django.utils import timezone
+
+from sisapp import __version__
+from sisapp.accounts.audit import Actor
+from sisapp.accounts.models import Role
+from sisapp.core.errors import Refused
+from sisapp.followup.inputs import cleaned, next_reference
+from sisapp.followup.models import Report
+from sisapp.followup.reports import advice, analysis, operation
+from sisapp.followup.reports.document import Column, Section, Table, key, workbook
+from sisapp.followup.reports.facts import Facts, gather
+from sisapp.followup.reports.methods import methods
+from sisapp.register.changes import change
+from sisapp.register.models import Facility
+
+TITLE = "SIL follow-up report"
+
+
+@dataclass(frozen=True)
+class Draft:
+    """An unsaved report with the facts that it tells."""
+
+    report: Report
+    facts: Facts
+
+    @cached_property
+    def sections(self) -> list[Section]:
+        parts = (
+            advice.recommendations, analysis.sifs, analysis.populations, operation.failures,
+            operation.tests, operation.demands, operation.bypasses, analysis.revisions,
+            operation.rnnp, methods,
+        )  # fmt: skip
+        summary = Section("Summary", [advice.summary(self.facts)])
+        return [summary, *(part(self.facts) for part in parts)]
+
+    def cover(self) -> list[tuple[str, str]]:
+        report, facility = self.report, self.facts.facility
+        made = timezone.localtime(report.issued_at).strftime("%Y-%m-%d %H:%M %Z")
+        issue = (
+            f"{report}, {made}, by {report.issued_by}"
+            if report.reference
+            else f"No. Draft of {made}"
+        )
+        lines = {
+            "Facility": f"{facility.name} ({facility.code})\n{facility.description}".strip(),
+            "Period": f"{report.start} to {report.end}, both days included",
+            "Issued": issue,
+            "Calculated by": f"sisapp {report.version}, from data revision {report.data_revision}",
+            "Data file SHA-256": report.sha256,
+        }
+        return [(label, text) for label, text in lines.items() if text]
+
+    def html(self) -> str:
+        context = {"report": self.report, "cover": self.cover(), "sections": self.sections}
+        return render_to_string("followup/reports/document.html", context)
+
+    def workbook(self) -> bytes:
+        rows = [*self.cover(), ("Engineer's conclusion", self.report.conclusion)]
+        cover = Table("Report", (key("Title"), Column(self.report.title)), rows)
+        tables = [table for section in self.sections for table in section.tables]
+        return workbook([cover, *tables, *operation.all_records(self.facts)])
+
+    def data(self) -> str:
+        report = self.report
+        content = {
+            "facility": report.facility.code,
+            **{name: getattr(report, name) for name in ("reference", "start", "end", "version")},
+            "inputs": self.facts.inputs(),
+            "results": self.facts.status,
+        }
+        return json.dumps(content, cls=DjangoJSONEncoder, separators=(",", ":"))
+
+
+def reports_of(facility: Facility) -> QuerySet[Report]:
+    return facility.report_set.defer(*Report.BULKY)
+
+
+def draft_report(
+    *, facility: Facility, start: date, end: date, title: str = "", conclusion: str = ""
+) -> Draft:
+    values = cleaned(Report, {"start": start, "end": end, "title": title, "conclusion": conclusion})
+    if values["end"] > timezone.localdate():
+        raise Refused("Cannot be in the future.", "end")
+    if values["start"] > values["end"]:
+        raise Refused("Cannot be after the last day.", "start")
+    facts = gather(facility, values["start"], values["end"])
+    report = Report(
+        facility=facility, version=__version__, data_revision=facts.facility.revision, **values
+    )
+    report.title = report.title or TITLE
+    return Draft(report, facts)
+
+
+def issue_report(
+    *,
+    facility: Facility,
+    actor: Actor,
+    start: date,
+    end: date,
+    title: str = "",
+    conclusion: str = "",
+    seen: int | None = None,
+) -> Report:
+    """`seen` is the data revision of the draft that the engineer read, if any."""
+    with change(facility, actor, Role.ENGINEER, affects_status=False) as current:
+        if seen is not None and seen != facility.revision:
+            raise Refused("The data have changed since the draft that you read. Read it again.")
+        draft = draft_report(
+            facility=facility, start=start, end=end, title=title, conclusion=conclusion
+        )
+        report = draft.report
+        report.reference, report.folded_key = next_reference(Report, facility, "FR").values()
+        report.issued_by, report.issued_at = actor.name, current.at
+        report.data = draft.data()
+        report.sha256 = hashlib.sha256(report.data.encode()).hexdigest()
+        report.html, report.workbook = draft.html(), draft.workbook()
+        report.save()
+        kept = ("title", "start", "end", "version", "sha256")
+        current.log("issued", Report.KIND, report, after={n: getattr(report, n) for n in kept})
+    return report

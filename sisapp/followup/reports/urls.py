@@ -1,0 +1,16 @@
+from django.urls import path
+
+from sisapp.followup.reports import views
+
+urlpatterns = [
+    path("f/<str:code>/reports/", views.report_list, name="reports"),
+    path("f/<str:code>/new/report/", views.new_report, name="reports-new"),
+    path("f/<str:code>/reports/<key:key>/", views.report_detail, name="reports-detail"),
+]
+_ROOT = "facilities/<str:code>/reports/"
+api_urlpatterns = [
+    path(_ROOT, views.ReportList.as_view(), name="api-reports"),
+    path(f"{_ROOT}<str:key>/", views.ReportDetail.as_view(), name="api-reports-detail"),
+    path(f"{_ROOT}<str:key>/data/", views.ReportData.as_view(), name="api-reports-data"),
+    path(f"{_ROOT}<str:key>/xlsx/", views.ReportWorkbook.as_view(), name="api-reports-xlsx"),
+]

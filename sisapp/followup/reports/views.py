@@ -1,0 +1,187 @@
+"""Follow-up reports as pages and in the API."""
+
+from datetime import date
+from typing import Any
+
+import django_filters
+import django_tables2 as tables
+from django import forms
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.http import content_disposition_header
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework import generics, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from sisapp.accounts.models import Role
+from sisapp.core import sheets
+from sisapp.core.forms import DateField, Form, posted, refusals_in
+from sisapp.core.lists import Key, Search, Table, list_page
+from sisapp.followup.inputs import Strict, by_key, sent
+from sisapp.followup.models import Report
+from sisapp.followup.reports.services import TITLE, draft_report, issue_report, reports_of
+from sisapp.register.access import FacilityAPIView, FacilityRequest, facility_page
+
+
+class ReportFilters(django_filters.FilterSet):
+    search = Search("reference", "title", "issued_by")
+
+
+class ReportTable(Table):
+    reference = Key(linkify=True)
+    title = tables.Column()
+    start = Key("From")
+    end = Key("To")
+    issued_at = Key("Issued")
+    issued_by = tables.Column("By")
+
+
+@facility_page()
+def report_list(request: FacilityRequest) -> HttpResponse:
+    return list_page(
+        request,
+        title="Reports",
+        rows=reports_of(request.facility),
+        table=ReportTable,
+        filters=ReportFilters,
+        empty="No report is issued yet. Draft one for a period and read it; an engineer issues it.",
+        context={
+            "intro": "An issued report is frozen, with its inputs, and always reads the same.",
+            "actions": [("Draft a report", reverse("reports-new", args=[request.facility.code]))],
+        },
+    )
+
+
+class ReportForm(Form):
+    start = DateField(label="First day")
+    end = DateField(label="Last day")
+    title = forms.CharField(max_length=200, required=False)
+    conclusion = forms.CharField(
+        label="Engineer's conclusion",
+        max_length=10000,
+        required=False,
+        widget=forms.Textarea({"rows": 3}),
+        help_text="Your own judgement. It stands on the first page.",
+    )
+
+
+def _usual_period() -> dict[str, Any]:
+    """Last year until the end of March, and after that this year so far."""
+    today = timezone.localdate()
+    end = date(today.year - 1, 12, 31) if today.month <= 3 else today
+    return {"start": date(end.year, 1, 1), "end": end, "title": TITLE}
+
+
+@facility_page(write=Role.VIEWER)
+def new_report(request: FacilityRequest) -> HttpResponse:
+    """Anyone may draft, which saves nothing. Issuing checks the role itself."""
+    facility, action = request.facility, request.POST.get("action")
+    form = ReportForm(posted(request) or {**_usual_period(), **request.GET.dict()})
+    context: dict[str, Any] = {"title": "Draft report", "form": form}
+    if form.is_valid():
+        values = form.cleaned_data
+        period = f"{values['start']} {values['end']}"
+        seen_period, _, seen = request.POST.get("seen", "").rpartition(" ")
+        if action == "issue":
+            request.actor.require(Role.ENGINEER)
+            if seen_period != period or not seen.isdecimal() or len(seen) > 18:
+                context["again"] = True
+            else:
+                with refusals_in(form):
+                    report = issue_report(
+                        facility=facility, actor=request.actor, seen=int(seen), **values
+                    )
+                    return redirect(report)
+        if not form.errors or form.non_field_errors():
+            with refusals_in(form):
+                draft = draft_report(facility=facility, **values)
+                if action == "xlsx":
+                    return sheets.download(draft.workbook(), f"{facility.code}-draft-report.xlsx")
+                context |= {
+                    "document": draft.html(),
+                    "seen": f"{period} {draft.report.data_revision}",
+                }
+    return render(request, "followup/reports/new.html", context)
+
+
+def _file(report: Report, extension: str) -> HttpResponse:
+    name = f"{report.facility.code}-{report}.{extension}"
+    if extension == "xlsx":
+        return sheets.download(bytes(report.workbook), name)
+    headers = {"Content-Disposition": content_disposition_header(True, name)}
+    return HttpResponse(report.data, content_type="application/json", headers=headers)
+
+
+@facility_page()
+def report_detail(request: FacilityRequest, key: str) -> HttpResponse:
+    report = by_key(reports_of(request.facility), key)
+    if (extension := request.GET.get("export", "")) in ("xlsx", "json"):
+        return _file(report, extension)
+    context = {"title": str(report), "report": report}
+    return render(request, "followup/reports/detail.html", context)
+
+
+class ReportSerializer(serializers.ModelSerializer[Report]):
+    class Meta:
+        model = Report
+        fields = [
+            "reference", "title", "start", "end", "conclusion", "issued_by", "issued_at", "version",
+            "data_revision", "sha256",
+        ]  # fmt: skip
+
+
+class NewReportSerializer(Strict):
+    start = serializers.DateField()
+    end = serializers.DateField()
+    title = serializers.CharField(default="", allow_blank=True, max_length=200)
+    conclusion = serializers.CharField(default="", allow_blank=True, max_length=10000)
+
+
+class ReportList(FacilityAPIView, generics.ListAPIView[Report]):
+    """Issued reports, newest first."""
+
+    serializer_class = ReportSerializer
+    filterset_class = ReportFilters
+    queryset = Report.objects.none()
+
+    def get_queryset(self) -> QuerySet[Report]:
+        return reports_of(self.facility)
+
+    @extend_schema(
+        summary="Issue a report", request=NewReportSerializer, responses={201: ReportSerializer}
+    )
+    def post(self, request: Request, code: str) -> Response:
+        values = sent(request, NewReportSerializer)
+        report = issue_report(facility=self.facility, actor=self.actor, **values)
+        return Response(ReportSerializer(report).data, 201)
+
+
+class ReportDetail(FacilityAPIView):
+    serializer_class = ReportSerializer
+
+    def get(self, request: Request, code: str, key: str) -> Response:
+        return Response(ReportSerializer(by_key(reports_of(self.facility), key)).data)
+
+
+class ReportData(FacilityAPIView):
+    @extend_schema(summary="A report's frozen inputs and results", responses=OpenApiTypes.OBJECT)
+    def get(self, request: Request, code: str, key: str) -> HttpResponse:
+        return _file(by_key(reports_of(self.facility), key), "json")
+
+
+class ReportWorkbook(FacilityAPIView):
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        # A client may ask for the spreadsheet's type, which no renderer has.
+        return super().perform_content_negotiation(request, force=True)
+
+    @extend_schema(
+        summary="A report as a workbook",
+        responses={(200, sheets.CONTENT_TYPES["xlsx"]): OpenApiTypes.BINARY},
+    )
+    def get(self, request: Request, code: str, key: str) -> HttpResponse:
+        return _file(by_key(reports_of(self.facility), key), "xlsx")
