@@ -47,7 +47,7 @@ def random_plant(site, seed, method):
         high = rng.random() < 0.15
         sif = site.sif(f"F{number}", first, c, sil_target=None, demand_mode=["low", "high"][high])
         yearly = Scenario(cautious_rates(site), dict.fromkeys(names, Interval(12)))
-        target = Calculator(site.plant).evaluate(sif, yearly).value * rng.uniform(0.4, 1.5)
+        target = Calculator(site.plant).evaluate(sif, yearly).value * rng.uniform(0.2, 1.5)
         target = target * 3 if high else target
         site.sifs[-1] = replace(sif, **{"pfh_target" if high else "pfd_target": target})
     return names

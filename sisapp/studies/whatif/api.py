@@ -1,0 +1,183 @@
+from typing import Any
+
+from django.core.exceptions import ObjectDoesNotExist
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from calc import StudyError
+from calc.followup import Interval, Plant, Sif
+from calc.workbench.advice import remedies, sensitivity
+from calc.workbench.blocks import main_tags
+from calc.workbench.trial import Outcome, Trial, try_out, types_in, voting_of
+from sisapp.accounts.models import Role
+from sisapp.core.errors import Refused
+from sisapp.followup.inputs import Strict
+from sisapp.followup.status import current_status, functions_for
+from sisapp.register.access import FacilityAPIView
+from sisapp.register.kinds import SIFS
+from sisapp.register.models import limits
+from sisapp.register.models.facility import fold
+from sisapp.studies.whatif.neighbours import neighbours
+
+
+def _number(validators: Any, **options: Any) -> serializers.FloatField:
+    return serializers.FloatField(validators=validators, required=False, **options)
+
+
+class TriedScheduleSerializer(Strict):
+    tag = serializers.CharField()
+    test_months = _number(limits.MONTHS)
+    partial_test_months = _number(limits.MONTHS, allow_null=True)
+    partial_test_coverage = _number(limits.SHARE, allow_null=True)
+
+
+class TriedGroupSerializer(Strict):
+    group = serializers.IntegerField(min_value=1, help_text="Its place in the SIF, from 1.")
+    voting = serializers.RegexField(r"^[0-9]{1,3}oo[0-9]{1,3}$", required=False)
+    beta = _number(limits.SHARE)
+
+
+class TrialSerializer(Strict):
+    sif = serializers.CharField()
+    schedules = TriedScheduleSerializer(many=True, required=False)
+    rates = serializers.DictField(
+        child=serializers.FloatField(validators=limits.RATE),
+        required=False,
+        help_text="λDU per hour, by type.",
+    )
+    groups = TriedGroupSerializer(many=True, required=False)
+
+
+class TriedFiguresSerializer(serializers.Serializer[Any]):
+    pfd_avg = serializers.FloatField(allow_null=True)
+    pfh = serializers.FloatField(allow_null=True)
+    met = serializers.BooleanField(help_text="Whether the PFDavg, or PFH, is under the limit.")
+    error = serializers.CharField(allow_blank=True)
+
+
+class TriedOutcomeSerializer(TriedFiguresSerializer):
+    sil_achieved = serializers.IntegerField()
+    failed_checks = serializers.ListField(child=serializers.CharField())
+
+
+class RemedySerializer(serializers.Serializer[Any]):
+    kind = serializers.CharField(help_text="interval, partial_test, voting, beta or rate.")
+    description = serializers.CharField()
+    trial = TrialSerializer(help_text="The request that tries it.")
+    tried = TriedOutcomeSerializer()
+
+
+class SwingSerializer(serializers.Serializer[Any]):
+    input = serializers.CharField()
+    halved = serializers.FloatField()
+    doubled = serializers.FloatField()
+
+
+class NeighbourSerializer(serializers.Serializer[Any]):
+    sif = serializers.CharField()
+    today = TriedFiguresSerializer()
+    tried = TriedFiguresSerializer()
+
+
+class WhatIfSerializer(serializers.Serializer[Any]):
+    sif = serializers.CharField()
+    limit = serializers.FloatField(allow_null=True)
+    today = TriedOutcomeSerializer()
+    tried = TriedOutcomeSerializer()
+    other_sifs = NeighbourSerializer(many=True, help_text="That share a rescheduled tag.")
+    remedies = RemedySerializer(many=True, help_text="For the SIF as it is today.")
+    sensitivity = SwingSerializer(many=True, help_text="Of the SIF as it is today.")
+
+
+def _own(given: str, names: list[str], field: str, what: str) -> str:
+    for name in names:
+        if fold(name) == fold(given):
+            return name
+    raise Refused(f"{given} is not among this SIF's {what}: {', '.join(names)}.", field)
+
+
+def _trial(plant: Plant, sif: Sif, given: dict[str, Any]) -> Trial:
+    intervals, votings, betas = {}, {}, {}
+    for row in given.get("schedules", []):
+        name = _own(row["tag"], main_tags(plant, sif.tags), "schedules", "main tags")
+        old = plant.tags[name].interval
+        assert old
+        new = old.every(row.get("test_months", old.test_months))
+        partial = row.get("partial_test_months", new.partial_months)
+        if (partial or 0) > new.test_months:
+            raise Refused(f"{name}: a partial test cannot be rarer than the full.", "schedules")
+        if not partial and row.get("partial_test_coverage"):
+            raise Refused(f"{name}: a partial coverage needs a partial interval.", "schedules")
+        coverage = row.get("partial_test_coverage", new.partial_coverage)
+        intervals[name] = Interval(new.test_months, partial, coverage if partial else None)
+    for row in given.get("groups", []):
+        if row["group"] > len(sif.groups):
+            raise Refused(f"There is no group {row['group']}.", "groups")
+        if "voting" in row:
+            needs, size = map(int, row["voting"].split("oo"))
+            if (needs, size) != voting_of(sif.groups[row["group"] - 1]):
+                votings[row["group"] - 1] = needs, size
+        if "beta" in row:
+            betas[row["group"] - 1] = row["beta"]
+    types = types_in(plant, sif)
+    rates = {_own(name, types, "rates", "types"): r for name, r in given.get("rates", {}).items()}
+    return Trial(intervals, rates, votings, betas)
+
+
+def _request_for(sif: Sif, trial: Trial) -> dict[str, Any]:
+    columns = list(TriedScheduleSerializer().fields)
+    schedules = [(tag, *interval) for tag, interval in trial.intervals.items()]
+    return {
+        "sif": sif.number,
+        "schedules": [dict(zip(columns, row, strict=True)) for row in schedules],
+        "rates": trial.rates,
+        "groups": [
+            *({"group": n + 1, "voting": "{}oo{}".format(*v)} for n, v in trial.votings.items()),
+            *({"group": n + 1, "beta": beta} for n, beta in trial.betas.items()),
+        ],
+    }
+
+
+def _figures(outcome: Outcome) -> dict[str, Any]:
+    sil = outcome.assessment.sil_achieved if outcome.assessment else 0
+    return {**outcome.view._asdict(), "sil_achieved": sil, "failed_checks": outcome.failed}
+
+
+class WhatIfView(FacilityAPIView):
+    """Try changes on a SIF, and list the smallest that would restore it. Nothing is saved."""
+
+    write_role = Role.VIEWER
+
+    @extend_schema(request=TrialSerializer, responses=WhatIfSerializer)
+    def post(self, request: Request, code: str) -> Response:
+        given = TrialSerializer(data=request.data)
+        given.is_valid(raise_exception=True)
+        try:
+            entry = SIFS.get(self.facility, given.validated_data["sif"])
+        except ObjectDoesNotExist:
+            raise Refused("There is no such SIF.", "sif") from None
+        status = current_status(self.facility)
+        functions = functions_for(status, [entry])
+        sif = functions.plant.sif(entry.sif)
+        trial = _trial(functions.plant, sif, given.validated_data)
+        try:
+            tried = try_out(functions, sif, trial)
+        except StudyError as error:
+            raise Refused(str(error), "groups") from None
+        if trial and tried.view.error:
+            raise Refused(tried.view.error)
+        answer = {
+            "sif": sif.number,
+            "limit": sif.limit,
+            "today": _figures(try_out(functions, sif, Trial())),
+            "tried": _figures(tried),
+            "other_sifs": neighbours(status, sif.number, trial),
+            "remedies": [
+                {**r._asdict(), "trial": _request_for(sif, r.trial), "tried": _figures(r.outcome)}
+                for r in remedies(functions, sif)
+            ],
+            "sensitivity": [{**s._asdict(), "input": s.label} for s in sensitivity(functions, sif)],
+        }
+        return Response(WhatIfSerializer(answer).data)

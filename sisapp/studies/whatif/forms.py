@@ -1,0 +1,107 @@
+"""A trial as a form, in which a blank means "as today", and as that form's address."""
+
+from typing import Any
+from urllib.parse import urlencode
+
+from django import forms
+
+from calc.followup import Functions, Interval, Sif
+from calc.workbench.advice import beta_of, group_name
+from calc.workbench.trial import TestedAlike, Trial, tested_alike, types_in, voting_of
+from sisapp.core import formats
+from sisapp.core.forms import NumberField
+from sisapp.register.models import limits
+from sisapp.studies.editor.inputs import labelled, name_for, rate_fields, rate_in
+
+# In the order of `Interval`. A partial interval of 0 takes the partial tests away.
+INTERVAL_FIELDS = {
+    "months": ("Full test interval", limits.MONTHS),
+    "partial": ("Partial test interval", limits.AMOUNT),
+    "coverage": ("Partial test coverage", limits.SHARE),
+}
+
+
+class TrialForm(forms.Form):
+    def __init__(self, data: Any, functions: Functions, sif: Sif) -> None:
+        super().__init__(data)
+        self.functions, self.plant, self.sif = functions, functions.plant, sif
+        self.sets = tested_alike(self.plant, sif)
+        self.types = types_in(self.plant, sif)
+        self.trial = Trial()
+        for alike in self.sets:
+            for part, (label, validators) in INTERVAL_FIELDS.items():
+                box = labelled(NumberField(validators=validators), f"{label} of {alike.tags[0]}")
+                self.fields[name_for(part, alike.tags[0])] = box
+        for name in self.types:
+            self.fields |= rate_fields(name)
+        for index, group in enumerate(sif.groups):
+            name, size = group_name(sif, index).lower(), len(group["channels"])
+            sizes = range(max(size - 2, 1), size + 3)
+            votings = [f"{m}oo{n}" for n in sizes for m in range(1, n + 1)]
+            choices = [("", "As today"), *((v, v) for v in votings if v != group["voting"])]
+            self.fields |= {
+                f"voting-{index}": labelled(
+                    forms.ChoiceField(choices=choices), f"Voting of {name}"
+                ),
+                f"beta-{index}": labelled(NumberField(validators=limits.SHARE), f"β of {name}"),
+            }
+
+    def clean(self) -> None:
+        values, groups = self.cleaned_data, range(len(self.sif.groups))
+        intervals: dict[str, Interval] = {}
+        for alike in self.sets:
+            if (interval := self._interval(alike)) != alike.interval:
+                intervals |= alike.at(interval)
+        rates = {name: r for name in self.types if (r := rate_in(values, name)) is not None}
+        for name in (name for name, rate in rates.items() if rate > 0.01):
+            self.add_error(name_for("rate", name), "Is over 0.01 per hour. Check the unit.")
+        votings = {n: v.split("oo") for n in groups if (v := values.get(f"voting-{n}"))}
+        betas = {n: b for n in groups if (b := values.get(f"beta-{n}")) is not None}
+        if not self.errors:
+            sizes = {n: (int(needs), int(size)) for n, (needs, size) in votings.items()}
+            self.trial = Trial(intervals, rates, sizes, betas)
+
+    def _interval(self, alike: TestedAlike) -> Interval:
+        names = [name_for(part, alike.tags[0]) for part in INTERVAL_FIELDS]
+        months, partial, coverage = map(self.cleaned_data.get, names)
+        new = alike.interval.every(months) if months else alike.interval
+        if partial is not None:
+            new = new._replace(partial_months=partial) if partial else Interval(new.test_months)
+            if partial > new.test_months:
+                self.add_error(names[1], "A partial test cannot be rarer than the full test.")
+        if coverage is not None and not new.partial_months:
+            self.add_error(names[2], "Needs a partial test interval.")
+        return new if coverage is None else new._replace(partial_coverage=coverage)
+
+    def query(self, trial: Trial) -> str:
+        """The query string that fills this form with a trial."""
+        values: dict[str, object] = {name_for("rate", name): r for name, r in trial.rates.items()}
+        for alike in self.sets:
+            if new := trial.intervals.get(alike.tags[0]):
+                for part, old, value in zip(INTERVAL_FIELDS, alike.interval, new, strict=True):
+                    if value != old and (value is not None or part == "partial"):
+                        values[name_for(part, alike.tags[0])] = value or 0
+        values |= {f"voting-{n}": "{}oo{}".format(*voting) for n, voting in trial.votings.items()}
+        values |= {f"beta-{n}": beta for n, beta in trial.betas.items()}
+        return urlencode({name: formats.plain(value) for name, value in values.items()})
+
+    def interval_rows(self) -> list[tuple[TestedAlike, list[forms.BoundField]]]:
+        return [(s, [self[name_for(p, s.tags[0])] for p in INTERVAL_FIELDS]) for s in self.sets]
+
+    def rate_rows(self) -> list[tuple[str, float, forms.BoundField, forms.BoundField]]:
+        rates = self.functions.current.rates
+        return [
+            (n, rates[n], self[name_for("rate", n)], self[name_for("unit", n)]) for n in self.types
+        ]
+
+    def group_rows(self) -> list[tuple[Any, ...]]:
+        return [
+            (
+                group_name(self.sif, index),
+                "{}oo{}".format(*voting_of(group)),
+                beta_of(self.plant, group),
+                self[f"voting-{index}"],
+                self[f"beta-{index}"],
+            )
+            for index, group in enumerate(self.sif.groups)
+        ]

@@ -1,0 +1,112 @@
+import json
+import os
+import threading
+
+import pytest
+from django.core.management import CommandError, call_command
+
+from sisapp.accounts.audit import COMMAND_LINE
+from sisapp.followup.models.revisions import Revision
+from sisapp.register.kinds import TAGS
+from sisapp.studies.plan import pages, planning
+
+PAGE, API = "/f/NORTH/studies/plan/", "/api/v1/facilities/NORTH/plan/"
+# With λ70 = 1.204 × 1.9e-6, A is 4.59e-4 at 9 months and 2.84e-4 at 6, against 4e-4.
+PLANNED = {"XV-1": 6, "XV-2": 6}
+
+
+@pytest.fixture(autouse=True)
+def _patient(monkeypatch):
+    monkeypatch.setattr(planning, "_jobs", {})
+    monkeypatch.setattr(pages, "WAIT_SECONDS", 60)
+
+
+def lock(facility):
+    TAGS.save_one(
+        facility=facility, actor=COMMAND_LINE, row={"tag": "XV-1", "interval_locked": True}
+    )
+
+
+def test_the_command_prints_only_json_whatever_the_solver_prints(valves, capfd, monkeypatch):
+    solve = planning.plan_tests
+    monkeypatch.setattr(
+        planning, "plan_tests", lambda *a, **k: os.write(1, b"x") and solve(*a, **k)
+    )
+    call_command("plan", facility="NORTH", json=True)
+    plan = json.loads(capfd.readouterr().out)
+    assert (plan["test_months"], plan["unreachable"]) == (PLANNED, [])
+    assert (plan["hours_today"], plan["hours_planned"], plan["gap"]) == (2, 4, 0)
+
+
+def test_the_command_names_what_no_plan_can_save_and_refuses_a_bad_margin(valves, capsys):
+    call_command("plan", facility="NORTH", margin=0.1)
+    assert "No plan can save A" in capsys.readouterr().out
+    with pytest.raises(CommandError, match="margin"):
+        call_command("plan", facility="NORTH", margin=1.5)
+
+
+def test_the_api_gives_schedules_that_can_be_raised_as_a_revision(valves, api_as):
+    plan = api_as("viewer").get(API).json()
+    assert plan["test_months"] == PLANNED
+    body = {"title": "Plan", "reason": "Restores A", "schedules": plan["schedules"]}
+    assert api_as("engineer").post(API.replace("plan", "revisions"), body).status_code == 201
+    for query in ("margin=0", "margin=nan", "as_of=soon"):
+        assert api_as("viewer").get(f"{API}?{query}").status_code == 400
+    assert api_as("outsider").get(API).status_code == 404
+
+
+def test_the_page_shows_the_hours_added_and_the_sif_that_binds(valves, client_as):
+    client = client_as("viewer")
+    page = client.get(PAGE).text
+    assert "2\xa0h</strong>added a year" in page
+    assert "Bound by A" in page
+    assert "Raise as" not in page
+    assert "XV-2,Shutdown valve,12,6,-1,Bound by A" in client.get(PAGE, {"export": "csv"}).text
+    binding = client.get(f"{PAGE}sifs/", {"show": "binds", "sort": "state"}).context["table"]
+    assert [row.sif for row in binding.data] == ["A"]
+    assert "Must be from 0.01 to 1" in client.get(PAGE, {"margin": "0"}).text
+
+
+def test_an_empty_facility_is_told_what_to_do(facility, client_as):
+    assert "nothing to plan yet" in client_as("viewer").get(PAGE).text
+
+
+def test_only_the_plan_that_was_shown_is_raised(valves, client_as):
+    client, form = client_as("engineer"), {"title": "Plan", "reason": "Restores A"}
+    old = client.get(PAGE).context["job"].id
+    TAGS.save_one(facility=valves, actor=COMMAND_LINE, row={"tag": "XV-1", "description": "Inlet"})
+    again = client.post(f"{PAGE}raise/?plan={old}", form, follow=True)
+    assert "out of date" in again.text
+    client.post(f"{PAGE}raise/?plan={again.context['job'].id}", form)
+    assert Revision.objects.get().schedules == dict.fromkeys(PLANNED, (6, None, None))
+
+
+def test_a_slow_plan_is_solved_once_in_the_background_and_says_when_it_is_old(
+    valves, client_as, monkeypatch
+):
+    client, release, solved, solve = (
+        client_as("engineer"),
+        threading.Event(),
+        [],
+        planning.plan_tests,
+    )
+
+    def slow(plant, **options):
+        solved.append(plant)
+        release.wait(30)
+        return solve(plant, **options)
+
+    monkeypatch.setattr(planning, "plan_tests", slow)
+    monkeypatch.setattr(planning, "QUICK_SECONDS", -1)
+    monkeypatch.setattr(pages, "WAIT_SECONDS", 0)
+    assert "Working out the plan" in client.get(PAGE).text
+    assert "HX-Refresh" not in client.get(PAGE, headers={"HX-Request": "true"})
+    release.set()
+    monkeypatch.setattr(pages, "WAIT_SECONDS", 60)
+    assert client.get(PAGE, headers={"HX-Request": "true"})["HX-Refresh"] == "true"
+    lock(valves)
+    stale = client.get(PAGE).text
+    assert "have changed since" in stale
+    assert "Raise as" not in stale
+    assert len(solved) == 1
+    assert client.get(f"{PAGE}?again", follow=True).context["plan"].test_months["XV-1"] == 12
