@@ -104,6 +104,7 @@ def list_page(
         name = slugify(title)
         content = sheets.write(_exported(config.configure(shown)), format=format_, name=name)
         return sheets.download(content, f"{name}.{format_}")
+    shown.before_render(request)
     shown.per_page_field = ""  # The page size is ours to set.
     return render(
         request,

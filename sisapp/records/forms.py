@@ -197,7 +197,7 @@ class ReviewForm(Form):
             self.fields[name] = form_field(FAILURES.fields[name])
         for name, key in _KEYS.items():
             self.fields[name].widget.attrs["aria-keyshortcuts"] = key
-            self.fields[name].label = format_html("<kbd>{}</kbd> {}", key, self[name].label)
+            self.fields[name].label = format_html("<kbd>{}</kbd> {}", key, self.fields[name].label)
 
 
 class ReasonForm(Form):

@@ -22,7 +22,6 @@ class Impairment:
     reference: str
     tag: str
     since: date
-    days: int
     reason: str
     sifs: list[str]
     compensating_measure: str = ""
@@ -44,11 +43,9 @@ def impairments(facility: Facility, on: date) -> list[Impairment]:
         sifs[tag_id].add(number)
 
     def impairment(record: Bypass | FailureReport, reason: str, **more: Any) -> Impairment:
-        tag, days = record.tag, (on - record.date).days
+        tag = record.tag
         served = sorted(sifs[tag.pk] | sifs[tag.parent_id])
-        return Impairment(
-            record.KIND, str(record), str(tag), record.date, days, reason, served, **more
-        )
+        return Impairment(record.KIND, str(record), str(tag), record.date, reason, served, **more)
 
     found = [
         impairment(

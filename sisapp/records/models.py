@@ -13,7 +13,7 @@ class Record(Entry):
     KEY = "reference"
 
     reference = models.CharField(
-        max_length=100, help_text="The notification or work order. Sending it again updates it."
+        max_length=100, help_text="The notification or work order, by which it is known."
     )
     date = models.DateField()
     description = models.TextField(max_length=5000, blank=True)

@@ -35,7 +35,8 @@ def state_badge(record: Any) -> str:
     if isinstance(record, ProofTest) and record.slow:
         return badge("bad", "Too slow")
     if isinstance(record, ProofTest | Demand):
-        return badge("bad", "Failed") if record.result == "fail" else badge("good", "Passed")
+        passed = "Passed" if isinstance(record, ProofTest) else "Reached safe state"
+        return badge("bad", "Failed") if record.result == "fail" else badge("good", passed)
     if record.ended:
         return badge("muted", "Ended")
     if isinstance(record, Outage):
@@ -186,13 +187,15 @@ def _end_button(request: Any, kind: str, key: str, tag: str) -> str:
 
 
 class ImpairedTable(PageTable):
+    """Few columns, so that the button fits on a tablet. The hidden ones are for the export."""
+
     tag = Links("tags-detail")
     kind = tables.Column("State", order_by=("expired", "kind"))
     since = Key()
-    reason = tables.Column("Why")
-    expires = Key()
+    reason = tables.Column("Why", empty_values=())
     sifs = Links("sifs-detail", "SIFs affected", empty_values=([],))
-    reference = Key()
+    reference = tables.Column(visible=False)
+    expires = tables.Column(visible=False)
     compensating_measure = tables.Column(visible=False)
     end = tables.Column("Today", empty_values=(), orderable=False, exclude_from_export=True)
 
@@ -210,18 +213,15 @@ class ImpairedTable(PageTable):
         return badge("warn" if allowed else "bad", self.value_kind(record))
 
     def render_reason(self, record: Impairment) -> str:
-        reason, measure = Truncator(record.reason).chars(120), record.compensating_measure
-        if not measure:
-            return reason
-        return format_html('{}<div class="muted small">Meanwhile: {}</div>', reason, measure)
+        terms = f"Allowed until {record.expires}. Meanwhile: {record.compensating_measure}"
+        return format_html(
+            '{} {}<div class="muted small">{}</div>',
+            self.link(f"{record.kind}-detail", record.reference),
+            Truncator(record.reason).chars(120),
+            terms if record.expires else "",
+        )
 
     def value_reason(self, value: str) -> str:
-        return value
-
-    def render_reference(self, record: Impairment) -> str:
-        return self.link(f"{record.kind}-detail", record.reference)
-
-    def value_reference(self, value: str) -> str:
         return value
 
     def render_end(self, record: Impairment) -> str:
@@ -261,6 +261,4 @@ def _finding(rate: DemandRate) -> tuple[str, str]:
         return "warn", "Clearly above assumed"
     if rate.assumed_per_year is None:
         return "muted", "No rate assumed"
-    if rate.per_year > rate.assumed_per_year:
-        return "info", "Above, within chance"
-    return "good", "As assumed"
+    return "good", "Fits the assumption"

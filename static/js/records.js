@@ -18,6 +18,6 @@ document.addEventListener("keydown", (event) => {
 document.addEventListener("click", ({ target }) => {
   if (!target.matches("[data-pass-the-rest]")) return;
   for (const group of target.form.querySelectorAll(".results fieldset")) {
-    if (!group.querySelector(":checked")) group.querySelector("[value=pass]").checked = true;
+    if (!group.querySelector("[value=fail]:checked")) group.querySelector("[value=pass]").checked = true;
   }
 });

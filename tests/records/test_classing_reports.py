@@ -96,6 +96,11 @@ def test_an_engineers_class_is_a_decision_that_a_reporter_cannot_undo(desk):
     assert desk.queue() == ["N1"]
 
 
+def test_an_old_file_does_not_undo_an_engineers_later_du(desk):
+    for given, counted in [("NA", "NA"), ("DU", "DU"), ("NA", "DU"), ("SU", "SU")]:
+        assert desk.report("engineer", classification=given).counted_as == counted
+
+
 def test_a_decided_report_without_a_mode_still_waits(desk):
     desk.report("engineer", classification="DU", failure_mode=None)
     assert desk.du() == desk.queue() == ["N1"]

@@ -2,8 +2,11 @@ from itertools import permutations
 
 import pytest
 from django.db import transaction
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
 from sisapp.accounts.audit import COMMAND_LINE
+from sisapp.accounts.models import AuditEntry
 from sisapp.core.errors import Refused
 from sisapp.records.kinds import FAILURES, TESTS
 from sisapp.register.facilities import create_facility
@@ -165,3 +168,40 @@ def test_a_copy_of_the_records_counts_the_same_in_either_order(desk, order):
         rows = [kind.row(entry) for entry in kind.all(desk.facility)]
         kind.save(facility=south, actor=COMMAND_LINE, rows=rows)
     assert desk.du() == ["N1", "N1", "T2-F", "T2-F"]
+
+
+_PLACE = {
+    "tag": st.sampled_from(["XV-1", "XV-2"]),
+    "date": st.sampled_from(["2025-03-01", "2025-03-02"]),
+    "voided": st.sampled_from([False, False, False, True]),
+}
+_REPORT = {
+    "reference": st.sampled_from(["N1", "N2"]),
+    "failure_mode": st.sampled_from(["FTC", "ELU", None]),
+    "classification": st.sampled_from(["", "DU", "NA"]),
+}
+_TEST = {"reference": st.sampled_from(["T1", "T2"]), "result": st.sampled_from(["fail", "pass"])}
+
+
+@settings(max_examples=25, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(
+    st.lists(
+        st.one_of(*(st.fixed_dictionaries(_PLACE | own) for own in (_REPORT, _TEST))),
+        min_size=4,
+        max_size=10,
+    )
+)
+def test_nothing_that_a_reporter_sends_hides_a_failure_or_changes_when_sent_twice(desk, rows):
+    dangerous = set()
+    with transaction.atomic():
+        for row in rows:
+            send = desk.test if "result" in row else desk.report
+            record, entries = send(**row), AuditEntry.objects.count()
+            send(**row)
+            assert AuditEntry.objects.count() == entries
+            if send == desk.report and record.is_du and record.classified_by != "test":
+                dangerous.add(str(record))
+            assert dangerous <= set(desk.du())
+            for test in TESTS.all(desk.facility).filter(failed=True, voided=False):
+                assert (test.failure.is_du, test.failure.tag_id) == (True, test.tag_id)
+        transaction.set_rollback(True)

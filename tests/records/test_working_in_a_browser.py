@@ -1,6 +1,9 @@
 import pytest
 from playwright.sync_api import expect
 
+from sisapp.followup.status import status_json
+from sisapp.register.kinds import SIFS
+
 pytestmark = pytest.mark.browser
 
 
@@ -53,3 +56,33 @@ def test_a_failed_test_from_the_due_list_leads_to_its_report_and_its_repair(desk
     expect(page.get_by_text("Nothing is bypassed")).to_be_visible()
     (reference,) = desk.du()
     assert str(desk.get(reference).failure_mode) == "FTC"
+
+
+def test_a_technician_reports_a_failure_and_the_dashboard_changes(desk, page_as):
+    # A fifth failure raises the valves' rate by a fifth, and the target leaves room for 5 %.
+    for number in range(1, 5):
+        desk.report(reference=f"N{number}", tag="XV-2")
+    pfd = status_json(desk.facility)["sifs"][0]["current"]["pfd_avg"]
+    SIFS.save_one(**desk.by("engineer"), row={"sif": "SIF-1", "pfd_target": pfd * 1.05})
+    page = page_as("reporter")
+    page.set_viewport_size({"width": 768, "height": 1024})
+    page.goto("/f/NORTH/")
+    expect(page.locator("main")).to_contain_text("SIF-1")
+    expect(page.locator("main")).not_to_contain_text("over the limit")
+
+    page.get_by_role("link", name="Report a failure").click()
+    page.get_by_label("Which tag?").press_sequentially("inlet")
+    page.get_by_role("link", name="XV-1").click()
+    page.get_by_label("Fails to close on demand").check()
+    page.get_by_label("Continuous condition monitoring").check()
+    expect(page.locator("#suggestion")).to_contain_text("DD: dangerous, detected")
+    page.get_by_label("Functional test").check()
+    expect(page.locator("#suggestion")).to_contain_text("DU: dangerous, undetected")
+    page.get_by_label("No, it awaits repair").check()
+    page.get_by_role("button", name="Send the report").click()
+
+    expect(page.get_by_text("It takes SIF-1 past its limit")).to_be_visible()
+    expect(page.get_by_role("row", name="DU failures").get_by_role("cell")).to_have_text(["4", "5"])
+    page.get_by_role("link", name="Go to the overview").click()
+    expect(page.locator("main")).to_contain_text("1 SIF over the limit")
+    expect(page.locator("main")).to_contain_text("1 tag failed and awaiting repair")

@@ -87,7 +87,7 @@ def due_list(request: FacilityRequest) -> HttpResponse:
             "tabs": tabs(request, "due"),
             "cards": [(label, k, s, counts[k + s]) for label, k, s in cards if counts["all"]],
             "extent": kind,
-            "stale": status.stale,
+            "status": status,
         },
     )
 
@@ -137,7 +137,7 @@ def achieved(request: FacilityRequest) -> HttpResponse:
         table=AchievedTable,
         empty="This needs two full tests of one tag. Record or import them under Tests.",
         template="records/from_status.html",
-        context={"intro": intro, "tabs": tabs(request, "achieved"), "stale": status.stale},
+        context={"intro": intro, "tabs": tabs(request, "achieved"), "status": status},
     )
 
 
@@ -148,7 +148,7 @@ class BadActorTable(PageTable):
     du = Figure("DU")
     dd = Figure("DD")
     safe = Figure()
-    marked = Figure("Systematic or common cause")
+    marked = Figure("Marked in review")
     last = Key("Last report")
 
     def render_reports(self, record: dict[str, Any]) -> str:
@@ -175,7 +175,6 @@ def bad_actor_list(request: FacilityRequest) -> HttpResponse:
             "intro": "Failures that share a cause are not cured by more testing. Find the cause.",
             "tabs": tabs(request, "bad-actors"),
             "status": status,
-            "stale": status.stale,
         },
     )
 

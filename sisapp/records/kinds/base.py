@@ -11,7 +11,7 @@ from django.utils.crypto import get_random_string
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
 from sisapp.core.errors import Problem, Refused
-from sisapp.core.lists import Day
+from sisapp.core.lists import Day, Search
 from sisapp.records.editing import editing
 from sisapp.records.models import Record
 from sisapp.register.changes import Change, change
@@ -24,6 +24,7 @@ VOIDING = ("voided", "void_reason")
 
 
 class RecordFilters(EntryFilters):
+    search = Search("reference", "tag__tag", "description")
     date_from = Day("date", "gte", "From")
     date_to = Day("date", "lte", "To")
     voided = django_filters.BooleanFilter(label="Voided")

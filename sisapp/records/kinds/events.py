@@ -26,7 +26,6 @@ class Demands(RecordKind[Demand]):
 
 
 class PeriodFilters(RecordFilters):
-    search = Search("reference", "tag__tag", "description")
     tag = KeyFilter("tag", label="Tag")
     sif = KeyFilter("tag__sifs", label="SIF")
     ended = django_filters.BooleanFilter("ended", "isnull", exclude=True, label="Ended")

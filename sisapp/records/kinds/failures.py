@@ -4,7 +4,6 @@ import django_filters
 
 from sisapp.accounts.audit import Actor
 from sisapp.core.errors import Refused
-from sisapp.core.lists import Search
 from sisapp.records.classes import Modes
 from sisapp.records.editing import editing
 from sisapp.records.kinds.base import VOIDING, RecordFilters, RecordKind
@@ -20,7 +19,6 @@ _FACTS = ("tag_id", "date", "failure_mode_id", "detection_id")
 
 
 class FailureFilters(RecordFilters):
-    search = Search("reference", "tag__tag", "description")
     tag = KeyFilter("tag", label="Tag")
     sif = KeyFilter("tag__sifs", label="SIF")
     type = TypeFilter("tag__type")
@@ -125,6 +123,11 @@ def _take_class(draft: Draft[FailureReport], given: str, actor: Actor) -> bool:
     if given == report.classification:
         return False
     if actor.can_engineer and not report.reviewed:
+        again = not _is_news(report, f"decision {given}")
+        if again and report.decided and report.classification == DU:
+            # An old file, most likely, from before an engineer made it DU.
+            report.ask_review(f"{actor.name} gave the earlier class {given} again.")
+            return False
         report.classification = report.counted_as = given
         report.classified_by = Source.ENGINEER
         report.needs_review, report.review_note = not report.failure_mode_id, ""

@@ -1,8 +1,8 @@
 """The rules for proof tests and partial tests."""
 
 import django_filters
+from django.forms import HiddenInput
 
-from sisapp.core.lists import Search
 from sisapp.records.kinds.base import VOIDING, RecordFilters, RecordKind
 from sisapp.records.linking import Linker
 from sisapp.records.models import ProofTest
@@ -12,12 +12,11 @@ from sisapp.register.kinds import Batch, Draft
 
 
 class TestFilters(RecordFilters):
-    search = Search("reference", "tag__tag", "description")
     tag = KeyFilter("tag", label="Tag")
     sif = KeyFilter("tag__sifs", label="SIF")
     type = TypeFilter("tag__type")
     kind = django_filters.ChoiceFilter(choices=ProofTest.Extent.choices, label="Kind")
-    result = django_filters.ChoiceFilter(choices=ProofTest.Result.choices, label="Result")
+    result = django_filters.ChoiceFilter(choices=ProofTest.Result.choices, widget=HiddenInput)
     failed = django_filters.BooleanFilter(label="Failed or slow")
 
 
