@@ -1,11 +1,12 @@
 """The import that the command, the pages and the API all run. It saves all of a file or nothing."""
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Max
+from django.db.models import Max, QuerySet
 
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import AuditEntry
@@ -20,7 +21,7 @@ from sisapp.exchange.rows import prepare
 from sisapp.exchange.status import status_changes
 from sisapp.followup.loading import load_plant
 from sisapp.records.kinds import FAILURES
-from sisapp.register.kinds import Kind, Outcome
+from sisapp.register.kinds import Kind
 from sisapp.register.models import Facility
 
 STEPS = [
@@ -31,6 +32,7 @@ STEPS = [
     "Calculating the SIFs",
 ]
 EXAMPLES = 50
+BATCH = 10_000
 
 
 def import_file(
@@ -62,21 +64,32 @@ def import_file(
     before = load_plant(facility) if dry_run else None
     with transaction.atomic():
         last = AuditEntry.objects.aggregate(last=Max("id"))["last"] or 0
-        try:
-            outcome = kind.save(
-                facility=facility,
-                actor=replace(actor, source="import"),
-                rows=[row for _, row in rows],
-                reason=f"Imported from {printable(name)}",
-            )
-        except Refused as refusal:
-            _place_problems(refusal.problems, rows, table, kind)
+        remarks: dict[str, list[str]] = defaultdict(list)
+        for some in _batches(rows, kind):
+            try:
+                outcome = kind.save(
+                    facility=facility,
+                    actor=replace(actor, source="import"),
+                    rows=[row for _, row in some],
+                    reason=f"Imported from {printable(name)}",
+                )
+            except Refused as refusal:
+                _place_problems(refusal.problems, some, table, kind)
+                continue
+            report.added += len(outcome.added)
+            report.changed += len(outcome.changed)
+            report.unchanged += outcome.unchanged
+            for entry, (_, row) in zip(outcome.entries, some, strict=True):
+                for words in _remarks(kind, entry, row):
+                    remarks[words].append(str(entry))
         if table.faults:
-            report.faults = sorted(table.faults, key=lambda fault: fault.place or Place("", 0))
+            report.faults = sorted(
+                dict.fromkeys(table.faults), key=lambda fault: fault.place or Place("", 0)
+            )
             raise FileRefused(report)
         trail = AuditEntry.objects.filter(facility=facility.code, id__gt=last).order_by("id")
-        _count(report, outcome, rows, kind, trail)
-        after = load_plant(facility) if dry_run and (outcome.added or outcome.changed) else None
+        _describe(report, trail, remarks)
+        after = load_plant(facility) if dry_run and trail.exists() else None
         transaction.set_rollback(dry_run)
     report.saved = not dry_run
     if before and after:
@@ -109,36 +122,43 @@ def _place_problems(
     table.faults += [Fault(missing(name)) for name in sorted(absent)]
 
 
-def _count(
-    report: Report, outcome: Outcome[Any], rows: list[Placed], kind: Kind[Any], trail: Any
-) -> None:
-    changes = trail.filter(kind=kind.name, action="changed")
-    report.added, report.unchanged = len(outcome.added), outcome.unchanged
+def _batches(rows: list[Placed], kind: Kind[Any]) -> Iterator[list[Placed]]:
+    """Records go a batch at a time, to bound memory. Rows with one reference stay together.
+
+    The register goes whole, since a tag may name a parent that stands further down.
+    """
+    batch: list[Placed] = []
+    for placed in rows:
+        full = len(batch) >= BATCH and kind.key == "reference"
+        if full and placed[1].get(kind.key) != batch[-1][1].get(kind.key):
+            yield batch
+            batch = []
+        batch.append(placed)
+    yield batch
+
+
+def _remarks(kind: Kind[Any], entry: Any, row: dict[str, Any]) -> Iterator[str]:
+    """Where a record does not count as its row would lead the user to think."""
+    if "voided" in kind.columns and entry.voided != bool(row.get("voided")):
+        if entry.voided:
+            yield "Voided here, and not brought back by the file"
+        else:
+            yield "Not voided, since that is for an engineer in review"
+    if kind is FAILURES and not entry.voided:
+        if row.get("classification") not in (None, entry.counted_as):
+            yield "The class that we hold stands, not the file's"
+        if not entry.counted_as:
+            yield "Without a mode or class, so not counted until reviewed"
+
+
+def _describe(report: Report, trail: QuerySet[AuditEntry], remarks: dict[str, list[str]]) -> None:
+    changes = trail.filter(kind=report.kind, action="changed")
     report.voided = changes.filter(before__voided=False, after__voided=True).count()
-    report.changed = len(outcome.changed) - report.voided
+    report.changed -= report.voided
     for some in (changes, trail.filter(action="added")):
-        report.examples += some.values("action", "kind", "key", "before", "after")[:EXAMPLES]
-    if "voided" not in kind.columns:
-        return
-    saved = [(entry, row) for entry, (_, row) in zip(outcome.entries, rows, strict=True)]
-    notes = {
-        "Voided here, and not brought back by the file": [
-            entry for entry, row in saved if entry.voided and not row.get("voided")
-        ],
-        "Not voided, since that is for an engineer in review": [
-            entry for entry, row in saved if row.get("voided") and not entry.voided
-        ],
-    }
-    if kind is FAILURES:
-        notes["The class that we hold stands, not the file's"] = [
-            entry
-            for entry, row in saved
-            if row.get("classification") not in (None, entry.counted_as)
-        ]
-        notes["Without a mode or class, so not counted until reviewed"] = [
-            entry for entry, _ in saved if not entry.counted_as and not entry.voided
-        ]
-    for words, entries in notes.items():
-        if entries:
-            more = f" and {len(entries) - 10} more" * (len(entries) > 10)
-            report.notes.append(f"{words}: {', '.join(map(str, entries[:10]))}{more}.")
+        report.examples += map(
+            dict, some.values("action", "kind", "key", "before", "after")[:EXAMPLES]
+        )
+    for words, keys in remarks.items():
+        more = f" and {len(keys) - 10} more" * (len(keys) > 10)
+        report.notes.append(f"{words}: {', '.join(keys[:10])}{more}.")

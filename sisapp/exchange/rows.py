@@ -140,8 +140,9 @@ def _records(
         if merger and len(own) > 1:
             report.merged += len(own) - 1
             own = [merger.merge(own)]
-        prepared += [(place, row | {"reference": own[0][1]["reference"]}) for place, row in own[1:]]
-        prepared.append(own[0])
+        for _, row in own[1:]:
+            row["reference"] = own[0][1]["reference"]
+        prepared += own
 
     # A notification stays while any of its rows does.
     voiding: dict[str, Placed] = {}
@@ -155,4 +156,4 @@ def _records(
                 {"reference": reference, "voided": True, "void_reason": reason},
             )
     report.cancelled = len(cancelled) - len(voiding)
-    return sorted([*prepared, *voiding.values()], key=lambda placed: placed[0])
+    return [*prepared, *voiding.values()]

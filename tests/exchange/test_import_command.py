@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 from django.core.management import CommandError
-from sisapp.followup.status import status_json
 
 from sisapp.accounts.models import AuditEntry
+from sisapp.followup.status import status_json
 from sisapp.records.kinds import FAILURES, TESTS
 from sisapp.records.models import FailureReport
 from sisapp.records.review import review
@@ -197,3 +197,14 @@ def test_a_sif_file_without_structure_keeps_the_groups_and_one_with_a_fault_name
             "sifs",
             "sif,subsystem,voting,tag\nSIF-029,sensor,1oo1,27-PST-0001\nSIF-029,final,1oo1,X",
         )
+
+
+def test_a_file_of_several_batches_is_still_all_or_nothing(load, plant, monkeypatch):
+    monkeypatch.setattr("sisapp.exchange.importing.BATCH", 1)
+    content = "reference,tag,date,result\n" + "".join(
+        f"{n},27-PST-0001,2024-01-0{n},pass\n" for n in "123"
+    )
+    with pytest.raises(CommandError, match="row 5, column reference, value '2': 2 stands twice"):
+        load("tests", content + "2,27-PST-0002,2024-01-02,pass")
+    assert not TESTS.all(plant).exists()
+    assert "3 added" in load("tests", content)

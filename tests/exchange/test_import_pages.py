@@ -1,16 +1,20 @@
+import os
 from datetime import timedelta
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection
 from django.utils import timezone
 from playwright.sync_api import expect
 
+from sisapp.celery import app
 from sisapp.exchange import tasks
 from sisapp.exchange.mapping import mapping_of
 from sisapp.exchange.models import Upload
 from sisapp.records.kinds import FAILURES
 from sisapp.records.models import FailureReport
 from tests.exchange.files import MANY_VALVES, REPORTS, ROWS, xlsx
+from tests.operations.processes import Redis, Site
 
 IMPORT = "/f/NORTH/import/"
 
@@ -128,3 +132,31 @@ def test_a_long_import_runs_in_the_background_from_upload_to_result(plant, page_
     page.get_by_role("button", name="Import the file").click()
     expect(page.get_by_role("heading", name="Imported")).to_be_visible(timeout=30_000)
     assert FailureReport.objects.count() == 48
+
+
+@pytest.mark.services
+@pytest.mark.django_db(transaction=True)
+def test_a_real_worker_previews_a_large_upload(plant, client_as, settings, monkeypatch, tmp_path):
+    database = connection.settings_dict
+    url = os.environ.get("DATABASE_URL", "")
+    url = f"{url.rpartition('/')[0]}/{database['NAME']}" if url else f"sqlite:///{database['NAME']}"
+    redis = Redis(tmp_path)
+    redis.start()
+    site = Site(tmp_path, DATABASE_URL=url, REDIS_URL=redis.url)
+    try:
+        worker = site.worker()
+        settings.REDIS_URL = redis.url
+        monkeypatch.setattr(tasks, "AT_ONCE_BYTES", 0)
+        with app.connection_for_write(redis.url) as broker:
+            monkeypatch.setattr(
+                tasks.run_upload,
+                "delay",
+                lambda *args: tasks.run_upload.apply_async(args, connection=broker),
+            )
+            client = client_as("reporter")
+            preview(client, upload(client, MANY_VALVES))
+        worker.wait_for(r"run_upload\S* succeeded")
+    finally:
+        for process in (*site.processes, redis.process):
+            process.kill()
+    assert Upload.objects.get().report["added"] == 40
