@@ -43,7 +43,7 @@ class TagTable(Table):
     today = Figure("In force (months)", accessor="in_force__test_months")
     months = Figure("Planned (months)", accessor="planned__test_months")
     hours_saved = Figure("Saves (h a year)")
-    reason = tables.Column("Why not longer")
+    reason = tables.Column("Why this interval")
 
     def render_tag(self, value: str) -> str:
         return _link("tags-detail", self, value)
