@@ -36,7 +36,7 @@ class Swing(NamedTuple):
 
 
 def group_name(sif: Sif, index: int) -> str:
-    subsystem = sif.groups[index]["subsystem"]
+    subsystem: str = sif.groups[index]["subsystem"]
     name = SUBSYSTEM_NAMES.get(subsystem, subsystem)
     several = sum(group["subsystem"] == subsystem for group in sif.groups) > 1
     return f"{name} (group {index + 1})" if several else name

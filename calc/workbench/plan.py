@@ -149,7 +149,8 @@ class _Planner:
             elif view.limit is None:
                 found[sif] = "It has no target."
             elif not self._within(view):
-                found[sif] = "It is over its limit even at the shortest listed interval."
+                share = f"{self.margin * 100:g} % of " if self.margin < 1 else ""
+                found[sif] = f"It is over {share}its limit even at the shortest listed interval."
                 if locked := [n for n in self.mains[sif] if n in self._block(n).locked]:
                     found[sif] += f" Locked: {', '.join(locked)}."
         return found

@@ -40,7 +40,7 @@ def test_the_command_prints_only_json_whatever_the_solver_prints(valves, capfd, 
 
 def test_the_command_names_what_no_plan_can_save_and_refuses_a_bad_margin(valves, capsys):
     call_command("plan", facility="NORTH", margin=0.1)
-    assert "No plan can save A" in capsys.readouterr().out
+    assert "No plan can save A. It is over 10 % of its limit" in capsys.readouterr().out
     with pytest.raises(CommandError, match="margin"):
         call_command("plan", facility="NORTH", margin=1.5)
 

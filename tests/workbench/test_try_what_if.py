@@ -72,6 +72,10 @@ def test_an_added_channel_goes_to_the_editor_for_its_tags(valves, client_as):
     assert 'name="g0.2.0" value=""' in client.get("/f/NORTH/sifs/A/edit/?voting-0=1oo3").text
 
 
+def test_a_smaller_voting_names_the_tags_that_it_takes_out(valves, client_as):
+    assert "Taken out of the SIF: XV-2." in client_as("viewer").get(PAGE, {"voting-0": "1oo1"}).text
+
+
 def test_intervals_become_a_revision_that_awaits_approval(valves, client_as):
     form = {"title": "Partial stroke", "reason": "Restores A"}
     client_as("engineer").post(f"{PAGE}raise/?{PARTIAL}=3", form)

@@ -31,7 +31,7 @@ class EquipmentForm(forms.Form):
         super().__init__({"installed": timezone.localdate(), **data})
         self.facility = facility
         names: dict[str, str] = {}
-        mates = defaultdict(set)
+        mates: dict[str, set[str]] = defaultdict(set)
         for channel in channels_of(groups):
             for name in channel:
                 names.setdefault(fold(name), name)

@@ -101,7 +101,7 @@ def editor(request: FacilityRequest, key: str | None = None) -> HttpResponse:
     action = request.POST.get("do")
     focus = draft.act(groups, action) if action else ""
     equipment = EquipmentForm(request.POST.dict(), facility, groups)
-    context = {
+    context: dict[str, Any] = {
         "entry": entry,
         "groups": [draft.shown(group, f"g{index}") for index, group in enumerate(groups)],
         "subsystems": SUBSYSTEM_NAMES,

@@ -93,6 +93,7 @@ def what_if(request: FacilityRequest, key: str) -> HttpResponse:
         "steps": sum(map(bool, (structure, trial.intervals, trial.rates))),
         "seen": version_of(entry),
         "stale": status.stale,
+        "dropped": sorted(set(sif.tags) - set(tried.sif.tags)),
         "absent": [n for n in sif.tags if not functions.plant.tags[n].installed_on(status.as_of)],
     }
     return render(request, "studies/whatif/what_if.html", context)
