@@ -27,7 +27,7 @@ ROLES = [
     (Role.VIEWER, "Viewer: reads everything"),
     (Role.REPORTER, "Reporter: also reports failures, tests and other records"),
     (Role.ENGINEER, "Engineer: also reviews reports, and edits tags and SIFs"),
-    (Role.APPROVER, "Approver: also accepts intervals, and manages members"),
+    (Role.APPROVER, "Approver: also approves intervals, and manages members"),
 ]
 
 
@@ -78,10 +78,10 @@ def _address(record: Membership) -> str:
 
 class MemberTable(Table):
     username = Key("Username", accessor="user__username", linkify=_address)
-    name = tables.Column(accessor="user__get_full_name", order_by="user__last_name")
+    name = tables.Column("Name", accessor="user__get_full_name", order_by="user__last_name")
     email = tables.Column("E-mail address", accessor="user__email")
     role = tables.Column()
-    account = tables.Column(accessor="user", order_by="user__is_service")
+    account = tables.Column("Account", accessor="user", order_by="user__is_service")
 
     def render_account(self, value: User) -> str:
         if not value.is_active:

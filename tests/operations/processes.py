@@ -138,7 +138,11 @@ class Postgres:
 class Answer(NamedTuple):
     status: int
     headers: http.client.HTTPMessage
-    text: str
+    body: bytes
+
+    @property
+    def text(self):
+        return self.body.decode()
 
     @property
     def json(self):
@@ -189,7 +193,7 @@ class Site:
                 method or ("GET", "POST")[body is not None], path, body, headers or {}
             )
             answer = connection.getresponse()
-            return Answer(answer.status, answer.headers, answer.read().decode())
+            return Answer(answer.status, answer.headers, answer.read())
         finally:
             connection.close()
 
