@@ -202,6 +202,7 @@ TEMPLATES = [
     }
 ]
 FORM_RENDERER = "sisapp.core.forms.Renderer"
+FILTERS_EMPTY_CHOICE_LABEL = "All"
 DJANGO_TABLES2_TEMPLATE = "parts/table.html"
 STATIC_URL = "static/"
 STATICFILES_DIRS = [ASSET_DIR / "static"]
@@ -223,8 +224,7 @@ CONTENT_SECURITY_POLICY = {
 
 TIME_ZONE = env.str("SISAPP_TIME_ZONE", "") or get_localzone_name() or "UTC"
 USE_I18N = False
-DATE_FORMAT = SHORT_DATE_FORMAT = "Y-m-d"
-DATETIME_FORMAT = SHORT_DATETIME_FORMAT = "Y-m-d H:i"
+FORMAT_MODULE_PATH = "sisapp.core.locale"
 
 # REST API
 

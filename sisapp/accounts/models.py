@@ -1,3 +1,5 @@
+from collections.abc import Iterator
+
 from django.contrib.auth.models import AbstractUser
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
@@ -71,7 +73,17 @@ class AuditEntry(models.Model):
 
     @property
     def changes(self) -> list[tuple[str, object, object]]:
-        """(field, before, after) for each field that differs."""
-        before, after = self.before or {}, self.after or {}
+        """(field, before, after) for each value that differs, such as `groups.2.voting`."""
+        before, after = dict(_leaves(self.before or {})), dict(_leaves(self.after or {}))
         pairs = ((name, before.get(name), after.get(name)) for name in before | after)
         return [(name, old, new) for name, old, new in pairs if old != new]
+
+
+def _leaves(value: object, place: str = "") -> Iterator[tuple[str, object]]:
+    if isinstance(value, list) and not any(isinstance(each, dict | list) for each in value):
+        yield place, ", ".join(map(str, value)) or None
+    elif isinstance(value, dict | list):
+        for name, inner in value.items() if isinstance(value, dict) else enumerate(value, 1):
+            yield from _leaves(inner, f"{place}.{name}" if place else str(name))
+    else:
+        yield place, value

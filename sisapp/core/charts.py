@@ -22,6 +22,7 @@ Figure = dict[str, Any]
 def figure(traces: list[dict[str, Any]], *, height: int = 300, **layout: Any) -> Figure:
     """A figure for the `chart` tag. Pass users' text through `label`."""
     axis = {"gridcolor": GRID, "zerolinecolor": GRID, "automargin": True, "exponentformat": "e"}
+    axis["ticklabelstandoff"] = 6
     return {
         "data": traces,
         "layout": {

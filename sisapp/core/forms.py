@@ -34,7 +34,7 @@ class NumberField(forms.FloatField):
     def prepare_value(self, value: Any) -> Any:
         return formats.plain(value) if isinstance(value, float) else value
 
-    def to_python(self, value: Any) -> float | None:
+    def to_python(self, value: Any) -> Any:
         if isinstance(value, str):
             whole, comma, decimals = value.strip().partition(",")
             if comma and len(decimals) == 3 and decimals.isdigit() and whole.strip("-0"):

@@ -61,6 +61,15 @@ class SearchForm(forms.Form):
     search = forms.CharField(label="Search", required=False, widget=forms.SearchInput)
 
 
+class YesNo(django_filters.BooleanFilter):
+    """Django calls the blank choice "Unknown"; in a filter it means all."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        widget = forms.NullBooleanSelect()
+        widget.choices = [("unknown", "All"), ("true", "Yes"), ("false", "No")]
+        super().__init__(*args, widget=widget, **kwargs)
+
+
 class Day(django_filters.DateFilter):
     def __init__(self, field_name: str, lookup_expr: str, label: str) -> None:
         widget = forms.DateInput({"type": "date"})

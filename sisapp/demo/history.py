@@ -24,7 +24,7 @@ EVERYDAY = [
     ("Pressure transmitter", "ERO", TEST, 1, "Did not reach the trip point"),
     ("Pressure transmitter", "NOO", ALARM, 6, "Loop fault alarm"),
     ("Temperature transmitter", "SPO", ALARM, 2, "Loose terminal gave a trip"),
-    # Three times the 1.9 expected: this is what costs two SIFs their SIL.
+    # Four times the 1.9 expected: this is what costs three SIFs their SIL.
     ("Level transmitter", "LOO", TEST, 4, "Impulse line plugged with wax"),
     ("Level transmitter", "ERO", CASUAL, 3, "Reading frozen while the level moved"),
     ("Level transmitter", "NOO", ALARM, 5, "Lost echo alarm"),

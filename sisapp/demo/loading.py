@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 from importlib.resources import files
+from itertools import islice
 from typing import Any
 
 from django.db import transaction
@@ -21,6 +22,8 @@ from sisapp.records.review import review
 from sisapp.register.facilities import create_facility
 from sisapp.register.kinds import SIFS, TAGS, TYPES
 from sisapp.register.models import Facility
+from sisapp.studies.saved.kinds import STUDY_KINDS
+from sisapp.studies.saved.service import STUDIES, apply_study
 
 ENGINEER = Actor("demo engineer", "command", Role.APPROVER)
 TECHNICIAN = Actor("demo technician", "command", Role.REPORTER)
@@ -59,6 +62,25 @@ def _platform(code: str) -> None:
         findings = FINDINGS.get(report.description, {})
         review(facility=facility, actor=ENGINEER, reference=report.reference, **findings)
     _decide(facility, platform, today)
+    _study(facility)
+
+
+def _study(facility: Facility) -> None:
+    """One saved study of each kind that has an example, and a risk graph that sets a target."""
+    rows = [
+        {"reference": f"STUDY-{number}", "kind": kind, "title": title, "inputs": inputs}
+        for number, kind in enumerate(("lopa", "fmea", "interval", "chain", "function"), 2)
+        for _, title, inputs in islice(STUDY_KINDS[kind].examples(), 1)
+    ]
+    graph = {
+        "reference": "STUDY-1",
+        "kind": "risk_graph",
+        "title": "Liquid carry-over from the inlet separator",
+        "sif": "PSD-02",
+        "inputs": {"consequence": "CB", "occupancy": "FB", "avoidance": "PB", "demand_rate": "W2"},
+    }
+    STUDIES.save(facility=facility, actor=ENGINEER, rows=[graph, *rows])
+    apply_study(facility=facility, actor=ENGINEER, reference="STUDY-1")
 
 
 def _decide(facility: Facility, platform: Platform, today: date) -> None:

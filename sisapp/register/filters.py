@@ -37,7 +37,7 @@ class TypeFilter(KeyFilter):
             return [("", "All"), *types.values_list("type", "type")]
 
         field = super().field
-        field.widget = forms.Select(choices=choices)
+        field.widget = forms.Select(choices=choices)  # type: ignore[arg-type]
         return field
 
 

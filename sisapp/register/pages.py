@@ -45,7 +45,7 @@ def kind_list(
     code, actions = request.facility.code, []
     if request.actor.can(kind.role):
         actions = [
-            ("Import", f"/f/{code}/import/?kind={kind.name}"),
+            ("Import", f"{reverse('import', args=[code])}?kind={kind.name}"),
             (f"Add {kind.singular}", reverse(f"{kind.name}-new", args=[code])),
         ]
     return list_page(

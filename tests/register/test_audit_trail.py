@@ -17,3 +17,11 @@ def test_a_change_by_api_shows_who_and_what(plant, api_as, client_as):
     assert (entry["before"]["beta"], entry["after"]["beta"]) == (0.05, 0.1)
     assert "0.05 → 0.1" in client_as("viewer").get("/f/NORTH/audit/").text
     assert "beta: 0.05 → 0.1" in client_as("viewer").get("/f/NORTH/audit/?export=csv").text
+
+
+def test_a_change_inside_a_sifs_groups_is_shown_by_its_place(plant, api_as):
+    api, address = api_as("engineer"), "/api/v1/facilities/NORTH/sifs/SIF-101/"
+    groups = api.get(address).json()["groups"]
+    groups[0]["voting"] = "1oo3"
+    api.patch(address, {"groups": groups})
+    assert AuditEntry.objects.first().changes == [("groups.1.voting", "2oo3", "1oo3")]

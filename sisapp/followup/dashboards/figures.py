@@ -40,7 +40,7 @@ def rates_against_design(populations: Sequence[Mapping[str, Any]]) -> Figure:
         "type": "bar",
         "orientation": "h",
         "x": ratios,
-        "y": [f"{label(p['type'])} " for p in ordered],
+        "y": [label(p["type"]) for p in ordered],
         "text": [f"{ratio:.2f}×" for ratio in ratios],
         "textposition": "inside",
         "insidetextanchor": "start",
@@ -50,11 +50,11 @@ def rates_against_design(populations: Sequence[Mapping[str, Any]]) -> Figure:
     }
     return figure(
         [bars],
-        height=70 + 23 * len(ordered),
+        height=70 + 28 * len(ordered),
         shapes=[_line("x", 1, "Design rate", charts.INK)],
         showlegend=True,
         xaxis={"ticksuffix": "×", "range": [0, max(1, *ratios) * 1.05]},
-        yaxis={"type": "category", "dtick": 1},
+        yaxis={"type": "category", "dtick": 1, "showgrid": False},
     )
 
 
@@ -69,7 +69,7 @@ def budget_bars(views: Mapping[str, Sequence[Budget]]) -> Figure:
             "type": "bar",
             "orientation": "h",
             "name": title,
-            "y": [f"{view} " for view in shares],
+            "y": list(shares),
             "x": [each[name] for each in shares.values()],
             "marker": {"color": _COLOURS[name], "line": {"color": "#fff", "width": 1}},
             "hovertemplate": f"{title}: %{{x:.0%}} of the limit<extra></extra>",
@@ -118,7 +118,7 @@ def curve_over_bands(curve: Curve, mean: float) -> Figure:
             **{"xref": "paper", "x0": 0, "x1": 1, "y0": sil_limit(sil) / 10, "y1": sil_limit(sil)},
             "fillcolor": "#eef2f6" if sil % 2 else "#fff",
             "line": {"width": 0},
-            "label": {"text": f"SIL {sil}", "textposition": "top left"},
+            "label": {"text": f"SIL {sil}", "textposition": "top right"},
         }
         for sil in SILS
         if bottom < -sil <= top

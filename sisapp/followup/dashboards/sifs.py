@@ -55,7 +55,7 @@ class SifTable(Table):
 
 
 class SifListFilters(SifFilters):
-    state = django_filters.ChoiceFilter("status__state", choices=STATES.items(), label="Status")
+    state = django_filters.ChoiceFilter("status__state", choices=[*STATES.items()], label="Status")
 
 
 @facility_page()

@@ -83,6 +83,7 @@ class Kind(Generic[M]):
     singular: ClassVar[str]
     plural: ClassVar[str]
     role: ClassVar[Role] = Role.ENGINEER
+    affects_status: ClassVar[bool] = True
     columns: ClassVar[tuple[str, ...]]  # what a row may hold; the key comes first
     derived: ClassVar[tuple[str, ...]] = ()  # fields that are shown and audited, and ours to set
     filters: ClassVar[type[django_filters.FilterSet]]
@@ -132,7 +133,7 @@ class Kind(Generic[M]):
         self, *, facility: Facility, actor: Actor, rows: Sequence[Row], reason: str = ""
     ) -> Outcome[M]:
         """Save every row, or raise `Refused` with every problem and save none."""
-        with change(facility, actor, self.role) as current:
+        with change(facility, actor, self.role, affects_status=self.affects_status) as current:
             problems: list[Problem] = []
             drafts, entries = self._read(facility, rows, problems)
             faulty = {problem.index for problem in problems}

@@ -139,7 +139,8 @@ class Entry(models.Model):
 
 def find(rows: models.QuerySet[Any], field: str, keys: Collection[str]) -> dict[str, Any]:
     """Like `in_bulk`, for a field that is unique only within a facility."""
-    found, waiting = {}, iter(keys)
+    found: dict[str, Any] = {}
+    waiting = iter(keys)
     while some := list(islice(waiting, 5000)):
         found |= {
             getattr(row, field): row for row in rows.filter(**{f"{field}__in": some}).order_by()

@@ -1,0 +1,24 @@
+from sisapp.demo import load_demo
+from sisapp.followup.status import status_json
+from sisapp.register.models import Facility, Tag
+
+
+def test_the_demo_has_its_size_and_its_stories_and_loads_once(db):
+    load_demo()
+    demo = Facility.objects.get(code="DEMO")
+    load_demo()
+    assert Facility.objects.get(code="DEMO").revision == demo.revision
+    assert "invented" in demo.description
+
+    tags = Tag.objects.filter(facility=demo)
+    assert 750 <= tags.count() <= 850
+    assert set(tags.values_list("type__group__number", flat=True)) == set(range(1, 11))
+    status = status_json(demo)
+    assert 55 <= len(status["sifs"]) <= 65
+    assert all(sif["design"]["met"] for sif in status["sifs"])
+    lost = [sif["sif"] for sif in status["sifs"] if sif["state"] != "met"]
+    assert lost == ["PSD-02", "PSD-17", "PSD-27"]
+    assert [flag["tags"] for flag in status["repeat_failures"]] == [["23-BDV-1004"]]
+    (gas,) = (each for each in status["populations"] if each["type"] == "IR point gas detector")
+    assert gas["intervals"][0]["proposed_months"] == 12
+    assert len(status_json(Facility.objects.get(code="EXAMPLE"))["sifs"]) == 4
