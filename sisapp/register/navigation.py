@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.http import HttpRequest
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 
 from sisapp import __version__
 from sisapp.accounts.models import Role
@@ -48,10 +48,7 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
     for heading, items in MENU.items():
         for label, route, role, others in items:
             if actor.can(role):
-                try:
-                    address = reverse(route, args=[facility.code])
-                except NoReverseMatch:
-                    continue
+                address = reverse(route, args=[facility.code])
                 under = (address, *(root + other for other in others))
                 current = (
                     request.path == root if address == root else request.path.startswith(under)
