@@ -8,7 +8,7 @@ from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.plumbing import ResolvedComponent
 from rest_framework import serializers
 
-from sisapp.core.api import ErrorSerializer
+from sisapp.core.api import ErrorSerializer, Pagination
 
 
 class Schema(AutoSchema):
@@ -21,6 +21,11 @@ class Schema(AutoSchema):
                 "content": {"application/json": {"schema": error}},
             }
         return operation
+
+    def get_paginated_name(self, serializer_name: str) -> str:
+        """The same rows may be paged in two ways, and each needs its own name."""
+        way = type(self._get_paginator())
+        return f"{serializer_name}{'Page' if way is Pagination else way.__name__}"
 
 
 class Shaped(serializers.JSONField):

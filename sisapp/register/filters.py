@@ -1,6 +1,6 @@
 """Filters that lists and the API have in common. They name things by key, never by id."""
 
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import django_filters
@@ -41,21 +41,26 @@ class TypeFilter(KeyFilter):
         return field
 
 
+class MomentField(django_filters.fields.IsoDateTimeField):
+    def to_python(self, value: Any) -> datetime | None:
+        if (moment := super().to_python(value)) is None:
+            return None
+        if not 1900 <= moment.year < 9000:
+            raise forms.ValidationError(f"The year {moment.year} cannot be right.")
+        return moment.astimezone(UTC)  # PostgreSQL refuses an offset of 16 hours or more.
+
+
 class ChangedSince(django_filters.IsoDateTimeFilter):
+    field_class = MomentField
+
     def __init__(self) -> None:
         super().__init__(
             "updated_at",
             "gte",
             widget=forms.HiddenInput,
-            validators=[_check_year],
             help_text="Only what was added or changed at or after this moment. "
             "Send the last answer's `next_changed_since` to miss nothing.",
         )
-
-
-def _check_year(moment: datetime) -> None:
-    if not 1900 <= moment.year < 9000:
-        raise forms.ValidationError(f"The year {moment.year} cannot be right.")
 
 
 class TagsChangedSince(ChangedSince):

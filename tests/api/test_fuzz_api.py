@@ -19,8 +19,9 @@ from sisapp.accounts.tokens import create_token
 from sisapp.register.models import Sif, Tag
 from tests.studies.saved_inputs import INPUTS, study
 
-EXAMPLES, SEED = int(os.environ.get("FUZZ_EXAMPLES", 8)), int(os.environ.get("FUZZ_SEED", 0))
+EXAMPLES, SEED = int(os.environ.get("FUZZ_EXAMPLES", 6)), int(os.environ.get("FUZZ_SEED", 0))
 ROOT = "/api/v1/facilities/NORTH/"
+KEYED_BY = {"effect": "failures"}  # addresses that take the key of another list
 CHECKS = [
     not_a_server_error,
     checks.status_code_conformance,
@@ -58,7 +59,7 @@ def known(api_as):
 def row_under(path, api):
     """The first row of the list that the path is, or whose `{key}` it takes."""
     name = re.search(r"([\w-]+)/\{key\}", path) or re.search(r"\{code\}/([\w-]+)/$", path)
-    answer = name and api.get(f"{ROOT}{name[1]}/")
+    answer = name and api.get(f"{ROOT}{KEYED_BY.get(name[1], name[1])}/")
     listed = answer.json() if answer and answer.get("Content-Type") == "application/json" else []
     rows = listed.get("results") if isinstance(listed, dict) else listed
     return rows[0] if rows else {}

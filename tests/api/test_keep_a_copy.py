@@ -74,3 +74,10 @@ def test_changes_between_pages_skip_no_row_and_come_next_time(api_as, valves):
     later = api.get(URL, {"changed_since": second["next_changed_since"]}).json()
     assert references(later) == ["WO-1"]
     assert references(api.get(URL, {"page_size": 3, "page": 2}).json()) == ["WO-4"]
+
+
+@pytest.mark.parametrize(
+    ("moment", "status"), [("2024-01-01T00:00-18:56", 200), ("0001-01-01T00:00+05:00", 400)]
+)
+def test_an_odd_moment_is_read_or_refused(api_as, moment, status):
+    assert api_as("viewer").get(URL, {"changed_since": moment}).status_code == status

@@ -1,11 +1,9 @@
-"""The pictures that several kinds of study share."""
+"""Lays out the event tree and the risk graph."""
 
 from collections.abc import Sequence
 from itertools import groupby
 from textwrap import wrap
 from typing import Any, NamedTuple
-
-from sisapp.core import charts
 
 ROOT, STEP, ROW, LINE = 24, 118, 30, 15
 
@@ -67,15 +65,3 @@ def draw_tree(
         "texts": [text for text in texts if text[2]],
         "boxes": boxes,
     }
-
-
-def pfd_curve(hours: list[float], pfd: list[float], mean: float | None = None) -> charts.Figure:
-    traces: list[dict[str, Any]] = [{"x": hours, "y": pfd, "name": "PFD(t)", "mode": "lines"}]
-    if mean is not None:
-        line = {"x": [hours[0], hours[-1]], "y": [mean, mean], "line": {"dash": "dash"}}
-        traces.append(line | {"name": "PFDavg", "mode": "lines"})
-    return charts.figure(
-        traces,
-        xaxis={"title": {"text": "Hours"}, "exponentformat": "none"},
-        yaxis={"title": {"text": "PFD"}, "rangemode": "tozero"},
-    )

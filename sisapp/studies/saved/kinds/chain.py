@@ -1,9 +1,10 @@
 from calc import StudyError, limits
+from calc.analysis import Curve
 from calc.chain import Chain, solve_chain
 from calc.studies.decimals import typed
 from sisapp.core.formats import scientific
+from sisapp.followup.dashboards.figures import curve_over_bands
 from sisapp.register.models import Facility
-from sisapp.studies.saved.drawing import pfd_curve
 from sisapp.studies.saved.inputs import Inputs, Number, StudyKind, Values, name, rows, switch
 
 
@@ -70,9 +71,10 @@ def _calculate(inputs: Values, facility: Facility) -> Values:
 
 
 def _show(inputs: Values, result: Values, facility: Facility) -> Values:
+    curve, mean = result["curve"], result["pfd_avg"]
     return {
         "states": [each | {"share": result["states"][each["name"]]} for each in inputs["states"]],
-        "curve": result["curve"] and pfd_curve(**result["curve"], mean=result["pfd_avg"]),
+        "curve": curve and mean and curve_over_bands(Curve(**curve), mean),
     }
 
 

@@ -7,13 +7,12 @@ from typing import Any
 from rest_framework import serializers
 
 from calc import Element, Study, StudyError, calculate, dump_study
-from calc.analysis import Analysis
 from calc.model import ELEMENT_RANGES, names_in
 from calc.studies.notation import SIGNS, read_structure, write_structure
 from sisapp.core.formats import scientific
+from sisapp.followup.dashboards.explain import analysis_context
 from sisapp.register.models import Facility, Method
 from sisapp.studies.calculations import examples
-from sisapp.studies.saved.drawing import pfd_curve
 from sisapp.studies.saved.inputs import (
     Inputs,
     Number,
@@ -108,13 +107,13 @@ def _calculate(inputs: Values, facility: Facility) -> Values:
 
 
 def _show(inputs: Values, result: Values, facility: Facility) -> Values:
-    curve = None
-    with suppress(StudyError):  # `exact` cannot draw all that `simulation` can calculate.
-        curve = pfd_curve(*Analysis(_study(inputs)).curve(600))
+    analysis = {}
+    with suppress(StudyError):  # `exact` cannot analyse all that `simulation` can calculate.
+        analysis = analysis_context(_study(inputs))
     return {
         "method": Method(inputs["method"]).label,
         "subsystems": [row | result["subsystems"][row["name"]] for row in inputs["subsystems"]],
-        "curve": curve,
+        **analysis,
     }
 
 
