@@ -86,3 +86,18 @@ def test_many_tags_take_few_queries(api_as, plant, django_assert_max_num_queries
     api = api_as("viewer")
     with django_assert_max_num_queries(12):
         assert len(api.get(f"{ROOT}intervals/?page_size=1000").json()["results"]) == 231
+
+
+def test_approving_and_cancelling_a_revision_both_reach_the_feed(api_as, valves):
+    api = api_as("approver")
+    schedules = [{"tag": "XV-2", "test_months": 3}]
+    body = {"title": "Shorter", "reason": "Failures", "schedules": schedules, "effective": day(9)}
+    reference = api_as("engineer").post(f"{ROOT}revisions/", body).json()["reference"]
+    for decision, coming in (("approve", [3]), ("cancel", [])):
+        since = api.get(f"{ROOT}intervals/").json()["next_changed_since"]
+        api.post(f"{ROOT}revisions/{reference}/decision/", {"decision": decision, "note": "Agreed"})
+        [row] = api.get(f"{ROOT}intervals/", {"changed_since": since}).json()["results"]
+        assert (row["test_months"], [each["test_months"] for each in row["upcoming"]]) == (
+            6,
+            coming,
+        )

@@ -101,7 +101,7 @@ def test_the_demand_log_contradicts_a_lopa_once_chance_cannot_explain_it(api):
     assert api.post(f"{ROOT}demands/", [demand | row for row in rows[:2]]).status_code == 200
     assert findings(api) == []
     api.post(f"{ROOT}demands/", demand | rows[2])
-    assert "1.73e-3" in api.get(f"{URL}S-1/").json()["findings"][0]["message"]
+    assert "has had 2 since" in api.get(f"{URL}S-1/").json()["findings"][0]["message"]
 
 
 def test_coverage_goes_to_the_tags_rounded_down(api):

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from django.utils import timezone
 
 from calc.followup.rates import CLEARLY_ABOVE_CHANCE, chance_of_at_least
-from sisapp.core.formats import number, plain, scientific
+from sisapp.core.formats import number, percent, plain
 from sisapp.studies.saved.kinds import STUDY_KINDS
 
 if TYPE_CHECKING:
@@ -65,5 +65,5 @@ def _demand_findings(sif: Any, assumed_per_year: float) -> Iterator[Finding]:
             "demand_rate",
             f"The demand log contradicts this LOPA. It assumes {number(assumed_per_year)} demands "
             f"a year, but {sif} has had {count} since {start}. The chance of so many is "
-            f"{scientific(chance)}.",
+            f"{percent(chance)}.",
         )

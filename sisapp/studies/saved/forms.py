@@ -15,6 +15,7 @@ from rest_framework.fields import empty
 from sisapp.core.errors import Problem, Refused
 from sisapp.core.forms import Form, NumberField
 from sisapp.register.forms import form_field
+from sisapp.register.kinds import TAGS
 from sisapp.register.models import Facility
 from sisapp.studies.saved.inputs import StudyKind, Values
 from sisapp.studies.saved.service import STUDIES
@@ -106,6 +107,9 @@ class StudyForm(Form):
         meanings = kind.meanings(facility)
         self.single = [path for path in self.declared if path not in tables]
         self.fields |= {path: _box(self.declared[path], meanings) for path in self.single}
+        if typed := self.fields.get("inputs.type"):
+            listed = self.fields["inputs.type"] = form_field(TAGS.fields["type"], facility)
+            listed.label, listed.required = typed.label, False
         self.rows = {path: self._add_rows(path, table) for path, table in tables.items()}
         self.table_errors: dict[str, list[str]] = {path: [] for path in tables}
         self._kept: dict[str, str] = {}

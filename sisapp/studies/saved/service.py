@@ -69,6 +69,7 @@ class Studies(Kind[SavedStudy]):
         if len(own := held.filter(kind=CALIBRATION.name, withdrawn=False)) > 1:
             other = next((study for study in own if study not in moved), own[0])
             raise Refused(f"This facility has the calibration {other}. Edit or withdraw that.")
+        batch.change.flush()  # so that the trail has the cause before its effects
         graphs = held.filter(kind=RISK_GRAPH.name)
         rows = list(graphs.values("reference"))
         reason = f"Calibration {moved[0]} changed."
@@ -110,6 +111,7 @@ def _tags_named(study: SavedStudy) -> QuerySet[Tag]:
     types = EquipmentType.lookup(facility, [fold(type_)])
     if type_ and not types:
         raise Refused(f"Unknown equipment type “{type_}”.", "inputs.type")
+    study.inputs["type"] = str(types.get(fold(type_), ""))  # as the form's list spells it
     tags = Tag.lookup(facility, {fold(name) for name in names})
     if unknown := [name for name in names if fold(name) not in tags]:
         raise Refused(f"Unknown tag “{unknown[0]}”.", "inputs.tags")

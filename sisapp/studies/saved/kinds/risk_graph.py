@@ -91,6 +91,8 @@ def _calculate_graph(inputs: Values, facility: Facility) -> Values:
     row = graph.graph_row(*_path(inputs))
     outcome = graph.graph_outcome(row, inputs["demand_rate"], _table(calibration))
     verdict = _verdict(int(outcome) if outcome.isdigit() else 0, outcome != "b")
+    if outcome in ("a", "b"):
+        verdict["summary"] += f" ({outcome})"
     return {"row": row, "outcome": outcome, "calibration": own and str(own), **verdict}
 
 
