@@ -49,6 +49,7 @@ def known(api_as):
         "demands": {"reference": "R-1", "sif": sif, "date": "2025-01-01"},
         "bypasses": record | bypass,
         "outages": record,
+        "reports": {"start": "2024-01-01", "end": "2024-12-31"},
         "revisions": {"title": "Shorter", "reason": "Failures", "schedules": [schedule]},
         "studies": [study(kind, kind, sif) for kind in INPUTS],
     }.items():
@@ -118,6 +119,6 @@ def test_no_request_ends_in_a_server_error_or_breaks_the_schema(token, known, ap
         statuses, found = fuzz(operation, rows[operation.path], known, headers)
         faults += found
         if not statuses - {401, 403, 404}:
-            faults.append(f"{operation.label} was never reached")
+            faults.append(f"{operation.label} was never reached: add its key to `known`")
     if faults:
         pytest.fail("\n\n".join(faults), pytrace=False)
