@@ -1,7 +1,7 @@
 """Raising alerts from a status, each once, and acknowledging them."""
 
 from collections.abc import Collection, Iterator
-from itertools import pairwise
+from itertools import count, pairwise
 from typing import Any, NamedTuple
 
 from django.db.models import Max, QuerySet
@@ -74,7 +74,8 @@ def raise_alerts(facility: Facility, assessed: PlantStatus, **kwargs: Any) -> No
                 ended_at=now if cause.kind == Kind.SIF_REGAINED else None,
                 **cause._asdict(),
             )
-            for number, (cause, message) in enumerate(new.items(), last + 1)
+            # SIFs come first among the causes, and so at the top of an inbox that is newest first.
+            for number, (cause, message) in zip(count(last + len(new), -1), new.items())
         ]
         mail.post(facility, Alert.objects.bulk_create(raised, batch_size=500))
 

@@ -64,7 +64,7 @@ def sifs(facts: Facts) -> Section:
         Column("Name", "name"),
         *map(figure, ("SIL target", "SIL reached")),
         *(figure(name, scientific) for name in ("Limit", "Design", "Current", "Proposed")),
-        figure("Chance of met", formats.percent),
+        figure("Chance met", formats.percent),
         key("State"),
     )
     note = (

@@ -43,7 +43,7 @@ def methods(facts: Facts) -> Section:
         "SIF's own tighter target, and no other check fails. Missed: it is not under the limit. "
         "Limited: another check fails. Incomplete: a tag is not installed. Error: it cannot be "
         "calculated.",
-        "Chance of met": "The share of seeded draws from the rates' gamma distributions in "
+        "Chance met": "The share of seeded draws from the rates' gamma distributions in "
         "which the current figure is under the limit (our rule). It covers only the uncertainty "
         "of the rates.",
         "Other checks": f"Fault tolerance by {facility.get_architecture_route_display()}, from "

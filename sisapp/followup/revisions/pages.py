@@ -69,7 +69,7 @@ def revision_list(request: FacilityRequest) -> HttpResponse:
 
 
 def _text(label: str, *, required: bool, help_text: str = "") -> forms.CharField:
-    widget = forms.Textarea({"rows": 3})
+    widget = forms.Textarea({"rows": 3, "hx-preserve": True})
     return forms.CharField(
         label=label, required=required, help_text=help_text, max_length=5000, widget=widget
     )
