@@ -174,7 +174,7 @@ def test_an_empty_facility_has_a_report(facility):
 
 def test_only_an_engineer_issues_and_only_the_draft_that_was_read(plant, client_as):
     address, engineer = "/f/NORTH/new/report/", client_as("engineer")
-    form = {**YEAR, "action": "issue", "seen": engineer.get(address).context["seen"]}
+    form = {**YEAR, "action": "issue", "seen": engineer.post(address, YEAR).context["seen"]}
     assert "Draft: SIL follow-up report" in client_as("viewer").post(address, YEAR).text
     assert client_as("viewer").post(address, form).status_code == 403
     assert "you changed the period" in engineer.post(address, form | {"start": "2024-01-01"}).text

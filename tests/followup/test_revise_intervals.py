@@ -204,6 +204,18 @@ def test_going_beyond_the_proposal_is_pointed_out(plant, actor):
     ]
 
 
+def test_lengthening_is_warned_against_doubtful_records(plant, actor):
+    for day in (TODAY - timedelta(400), TODAY):
+        fail(plant, "27-XY-0020", day, "FTF")
+    fail(plant, "27-XSV-0021", TODAY, None)
+    assert raised(plant, actor("engineer"), {"27-XSV-0020": 9}).effect["cautions"] == [
+        "Shutdown valve: The rate of the auxiliary Solenoid valve tags, tested with these, is "
+        "above design.",
+        "Reports on this equipment that have no class, and may be DU: 1.",
+        "Repeated failures on 27-XY-0020.",
+    ]
+
+
 def test_a_program_raises_approves_and_reads_the_interval_back(plant, api_as, go_to):
     schedules = [{"tag": VALVE, "test_months": 4}]
     preview = api_as("engineer").post(f"{API}/revisions/preview/", {"schedules": schedules})

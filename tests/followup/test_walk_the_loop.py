@@ -79,6 +79,7 @@ def test_a_failed_test_leads_to_a_shorter_interval_and_into_the_report(plant, us
     page_as("engineer").goto("/f/NORTH/reports/")
     page.get_by_role("link", name="Draft a report").click()
     page.get_by_label("Engineer's conclusion").fill("SIF-029 was lost and regained.")
+    press("Show the draft")
     press("Issue the report")
     expect(page.get_by_role("heading", level=1)).to_contain_text("FR-0001")
     expect(main).to_contain_text("SIF-029 was lost and regained.")

@@ -51,7 +51,9 @@ def close_period(*, facility: Facility, actor: Actor, type_name: str, end: date)
             "lambda_updated": period.posterior.mean,
         }
         current.log("closed a period", TYPES.name, kind, after=figures)
-        return ClosedPeriod.objects.create(type=kind, closed_by=actor.name, **figures)
+        return ClosedPeriod.objects.create(
+            type=kind, closed_by=actor.name, closed_at=current.at, **figures
+        )
 
 
 def chain_of(kind: EquipmentType, periods: Iterable[Mapping[str, Any]]) -> dict[str, Any]:

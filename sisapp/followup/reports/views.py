@@ -81,7 +81,7 @@ def _usual_period() -> dict[str, Any]:
 def new_report(request: FacilityRequest) -> HttpResponse:
     """Anyone may draft, which saves nothing. Issuing checks the role itself."""
     facility, action = request.facility, request.POST.get("action")
-    form = ReportForm(posted(request) or {**_usual_period(), **request.GET.dict()})
+    form = ReportForm(posted(request), initial=_usual_period())
     context: dict[str, Any] = {"title": "Draft report", "form": form}
     if form.is_valid():
         values = form.cleaned_data

@@ -3,14 +3,17 @@
 import hashlib
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
-from calc.followup import Interval, PlantStatus, Scenario, Sif
+from calc.followup import Functions, Interval, Plant, Scenario, Sif
 from sisapp.core import formats
-from sisapp.followup.storing import compute
+from sisapp.followup.loading import followed_sifs
+from sisapp.followup.models import FacilityStatus
+from sisapp.followup.status import current_status, functions_for
 from sisapp.records.models import FailureReport
 from sisapp.register.models import Facility, IntervalChange
+from sisapp.register.models import Sif as SifEntry
 from sisapp.register.models.equipment import Schedule
 
 Effect = dict[str, Any]
@@ -42,54 +45,66 @@ def lengthens(old: Interval, new: Interval) -> bool:
 
 def effect_of(facility: Facility, schedules: Mapping[str, Schedule]) -> Effect:
     """With today's rates in use. The tags must be main tags of the facility."""
-    computed = compute(facility)
-    status, plant, today = computed.assessed, computed.assessed.plant, computed.status.as_of
-    new = {name: Interval(*schedule) for name, schedule in schedules.items()}  # type: ignore[arg-type]
-    moved = {name for name in plant.tags if plant.main_tag(name).name in new}
+    status = current_status(Facility.objects.get(pk=facility.pk))
+    touched = _sifs_with(status, schedules)
+    flagged = {
+        tag for flag in status.repeat_failures + status.common_causes for tag in flag["tags"]
+    }
+    functions = functions_for(status, touched, {*schedules, *flagged})
+    plant = functions.plant
+    new = {name: Interval._make(schedule) for name, schedule in schedules.items()}
     longer = {n for n in new if (old := plant.tags[n].interval) and lengthens(old, new[n])}
-
-    # Approved lengthenings count before their day. Shortenings do not: they can be cancelled.
-    coming, named = {}, set()
-    later = IntervalChange.objects.filter(tag__facility=facility, effective__gt=today)
-    for name, reference, *schedule in later.values_list("tag__tag", "revision", *Schedule._fields):
-        if (old := plant.tags[name].interval) and lengthens(old, Interval(*schedule)):
-            coming[name] = Interval(*schedule)
-            named.add(reference)
-    now = status.functions.current
-    bases = [now, now.changed(intervals=coming)] if coming else [now]
+    coming, counted = _coming(facility, plant)
+    bases = [functions.current, *([functions.current.changed(intervals=coming)] if coming else [])]
     pairs = [(base, base.changed(intervals=new)) for base in bases]
 
-    names = dict(facility.sif_set.values_list("sif", "name"))
-    touched = [sif for sif in plant.sifs if not moved.isdisjoint(sif.tags)]
-    order = list(VERDICTS)
-    sifs = []
-    for sif in touched:
-        longer_here = any(plant.main_tag(name).name in longer for name in sif.tags)
-        rows = (_sif_effect(status, sif, *pair, longer_here) for pair in pairs)
-        worst = min(rows, key=lambda row: (order.index(row["verdict"]), -(row["after"] or 0)))
-        sifs.append({**worst, "name": names[sif.number]})
-    sifs.sort(key=lambda row: (order.index(row["verdict"]), row["sif"]))
+    def gravity(row: dict[str, Any]) -> tuple[int, float]:
+        return list(VERDICTS).index(row["verdict"]), -(row["after"] or 0) / (row["limit"] or 1)
 
-    types = {plant.tags[name].type for name in moved}
-    types |= {plant.tags[name].type for sif in touched for name in sif.tags}
-    unclassified = FailureReport.objects.filter(
-        facility=facility, voided=False, counted_as="", tag__type__type__in=types
-    ).count()
+    sifs = []
+    for entry in touched:
+        sif = plant.sif(entry.sif)
+        longer_here = any(plant.main_tag(name).name in longer for name in sif.tags)
+        rows = (_sif_effect(functions, sif, *pair, longer_here) for pair in pairs)
+        sifs.append({**min(rows, key=gravity), "name": entry.name})
+
+    types = {plant.tags[n].type for names in (new, *(s.tags for s in plant.sifs)) for n in names}
+    populations = [each for each in status.populations if each["type"] in types]
     effect = {
-        "changes": _changes(status, new),
+        "changes": _changes(plant, new),
         "lengthens": bool(longer),
-        "sifs": sifs,
-        "du_failures": {t: status.populations[t].estimate.du_failures for t in sorted(types)},
-        "cautions": list(_cautions(status, new, longer, unclassified)),
-        "counts_revisions": sorted(named),
+        "sifs": sorted(sifs, key=gravity),
+        "du_failures": {each["type"]: each["du_failures"] for each in populations},
+        "cautions": [
+            *(text for each in populations for text in _beyond(each, plant, new, longer)),
+            *(_doubts(status, plant, types, longer) if longer else []),
+        ],
+        "counts_revisions": counted,
     }
     digest = hashlib.sha256(json.dumps(effect, sort_keys=True).encode()).hexdigest()
-    return {
-        **effect,
-        "id": digest[:16],
-        "as_of": today.isoformat(),
-        "data_revision": computed.status.revision,
-    }
+    stamp = {"as_of": status.as_of.isoformat(), "data_revision": status.revision}
+    return {**effect, **stamp, "id": digest[:16]}
+
+
+def _sifs_with(status: FacilityStatus, tags: Collection[str]) -> list[SifEntry]:
+    """Those that use one of the tags, or an auxiliary that is tested with one."""
+    sifs = followed_sifs(status.facility, status.as_of)
+    uses = sifs.order_by().values_list("pk", "tags__tag", "tags__parent__tag")
+    return list(
+        sifs.filter(pk__in={pk for pk, tag, parent in uses if tag in tags or parent in tags})
+    )
+
+
+def _coming(facility: Facility, plant: Plant) -> tuple[dict[str, Interval], list[str]]:
+    """Approved lengthenings count before their day. Shortenings do not: they can be cancelled."""
+    intervals, revisions = {}, set()
+    later = IntervalChange.objects.filter(tag__facility=facility, effective__gt=plant.as_of)
+    for name, reference, *schedule in later.values_list("tag__tag", "revision", *Schedule._fields):
+        old, new = name in plant.tags and plant.tags[name].interval, Interval._make(schedule)
+        if old and lengthens(old, new):
+            intervals[name] = new
+            revisions.add(reference)
+    return intervals, sorted(revisions)
 
 
 def past_limit(effect: Effect) -> list[str]:
@@ -98,9 +113,9 @@ def past_limit(effect: Effect) -> list[str]:
 
 
 def _sif_effect(
-    status: PlantStatus, sif: Sif, base: Scenario, changed: Scenario, longer: bool
+    functions: Functions, sif: Sif, base: Scenario, changed: Scenario, longer: bool
 ) -> dict[str, Any]:
-    before, after = (status.functions.evaluate(sif, each) for each in (base, changed))
+    before, after = (functions.evaluate(sif, each) for each in (base, changed))
     if after.value is None:
         verdict = "unknown"
     elif after.met:
@@ -120,10 +135,10 @@ def _sif_effect(
     }
 
 
-def _changes(status: PlantStatus, new: Mapping[str, Interval]) -> list[dict[str, Any]]:
+def _changes(plant: Plant, new: Mapping[str, Interval]) -> list[dict[str, Any]]:
     alike = defaultdict(list)
     for name in sorted(new):
-        tag = status.plant.tags[name]
+        tag = plant.tags[name]
         alike[tag.type, tag.interval or new[name], new[name]].append(name)
     return [
         {"type": kind, "before": list(old), "after": list(interval), "tags": tags}
@@ -131,41 +146,45 @@ def _changes(status: PlantStatus, new: Mapping[str, Interval]) -> list[dict[str,
     ]
 
 
-def _cautions(
-    status: PlantStatus, new: Mapping[str, Interval], longer: set[str], unclassified: int
+def _beyond(
+    population: Mapping[str, Any], plant: Plant, new: Mapping[str, Interval], longer: set[str]
 ) -> Iterator[str]:
-    """Where longer intervals go beyond what the records support."""
-    if not longer:
-        return
-    if unclassified:
+    """Where longer intervals go beyond what a population's experience supports."""
+    kind = population["type"]
+    for proposal in population["intervals"]:
+        if not (tags := longer.intersection(proposal["tags"])):
+            continue
+        months = proposal["proposed_months"]
+        option = proposal["partial_option"] and Interval(**proposal["partial_option"])
+        if not population["sufficient"]:
+            yield f"{kind}: experience is not yet sufficient to lengthen the interval."
+        elif any(
+            lengthens(old.every(months), new[name]) and (not option or lengthens(option, new[name]))
+            for name in tags
+            if (old := plant.tags[name].interval)
+        ):
+            yield f"{kind}: tests would be rarer than the proposed {formats.months(months)}."
+        if any(new[name].test_months > 2 * proposal["in_force_months"] for name in tags):
+            yield f"{kind}: the interval would more than double."
+        if proposal["locked"]:
+            yield f"{kind}: an engineer has locked the interval of {listed(sorted(tags))}."
+        yield from (f"{kind}: {note}" for note in proposal["notes"])
+
+
+def _doubts(
+    status: FacilityStatus, plant: Plant, types: set[str], longer: set[str]
+) -> Iterator[str]:
+    """What the records say against the checklist."""
+    reports = FailureReport.objects.filter(facility=status.facility, voided=False, counted_as="")
+    if unclassified := reports.filter(tag__type__type__in=types).count():
         yield f"Reports on this equipment that have no class, and may be DU: {unclassified}."
-    for kind, population in status.populations.items():
-        for proposal in population.proposals:
-            if not (tags := longer.intersection(proposal.tags)):
-                continue
-            option, months = proposal.partial_option, proposal.proposed_months
-            if not population.estimate.sufficient:
-                yield f"{kind}: experience is not yet sufficient to lengthen the interval."
-            elif any(
-                lengthens(old.every(months), new[name])
-                and not (option and not lengthens(option, new[name]))
-                for name in tags
-                if (old := status.plant.tags[name].interval)
-            ):
-                yield f"{kind}: tests would be rarer than the proposed {formats.months(months)}."
-            if any(new[name].test_months > 2 * proposal.in_force_months for name in tags):
-                yield f"{kind}: the interval would more than double."
-            if proposal.locked:
-                yield f"{kind}: an engineer has locked the interval of {listed(sorted(tags))}."
-            yield from (f"{kind}: {note}" for note in proposal.notes)
     for flags, what in (
         (status.repeat_failures, "Repeated failures"),
         (status.common_causes, "A possible common cause"),
     ):
-        if tags := {
-            tag for flag in flags for tag in flag.tags if status.plant.main_tag(tag).name in longer
-        }:
-            yield f"{what} on {listed(sorted(tags))}."
+        flagged = {tag for flag in flags for tag in flag["tags"]}
+        if tags := sorted(tag for tag in flagged if plant.main_tag(tag).name in longer):
+            yield f"{what} on {listed(tags)}."
 
 
 def listed(names: list[str], most: int = 5) -> str:

@@ -129,6 +129,7 @@ def raise_revision(
             new_schedules={tag: list(schedule) for tag, schedule in new.items()},
             checklist=[key for key in CHECKLIST if key in checklist],
             author=actor.name,
+            raised_at=current.at,
             author_account=actor.user,
             raised_effect=effect,
             effect=effect,
@@ -200,7 +201,7 @@ def approve(
                     tag=tag,
                     effective=revision.effective,
                     revision=revision.reference,
-                    **schedules[tag.tag]._asdict(),  # type: ignore[misc]
+                    **schedules[tag.tag]._asdict(),
                 )
                 for tag in tags.values()
             ),
