@@ -35,8 +35,8 @@ Report, Test = serializer_for(FAILURES), serializer_for(TESTS)
 
 def checked(serializer: type[serializers.Serializer[Any]], request: Request) -> dict[str, Any]:
     """The body's values. A misspelt field is refused, since ignoring it would confirm a class."""
-    given = serializer(data=object_in(request))
-    if unknown := sorted(request.data.keys() - given.fields.keys()):
+    given = serializer(data=(body := object_in(request)))
+    if unknown := sorted(body.keys() - given.fields.keys()):
         raise Refused(f"Unknown field. Use {', '.join(given.fields)}.", unknown[0])
     given.is_valid(raise_exception=True)
     return dict(given.validated_data)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import Any
 
 from django.db.models import Count, Max, Min, Q
 
@@ -59,25 +60,19 @@ def demand_rates(
     counted = Q(date__gte=start)
     records = Demand.objects.filter(facility=facility, voided=False, date__lte=as_of)
     records = records.filter(sif=sif) if sif else records
-    counts = {
-        row.pop("sif"): row
-        for row in records.order_by()
-        .values("sif")
-        .annotate(
-            first=Min("date"),
-            demands=Count("id", filter=real & counted),
-            last_year=Count("id", filter=real & Q(date__gt=as_of - timedelta(YEAR_DAYS))),
-            failed=Count("id", filter=real & counted & Q(result=Demand.Result.FAIL)),
-            trips=Count("id", filter=~real & counted),
-        )
-    }
-    sifs = Sif.objects.filter(pk__in=records.values("sif")).exclude(
-        retired__lte=start if since else as_of
+    by_sif: Any = records.order_by().values("sif")
+    rows = by_sif.annotate(
+        first=Min("date"),
+        demands=Count("id", filter=real & counted),
+        last_year=Count("id", filter=real & Q(date__gt=as_of - timedelta(YEAR_DAYS))),
+        failed=Count("id", filter=real & counted & Q(result=Demand.Result.FAIL)),
+        trips=Count("id", filter=~real & counted),
     )
+    counts = {row.pop("sif"): row for row in rows}
+    sifs = Sif.objects.filter(pk__in=by_sif).exclude(retired__lte=since or as_of)
+    described = sifs.values_list("pk", "sif", "name", "demand_mode", "demands_per_year")
     rates = []
-    for pk, number, name, mode, assumed, installed in sifs.values_list(
-        "pk", "sif", "name", "demand_mode", "demands_per_year"
-    ).annotate(installed=Max("tags__installed")):
+    for pk, number, name, mode, assumed, installed in described.annotate(Max("tags__installed")):
         row = counts.get(pk, {})
         if row.get("demands") or row.get("trips") or row.get("last_year"):
             first = row.pop("first")

@@ -37,7 +37,7 @@ def impairments(facility: Facility, on: date) -> list[Impairment]:
     down = Q()
     for records in (bypasses, failures):
         down |= Q(tag__in=records.values("tag")) | Q(tag__in=records.values("tag__parent"))
-    sifs = defaultdict(set)
+    sifs: dict[int | None, set[str]] = defaultdict(set)
     in_use = Sif.tags.through.objects.filter(down).exclude(sif__retired__lte=on)
     for tag_id, number in in_use.values_list("tag_id", "sif__sif"):
         sifs[tag_id].add(number)

@@ -127,8 +127,7 @@ class Linker:
     def _link_all(self, tests: Sequence[ProofTest], new: set[int]) -> None:
         if not tests:
             return
-        linked = [test.failure for test in tests if test.failure]
-        places = {_place(record) for record in (*tests, *linked)}
+        places = {_place(record) for test in tests for record in (test, test.failure) if record}
         days = [day for _, day in places]
         rows = self.all_reports.filter(date__range=(min(days), max(days)))
         near = _of_tags(rows, {tag for tag, _ in places}).values_list("pk", "tag_id", "date")

@@ -12,7 +12,7 @@ from sisapp.register.access import facility_page
 def _routes(kind: RecordKind[Any], word: str, **own: Any) -> list[URLPattern]:
     """`own` has the views that this kind does not share with the others."""
     one = f"{kind.name}/<key:key>/"
-    pages = {
+    pages: dict[str, tuple[str, Any, Role]] = {
         "": (f"{kind.name}/", common.record_list, Role.VIEWER),
         "new": (f"new/{word}/", common.record_form, kind.role),
         "detail": (one, common.record_detail, Role.VIEWER),

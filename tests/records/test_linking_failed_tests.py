@@ -1,6 +1,7 @@
 from itertools import permutations
 
 import pytest
+from django.core.management import call_command
 from django.db import transaction
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -47,6 +48,19 @@ def test_whatever_the_order_and_the_resends_one_failure_counts_once(desk):
             assert desk.du() == ["N1"]
             assert {str(test.failure) for test in TESTS.all(desk.facility)} == {"N1"}
             transaction.set_rollback(True)
+
+
+def test_files_of_tests_and_then_reports_count_the_failure_once(desk, tmp_path):
+    files = {
+        "tests": "reference,tag,date,kind,result,response_seconds\nT1,XV-1,2025-03-01,full,pass,31",
+        "failures": "reference,tag,date,failure_mode\nN1,XV-1,2025-03-01,DOP",
+    }
+    counted = []
+    for kind, text in [*files.items()] * 2:
+        (path := tmp_path / f"{kind}.csv").write_text(text)
+        call_command("import", kind, str(path), "--facility", "NORTH")
+        counted += desk.du()
+    assert counted == ["T1-F", "N1", "N1", "N1"]
 
 
 def test_two_failed_tests_in_one_file_share_a_report_and_other_days_do_not(desk):

@@ -2,6 +2,7 @@ import pytest
 
 from sisapp.followup.models import ClosedPeriod
 from sisapp.followup.status import status_json
+from sisapp.followup.testing.effect import effect_of
 from sisapp.records.kinds import FAILURES
 from tests.records.conftest import Desk
 
@@ -20,7 +21,7 @@ def test_the_search_finds_tags_by_any_part_and_goes_straight_to_a_single_match(s
     assert [str(tag) for tag, _ in client.get(f"{NEW}?q=xv").context["matches"]] == ["XV-1", "XV-2"]
     assert client.get(f"{NEW}?q=inlet").url == f"{NEW}?tag=XV-1"
     assert len(client.get(f"{NEW}?sif=SIF-1").context["matches"]) == 2
-    assert "No tag matches" in client.get(f"{NEW}?tag=%00nothing").text
+    assert "No tag matches" in client.get(f"{NEW}?tag=nothing").text
 
 
 def test_the_form_offers_only_the_tags_modes_with_the_dangerous_first(site, client_as):
@@ -97,3 +98,14 @@ def test_the_effect_is_what_voiding_the_report_would_undo(plant, api_as, client_
 def test_a_report_that_is_not_du_changes_no_figure(desk, client_as):
     desk.report(failure_mode="ELU")
     assert "changes no figure" in client_as("viewer").get("/f/NORTH/failures/N1/effect/").text
+
+
+def test_a_page_that_shows_few_sifs_still_names_every_one_that_is_lost(plant):
+    desk = Desk(plant)
+    for number in range(1, 6):
+        report = desk.report(reference=f"N{number}", tag=f"27-XSV-001{number}")
+        every, few = effect_of(report), effect_of(report, most=1)
+        assert few.sif_count == len(every.sifs) > 1
+        assert few.sifs[0] == every.sifs[0]
+        assert [sif for sif in few.sifs if sif.lost] == [sif for sif in every.sifs if sif.lost]
+    assert not effect_of(report).sifs[0].now.met

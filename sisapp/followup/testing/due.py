@@ -95,7 +95,7 @@ def achieved_intervals(facility: Facility, kind: EquipmentType | None = None) ->
     for pk, day in tests.order_by().values_list("tag", date_column("date")):
         days[pk].append(as_date(day))
 
-    groups = defaultdict(list)
+    groups: dict[tuple[str, str, float], list[list[date]]] = defaultdict(list)
     schedule = facility.due_tests.filter(kind="full", **scope).exclude(due=None)
     for pk, tag, type_name, months, due in schedule.values_list(
         "tag", "tag__tag", "tag__type__type", "interval_months", date_column("due")
@@ -106,7 +106,7 @@ def achieved_intervals(facility: Facility, kind: EquipmentType | None = None) ->
         waiting = [today] if as_date(due) < today else []
         groups[type_name, tag if kind else "", months].append([*own, *waiting])
     found = [
-        Achieved(*key, *achieved)
+        Achieved(*key, **achieved._asdict())
         for key, tags in groups.items()
         if (achieved := achieved_interval(tags))
     ]

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from datetime import date
 
+from django.db.models import F, Q
+
 from calc.followup import Functions, View
 from calc.followup.proposals import Proposal, Proposer
 from calc.followup.rates import Estimate, Observation, estimate
@@ -33,14 +35,23 @@ class Effect:
     now: Estimate
     proposal_without: Proposal | None  # for its tag; an auxiliary or removed tag has none
     proposal_now: Proposal | None
-    sifs: list[SifEffect]  # all that use its population; those that it breaks come first
+    sifs: list[SifEffect]  # that use its population; those that it breaks come first
+    sif_count: int
 
 
-def effect_of(report: FailureReport) -> Effect:
+def effect_of(report: FailureReport, most: int | None = None) -> Effect:
+    """`most` spares a page the work for SIFs that it will not show and that cannot be lost."""
     status, kind, tag = current_status(report.facility), report.tag.type, str(report.tag)
     followed = followed_sifs(report.facility, status.as_of)
     using = followed.filter(tags__type=kind) if report.is_du else followed.filter(tags=report.tag)
-    sifs = list(followed.filter(pk__in=using.values("pk")))
+    chosen = followed.filter(pk__in=using.values("pk"))
+    count = chosen.count()
+    if most and count > most:
+        worst = chosen.order_by(F("status__share_of_limit").desc(nulls_last=True), "sif")
+        own = worst.filter(tags=report.tag)
+        nearest = [*own.values_list("pk")[:most], *worst.values_list("pk")[:most]]
+        chosen = chosen.filter(Q(status__met=False) | Q(pk__in=[pk for (pk,) in nearest]))
+    sifs = list(chosen)
     now = functions_for(status, sifs, [tag])
     without = _without(now, kind.type, report.date) if report.is_du else now
     effects = []
@@ -55,6 +66,7 @@ def effect_of(report: FailureReport) -> Effect:
         _proposal(without, tag),
         _proposal(now, tag),
         effects,
+        count,
     )
 
 

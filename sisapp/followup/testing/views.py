@@ -182,7 +182,7 @@ def bad_actor_list(request: FacilityRequest) -> HttpResponse:
 @facility_page()
 def effect(request: FacilityRequest, key: str) -> HttpResponse:
     report = entry_or_404(request, FAILURES, key)
-    found = effect_of(report)
+    found = effect_of(report, SIFS_SHOWN)
     unfinished = FAILURES.all(request.facility).filter(
         from_test=True, awaiting_repair=True, needs_review=True, voided=False, date=report.date
     )

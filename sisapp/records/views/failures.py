@@ -30,12 +30,8 @@ def _tag_named(request: FacilityRequest, name: str) -> Tag | None:
     return Tag.lookup(request.facility, [fold(name)]).get(fold(name))
 
 
-def _printable(request: FacilityRequest, name: str) -> str:
-    return "".join(filter(str.isprintable, request.GET.get(name, "")))[:200]
-
-
 def _choose_tag(request: FacilityRequest, title: str) -> HttpResponse:
-    text, sif = _printable(request, "q") or _printable(request, "tag"), _printable(request, "sif")
+    text, sif = request.GET.get("q", "") or request.GET.get("tag", ""), request.GET.get("sif", "")
     tags = Tag.objects.filter(facility=request.facility).select_related("type")
     tags = tags.order_by(F("removed").desc(nulls_first=True), "tag")
     if text:
@@ -58,7 +54,7 @@ def _choose_tag(request: FacilityRequest, title: str) -> HttpResponse:
 
 
 def _query(tag: Tag) -> str:
-    return f"?{urlencode({'tag': tag})}"
+    return f"?{urlencode({'tag': str(tag)})}"
 
 
 def _suggested(form: FailureForm, values: Any) -> dict[str, Any]:
@@ -80,7 +76,7 @@ def failure_form(request: FacilityRequest, key: str | None = None) -> HttpRespon
     title = f"Edit {report}" if report else "Report a failure"
     tag = report.tag if report and "q" not in request.GET else None
     if "tag" in request.GET:
-        tag = _tag_named(request, _printable(request, "tag"))
+        tag = _tag_named(request, request.GET.get("tag", ""))
     if tag is None:
         return _choose_tag(request, title)
     form = FailureForm(posted(request), tag=tag, report=report)

@@ -1,6 +1,5 @@
 """Recording tests: choose a SIF or some tags, then give each its result."""
 
-from dataclasses import replace
 from typing import Any
 
 from django.contrib import messages
@@ -39,8 +38,7 @@ def tests_form(request: FacilityRequest) -> HttpResponse:
             tests = TESTS.add_all(facility=facility, actor=request.actor, rows=rows)
         except Refused as refusal:
             # Every row has the same date and reference: say each fault once.
-            once = {p.message: replace(p, index=None) for p in refusal.problems}
-            raise Refused(once.values()) from None
+            raise Refused({p.message: p for p in refusal.problems}.values()) from None
         return _next_page(request, tests, shared["reference"])
 
     sif = chosen.cleaned_data["sif"]
