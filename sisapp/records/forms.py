@@ -177,9 +177,12 @@ class ReviewForm(Form):
     seen = forms.DateTimeField(widget=forms.HiddenInput)
     classification = _tiles("Class", FailureClass.choices, required=False)
     reason = forms.CharField(
-        max_length=1000, required=False, help_text="Required to take DU away, and to void."
+        label="Reason",
+        max_length=1000,
+        required=False,
+        help_text="Required to take DU away, and to void.",
     )
-    failure_mode = forms.ChoiceField(required=False)
+    failure_mode = forms.ChoiceField(label="Failure mode", required=False)
 
     def __init__(self, data: Any, *, report: FailureReport) -> None:
         initial = FAILURES.row(report) | {

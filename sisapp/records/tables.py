@@ -124,7 +124,7 @@ class FailureTable(RecordTable):
     description = tables.Column()
 
     def render_failure_mode(self, value: Any) -> str:
-        return value.label
+        return value.name
 
     def render_needs_review(self, record: FailureReport) -> str:
         waits = {"review": record.needs_review, "repair": record.awaiting_repair}

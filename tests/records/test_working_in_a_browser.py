@@ -25,6 +25,7 @@ def test_an_engineer_clears_the_queue_without_a_mouse(desk, page_as):
     press("k", then="1 of 4")
     press("m", "L", "Enter", then="no mode counts as DU")
     press("5", "Enter", then="Say why it is not DU")
+    expect(page.get_by_label("r Reason")).to_be_focused()
     page.keyboard.type("six jacks on the rig, 1 stuck")
     press("Escape", "c", "O", "Escape", "s", "Enter", then="rig counts as NA")
     press("d", then="twice is voided")
