@@ -12,9 +12,11 @@ from typing import Any
 from django.utils import timezone
 
 from sisapp.accounts.audit import COMMAND_LINE
+from sisapp.followup.reports.services import issue_report
+from sisapp.followup.revisions.services import raise_revision
 from sisapp.register.facilities import create_facility
 from sisapp.register.kinds import KINDS
-from sisapp.register.models import EquipmentType, Facility
+from sisapp.register.models import EquipmentType, Facility, Tag
 
 Row = dict[str, Any]
 DAYS = 6 * 365
@@ -130,3 +132,17 @@ def build(code: str, sifs: int) -> Facility:
     for kind, rows in {"tags": builder.tags, "sifs": builder.sifs, **records}.items():
         KINDS[kind].save(facility=facility, actor=COMMAND_LINE, rows=rows)
     return facility
+
+
+def add_paperwork(facility: Facility) -> None:
+    """An interval revision of a whole population, and last year's report."""
+    tags = Tag.objects.filter(facility=facility, type__type="Level transmitter")
+    raise_revision(
+        facility=facility,
+        actor=COMMAND_LINE,
+        schedules=dict.fromkeys(tags.values_list("tag", flat=True), 4),
+        title="Test level transmitters every four months",
+        reason="Invented.",
+    )
+    today = timezone.localdate()
+    issue_report(facility=facility, actor=COMMAND_LINE, start=today - timedelta(365), end=today)

@@ -67,16 +67,19 @@ def misses(small: dict[str, Any], large: dict[str, Any]) -> list[str]:
 
 def report(results: dict[int, dict[str, Any]]) -> None:
     def row(title: str, cells: Any) -> None:
-        print(f"{title:<66}" + "".join(f"{cell:>16}" for cell in cells))
+        print(f"{title:<66}" + "".join(f"{cell:>20}" for cell in cells))
+
+    def cell(page: dict[str, float]) -> str:
+        return f"{page['p95'] * 1000:,.0f} ({page['cpu'] * 1000:,.0f}, {page['queries']})"
 
     row("", (f"{sifs:,} SIFs" for sifs in results))
     for key, title in FIGURES.items():
         row(title, (f"{r[key]:,.{2 if r[key] < 10 else 0}f}" for r in results.values()))
     *_, large = results.values()
-    print("\nPages and lists: 95th percentile in ms (queries)")
+    print("\nPages and lists: 95th percentile in ms (ms of CPU, queries)")
     for name in sorted(large["pages"], key=lambda name: -large["pages"][name]["p95"]):
         pages = (result["pages"].get(name) for result in results.values())
-        row(name, (f"{p['p95'] * 1000:,.0f} ({p['queries']})" if p else "" for p in pages))
+        row(name, (cell(page) if page else "" for page in pages))
     skipped = ", ".join(f"{name} ({code})" for name, code in large["skipped"].items())
     print(f"\nNot timed, with the answer to GET: {skipped}")
 

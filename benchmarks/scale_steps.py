@@ -45,16 +45,18 @@ STEP, SIFS, REPEATS = sys.argv[1], int(sys.argv[2]), int(sys.argv[3])
 CODE = f"SCALE-{SIFS}"
 API = f"/api/v1/facilities/{CODE}/"
 WRITE_SECONDS = 5
-KEYS = ["SIF-0007", "T-00007", "Shutdown valve"]
+KEYS = ["SIF-0007", "T-00007", "Shutdown valve", "IR-0001", "FR-0001", "benchmark"]
 KEYS += [f"{kind}-7" for kind in ("failures", "tests", "demands", "bypasses", "outages")]
+# These write out a whole facility, so their time grows with it.
+EXPORTS = ("export", "api-export")
 # Pages that do their work only when given something to work on.
 QUERIES = {"revisions-new": "?type=Shutdown+valve", "tests-new": "?sif=SIF-0007"}
 
 
-def seconds(work: Callable[[], object]) -> float:
-    started = time.perf_counter()
+def seconds(work: Callable[[], object], clock: Callable[[], float] = time.perf_counter) -> float:
+    started = clock()
     work()
-    return time.perf_counter() - started
+    return clock() - started
 
 
 def failure(tag: str, mode: str) -> dict[str, str]:
@@ -71,7 +73,7 @@ def build() -> dict[str, Any]:
     call_command("migrate", verbosity=0)
     if Facility.objects.exclude(code__startswith="SCALE-").exists():
         sys.exit("This database is in use. Give the benchmark an empty one.")
-    large_plant.build(CODE, SIFS)
+    large_plant.add_paperwork(large_plant.build(CODE, SIFS))
     if connection.vendor == "postgresql":
         connection.cursor().execute("ANALYZE")  # as autovacuum soon would
     return {}
@@ -79,6 +81,8 @@ def build() -> dict[str, Any]:
 
 def recompute() -> dict[str, Any]:
     facility, times = Facility.objects.get(code=CODE), []
+    for rows in facility.sif_statuses, facility.due_tests:
+        rows.all().delete()
     for tag in itertools.islice(valves(), 6):
         FAILURES.save_one(facility=facility, actor=COMMAND_LINE, row=failure(tag, "FTC"))
         times.append(seconds(lambda: refresh(facility)))
@@ -171,6 +175,8 @@ def addresses(name: str, parameters: list[str]) -> Iterator[str]:
 def pages(site: Site) -> dict[str, Any]:
     timed, skipped = {}, {}
     for name, parameters in routes(get_resolver().url_patterns):
+        if name in EXPORTS:
+            continue
         code = 404
         for address in addresses(name, parameters):
             if (code := site.client.get(address).status_code) != 404:
@@ -181,10 +187,11 @@ def pages(site: Site) -> dict[str, Any]:
         with CaptureQueriesContext(connection) as queries:
             site.client.get(address)
         count = len(queries)
+        cpu = seconds(lambda address=address: site.client.get(address), time.process_time)
         slow = seconds(lambda address=address: site.ask(address)) > 3
         tries = range(1 if slow else REPEATS)
         times = sorted(seconds(lambda address=address: site.ask(address)) for _ in tries)
-        timed[name] = {"p95": times[math.ceil(0.95 * len(times)) - 1], "queries": count}
+        timed[name] = {"p95": times[math.ceil(0.95 * len(times)) - 1], "queries": count, "cpu": cpu}
     return {"pages": timed, "skipped": skipped}
 
 
