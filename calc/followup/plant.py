@@ -159,7 +159,11 @@ class Sif:
 
     @property
     def tags(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(name for group in self.groups for name in tags_in(group)))
+        """Empty if the groups are malformed, which calculating the SIF reports."""
+        try:
+            return tuple(dict.fromkeys(name for group in self.groups for name in tags_in(group)))
+        except (KeyError, TypeError):
+            return ()
 
     def with_groups(self, groups: Sequence[Group], method: str = "") -> Sif:
         return replace(self, groups=groups, method=method or self.method)

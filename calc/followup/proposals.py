@@ -178,7 +178,7 @@ class Proposer:
         budgeted = {kind.name for kind in self.plant.types.values() if kind.pfd_budget}
         found = defaultdict(list)
         for sif in self.plant.sifs:
-            for group in sif.groups:
+            for group in sif.groups if sif.tags else ():
                 for name in set(tags_in(group)):
                     if name in self.plant.tags and self.plant.tags[name].type in budgeted:
                         found[name].append(sif.with_groups([group]))

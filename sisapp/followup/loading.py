@@ -23,7 +23,7 @@ from sisapp.register.models.equipment import response_limit
 
 VALVE_GROUPS = (5, 6)
 # Past this many names, reading every tag is quicker than naming them.
-_FEW_TAGS = 3000
+_FEW_TAGS = 8000
 _TYPE_FIELDS = (
     "lambda_du", "lambda_ce", "beta", "lambda_dd", "lambda_su", "lambda_sd", "mrt_hours",
     "mttr_hours", "hardware_type", "systematic_capability", "response_seconds",

@@ -77,6 +77,14 @@ def test_the_table_puts_the_worst_first_and_keeps_names_as_text(plant):
     assert "[bold]X: The SIF has no voted groups yet." in text
 
 
+@pytest.mark.parametrize("groups", [[{"voting": "1oo1"}], [7], {"channels": 1}])
+def test_a_sif_with_damaged_groups_is_an_error_and_stops_no_other(plant, groups):
+    save(plant, "types", {"type": "Shutdown valve", "pfd_budget": 0.01})
+    Sif.objects.filter(sif="SIF-101").update(groups=groups)
+    states = {each["sif"]: each["state"] for each in status_json(plant)["sifs"]}
+    assert (states["SIF-101"], states["SIF-029"]) == ("error", "met")
+
+
 def test_an_unknown_facility_is_refused(db):
     with pytest.raises(CommandError, match="NOWHERE"):
         command("NOWHERE")

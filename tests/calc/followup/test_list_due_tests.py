@@ -42,6 +42,11 @@ def test_removed_idle_and_auxiliary_tags_are_not_listed():
     assert len(listed(day, VALVE, Tag("S", "Solenoid", date(2020, 1, 1), parent="A"))) == 1
 
 
+def test_an_auxiliary_tags_own_partial_test_counts_from_its_parents_full_test():
+    solenoid = Tag("S", "Solenoid", date(2020, 1, 1), Interval(1, 1), parent="A")
+    assert listed(date(2025, 3, 1), VALVE, solenoid)[1:] == [("partial", date(2025, 1, 31), True)]
+
+
 def test_long_gaps_weigh_more_in_the_achieved_interval():
     tests = [date(2021, 1, 1), date(2024, 1, 1), date(2022, 1, 1), date(2022, 1, 1)]
     assert achieved_interval([tests, [date(2020, 1, 1)]]) == pytest.approx((2, 18, 24, 20))

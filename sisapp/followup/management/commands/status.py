@@ -8,7 +8,7 @@ from rich.table import Column, Table
 
 from calc.followup import STATES, VIEWS
 from sisapp.core.commands import DatabaseCommand, iso_date
-from sisapp.core.formats import MISSING, months, number, percent, scientific
+from sisapp.core.formats import MISSING, months, number, percent, plain, scientific
 from sisapp.followup.status import status_json
 from sisapp.register.facilities import facility_named
 
@@ -26,55 +26,54 @@ class Command(DatabaseCommand):
         if options["json"]:
             self.stdout.write(json.dumps(status, indent=1, allow_nan=False))
             return
-        # Users' names are not markup, and a pipe gets whole lines.
-        width = None if self.stdout.isatty() else 400
-        console = Console(markup=False, emoji=False, highlight=False, width=width)
+        # Users' names are not markup, and a figure is never broken to fit a narrow terminal.
+        console = Console(markup=False, emoji=False, highlight=False, width=10_000)
         with console.capture() as captured:
             console.print(f"{status['facility']} as of {status['as_of']}")
             console.print(_sifs(status["sifs"]), _populations(status["populations"]))
             for line in _remarks(status):
                 console.print(line)
-        self.stdout.write(captured.get())
+        # A pipe on Windows cannot take the Greek letters of some remarks.
+        text = captured.get().encode(console.encoding, "replace").decode(console.encoding)
+        self.stdout.write(text)
 
 
 def _table(words: list[str], figures: list[str]) -> Table:
-    left = [Column(title, overflow="fold") for title in words]
-    right = [Column(title, justify="right", overflow="fold") for title in figures]
-    return Table(*left, *right, box=box.SIMPLE_HEAD)
+    right = [Column(title, justify="right") for title in figures]
+    return Table(*words, *right, box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
 
 
 def _sifs(sifs: list[dict[str, Any]]) -> Table:
-    figures = ["SIL target", "Achieved", "Limit", "Design", "Current", "Proposed", "Chance met"]
-    table = _table(["SIF", "State", "Figure"], figures)
+    """PFDavg in three views; PFH, marked /h, in high demand."""
+    figures = ["SIL of\ntarget", "PFD\nlimit", "Design", "Current", "Proposed", "Chance\nmet"]
+    table = _table(["SIF", "State"], figures)
     for sif in sorted(sifs, key=lambda sif: list(STATES).index(sif["state"])):
-        key, label = ("pfh", "PFH (/h)") if sif["demand_mode"] == "high" else ("pfd_avg", "PFDavg")
+        key, unit = ("pfh", "/h") if sif["demand_mode"] == "high" else ("pfd_avg", "")
+        values = [sif["limit"], *(sif[view][key] for view in VIEWS)]
         table.add_row(
             sif["sif"],
-            STATES[sif["state"]],
-            label,
-            number(sif["sil_target"]),
-            number(sif["sil_achieved"] or None),
-            scientific(sif["limit"]),
-            *(scientific(sif[view][key], sif["limit"]) for view in VIEWS),
+            sif["state"],
+            f"{sif['sil_achieved'] or MISSING} of {sif['sil_target']}",
+            *(MISSING if v is None else scientific(v, sif["limit"]) + unit for v in values),
             percent(sif["current"]["probability_met"]),
         )
     return table
 
 
 def _populations(populations: list[dict[str, Any]]) -> Table:
-    figures = ["Service (h)", "DU", "Expected", "Design (/h)", "In use (/h)", "Interval"]
-    table = _table(["Population", "Experience"], figures)
+    figures = ["Service\n(h)", "DU", "Expected", "Rate in\nuse (/h)", "Interval\n(months)"]
+    table = _table(["Population", "Suffices"], figures)
     for each in populations:
+        pairs = ((p["in_force_months"], p["proposed_months"]) for p in each["intervals"])
         intervals = [
-            f"{number(proposal['in_force_months'])} to {months(proposal['proposed_months'])}"
-            for proposal in each["intervals"]
+            f"{now:g} stays" if now == new else f"{now:g} to {new:g}" for now, new in pairs
         ]
         table.add_row(
             each["type"],
-            "Sufficient" if each["sufficient"] else "Not sufficient",
+            plain(each["sufficient"]),
             *(number(each[key]) for key in ("service_hours", "du_failures", "expected_failures")),
-            *(scientific(each[key]) for key in ("lambda_design", "lambda_in_use")),
-            "\n".join(intervals) or MISSING,
+            scientific(each["lambda_in_use"]),
+            "\n".join(dict.fromkeys(intervals)) or MISSING,
         )
     return table
 
