@@ -11,7 +11,7 @@ from django.shortcuts import render
 from django.urls import reverse_lazy
 from django.utils.cache import add_never_cache_headers
 
-from sisapp.accounts.forms import single_sign_on
+from sisapp.accounts.forms import ForgotForm, single_sign_on
 from sisapp.accounts.models import User
 from sisapp.accounts.users import note_new_password, password_link, site_actor
 
@@ -81,6 +81,7 @@ class SetPassword(NewPassword, views.PasswordResetConfirmView):
 class ForgotPassword(views.PasswordResetView):
     """The link is made from SISAPP_URL, never from the request, whose sender could be anyone."""
 
+    form_class = ForgotForm
     template_name = "accounts/forgot.html"
     title = "Forgotten password"
     subject_template_name = "accounts/forgot_subject.txt"

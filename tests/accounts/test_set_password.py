@@ -50,6 +50,18 @@ def test_a_mailed_link_works_once_and_names_the_site_not_the_request(
     assert not choose_password(link, "yet another phrase")
 
 
+def test_someone_who_never_chose_a_password_gets_a_link_unless_they_use_single_sign_on(
+    client, administrator, settings, mailoutbox
+):
+    settings.EMAIL_HOST, settings.SITE_URL = "localhost", "https://sis.example.org"
+    administrator.post("/site/new/user/", {"username": "late", "email": "late@example.org"})
+    client.post("/password/", {"email": "late@example.org"})
+    assert len(mailoutbox) == 1
+    settings.OIDC_RP_CLIENT_ID = "sisapp"
+    client.post("/password/", {"email": "late@example.org"})
+    assert len(mailoutbox) == 1
+
+
 def test_without_mail_the_page_says_whom_to_ask(client, user, mailoutbox):
     user("viewer")
     assert "Ask an administrator" in client.post("/password/", {"email": "viewer@example.org"}).text
