@@ -73,6 +73,24 @@ def test_a_worker_carries_three_reports_to_the_status_and_one_sent_twice_counts_
     assert current(at_new_year) == pytest.approx(1.024e-2, rel=1e-3)
 
 
+def test_pages_look_stale_until_a_worker_runs_and_one_bad_sif_stops_no_other(site):
+    _, session = site.log_in("admin", site.processes[0].wait_for(r"Password: (\S+)")[1])
+
+    def looks_stale():
+        pages = ["", "sifs/", "sifs/SIF-029/", "populations/", "tags/27-XSV-0001/"]
+        texts = [site.request(f"/f/NORTH/{page}", headers=session).text for page in pages]
+        return {"Updating" in text for text in texts}
+
+    before = {sif["sif"]: sif["current"] for sif in stored(site)["sifs"]}
+    assert site.api("sifs/", {"sif": "A-0", "name": "No groups", "sil_target": 1}).status == 201
+    assert looks_stale() == {True}
+    site.worker()
+    bad, *others = caught_up(site)["sifs"]
+    assert (bad["sif"], bad["state"], bad["current"]["met"]) == ("A-0", "error", False)
+    assert {sif["sif"]: sif["current"] for sif in others} == before
+    assert looks_stale() == {False}
+
+
 def test_reports_are_accepted_while_redis_is_away_and_counted_when_it_returns(site, redis):
     site.worker("--beat")
     eventually(lambda: health(site)["status"] == "ok")
