@@ -14,6 +14,7 @@ import jwt
 import pytest
 import requests
 from cryptography.hazmat.primitives.asymmetric import rsa
+from django.urls import get_resolver
 from jwt.algorithms import RSAAlgorithm
 
 from sisapp.accounts.models import User
@@ -63,6 +64,7 @@ class Provider(BaseHTTPRequestHandler):
 def provider(settings, monkeypatch, user):
     """Set up through the documented variables. It vouches for the facility's engineer."""
     user("engineer")
+    usual = get_resolver().url_patterns  # loaded first, so that other tests keep them as they are
     with HTTPServer(("127.0.0.1", 0), Provider) as server:
         server.key, server.secret, server.claims = KEY, "the-secret", {}
         server.person = {"sub": "7", "email": "Engineer@example.org", "email_verified": True}
@@ -77,7 +79,7 @@ def provider(settings, monkeypatch, user):
             if name.startswith(("OIDC_", "AUTHENTICATION_")):
                 setattr(settings, name, value)
         routes = ModuleType("routes")
-        routes.urlpatterns = _run("accounts/urls")["urlpatterns"] + _run("urls")["urlpatterns"]
+        routes.urlpatterns = _run("accounts/urls")["urlpatterns"] + usual
         settings.ROOT_URLCONF = routes
         yield server
         server.shutdown()
