@@ -5,7 +5,6 @@
 import itertools
 import json
 import math
-import re
 import resource
 import socket
 import statistics
@@ -29,10 +28,10 @@ from django.core.management import call_command
 from django.db import connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
-from django.urls import URLResolver, get_resolver, reverse
 from django.utils import timezone
 
 from benchmarks import large_plant
+from benchmarks.pages import pages
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import Role, User
 from sisapp.accounts.tokens import create_token
@@ -45,12 +44,6 @@ STEP, SIFS, REPEATS = sys.argv[1], int(sys.argv[2]), int(sys.argv[3])
 CODE = f"SCALE-{SIFS}"
 API = f"/api/v1/facilities/{CODE}/"
 WRITE_SECONDS = 5
-KEYS = ["SIF-0007", "T-00007", "Shutdown valve", "IR-0001", "FR-0001", "benchmark"]
-KEYS += [f"{kind}-7" for kind in ("failures", "tests", "demands", "bypasses", "outages")]
-# These write out a whole facility, so their time grows with it.
-EXPORTS = ("export", "api-export")
-# Pages that do their work only when given something to work on.
-QUERIES = {"revisions-new": "?type=Shutdown+valve", "tests-new": "?sif=SIF-0007"}
 
 
 def seconds(work: Callable[[], object], clock: Callable[[], float] = time.perf_counter) -> float:
@@ -153,34 +146,9 @@ def running_site() -> Iterator[Site]:
         yield site
 
 
-def routes(patterns: list[Any], prefix: str = "") -> Iterator[tuple[str, list[str]]]:
-    """Every named route outside Django's admin, with the names of its parameters."""
-    for each in patterns:
-        route = prefix + str(each.pattern)
-        if isinstance(each, URLResolver):
-            yield from () if each.namespace else routes(each.url_patterns, route)
-        elif each.name:
-            yield each.name, re.findall(r"<(?:\w+:)?(\w+)>", route)
-
-
-def addresses(name: str, parameters: list[str]) -> Iterator[str]:
-    for key in KEYS if set(parameters) - {"code"} else [""]:
-        values = {parameter: CODE if parameter == "code" else key for parameter in parameters}
-        try:
-            yield reverse(name, kwargs=values) + QUERIES.get(name, "")
-        except django.urls.NoReverseMatch:
-            return
-
-
-def pages(site: Site) -> dict[str, Any]:
+def time_pages(site: Site) -> dict[str, Any]:
     timed, skipped = {}, {}
-    for name, parameters in routes(get_resolver().url_patterns):
-        if name in EXPORTS:
-            continue
-        code = 404
-        for address in addresses(name, parameters):
-            if (code := site.client.get(address).status_code) != 404:
-                break
+    for name, address, code in pages(site.client, CODE):
         if code != 200:
             skipped[name] = code
             continue
@@ -222,7 +190,7 @@ def writes_per_second(site: Site, clients: int, size: int = 1) -> float:
 
 def serve() -> dict[str, Any]:
     with running_site() as site:
-        found, tags = pages(site), valves()
+        found, tags = time_pages(site), valves()
 
         def report() -> None:
             site.ask(API + "failures/", failure(next(tags), "FTC"))

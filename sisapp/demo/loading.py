@@ -16,6 +16,7 @@ from sisapp.demo.platform import Platform
 from sisapp.exchange.importing import import_file
 from sisapp.followup.models.revisions import CHECKLIST
 from sisapp.followup.periods.services import close_period
+from sisapp.followup.reports.services import issue_report
 from sisapp.followup.revisions.services import raise_revision
 from sisapp.records.kinds import BYPASSES, DEMANDS, FAILURES, TESTS
 from sisapp.records.review import review
@@ -84,9 +85,17 @@ def _study(facility: Facility) -> None:
 
 
 def _decide(facility: Facility, platform: Platform, today: date) -> None:
-    """A closed period, and a revision that waits for the visitor to approve it."""
+    """A closed period, last year's report, and a revision that waits for the visitor to approve it."""
     end = today.replace(month=1, day=1) - timedelta(731)
     close_period(facility=facility, actor=ENGINEER, type_name="Shutdown valve", end=end)
+    year = today.year - 1
+    issue_report(
+        facility=facility,
+        actor=ENGINEER,
+        start=date(year, 1, 1),
+        end=date(year, 12, 31),
+        conclusion="The level transmitters fail more often than designed. Watch them closely.",
+    )
     raise_revision(
         facility=facility,
         actor=ENGINEER,

@@ -1,0 +1,42 @@
+"""Every page and list of the large plant, found by going through the routes."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from django.test import Client
+from django.urls import NoReverseMatch, URLResolver, get_resolver, reverse
+
+KEYS = ["SIF-0007", "T-00007", "Shutdown valve", "IR-0001", "FR-0001", "benchmark"]
+KEYS += [f"{kind}-7" for kind in ("failures", "tests", "demands", "bypasses", "outages")]
+# These write out a whole facility, so their time grows with it.
+EXPORTS = ("export", "api-export")
+# Pages that do their work only when given something to work on.
+QUERIES = {"revisions-new": "?type=Shutdown+valve", "tests-new": "?sif=SIF-0007"}
+
+
+def routes(patterns: list[Any] | None = None, prefix: str = "") -> Iterator[tuple[str, str]]:
+    """The name and pattern of every named route outside Django's admin."""
+    for each in get_resolver().url_patterns if patterns is None else patterns:
+        route = prefix + str(each.pattern)
+        if isinstance(each, URLResolver):
+            yield from () if each.namespace else routes(each.url_patterns, route)
+        elif each.name:
+            yield each.name, route
+
+
+def pages(client: Client, code: str) -> Iterator[tuple[str, str, int]]:
+    """Each route's name, an address of it that exists if there is one, and its answer to GET."""
+    for name, route in routes():
+        if name in EXPORTS:
+            continue
+        blanks, address, answer = re.findall(r"<(?:\w+:)?(\w+)>", route), "", 404
+        for key in KEYS if set(blanks) - {"code"} else [""]:
+            values = {blank: code if blank == "code" else key for blank in blanks}
+            try:
+                address = reverse(name, kwargs=values) + QUERIES.get(name, "")
+            except NoReverseMatch:
+                break
+            if (answer := client.get(address).status_code) != 404:
+                break
+        yield name, address, answer
