@@ -263,7 +263,7 @@ def test_a_body_cannot_name_another_facility_s_things(south, api_as):
         ("bypasses", record | {"tag": "theirs-tag"}, "tag"),
         ("outages", record | {"tag": "theirs-tag"}, "tag"),
         (
-            "revisions/preview",
+            "revision-preview",
             {"schedules": [{"tag": "theirs-tag", "test_months": 3}]},
             "theirs-tag",
         ),

@@ -95,7 +95,7 @@ def test_approving_and_cancelling_a_revision_both_reach_the_feed(api_as, valves)
     reference = api_as("engineer").post(f"{ROOT}revisions/", body).json()["reference"]
     for decision, coming in (("approve", [3]), ("cancel", [])):
         since = api.get(f"{ROOT}intervals/").json()["next_changed_since"]
-        api.post(f"{ROOT}revisions/{reference}/decision/", {"decision": decision, "note": "Agreed"})
+        api.post(f"{ROOT}revisions/{reference}/{decision}/", {"note": "Agreed"})
         [row] = api.get(f"{ROOT}intervals/", {"changed_since": since}).json()["results"]
         assert (row["test_months"], [each["test_months"] for each in row["upcoming"]]) == (
             6,

@@ -26,7 +26,7 @@ def test_a_proposal_that_harms_a_sif_asks_why_unless_its_tags_are_spared(plant, 
     schedules = Revision.objects.get().schedules
     assert (len(schedules), set(schedules.values())) == (31, {(12, None, None)})
     assert "IR-0001 is under way" in engineer.get("/f/NORTH/new/revision/").text
-    assert "IR-0001 is not yet decided" in engineer.get(NEW).text
+    assert "IR-0001 awaits approval for" in engineer.get(NEW).text
 
 
 def test_the_partial_test_option_can_be_taken_for_some_tags(plant, client_as):

@@ -9,8 +9,10 @@ from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import AuditEntry
 from sisapp.core.errors import Refused
 from sisapp.followup.models import Revision
+from sisapp.followup.models.revisions import CHECKLIST
 from sisapp.followup.revisions.services import approve, cancel, checked_again, reject, withdraw
 from sisapp.followup.status import status_json
+from sisapp.records.kinds import TESTS
 from sisapp.register.facilities import update_facility
 from sisapp.register.kinds import TAGS
 from sisapp.register.models import IntervalChange
@@ -151,11 +153,11 @@ def test_a_shorter_interval_not_yet_in_force_earns_no_credit(plant, actor):
 
 def test_a_tag_is_in_one_pending_revision_at_a_time(plant, actor):
     first = raised(plant, actor("engineer"), {VALVE: 12}, effective=SOON)
-    with pytest.raises(Refused, match="IR-0001 is not yet decided or in force"):
+    with pytest.raises(Refused, match="IR-0001 awaits approval for 27-XSV-0001"):
         raised(plant, actor("engineer"), {VALVE: 4})
     approve(revision=first, actor=actor("approver"))
     assert (months(plant, VALVE), months(plant, VALVE, SOON)) == (6, 12)
-    with pytest.raises(Refused, match="IR-0001"):
+    with pytest.raises(Refused, match="IR-0001 changes 27-XSV-0001 from 2026-01-30"):
         raised(plant, actor("engineer"), {VALVE: 4})
     cancel(revision=first, actor=actor("approver"), note="A valve failed")
     second = approve(revision=raised(plant, actor("engineer"), {VALVE: 4}), actor=actor("approver"))
@@ -218,14 +220,14 @@ def test_lengthening_is_warned_against_doubtful_records(plant, actor):
 
 def test_a_program_raises_approves_and_reads_the_interval_back(plant, api_as, go_to):
     schedules = [{"tag": VALVE, "test_months": 4}]
-    preview = api_as("engineer").post(f"{API}/revisions/preview/", {"schedules": schedules})
+    preview = api_as("engineer").post(f"{API}/revision-preview/", {"schedules": schedules})
     assert preview.json()["sifs"][0]["after"] == by_hand(6, 4)
     body = {"title": "Shorter", "reason": "Wear", "schedules": schedules}
     assert api_as("reporter").post(f"{API}/revisions/", body).status_code == 403
     misspelt = api_as("engineer").post(f"{API}/revisions/", {**body, "efective": SOON})
     assert misspelt.json()["detail"] == "efective: Unknown field."
     assert api_as("engineer").post(f"{API}/revisions/", body).status_code == 201
-    decision = f"{API}/revisions/IR-0001/decision/", {"decision": "approve", "effective": SOON}
+    decision = f"{API}/revisions/IR-0001/approve/", {"effective": SOON}
     assert api_as("engineer").post(*decision).status_code == 403
     assert api_as("approver").post(*decision).json()["state"] == "approved"
     assert api_as("viewer").get(f"{API}/revisions/?state=approved").json()["count"] == 1
@@ -233,3 +235,54 @@ def test_a_program_raises_approves_and_reads_the_interval_back(plant, api_as, go
 
     go_to(SOON)
     assert api_as("viewer").get(f"{API}/tags/{VALVE}/").json()["test_months"] == 4
+
+
+@pytest.mark.parametrize(
+    ("given", "expected"),
+    [
+        ({"test_months": 4, "partial_test_months": 2}, [4, 2, 0.4]),
+        ({"partial_test_coverage": 0.3}, [6, 1, 0.3]),
+        ({"test_months": 4, "partial_test_months": None}, [4, None, None]),
+    ],
+)
+def test_what_a_program_leaves_out_of_a_schedule_stays_as_it_is(plant, api_as, given, expected):
+    api, tag = api_as("engineer"), "27-XSV-0032"
+    api.patch(f"{API}/tags/{tag}/", {"partial_test_coverage": 0.4})
+    body = {"title": "T", "reason": "R", "justification": "J", "checklist": list(CHECKLIST)}
+    answer = api.post(f"{API}/revisions/", {**body, "schedules": [{"tag": tag, **given}]})
+    assert list(answer.json()["schedules"][0].values()) == [tag, *expected]
+
+
+def test_a_shortening_that_has_become_a_lengthening_needs_the_checklist(plant, actor):
+    revision = raised(plant, actor("engineer"), {VALVE: 4}, checklist=[])
+    TAGS.save_one(facility=plant, actor=COMMAND_LINE, row={"tag": VALVE, "test_months": 2})
+    seen = checked_again(revision).effect["id"]
+    with pytest.raises(Refused, match="without the checklist"):
+        approve(revision=revision, actor=actor("approver"), seen=seen)
+
+
+@pytest.mark.parametrize(
+    ("tag", "edit"),
+    [
+        (VALVE, {"test_months": 12}),
+        ("27-XSV-0032", {"partial_test_months": 3}),
+        ("27-XSV-0032", {"partial_test_months": None}),
+        (SENSOR, {"parent": "87-IO-0001"}),
+        ("27-XY-0001", {"parent": None, "test_months": 12}),
+    ],
+)
+def test_an_edit_cannot_make_a_tested_tag_s_tests_rarer(plant, api_as, tag, edit):
+    test = {"reference": "T1", "tag": tag, "date": TODAY, "result": "pass"}
+    TESTS.save_one(facility=plant, actor=COMMAND_LINE, row=test)
+    api, address = api_as("engineer"), f"{API}/tags/{tag}/"
+    assert "Raise an interval revision" in api.patch(address, edit).json()["detail"]
+    assert api.patch(address, {"parent": None, "test_months": 3}).status_code == 200
+
+
+def test_an_edit_cannot_make_an_auxiliary_s_tests_rarer_when_its_parent_has_the_tests(
+    plant, api_as
+):
+    test = {"reference": "T1", "tag": VALVE, "date": TODAY, "result": "pass"}
+    TESTS.save_one(facility=plant, actor=COMMAND_LINE, row=test)
+    answer = api_as("engineer").patch(f"{API}/tags/27-XY-0001/", {"parent": "87-IO-0001"})
+    assert "Raise an interval revision" in answer.json()["detail"]

@@ -55,7 +55,7 @@ def test_editing_keeps_the_review_and_can_reopen_the_repair(desk, client_as):
 
 def test_the_effect_is_the_hand_calculation(desk, api_as, today):
     desk.report()
-    effect = api_as("viewer").get("/api/v1/facilities/NORTH/effect/N1/").json()
+    effect = api_as("viewer").get("/api/v1/facilities/NORTH/effect/failures/N1/").json()
     hours = 2 * 24 * (today - today.fromisoformat("2020-01-01")).days
     # Experience is not sufficient, so the design rate is the floor.
     rate = 2 / (1 / 1.9e-6 + hours)
@@ -77,7 +77,7 @@ def test_the_effect_is_what_voiding_the_report_would_undo(plant, api_as, client_
         )  # fmt: skip
     for number in range(1, 6):
         desk.report(reference=f"N{number}", tag=f"27-XSV-000{number}")
-    effect = api_as("viewer").get("/api/v1/facilities/NORTH/effect/N1/").json()
+    effect = api_as("viewer").get("/api/v1/facilities/NORTH/effect/failures/N1/").json()
     assert "SIF-029" in client_as("viewer").get("/f/NORTH/failures/N1/effect/").text
     for side in ("now", "without"):
         status = status_json(plant)

@@ -7,8 +7,10 @@ from django.core.management import CommandError, call_command
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.followup.models.revisions import Revision
+from sisapp.followup.revisions.services import withdraw
 from sisapp.register.kinds import TAGS
 from sisapp.studies.plan import pages, planning
+from tests.followup.helpers import raised
 
 PAGE, API = "/f/NORTH/studies/plan/", "/api/v1/facilities/NORTH/plan/"
 # With λ70 = 1.204 × 1.9e-6, A is 4.59e-4 at 9 months and 2.84e-4 at 6, against 4e-4.
@@ -110,3 +112,15 @@ def test_a_slow_plan_is_solved_once_in_the_background_and_says_when_it_is_old(
     assert "Raise as" not in stale
     assert len(solved) == 1
     assert client.get(f"{PAGE}?again", follow=True).context["plan"].test_months["XV-1"] == 12
+
+
+def test_a_pending_revision_in_the_way_is_named_and_linked(valves, actor, client_as):
+    revision = raised(valves, actor("engineer"), {"XV-1": 9})
+    client = client_as("engineer")
+    page = client.get(PAGE)
+    address = f"{PAGE}raise/?plan={page.context['job'].id}"
+    for text in page.text, client.get(address).text:
+        assert "IR-0001 awaits approval for XV-1. Have it approved" in text
+        assert 'href="/f/NORTH/revisions/IR-0001/"' in text
+    withdraw(revision=revision, actor=actor("engineer"), note="The plan replaces it")
+    assert "Ask for approval" in client.get(address).text

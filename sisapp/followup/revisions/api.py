@@ -9,14 +9,13 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from sisapp.core.errors import Refused
 from sisapp.core.lists import Search
 from sisapp.followup.inputs import Strict, by_key, sent
 from sisapp.followup.models.revisions import CHECKLIST, Revision
 from sisapp.followup.revisions import services
 from sisapp.followup.revisions.effect import VERDICTS, differences, effect_of
+from sisapp.followup.revisions.schedules import Wanted, new_schedules
 from sisapp.register.access import FacilityAPIView
-from sisapp.register.models.equipment import Schedule
 
 
 class RevisionFilters(django_filters.FilterSet):
@@ -25,12 +24,16 @@ class RevisionFilters(django_filters.FilterSet):
 
 
 class ScheduleSerializer(Strict):
+    """A field that is left out stays as it is."""
+
     tag = serializers.CharField()
-    test_months = serializers.FloatField()
+    test_months = serializers.FloatField(required=False)
     partial_test_months = serializers.FloatField(
-        required=False, allow_null=True, help_text="Left out: as now. Null: no partial tests."
+        required=False, allow_null=True, help_text="Null: no partial tests."
     )
-    partial_test_coverage = serializers.FloatField(required=False, allow_null=True)
+    partial_test_coverage = serializers.FloatField(
+        required=False, allow_null=True, help_text="Null, or for new partial tests: 0.65."
+    )
 
 
 class SifEffectSerializer(serializers.Serializer[Any]):
@@ -82,13 +85,8 @@ class RevisionSerializer(RevisionSummarySerializer):
 class SchedulesSerializer(Strict):
     schedules = ScheduleSerializer(many=True, allow_empty=False)
 
-    def validate_schedules(self, rows: list[dict[str, Any]]) -> services.Wanted:
-        wanted = {
-            row["tag"]: tuple(map(row.get, Schedule._fields))
-            if row.keys() - {"tag", "test_months"}
-            else row["test_months"]
-            for row in rows
-        }
+    def validate_schedules(self, rows: list[dict[str, Any]]) -> Wanted:
+        wanted = {row.pop("tag"): row for row in rows}
         if len(wanted) < len(rows):
             raise serializers.ValidationError("A tag stands twice.")
         return wanted
@@ -105,14 +103,17 @@ class NewRevisionSerializer(SchedulesSerializer):
     seen = serializers.CharField(required=False)
 
 
-class DecisionSerializer(Strict):
-    decision = serializers.ChoiceField(list(services.DECISIONS))
+class NoteSerializer(Strict):
+    note = serializers.CharField(help_text="Why.")
+
+
+class ApprovalSerializer(Strict):
     note = serializers.CharField(
-        default="", allow_blank=True, help_text="Needed, except to approve within every limit."
+        default="", allow_blank=True, help_text="Needed if a SIF would not meet its limit."
     )
-    effective = serializers.DateField(required=False, allow_null=True, help_text="To approve.")
+    effective = serializers.DateField(required=False, allow_null=True)
     seen = serializers.CharField(
-        required=False, help_text="To approve when `moved` lists anything: the effect's `id`."
+        required=False, help_text="The effect's `id`. Needed when `moved` lists anything."
     )
 
 
@@ -145,7 +146,7 @@ class RevisionPreview(FacilityAPIView):
     )
     def post(self, request: Request, code: str) -> Response:
         wanted = sent(request, SchedulesSerializer)["schedules"]
-        effect = effect_of(self.facility, services.new_schedules(self.facility, wanted))
+        effect = effect_of(self.facility, new_schedules(self.facility, wanted))
         return Response(EffectSerializer(effect).data)
 
 
@@ -159,17 +160,16 @@ class RevisionDetail(FacilityAPIView):
         return Response(RevisionSerializer(services.checked_again(revision)).data)
 
 
-class RevisionDecision(FacilityAPIView):
-    @extend_schema(
-        summary="Approve, reject, withdraw or cancel a revision",
-        request=DecisionSerializer,
-        responses=RevisionSerializer,
-    )
-    def post(self, request: Request, code: str, key: str) -> Response:
-        revision = by_key(self.facility.interval_revisions.all(), key)
-        values = sent(request, DecisionSerializer)
-        decision = values.pop("decision")
-        if decision != "approve" and (extra := sorted(values.keys() - {"note"})):
-            raise Refused("Is only for approving.", extra[0])
-        services.DECISIONS[decision](revision=revision, actor=self.actor, **values)
-        return Response(RevisionSerializer(revision).data)
+def decision_view(verb: str) -> type[FacilityAPIView]:
+    body = ApprovalSerializer if verb == "approve" else NoteSerializer
+
+    class Decision(FacilityAPIView):
+        @extend_schema(
+            summary=f"{verb.capitalize()} a revision", request=body, responses=RevisionSerializer
+        )
+        def post(self, request: Request, code: str, key: str) -> Response:
+            revision = by_key(self.facility.interval_revisions.all(), key)
+            services.DECISIONS[verb](revision=revision, actor=self.actor, **sent(request, body))
+            return Response(RevisionSerializer(revision).data)
+
+    return Decision

@@ -28,6 +28,7 @@ from sisapp.followup.revisions.effect import (
     past_limit,
     words,
 )
+from sisapp.followup.revisions.schedules import Wanted, new_schedules
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.models.equipment import Schedule
 from sisapp.register.trail import history_of
@@ -106,7 +107,7 @@ def _shown(effect: Effect) -> dict[str, Any]:
 
 def revision_form(
     request: FacilityRequest,
-    schedules: services.Wanted,
+    schedules: Wanted,
     *,
     title: str,
     cancel: str,
@@ -114,12 +115,13 @@ def revision_form(
 ) -> HttpResponse:
     """Show what the schedules would do, with the form that raises them as a revision."""
     facility, template = request.facility, "followup/revisions/new.html"
+    held = {"title": "Raise a revision", "cancel": cancel, **(context or {})}
     try:
-        new = services.new_schedules(facility, schedules)
-        services.refuse_overlap(facility, new)
+        new = new_schedules(facility, schedules)
     except Refused as refusal:
-        refused = {"title": "Raise a revision", "problems": refusal.problems, "cancel": cancel}
-        return render(request, template, {**refused, **(context or {})})
+        return render(request, template, {**held, "problems": refusal.problems})
+    if pending := services.in_the_way(facility, new):
+        return render(request, template, {**held, "in_the_way": pending})
     effect = effect_of(facility, new)
     form = RaiseForm(posted(request), initial={"title": title[:200]})
     if past_limit(effect):

@@ -109,7 +109,7 @@ def new_revision(request: FacilityRequest) -> HttpResponse:
             {
                 **each,
                 "type": population["type"],
-                "pending": sorted({pending[t] for t in each["tags"] if t in pending}),
+                "pending": sorted({str(pending[t]) for t in each["tags"] if t in pending}),
             }
             for population in stored_status(facility).populations
             for each in population["intervals"]

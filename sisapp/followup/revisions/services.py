@@ -1,27 +1,24 @@
 """Management of change for test intervals: raise, approve, reject, withdraw, cancel."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Collection
 from datetime import date
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from calc.model import USUAL_PARTIAL_COVERAGE
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
 from sisapp.core.errors import Problem, Refused
 from sisapp.followup.inputs import cleaned, next_reference
 from sisapp.followup.models.revisions import CHECKLIST, Revision
 from sisapp.followup.revisions.effect import Effect, differences, effect_of, listed, past_limit
+from sisapp.followup.revisions.schedules import Wanted, new_schedules, tags_named
 from sisapp.register.changes import Change, change
 from sisapp.register.models import Facility, IntervalChange, Tag
-from sisapp.register.models.equipment import Schedule
-from sisapp.register.models.facility import find, fold
 
-Wanted = Mapping[str, float | Sequence[float | None]]
-"""By tag: the full interval in months, which keeps its partial tests, or a whole `Schedule`."""
 State = Revision.State
 
 
@@ -34,60 +31,33 @@ def waiting_revisions(facility: Facility) -> QuerySet[Revision]:
     return revisions_of(facility).filter(state=State.WAITING)
 
 
-def new_schedules(facility: Facility, wanted: Wanted) -> dict[str, Schedule]:
-    """The schedules that differ from those in force, checked, under their tags' own names."""
-    tags = _tags(facility, wanted)
-    today = timezone.localdate()
-    schedules: dict[str, Schedule] = {}
-    problems, seen = [], set()
-    for name, given in wanted.items():
-        try:
-            if (tag := tags.get(fold(name))) is None:
-                raise Refused("Unknown tag.")
-            if tag.pk in seen:
-                raise Refused("Stands twice.")
-            seen.add(tag.pk)
-            if tag.parent_id:
-                raise Refused(f"Is tested with {tag.parent}. Revise that tag.")
-            if (schedule := _schedule(tag, given)) != tag.schedule(today):
-                if tag.removed and tag.removed <= today:
-                    raise Refused(f"Was removed on {tag.removed}.")
-                schedules[tag.tag] = schedule
-        except Refused as refusal:
-            problems += [Problem(f"{name}: {each}", "schedules") for each in refusal.problems]
-    if problems:
-        raise Refused(problems[:20])
-    if not schedules:
-        raise Refused("No tag would get another schedule than the one in force.", "schedules")
-    return schedules
-
-
-def pending_revisions(facility: Facility) -> dict[str, str]:
+def pending_revisions(facility: Facility) -> dict[str, Revision]:
     """By tag, the revision that awaits approval or its day.
 
     A tag has at most one, so that an older decision can never overwrite a newer one.
     """
-    revisions = facility.interval_revisions
-    coming = revisions.filter(state=State.APPROVED, effective__gt=timezone.localdate())
-    pending = (revisions.filter(state=State.WAITING) | coming).values_list(
-        "reference", "new_schedules"
-    )
-    return {tag: reference for reference, tags in pending for tag in tags}
+    coming = Q(state=State.APPROVED, effective__gt=timezone.localdate())
+    pending = facility.interval_revisions.filter(Q(state=State.WAITING) | coming)
+    return {
+        tag: revision
+        for revision in pending.defer("raised_effect", "effect")
+        for tag in revision.new_schedules
+    }
 
 
-def refuse_overlap(facility: Facility, tags: Collection[str]) -> None:
-    pending = pending_revisions(facility)
-    problems = [
-        Problem(
-            f"Revision {reference} is not yet decided or in force, and covers "
-            f"{listed(sorted(tag for tag in tags if pending.get(tag) == reference))}. "
-            "Withdraw or cancel it first, or leave those tags out.",
-            "schedules",
-        )
-        for reference in sorted({pending[tag] for tag in tags if tag in pending})
-    ]
-    if problems:
-        raise Refused(problems)
+def in_the_way(facility: Facility, tags: Collection[str]) -> dict[Revision, str]:
+    """The pending revisions that cover any of the tags, each with what must happen to it first."""
+    pending, covered = pending_revisions(facility), defaultdict(list)
+    for tag in sorted(pending.keys() & tags):
+        covered[pending[tag]].append(tag)
+    return {
+        revision: f"Revision {revision} changes {listed(names, 3)} from {revision.effective}. "
+        "Wait for that day, or ask an approver to cancel it."
+        if revision.coming
+        else f"Revision {revision} awaits approval for {listed(names, 3)}. "
+        "Have it approved or rejected first, or withdraw it."
+        for revision, names in covered.items()
+    }
 
 
 def raise_revision(
@@ -108,7 +78,8 @@ def raise_revision(
         values = cleaned(Revision, {**given, "effective": effective})
         _refuse_past(values["effective"])
         new = new_schedules(facility, schedules)
-        refuse_overlap(facility, new)
+        if pending := in_the_way(facility, new):
+            raise Refused(Problem(advice, "schedules") for advice in pending.values())
         effect = effect_of(facility, new)
         problems = []
         if seen and seen != effect["id"]:
@@ -182,7 +153,7 @@ def approve(
         today = timezone.localdate()
         day = day or day_in_force(revision)
 
-        schedules, tags = revision.schedules, _tags(facility, revision.schedules)
+        schedules, tags = revision.schedules, tags_named(facility, revision.schedules)
         for tag in tags.values():
             if tag.parent_id or (schedules[tag.tag][2] or 0) > tag.test_coverage:
                 raise Refused(f"{tag} has changed and no longer fits. Raise a new revision.")
@@ -190,6 +161,11 @@ def approve(
         if seen != effect["id"] and (moved := differences(revision.raised_effect, effect)):
             head = "The data have moved since this was raised. Read its effect again first."
             raise Refused(Problem(line) for line in [head, *moved[:5]])
+        if effect["lengthens"] and set(revision.checklist) != set(CHECKLIST):
+            raise Refused(
+                "It would now lengthen an interval, and was raised without the checklist. "
+                "Reject it, so that it can be raised again."
+            )
         if past_limit(effect) and not _note(note):
             raise Refused(_why(effect), "note")
 
@@ -256,33 +232,6 @@ def _touch_tags(current: Change, revision: Revision) -> None:
     """For a maintenance system that asks what has changed since it last looked."""
     tags = Tag.objects.filter(facility=current.facility, interval_changes__revision=str(revision))
     tags.update(updated_at=current.at)
-
-
-def _tags(facility: Facility, names: Collection[str]) -> dict[str, Tag]:
-    tags = Tag.objects.filter(facility=facility).prefetch_related("interval_changes")
-    return find(tags, "folded_key", {key for name in names if (key := fold(name)).isprintable()})
-
-
-def _schedule(tag: Tag, given: Any) -> Schedule:
-    whole = isinstance(given, list | tuple)
-    if whole and len(given) != 3:
-        raise Refused("Give the full interval, the partial interval and its coverage.")
-    values = given if whole else (given, *tag.schedule()[1:])
-    months, partial, coverage = cleaned(
-        Tag, dict(zip(Schedule._fields, values, strict=True))
-    ).values()
-    if months is None:
-        raise Refused("Is required.", "test_months")
-    if partial is None:
-        if coverage:
-            raise Refused("Is required when a partial coverage is given.", "partial_test_months")
-        return Schedule(months, None, None)
-    if whole and partial > months:
-        raise Refused("A partial test cannot be rarer than the full test.")
-    coverage = USUAL_PARTIAL_COVERAGE if coverage is None else coverage
-    if coverage > tag.test_coverage:
-        raise Refused("A partial test cannot cover more than the full test.")
-    return Schedule(months, min(partial, months), coverage)
 
 
 def _refuse_past(day: date | None) -> None:

@@ -10,8 +10,8 @@ urlpatterns = [
 ]
 _root = "facilities/<str:code>/"
 api_urlpatterns = [
-    path(f"{_root}due/", api.DueTests.as_view(), name="api-due"),
+    path(f"{_root}due-tests/", api.DueTests.as_view(), name="api-due"),
     path(f"{_root}achieved-intervals/", api.AchievedIntervals.as_view(), name="api-achieved"),
     path(f"{_root}bad-actors/", api.BadActors.as_view(), name="api-bad-actors"),
-    path(f"{_root}effect/<path:key>/", api.ReportEffect.as_view(), name="api-effect"),
+    path(f"{_root}effect/failures/<path:key>/", api.ReportEffect.as_view(), name="api-effect"),
 ]

@@ -19,6 +19,7 @@ from sisapp.core.forms import NumberField, refusals_in
 from sisapp.core.lists import Figure, Key, Table, list_page
 from sisapp.core.templatetags.ui import badge
 from sisapp.followup.revisions.pages import revision_form
+from sisapp.followup.revisions.services import in_the_way
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.studies.plan.planning import Job, job_for
 
@@ -151,7 +152,8 @@ def _summary(request: FacilityRequest, job: Job, plan: Plan) -> dict[str, Any]:
         "filtered": bool(plan.tags or plan.sifs),
         "saved": plan.hours_today - plan.hours_planned,
         "difference": abs(plan.hours_today - plan.hours_planned),
-        "changed": len(plan.changes),
+        "changed": len(changes := plan.changes),
+        "in_the_way": in_the_way(request.facility, changes),
         "binding": sum(sif.binds for sif in plan.sifs),
         "unreachable": plan.unreachable,
     }

@@ -1,0 +1,35 @@
+"""Editing a tag must not be a way round the approval of a longer interval."""
+
+from calc.followup import Interval
+from sisapp.followup.revisions.effect import lengthens
+from sisapp.register.kinds import Draft
+from sisapp.register.models import Tag
+from sisapp.register.models.equipment import Schedule
+
+
+def keep_tested_as_often(drafts: list[Draft[Tag]]) -> None:
+    """A tag is in operation from its first test. Until then a slip is simply corrected."""
+    for draft in drafts:
+        if not (old := draft.old) or not draft.changes("parent_id", *Schedule._fields):
+            continue
+        was, now = _interval(old), _interval(draft.new)
+        if was and now and lengthens(was, now) and _tested(old):
+            draft.refuse(
+                next(name for name in ("parent", *Schedule._fields) if _moves(draft, name)),
+                f"{old} has tests on record, and this would test it less. "
+                "Raise an interval revision instead.",
+            )
+
+
+def _tested(tag: Tag) -> bool:
+    return any(each.tests.filter(voided=False).exists() for each in (tag, tag.parent) if each)
+
+
+def _moves(draft: Draft[Tag], column: str) -> bool:
+    return getattr(draft.new, column) != getattr(draft.old, column)
+
+
+def _interval(tag: Tag) -> Interval | None:
+    """Without the partial coverage, which is a finding about the test and not its schedule."""
+    months = (tag.parent or tag).schedule().test_months
+    return Interval(months, tag.schedule().partial_test_months) if months else None

@@ -1,0 +1,75 @@
+"""The test schedules that somebody asks for, checked against those in force."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+from django.utils import timezone
+
+from calc.model import USUAL_PARTIAL_COVERAGE
+from sisapp.core.errors import Problem, Refused
+from sisapp.followup.inputs import cleaned
+from sisapp.register.models import Facility, Tag
+from sisapp.register.models.equipment import Schedule
+from sisapp.register.models.facility import find, fold
+
+Wanted = Mapping[str, float | Sequence[float | None] | Mapping[str, float | None]]
+"""By tag: the full interval in months, a whole `Schedule`, or some of its fields by name.
+
+What is not given stays as it is.
+"""
+
+
+def tags_named(facility: Facility, names: Collection[str]) -> dict[str, Tag]:
+    tags = Tag.objects.filter(facility=facility).prefetch_related("interval_changes")
+    return find(tags, "folded_key", {key for name in names if (key := fold(name)).isprintable()})
+
+
+def new_schedules(facility: Facility, wanted: Wanted) -> dict[str, Schedule]:
+    """The schedules that differ from those in force, checked, under their tags' own names."""
+    tags = tags_named(facility, wanted)
+    today = timezone.localdate()
+    schedules: dict[str, Schedule] = {}
+    problems, seen = [], set()
+    for name, given in wanted.items():
+        try:
+            if (tag := tags.get(fold(name))) is None:
+                raise Refused("Unknown tag.")
+            if tag.pk in seen:
+                raise Refused("Stands twice.")
+            seen.add(tag.pk)
+            if tag.parent_id:
+                raise Refused(f"Is tested with {tag.parent}. Revise that tag.")
+            old = tag.schedule(today)
+            if (schedule := _changed(old, _by_field(given), tag.test_coverage)) != old:
+                if tag.removed and tag.removed <= today:
+                    raise Refused(f"Was removed on {tag.removed}.")
+                schedules[tag.tag] = schedule
+        except Refused as refusal:
+            problems += [Problem(f"{name}: {each}", "schedules") for each in refusal.problems]
+    if problems:
+        raise Refused(problems[:20])
+    if not schedules:
+        raise Refused("No tag would get another schedule than the one in force.", "schedules")
+    return schedules
+
+
+def _by_field(given: Any) -> Mapping[str, Any]:
+    if isinstance(given, list | tuple):
+        return Schedule(*given)._asdict()
+    return given if isinstance(given, Mapping) else {"test_months": given}
+
+
+def _changed(old: Schedule, given: Mapping[str, Any], full_coverage: float) -> Schedule:
+    months, partial, coverage = old._replace(**cleaned(Tag, given))
+    if months is None:
+        raise Refused("Is required.", "test_months")
+    if partial is None:
+        if given.get("partial_test_coverage"):
+            raise Refused("Is required when a partial coverage is given.", "partial_test_months")
+        return Schedule(months, None, None)
+    if "partial_test_months" in given and partial > months:
+        raise Refused("A partial test cannot be rarer than the full test.")
+    coverage = USUAL_PARTIAL_COVERAGE if coverage is None else coverage
+    if coverage > full_coverage:
+        raise Refused("A partial test cannot cover more than the full test.")
+    return Schedule(months, min(partial, months), coverage)
