@@ -1,7 +1,10 @@
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import AuditEntry
+from sisapp.followup.status import refresh, status_json
 from sisapp.register.kinds import SIFS, TAGS, TYPES
 from sisapp.register.models import GuidelineFunction, Sif
 from sisapp.studies.editor import draft
@@ -42,6 +45,22 @@ def test_the_preview_calculates_unsaved_tags_and_rates_and_saves_nothing(facilit
         0,
     )
     assert TYPES.get(facility, VALVE).lambda_du == 1.9e-6
+
+
+@pytest.mark.parametrize(
+    "more", [{}, rate("4", "6"), {**rate("4", "6"), name_for("as", VALVE): "V"}]
+)
+def test_the_preview_only_reads_and_gives_the_figure_that_saving_gives(plant, client_as, more):
+    solenoid = {name_for("type", "XY-1"): "Solenoid valve", name_for("parent", "XY-1"): "XV-1"}
+    data = one_valve(**{"g0.0.1": "XY-1", "g0.1.0": "27-xsv-0001"}, **solenoid, **more)
+    client = client_as("engineer")
+    refresh(plant)
+    with CaptureQueriesContext(connection) as queries:
+        shown = client.post(NEW, data | {"do": ""}).context["verdict"]
+    assert {query["sql"].split()[0] for query in queries} == {"SELECT"}
+    client.post(NEW, data)
+    (saved,) = [sif for sif in status_json(plant)["sifs"] if sif["sif"] == "S/1"]
+    assert shown.pfd_avg == pytest.approx(saved["current"]["pfd_avg"], rel=1e-9)
 
 
 @pytest.mark.parametrize("typed", [("1.3e-6", "0"), ("1,3", "6"), ("1300", "9")])

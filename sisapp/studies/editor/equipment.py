@@ -1,6 +1,8 @@
 """Tags that the register lacks, and design rates, given in the editor and saved with the SIF."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from django import forms
@@ -11,7 +13,8 @@ from sisapp.accounts.audit import Actor
 from sisapp.core import formats
 from sisapp.core.errors import Problem, Refused
 from sisapp.core.forms import DateField, NumberField
-from sisapp.register.kinds import TAGS, TYPES, Kind
+from sisapp.register.changes import Change
+from sisapp.register.kinds import TAGS, TYPES, Batch, Kind
 from sisapp.register.models import EquipmentType, Facility, Tag
 from sisapp.register.models.facility import fold
 from sisapp.register.structure import MAX_TAGS, Vote
@@ -89,49 +92,75 @@ class EquipmentForm(forms.Form):
         return {"tags": name_for("v", (self.new_tags, parents)), "rates": name_for("v", rates)}
 
     def save(self, actor: Actor, reason: str) -> None:
+        types, tags = self._rows()
+        for row in tags:
+            row["type"] = types.get(row["type"], row)["type"]
+        for kind, rows in (TYPES, list(types.values())), (TAGS, tags):
+            with _named(kind, rows):
+                kind.save(facility=self.facility, actor=actor, rows=rows, reason=reason)
+
+    def drafts(self, actor: Actor) -> tuple[dict[str, EquipmentType], list[Tag]]:
+        """What `save` would save. The tags still have the chosen types, which key the new ones."""
+        types, tags = self._rows()
+        with _named(TYPES, rows := list(types.values())):
+            new_types = checked(TYPES, self.facility, actor, rows)
+        with _named(TAGS, tags):
+            new_tags = checked(TAGS, self.facility, actor, tags)
+        return dict(zip(types, new_types, strict=True)), new_tags
+
+    def _rows(self) -> tuple[dict[str, dict[str, Any]], list[dict[str, Any]]]:
+        """The types to change or add, by the type that each starts from, and the tags to add."""
         if not self.is_valid():
             faults = self.errors.items()
             raise Refused(Problem(f"{self[name].label}: {errors[0]}") for name, errors in faults)
-        values = self.cleaned_data
         if untyped := [name for name in self.new_tags if not self.chosen[name]]:
             raise Refused(
                 f"Not in the register: {', '.join(untyped)}. Correct the spelling, or choose a "
                 "type under “New tags”."
             )
-        renamed = {kind.type: self._save_rate(kind, actor, reason) for kind in self.types}
-        rows = [
+        values, types = self.cleaned_data, dict[str, dict[str, Any]]()
+        for kind in self.types:
+            rate = rate_in(values, kind.type)
+            row = {"type": kind.type, "lambda_du": rate}
+            if name := values.get(name_for("as", kind)):
+                taken = fold(name) in {fold(other["type"]) for other in types.values()}
+                if taken or not name.isprintable() or kind.lookup(self.facility, [fold(name)]):
+                    raise Refused(f"{name}: a new type needs a name that no other type has.")
+                types[kind.type] = {**TYPES.row(kind), **row, "type": name, "lambda_ce": None}
+            elif rate is not None:
+                types[kind.type] = row
+        tags = [
             {
                 **{column: values[name_for(column, name)] for column in TAG_COLUMNS},
                 "tag": name,
-                "type": renamed[self.chosen[name]],
                 "installed": values["installed"],
             }
             for name in self.new_tags
         ]
-        self._save(TAGS, rows, actor, reason)
+        return types, tags
 
-    def _save_rate(self, kind: EquipmentType, actor: Actor, reason: str) -> str:
-        """Returns the type that new tags of this kind get."""
-        rate = rate_in(self.cleaned_data, kind.type)
-        row: dict[str, Any] = {"type": kind.type, "lambda_du": rate}
-        if name := self.cleaned_data.get(name_for("as", kind)):
-            if not name.isprintable() or EquipmentType.lookup(self.facility, [fold(name)]):
-                raise Refused(f"{name}: a new type needs a name that no other type has.")
-            row = {**TYPES.row(kind), **row, "type": name, "lambda_ce": None}
-        elif rate is None:
-            return kind.type
-        self._save(TYPES, [row], actor, reason)
-        return row["type"]
 
-    def _save(self, kind: Kind[Any], rows: list[dict[str, Any]], actor: Actor, reason: str) -> None:
-        try:
-            if rows:
-                kind.save(facility=self.facility, actor=actor, rows=rows, reason=reason)
-        except Refused as refusal:
-            raise Refused(
-                Problem(
-                    f"{rows[each.index or 0][kind.key]}: "
-                    f"{label_of(kind.fields[each.field or kind.key])}: {each.message}"
-                )
-                for each in refusal.problems
-            ) from None
+def checked(kind: Kind[Any], facility: Facility, actor: Actor, rows: list[Any]) -> list[Any]:
+    """The entries that `kind.save` would write, or its refusal. Takes no lock."""
+    problems: list[Problem] = []
+    drafts, entries = kind._read(facility, rows, problems)
+    if not problems:
+        kind.check(Batch(Change(facility, actor), drafts))
+    if problems:
+        raise Refused(problems)
+    return entries
+
+
+@contextmanager
+def _named(kind: Kind[Any], rows: list[dict[str, Any]]) -> Iterator[None]:
+    """The editor has no field for a problem of a tag or type, so its message says where it is."""
+    try:
+        yield
+    except Refused as refusal:
+        raise Refused(
+            Problem(
+                f"{rows[each.index or 0][kind.key]}: "
+                f"{label_of(kind.fields[each.field or kind.key])}: {each.message}"
+            )
+            for each in refusal.problems
+        ) from None

@@ -5,7 +5,6 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import ObjectDoesNotExist
-from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -14,7 +13,6 @@ from calc.workbench.advice import SUBSYSTEM_NAMES
 from sisapp.accounts.models import Role
 from sisapp.core.errors import Problem, Refused
 from sisapp.core.forms import posted, refusals_in
-from sisapp.followup.status import functions_for, stored_status
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.changes import change
 from sisapp.register.forms import KeyInput, KindForm
@@ -25,6 +23,7 @@ from sisapp.register.structure import Vote
 from sisapp.register.trail import history_of
 from sisapp.studies.editor import draft
 from sisapp.studies.editor.equipment import EquipmentForm
+from sisapp.studies.editor.preview import functions_of
 from sisapp.studies.editor.saving import SavedMeanwhile, update_sif, version_of
 from sisapp.studies.editor.sheet import verification
 
@@ -156,22 +155,13 @@ def _save(
 def _preview(
     request: FacilityRequest, form: KindForm, equipment: EquipmentForm, groups: list[Vote]
 ) -> dict[str, Any]:
-    """Save the draft, read it as any SIF is read, and roll back: so it shows what saving gives."""
-    facility, actor = request.facility, request.actor
-    status = stored_status(facility)
     form.fields["sif"].required = form.fields["name"].required = False
     try:
         if not (stored := draft.to_stored(groups)):
             raise Refused("Name the tags of a group, and the figures appear here.")
         if not form.is_valid():
             raise Refused(Problem(str(errors[0]), name) for name, errors in form.errors.items())
-        row = {**form.cleaned_data, "sif": "(draft)", "name": "(draft)", "groups": stored}
-        with transaction.atomic():
-            equipment.save(actor, "")
-            functions = functions_for(
-                status, [SIFS.save_one(facility=facility, actor=actor, row=row)]
-            )
-            transaction.set_rollback(True)
+        functions = functions_of(form.cleaned_data, stored, equipment, request.actor)
     except Refused as refusal:
         labels = {name: f"{field.label}: " for name, field in form.fields.items()}
         return {"waiting": [labels.get(p.field or "", "") + p.message for p in refusal.problems]}

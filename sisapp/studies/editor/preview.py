@@ -1,0 +1,53 @@
+"""The draft's figures. It is checked by the rules of saving, but only ever held in memory."""
+
+from dataclasses import replace
+from typing import Any
+
+from calc import followup
+from calc.followup import Functions, Interval
+from calc.followup.rates import Observation, estimate
+from sisapp.accounts.audit import Actor
+from sisapp.followup.status import functions_for, stored_status
+from sisapp.register.kinds import SIFS
+from sisapp.register.models import Tag
+from sisapp.register.models.facility import fold
+from sisapp.register.structure import Vote, clean_groups, tags_in
+from sisapp.studies.editor.equipment import EquipmentForm, checked
+
+
+def functions_of(
+    values: dict[str, Any], groups: list[Vote], equipment: EquipmentForm, actor: Actor
+) -> Functions:
+    """A plant of the draft alone, with its new tags and rates. Raises `Refused` as saving would."""
+    facility = equipment.facility
+    types, tags = equipment.drafts(actor)
+    (sif,) = checked(SIFS, facility, actor, [{**values, "sif": "(draft)", "name": "(draft)"}])
+    keys = {key for name in tags_in(groups) if (key := fold(name)).isprintable()}
+    names = {key: str(tag) for key, tag in Tag.lookup(facility, keys).items()}
+    names |= {tag.folded_key: tag.tag for tag in tags}
+    sif.groups = clean_groups(groups, lambda name: names.get(fold(name)))
+
+    held = functions_for(stored_status(facility), [sif])
+    kinds, estimates = dict(held.plant.types), dict(held.estimates)
+    for old, new in types.items():
+        kind = kinds[new.type] = replace(
+            kinds[old], name=new.type, lambda_du=new.lambda_du, lambda_ce=new.lambda_ce
+        )
+        periods = estimates[old].periods if new.type == old else ()
+        seen = [Observation(p.service_hours, p.du_failures, p.end) for p in periods]
+        estimates[new.type] = estimate(
+            kind, seen or [Observation(0.0, 0)], keep_design_rate=facility.keep_design_rate
+        )
+    added = {
+        tag.tag: followup.Tag(
+            tag.tag,
+            types.get(tag.type.type, tag.type).type,
+            tag.installed,
+            Interval(tag.test_months) if tag.test_months else None,
+            parent=tag.parent.tag if tag.parent else None,
+        )
+        for tag in tags
+    }
+    plant = replace(held.plant, types=kinds, tags={**held.plant.tags, **added})
+    proposed = {name: each.test_months for name, each in held.proposed.intervals.items()}
+    return Functions(plant, estimates, proposed)
