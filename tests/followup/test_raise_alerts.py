@@ -1,9 +1,11 @@
 import socket
 from datetime import date, timedelta
+from email import message_from_bytes, policy
 
 import pytest
+from aiosmtpd.controller import Controller
 from django.core import mail
-from django.core.mail.backends import locmem
+from environ import Env
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.followup.models import Alert, AlertMail
@@ -11,8 +13,10 @@ from sisapp.followup.revisions.services import approve
 from sisapp.followup.status import refresh, status_json
 from sisapp.followup.tasks import swept
 from sisapp.records.kinds import BYPASSES
+from sisapp.register.facilities import update_facility
 from sisapp.register.kinds import SIFS
 from tests.followup.helpers import API, TODAY, fail, raised
+from tests.operations.processes import free_port
 
 pytestmark = pytest.mark.usefixtures("go_to")
 
@@ -119,19 +123,64 @@ def test_mail_waits_while_the_server_is_down(plant, actor, news, settings, go_to
         assert len(mail.outbox) == 2
 
 
-def test_one_bad_address_does_not_hold_up_the_others(plant, actor, news, monkeypatch):
-    send = locmem.EmailBackend.send_messages
+class Mailbox:
+    """A mail server's handler. It answers an address in `refusals` with that line."""
 
-    def picky(self, messages):
-        if messages[0].to == ["approver@example.org"]:
-            raise OSError("No such mailbox")
-        return send(self, messages)
+    def __init__(self):
+        self.refusals, self.received = {}, []
 
-    monkeypatch.setattr(locmem.EmailBackend, "send_messages", picky)
+    async def handle_RCPT(self, server, session, envelope, address, options):
+        if address not in self.refusals:
+            envelope.rcpt_tos.append(address)
+        return self.refusals.get(address, "250 OK")
+
+    async def handle_DATA(self, server, session, envelope):
+        self.received.append(message_from_bytes(envelope.content, policy=policy.default))
+        return "250 OK"
+
+
+@pytest.fixture
+def mailbox(settings):
+    server = Controller(Mailbox(), hostname="127.0.0.1", port=free_port())
+    server.start()
+    for name, value in Env.email_url_config(f"smtp://127.0.0.1:{server.port}").items():
+        setattr(settings, name, value)
+    yield server.handler
+    server.stop()
+
+
+def test_a_mail_server_gets_each_message_once_and_whole(plant, actor, news, mailbox):
+    update_facility(facility=plant, actor=COMMAND_LINE, values={"name": "Åsgård øst"})
     revise(plant, actor, 18)
     news()
-    assert [sent.to for sent in mail.outbox] == [["engineer@example.org"]]
-    assert AlertMail.objects.get().recipient == "approver@example.org"
+    swept.send(None)
+    first, second = mailbox.received
+    assert (first["To"], second["To"]) == ("approver@example.org", "engineer@example.org")
+    assert first["Subject"] == "[NORTH] SIF off target: SIF-029"
+    assert first.get_content().splitlines()[:3] == [
+        "New in Åsgård øst:",
+        "",
+        "- SIF-029 misses its target: PFD 1.14e-2 against a limit of 1.00e-2.",
+    ]
+    assert not AlertMail.objects.exists()
+
+
+@pytest.mark.parametrize(
+    ("refusal", "later"),
+    [("451 4.7.1 Try later", 1), ("554 5.7.1 Relay denied", 1), ("550 5.1.1 No such user", 0)],
+)
+def test_a_refused_address_holds_up_no_other_and_is_tried_again_unless_unknown(
+    plant, actor, news, mailbox, go_to, refusal, later
+):
+    mailbox.refusals["approver@example.org"] = refusal
+    revise(plant, actor, 18)
+    news()
+    assert [sent["To"] for sent in mailbox.received] == ["engineer@example.org"]
+    mailbox.refusals.clear()
+    go_to(TODAY + timedelta(1))
+    swept.send(None)
+    assert [sent["To"] for sent in mailbox.received[1:]] == ["approver@example.org"] * later
+    assert not AlertMail.objects.exists()
 
 
 def test_the_first_acknowledgement_stands_and_does_not_rearm_the_alert(plant, api_as, news):

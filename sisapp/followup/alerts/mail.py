@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import timedelta
+from smtplib import SMTPRecipientsRefused
 from typing import Any
 
 from django.conf import settings
@@ -20,6 +21,7 @@ log = logging.getLogger(__name__)
 LINES = 50
 BATCH = 50
 RETRY = timedelta(minutes=10)
+NO_SUCH_MAILBOX = b"5.1.1"  # The status code of RFC 3463.
 SMTP = "django.core.mail.backends.smtp.EmailBackend"
 
 
@@ -63,10 +65,18 @@ def send_waiting(**kwargs: Any) -> None:
     with _tried_again("The mail server"), get_connection() as server:
         for message in claimed:
             with _tried_again(f"Mail to {message.recipient}"):
-                send_mail(
-                    message.subject, message.body, None, [message.recipient], connection=server
-                )
+                _send(message, server)
                 message.delete()
+
+
+def _send(message: AlertMail, server: Any) -> None:
+    try:
+        send_mail(message.subject, message.body, None, [message.recipient], connection=server)
+    except SMTPRecipientsRefused as refusal:
+        # Other refusals, such as for want of a login, are the site's fault and can be mended.
+        if not all(text.startswith(NO_SUCH_MAILBOX) for _, text in refusal.recipients.values()):
+            raise
+        log.error("The mail server knows no %s. Correct that user's address.", message.recipient)
 
 
 @contextmanager
