@@ -1,6 +1,6 @@
 """The one kind of list page: it sorts, filters, pages and exports."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import reduce
 from operator import or_
 from typing import Any
@@ -14,34 +14,12 @@ from django.shortcuts import render
 from django.utils.text import slugify
 
 from sisapp.core import formats, sheets
+from sisapp.core.tables import Table
 
 PAGE_SIZE = 50
-
-
-class Table(tables.Table):
-    class Meta:
-        default = formats.MISSING
-
-
-class Figure(tables.Column):
-    """A right-aligned number. `show` writes it for the page; an export gets the number."""
-
-    def __init__(self, *args: Any, show: Callable[[Any], str] = formats.number, **kw: Any) -> None:
-        super().__init__(*args, attrs={"cell": {"class": "num"}}, **kw)
-        self.show = show
-
-    def render(self, value: Any) -> str:
-        return self.show(value)
-
-    def value(self, value: Any) -> Any:
-        return value
-
-
-class Key(tables.Column):
-    """A tag, reference or date, which must not break over lines."""
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, attrs={"cell": {"class": "nowrap"}}, **kwargs)
+# A list with more filters than fit in a row folds these away.
+FILTERS_IN_A_ROW = 5
+SELDOM_USED = ("tag", "sif", "date_from", "date_to", "voided")
 
 
 class Search(django_filters.CharFilter):
@@ -61,27 +39,33 @@ class SearchForm(forms.Form):
     search = forms.CharField(label="Search", required=False, widget=forms.SearchInput)
 
 
-class YesNo(django_filters.BooleanFilter):
-    """Django calls the blank choice "Unknown"; in a filter it means all."""
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        widget = forms.NullBooleanSelect()
-        widget.choices = [("unknown", "All"), ("true", "Yes"), ("false", "No")]
-        super().__init__(*args, widget=widget, **kwargs)
-
-
 class Day(django_filters.DateFilter):
     def __init__(self, field_name: str, lookup_expr: str, label: str) -> None:
         widget = forms.DateInput({"type": "date"})
         super().__init__(field_name, lookup_expr, label=label, widget=widget)
 
 
-def _exported(table: tables.Table) -> Iterator[Sequence[object]]:
-    columns = [c for c in table.columns.iterall() if not c.column.exclude_from_export]
-    yield [column.header for column in columns]
-    for row in table.rows:
-        cells = (row.get_cell_value(column.name) for column in columns)
-        yield [None if cell == formats.MISSING else cell for cell in cells]
+def _search(rows: Any, keys: Sequence[str], text: str) -> list[Any]:
+    def words_of(row: Any) -> str:
+        return " ".join(str(tables.A(key).resolve(row, quiet=True) or "") for key in keys)
+
+    words = text.casefold().split()
+    return [row for row in rows if all(word in words_of(row).casefold() for word in words)]
+
+
+def _filter_context(form: forms.BaseForm) -> dict[str, Any]:
+    fields = form.visible_fields()
+    for field in fields:
+        if isinstance(widget := field.field.widget, forms.NullBooleanSelect):
+            widget.choices = [("unknown", "All"), ("true", "Yes"), ("false", "No")]
+    folded = [f for f in fields if f.name in SELDOM_USED and len(fields) > FILTERS_IN_A_ROW]
+    return {
+        "filter_form": form,
+        "filtered": form.has_changed(),
+        "usual_filters": [field for field in fields if field not in folded],
+        "more_filters": folded,
+        "more_in_use": any(field.name in form.changed_data for field in folded),
+    }
 
 
 def list_page(
@@ -89,29 +73,32 @@ def list_page(
     *,
     title: str,
     rows: Any,
-    table: type[tables.Table],
+    table: type[Table],
     empty: str,
     filters: type[django_filters.FilterSet] | None = None,
-    searched: str = "",
+    searched: Sequence[str] = (),
+    form: forms.BaseForm | None = None,
     template: str = "list.html",
     context: Mapping[str, Any] | None = None,
 ) -> HttpResponse:
     """Show a queryset or a list. `empty` says what to do next when there is nothing in it.
 
-    A queryset takes `filters`; a list of dictionaries takes `searched`, the key to search in.
-    `context` may hold `intro`, and `actions` and `tabs` as (label, address) pairs.
+    A queryset takes `filters`, and a list `searched`, the keys to search in. A view that filters
+    for itself gives its `form`. `context` may hold `intro`, and `actions` and `tabs` as
+    (label, address) pairs.
     """
-    filterset = filters(request.GET, rows, request=request) if filters else None
-    form = filterset.form if filterset else SearchForm(request.GET) if searched else None
-    if searched:
-        text = request.GET.get("search", "").strip().casefold()
-        rows = [row for row in rows if text in str(row[searched]).casefold()]
-    shown = table(filterset.qs if filterset else rows, default=formats.MISSING)
+    if filters:
+        filterset = filters(request.GET, rows, request=request)
+        form, rows = filterset.form, filterset.qs
+    elif searched:
+        form = form or SearchForm(request.GET)
+        rows = _search(rows, searched, request.GET.get("search", ""))
+    shown = table(rows, default=formats.MISSING)
     config = tables.RequestConfig(request, paginate={"per_page": PAGE_SIZE})
     if (format_ := request.GET.get("export", "")) in sheets.CONTENT_TYPES:
         config.paginate = False
         name = slugify(title)
-        content = sheets.write(_exported(config.configure(shown)), format=format_, name=name)
+        content = sheets.write(config.configure(shown).exported(), format=format_, name=name)
         return sheets.download(content, f"{name}.{format_}")
     shown.before_render(request)
     shown.per_page_field = ""  # The page size is ours to set.
@@ -121,9 +108,8 @@ def list_page(
         {
             "title": title,
             "table": config.configure(shown),
-            "filter_form": form,
-            "filtered": bool(form and form.has_changed()),
             "empty": empty,
+            **(_filter_context(form) if form else {}),
             **(context or {}),
         },
     )

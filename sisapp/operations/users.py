@@ -16,7 +16,8 @@ from sisapp.accounts.lockout import locked_names, unlock
 from sisapp.accounts.models import AuditEntry, Token, User
 from sisapp.accounts.views import show_password_link
 from sisapp.core.forms import form_page, posted
-from sisapp.core.lists import Key, Search, Table, list_page
+from sisapp.core.lists import Search, list_page
+from sisapp.core.tables import Key, Table
 from sisapp.core.templatetags.ui import badge
 from sisapp.operations.access import administrator_page, tabs
 from sisapp.register.token_pages import token_list
@@ -29,7 +30,8 @@ class UserTable(Table):
     email = tables.Column("E-mail address")
     account = tables.Column(empty_values=(), order_by=("is_superuser", "is_service"))
     last_login = Key("Last login", default="Never")
-    state = tables.Column(empty_values=(), order_by="is_active")
+    state = tables.Column("Status", empty_values=(), order_by="is_active")
+    secondary = ("email",)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

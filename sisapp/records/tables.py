@@ -1,17 +1,16 @@
 """The columns of each list of records."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import django_tables2 as tables
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.html import format_html, format_html_join, strip_tags
+from django.utils.html import format_html
 from django.utils.text import Truncator
 
 from sisapp.core import formats
-from sisapp.core.lists import Figure, Key, Table
+from sisapp.core.tables import Badge, Figure, Key, Links, Table, Text, page
 from sisapp.core.templatetags.ui import badge
 from sisapp.records.demands import DemandRate
 from sisapp.records.impairments import Impairment
@@ -20,29 +19,26 @@ from sisapp.records.models import Bypass, Demand, FailureClass, FailureReport, O
 _TONES = {"DU": "bad", "DD": "warn", "SU": "info", "SD": "info", "NA": "muted"}
 
 
-def class_badge(report: FailureReport) -> str:
-    if report.voided:
-        return badge("muted", "Voided")
-    return badge(_TONES.get(report.counted_as, "warn"), report.counted_as or "No class")
-
-
-def state_badge(record: Any) -> str:
-    """What matters most about a record, in a word."""
-    if isinstance(record, FailureReport):
-        return class_badge(record)
+def state_of(record: Any) -> tuple[str, str]:
+    """What matters most about a record: a badge's tone and word."""
     if record.voided:
-        return badge("muted", "Voided")
+        return "muted", "Voided"
+    if isinstance(record, FailureReport):
+        return _TONES.get(record.counted_as, "warn"), record.counted_as or "No class"
     if isinstance(record, ProofTest) and record.slow:
-        return badge("bad", "Too slow")
+        return "bad", "Too slow"
     if isinstance(record, ProofTest | Demand):
         passed = "Passed" if isinstance(record, ProofTest) else "Reached safe state"
-        return badge("bad", "Failed") if record.result == "fail" else badge("good", passed)
+        return ("bad", "Failed") if record.result == "fail" else ("good", passed)
     if record.ended:
-        return badge("muted", "Ended")
+        return "muted", "Ended"
     if isinstance(record, Outage):
-        return badge("info", "Out of service")
-    expired = record.expires < timezone.localdate()
-    return badge("bad", "Expired") if expired else badge("warn", "In place")
+        return "info", "Out of service"
+    return ("bad", "Expired") if record.expires < timezone.localdate() else ("warn", "In place")
+
+
+def record_badge(record: Any) -> str:
+    return badge(*state_of(record))
 
 
 def class_source(report: FailureReport) -> str:
@@ -60,68 +56,25 @@ def class_label(code: str) -> str:
     return FailureClass(code).label if code else "No class"
 
 
-class PageTable(Table):
-    """A table of plain values, which links by route name."""
-
-    request: Any
-
-    def link(self, route: str, key: str) -> str:
-        address = reverse(route, args=[self.request.facility.code, key])
-        return format_html('<a class="nowrap" href="{}">{}</a>', address, key)
-
-    def links(self, route: str, keys: Sequence[str], most: int = 6) -> str:
-        shown = format_html_join(", ", "{}", ([self.link(route, key)] for key in keys[:most]))
-        return format_html("{} and {} more", shown, len(keys) - most) if keys[most:] else shown
-
-
-class Links(tables.Column):
-    """Keys that each link to their own page. An export gets them as text."""
-
-    def __init__(self, route: str, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.route = route
-
-    def render(self, value: str | Sequence[str], table: PageTable) -> str:
-        return table.links(self.route, [value] if isinstance(value, str) else value)
-
-    def value(self, value: str | Sequence[str]) -> str:
-        return value if isinstance(value, str) else ", ".join(value)
-
-
 class RecordTable(Table):
     reference = Key(linkify=True)
     date = Key(order_by=("date", "id"))
 
-    class Meta(Table.Meta):
+    class Meta:
         row_attrs = {"class": lambda record: "voided" if record.voided else None}
-
-    def render_description(self, value: str) -> str:
-        return Truncator(value).chars(90)
-
-    def value_description(self, value: str) -> str:
-        return value
-
-    def render_state(self, record: Any) -> str:
-        return state_badge(record)
-
-    def value_state(self, record: Any) -> str:
-        return strip_tags(state_badge(record))
 
 
 def _tag() -> Key:
     return Key(linkify=True, order_by="tag__tag")
 
 
-def _state(title: str, *order_by: str) -> tables.Column:
-    return tables.Column(title, empty_values=(), order_by=order_by)
-
-
 class FailureTable(RecordTable):
     tag = _tag()
     failure_mode = tables.Column("Mode", order_by="failure_mode__name")
-    state = _state("Class", "counted_as")
+    state = Badge(state_of, "Class", order_by="counted_as")
     needs_review = Key("Waits for")
-    description = tables.Column()
+    description = Text()
+    secondary = ("description",)
 
     def render_failure_mode(self, value: Any) -> str:
         return value.name
@@ -135,28 +88,35 @@ class FailureTable(RecordTable):
 class TestTable(RecordTable):
     tag = _tag()
     kind = tables.Column()
-    state = _state("Result", "failed")
+    state = Badge(state_of, "Result", order_by="failed")
     response_seconds = Figure("Response (s)")
     limit_seconds = Figure("Limit (s)")
     failure = Key("Failure report", linkify=True, order_by="failure__reference")
+    secondary = ("limit_seconds", "failure")
 
 
 class DemandTable(RecordTable):
     sif = Key("SIF", linkify=True, order_by="sif__sif")
     kind = Key()
-    state = _state("Result", "result")
+    state = Badge(state_of, "Result", order_by="result")
     response_seconds = Figure("Response (s)")
-    description = tables.Column()
+    description = Text()
+    secondary = ("description",)
 
 
 class BypassTable(RecordTable):
     tag = _tag()
-    state = _state("State", "ended", "expires")
+    state = Badge(
+        state_of,
+        order_by=(
+            "ended",
+            "expires",
+        ),
+    )
     expires = Key()
     ended = Key(empty_values=())
-    reason = tables.Column()
-
-    request: Any
+    reason = Text()
+    secondary = ("reason",)
 
     def render_ended(self, record: Bypass) -> Any:
         if record.ended or record.voided or not self.request.actor.can_report:
@@ -169,9 +129,10 @@ class BypassTable(RecordTable):
 
 class OutageTable(RecordTable):
     tag = _tag()
-    state = _state("State", "ended")
+    state = Badge(state_of, order_by="ended")
     ended = Key("Back in service")
-    description = tables.Column()
+    description = Text()
+    secondary = ("description",)
 
 
 END_WORDS = {"failures": "Repaired", "bypasses": "End bypass", "outages": "Back in service"}
@@ -186,72 +147,42 @@ def _end_button(request: Any, kind: str, key: str, tag: str) -> str:
     return render_to_string("records/end_button.html", context, request)
 
 
-class ImpairedTable(PageTable):
+def _impairment(record: Impairment) -> tuple[str, str]:
+    if record.kind == FailureReport.KIND:
+        return "bad", "Awaits repair"
+    return ("bad", "Bypass expired") if record.expired else ("warn", "Bypassed")
+
+
+class ImpairedTable(Table):
     """Few columns, so that the button fits on a tablet. The hidden ones are for the export."""
 
-    tag = Links("tags-detail")
-    kind = tables.Column("State", order_by=("expired", "kind"))
+    tag = Key(linkify=page("tags-detail"))
+    kind = Badge(_impairment, order_by=("expired", "kind"))
     since = Key()
-    reason = tables.Column("Why", empty_values=())
-    sifs = Links("sifs-detail", "SIFs affected", empty_values=([],))
+    reason = Text("Why", empty_values=())
+    sifs = Links("sifs-detail", "SIFs affected")
     reference = tables.Column(visible=False)
     expires = tables.Column(visible=False)
-    compensating_measure = tables.Column(visible=False)
+    compensating_measure = Text(visible=False)
     end = tables.Column("Today", empty_values=(), orderable=False, exclude_from_export=True)
+    secondary = ("since",)
 
     def before_render(self, request: Any) -> None:
         if not request.actor.can_report:
             self.columns.hide("end")
 
-    def value_kind(self, record: Impairment) -> str:
-        if record.kind == FailureReport.KIND:
-            return "Awaits repair"
-        return "Bypass expired" if record.expired else "Bypassed"
-
-    def render_kind(self, record: Impairment) -> str:
-        allowed = record.kind == Bypass.KIND and not record.expired
-        return badge("warn" if allowed else "bad", self.value_kind(record))
-
     def render_reason(self, record: Impairment) -> str:
         terms = f"Allowed until {record.expires}. Meanwhile: {record.compensating_measure}"
         return format_html(
-            '{} {}<div class="muted small">{}</div>',
-            self.link(f"{record.kind}-detail", record.reference),
+            '<a class="nowrap" href="{}">{}</a> {}<div class="muted small">{}</div>',
+            self.address(f"{record.kind}-detail", record.reference),
+            record.reference,
             Truncator(record.reason).chars(120),
             terms if record.expires else "",
         )
 
-    def value_reason(self, value: str) -> str:
-        return value
-
     def render_end(self, record: Impairment) -> str:
         return _end_button(self.request, record.kind, record.reference, record.tag)
-
-
-class DemandRateTable(PageTable):
-    sif = Links("sifs-detail", "SIF")
-    finding = tables.Column(empty_values=(), order_by=("too_frequent", "above_assumed"))
-    demands = Figure()
-    years = Figure("Years observed")
-    per_year = Figure("Demands a year")
-    assumed_per_year = Figure("Assumed a year")
-    last_year = Figure("Last 12 months")
-    failed = Figure()
-    trips = Figure("Spurious trips")
-    trips_per_year = Figure("Trips a year")
-
-    def render_demands(self, record: DemandRate) -> str:
-        address = reverse("demands", args=[self.request.facility.code], query={"sif": record.sif})
-        return format_html('<a href="{}">{}</a>', address, record.demands)
-
-    def value_demands(self, value: int) -> int:
-        return value
-
-    def render_finding(self, record: DemandRate) -> str:
-        return badge(*_finding(record))
-
-    def value_finding(self, record: DemandRate) -> str:
-        return _finding(record)[1]
 
 
 def _finding(rate: DemandRate) -> tuple[str, str]:
@@ -262,3 +193,17 @@ def _finding(rate: DemandRate) -> tuple[str, str]:
     if rate.assumed_per_year is None:
         return "muted", "No rate assumed"
     return "good", "Fits the assumption"
+
+
+class DemandRateTable(Table):
+    sif = Key("SIF", linkify=page("sifs-detail"))
+    finding = Badge(_finding, order_by=("too_frequent", "above_assumed"))
+    demands = Figure(linkify=lambda table, record: table.address("demands", sif=record.sif))
+    years = Figure("Years observed")
+    per_year = Figure("Demands a year")
+    assumed_per_year = Figure("Assumed a year")
+    last_year = Figure("Last 12 months")
+    failed = Figure()
+    trips = Figure("Spurious trips")
+    trips_per_year = Figure("Trips a year")
+    secondary = ("years", "last_year", "trips_per_year")

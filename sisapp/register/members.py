@@ -17,7 +17,8 @@ from sisapp.accounts.users import add_user, user_named
 from sisapp.accounts.views import show_password_link
 from sisapp.core.errors import Refused
 from sisapp.core.forms import Form, form_page, posted
-from sisapp.core.lists import Key, Search, Table, list_page
+from sisapp.core.lists import Search, list_page
+from sisapp.core.tables import Key, Table
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.changes import change
 from sisapp.register.facilities import set_role
@@ -82,6 +83,7 @@ class MemberTable(Table):
     email = tables.Column("E-mail address", accessor="user__email")
     role = tables.Column()
     account = tables.Column("Account", accessor="user", order_by="user__is_service")
+    secondary = ("email",)
 
     def render_account(self, value: User) -> str:
         if not value.is_active:
@@ -91,7 +93,7 @@ class MemberTable(Table):
 
 class MemberFilters(django_filters.FilterSet):
     search = Search("user__username", "user__first_name", "user__last_name", "user__email")
-    role = django_filters.ChoiceFilter(label="Role", choices=Role.choices, empty_label="Any")
+    role = django_filters.ChoiceFilter(label="Role", choices=Role.choices)
 
 
 @facility_page(Role.APPROVER)

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import Any, TypeVar
 
 import django_filters
-import django_tables2 as tables
 from django.core.exceptions import ObjectDoesNotExist
 from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
@@ -14,6 +13,7 @@ from django.utils.html import format_html
 from sisapp.core import formats
 from sisapp.core.forms import Sections, form_page, posted
 from sisapp.core.lists import list_page
+from sisapp.core.tables import Table
 from sisapp.register.access import FacilityRequest
 from sisapp.register.forms import KindForm
 from sisapp.register.kinds import Kind
@@ -21,6 +21,7 @@ from sisapp.register.models import Entry
 from sisapp.register.values import label_of
 
 M = TypeVar("M", bound=Entry)
+ADDING = {"failures": "Report a failure", "tests": "Record tests"}
 
 
 def entry_or_404(request: FacilityRequest, kind: Kind[M], key: str) -> M:
@@ -34,7 +35,7 @@ def kind_list(
     request: FacilityRequest,
     kind: Kind[Any],
     *,
-    table: type[tables.Table],
+    table: type[Table],
     empty: str,
     rows: QuerySet[Any] | None = None,
     filters: type[django_filters.FilterSet] | None = None,
@@ -46,7 +47,10 @@ def kind_list(
     if request.actor.can(kind.role):
         actions = [
             ("Import", f"{reverse('import', args=[code])}?kind={kind.name}"),
-            (f"Add {kind.singular}", reverse(f"{kind.name}-new", args=[code])),
+            (
+                ADDING.get(kind.name, f"Add {kind.singular}"),
+                reverse(f"{kind.name}-new", args=[code]),
+            ),
         ]
     return list_page(
         request,

@@ -19,7 +19,8 @@ from sisapp.accounts.users import add_user, site_actor, user_named
 from sisapp.accounts.views import show_once
 from sisapp.core.errors import Refused
 from sisapp.core.forms import Form, form_page, posted
-from sisapp.core.lists import Key, Search, Table, list_page
+from sisapp.core.lists import Search, list_page
+from sisapp.core.tables import Key, Table
 from sisapp.core.templatetags.ui import badge
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.changes import change
@@ -55,7 +56,9 @@ class TokenTable(Table):
     role = tables.Column("Role at most")
     created_at = Key("Made")
     last_used_on = Key("Last used", default="Never")
-    revoked_at = Key("State", empty_values=())
+    revoked_at = Key("Status", empty_values=())
+
+    secondary = ("created_at", "last_used_on")
 
     def render_revoked_at(self, record: Token) -> str:
         if record.revoked_at:

@@ -8,7 +8,8 @@ from django.template.loader import render_to_string
 
 from sisapp.accounts.models import AuditEntry
 from sisapp.core import formats
-from sisapp.core.lists import Day, Key, Search, Table, list_page
+from sisapp.core.lists import Day, Search, list_page
+from sisapp.core.tables import Key, Table
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.models import Entry
 
@@ -28,12 +29,13 @@ class AuditFilters(django_filters.FilterSet):
 
 class AuditTable(Table):
     at = Key("When", order_by="id")
-    actor = Key("Who")
+    actor = tables.Column("Who")
     source = tables.Column("Through")
     action = tables.Column("Did")
     kind = tables.Column()
-    key = Key()
-    changes = tables.Column(orderable=False, empty_values=())
+    key = tables.Column()
+    changes = tables.Column(orderable=False, empty_values=(), attrs={"td": {"class": "prose"}})
+    secondary = ("source", "kind")
 
     def render_changes(self, record: AuditEntry) -> str:
         return render_to_string("parts/changes.html", {"entry": record})

@@ -12,7 +12,8 @@ from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
 from sisapp.core import formats
 from sisapp.core.forms import form_page, posted
-from sisapp.core.lists import Figure, Key, Search, Table
+from sisapp.core.lists import Search
+from sisapp.core.tables import Figure, Key, Table, Text
 from sisapp.register import facilities
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.forms import FacilityForm
@@ -73,9 +74,10 @@ def facility_settings(request: FacilityRequest) -> HttpResponse:
 class TypeTable(Table):
     type = tables.Column(linkify=True)
     group = tables.Column()
-    lambda_du = Figure("Design λDU (per hour)", show=formats.scientific)
+    lambda_du = Figure("Design λDU (/h)", show=formats.scientific)
     beta = Figure("β")
     interval_method = tables.Column()
+    secondary = ("interval_method",)
 
 
 @facility_page()
@@ -106,10 +108,11 @@ def type_form(request: FacilityRequest, key: str | None = None) -> HttpResponse:
 class TagTable(Table):
     tag = Key(linkify=True)
     type = tables.Column()
-    description = tables.Column()
+    description = Text()
     installed = Key()
     test_months = Figure("Test interval", empty_values=())
     partial_test_months = Figure("Partial test", empty_values=())
+    secondary = ("installed", "partial_test_months")
 
     def render_test_months(self, record: Tag) -> str:
         if record.removed:

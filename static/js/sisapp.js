@@ -19,8 +19,22 @@
       Plotly.newPlot(chart, data, layout, { displayModeBar: false, showSendToCloud: false, responsive: true });
     }
   }
-  drawCharts();
-  document.addEventListener("htmx:afterSettle", drawCharts);
+
+  // What scrolls sideways must be reachable by keyboard; what fits needs no stop.
+  const scrollers = new ResizeObserver((entries) => {
+    for (const { target } of entries) {
+      if (target.scrollWidth > target.clientWidth) target.tabIndex = 0;
+      else target.removeAttribute("tabindex");
+    }
+  });
+
+  function prepare() {
+    drawCharts();
+    scrollers.disconnect();
+    document.querySelectorAll(".scroll").forEach((box) => scrollers.observe(box));
+  }
+  prepare();
+  document.addEventListener("htmx:afterSettle", prepare);
 
   document.addEventListener("input", async ({ target: box }) => {
     if (!box.dataset.suggest) return;
@@ -35,9 +49,42 @@
     if (target.matches("[data-submit-on-change] select")) target.form.requestSubmit();
   });
 
+  const menuButton = document.querySelector(".menu-button");
+  const showMenu = (open) => menuButton?.setAttribute("aria-expanded", document.body.classList.toggle("menu-open", open));
+
+  document.addEventListener("keydown", ({ key }) => {
+    if (key !== "Escape") return;
+    const opener = document.querySelector(".dropdown[open] summary, .menu-open .menu-button");
+    opener?.click();
+    opener?.focus();
+  });
+
+  // In the review queue, a key works the control that names it in aria-keyshortcuts.
+  document.addEventListener("keydown", (event) => {
+    const { key, target } = event;
+    const review = document.querySelector("[data-review]");
+    if (!review || event.ctrlKey || event.metaKey || event.altKey) return;
+    if (key === "Escape") return target.blur();
+    // A key that is held down must not confirm the reports that follow, unseen.
+    if (key === "Enter" && event.repeat) return event.preventDefault();
+    const ownsKey = key === "Enter" ? "a, button, summary" : "input[type=text], select";
+    if (target.matches(ownsKey) || event.repeat) return;
+    const control = [...review.querySelectorAll("[aria-keyshortcuts]")].find((c) => c.ariaKeyShortcuts === key);
+    if (!control) return;
+    event.preventDefault();
+    control.focus();
+    if (!control.matches("input[type=text], select")) control.click();
+  });
+
   document.addEventListener("click", ({ target }) => {
-    if (target.matches(".menu-button")) {
-      target.setAttribute("aria-expanded", document.body.classList.toggle("menu-open"));
+    if (target === menuButton) {
+      showMenu();
+      document.querySelector(".menu-open .menu a")?.focus();
+    } else if (!target.closest(".menu")) showMenu(false);
+    if (target.matches("[data-pass-the-rest]")) {
+      for (const group of target.form.querySelectorAll(".results fieldset")) {
+        if (!group.querySelector("[value=fail]:checked")) group.querySelector("[value=pass]").checked = true;
+      }
     }
     if (target.matches("[data-print]")) window.print();
     document.querySelectorAll(".dropdown[open]").forEach((menu) => (menu.open = menu.contains(target)));

@@ -22,7 +22,7 @@ def tested(desk, today):
 def test_overdue_due_and_never_tested_with_partial_tests_apart(tested, api_as, client_as):
     tested("XV-1", 366)
     tested("XV-2", 100)
-    listed = api_as("viewer").get(f"{API}due/").json()["results"]
+    listed = api_as("viewer").get(f"{API}due-tests/").json()["results"]
     assert [(test["tag"], test["kind"], test["state"]) for test in listed] == [
         ("XV-2", "partial", "overdue"),
         ("XV-1", "full", "overdue"),
@@ -36,7 +36,7 @@ def test_overdue_due_and_never_tested_with_partial_tests_apart(tested, api_as, c
 
 def test_a_test_is_not_overdue_on_the_day_it_falls_due(tested, api_as, today):
     tested("XV-1", 365)
-    (test,) = api_as("viewer").get(f"{API}due/?state=soon").json()["results"]
+    (test,) = api_as("viewer").get(f"{API}due-tests/?state=soon").json()["results"]
     assert test["due"] == today.isoformat()
 
 
@@ -52,7 +52,7 @@ def test_an_out_of_service_period_stops_service_time_and_due_tests(desk, api_as,
     assert api_as("reporter").post(f"{API}outages/", period).status_code == 403
     OUTAGES.save_one(**desk.by("engineer"), row=period)
     assert before - valve_hours() == 240
-    assert api_as("viewer").get(f"{API}due/?search=XV-2").json()["count"] == 0
+    assert api_as("viewer").get(f"{API}due-tests/?search=XV-2").json()["count"] == 0
 
 
 def test_the_achieved_interval_weighs_long_gaps_as_the_pfd_does(tested, api_as):

@@ -1,6 +1,5 @@
 import pytest
 from django.db import connection
-from django.template.loader import render_to_string
 from django.test.utils import CaptureQueriesContext
 from playwright.sync_api import expect
 
@@ -76,7 +75,7 @@ def test_a_page_applies_only_what_it_showed(client_as, plant):
     assert client_as("viewer").post(address, {"seen": new.version}).status_code == 403
     assert "In step" in client.post(address, {"seen": new.version}, follow=True).text
     sif.refresh_from_db()
-    assert address in render_to_string("studies/saved/source.html", {"sif": sif})
+    assert f'from <a href="{address}">' in client.get(sif.get_absolute_url()).text
 
 
 def test_the_index_makes_no_more_queries_for_more_studies(client_as, plant):

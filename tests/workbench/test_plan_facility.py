@@ -60,9 +60,9 @@ def test_the_api_gives_schedules_that_can_be_raised_as_a_revision(valves, api_as
 def test_the_page_shows_the_hours_added_and_the_sif_that_binds(valves, client_as):
     client = client_as("viewer")
     page = client.get(PAGE).text
-    assert "2\xa0h</strong>added a year" in page
+    assert "added a year<strong>2\xa0h" in page
     assert "Bound by A" in page
-    assert "Raise as" not in page
+    assert "Raise an interval" not in page
     assert "XV-2,Shutdown valve,12,6,-1,Bound by A" in client.get(PAGE, {"export": "csv"}).text
     binding = client.get(f"{PAGE}sifs/", {"show": "binds", "sort": "state"}).context["table"]
     assert [row.sif for row in binding.data] == ["A"]
@@ -109,7 +109,7 @@ def test_a_slow_plan_is_solved_once_in_the_background_and_says_when_it_is_old(
     lock(valves)
     stale = client.get(PAGE).text
     assert "have changed since" in stale
-    assert "Raise as" not in stale
+    assert "Raise an interval" not in stale
     assert len(solved) == 1
     assert client.get(f"{PAGE}?again", follow=True).context["plan"].test_months["XV-1"] == 12
 

@@ -18,8 +18,8 @@ from rest_framework.response import Response
 
 from sisapp.accounts.models import Role
 from sisapp.core.errors import Refused
-from sisapp.core.lists import Key, Search, Table, list_page
-from sisapp.core.templatetags.ui import badge
+from sisapp.core.lists import Search, list_page
+from sisapp.core.tables import Badge, Key, Table, Text
 from sisapp.followup.alerts import services
 from sisapp.followup.inputs import Strict, sent
 from sisapp.followup.models.alerts import Alert
@@ -33,15 +33,10 @@ class AlertFilters(django_filters.FilterSet):
 
 
 class AlertTable(Table):
-    kind = tables.Column()
-    message = tables.Column("Alert", orderable=False)
+    kind = Badge(lambda alert: (alert.tone, alert.get_kind_display()), "Kind")
+    message = Text("Alert", orderable=False)
     raised_at = Key("Raised", order_by="number")
-
-    def render_kind(self, record: Alert, value: str) -> str:
-        return badge(record.tone, value)
-
-    def value_kind(self, value: str) -> str:
-        return value
+    secondary = ("raised_at",)
 
     def render_message(self, record: Alert) -> str:
         over = ""
@@ -51,9 +46,6 @@ class AlertTable(Table):
             '{} <span class="muted">{}</span> <a class="nowrap" href="{}">Open {}</a>',
             *(record.message, over, record.subject_url, record.subject),
         )
-
-    def value_message(self, value: str) -> str:
-        return value
 
 
 class InboxTable(AlertTable):
@@ -70,7 +62,7 @@ class InboxTable(AlertTable):
 class AcknowledgedTable(AlertTable):
     acknowledged_at = Key("Acknowledged")
     acknowledged_by = tables.Column("By")
-    note = tables.Column(orderable=False)
+    note = Text(orderable=False, most=500)
 
 
 class AcknowledgementSerializer(Strict):

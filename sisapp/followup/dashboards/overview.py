@@ -2,15 +2,14 @@
 
 from typing import Any
 
-import django_tables2 as tables
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 from django.utils.html import format_html
 from django_htmx.http import HttpResponseClientRefresh
 
-from sisapp.core.lists import Figure, Key, Table, list_page
-from sisapp.core.templatetags.ui import badge
+from sisapp.core.lists import list_page
+from sisapp.core.tables import Badge, Figure, Key, Table, Text
 from sisapp.followup.dashboards import figures
 from sisapp.followup.dashboards.attention import Attention
 from sisapp.followup.status import stored_status
@@ -23,14 +22,23 @@ from sisapp.register.models import Facility
 SIFS_SHOWN = 8
 
 
+def _state(row: dict[str, Any]) -> tuple[str, str]:
+    if row["stale"]:
+        return "warn", f"Updating; was {row['off']} off target"
+    if row["off"]:
+        return "bad", f"{row['off']} off target"
+    return ("good", "All on target") if row["sifs"] else ("muted", "No SIFs yet")
+
+
 class FacilityTable(Table):
-    name = tables.Column("Facility")
-    state = tables.Column("Status", order_by="-off", empty_values=())
+    name = Text("Facility")
+    state = Badge(_state, order_by="-off")
     sifs = Figure("SIFs")
     tags = Figure("Tags")
     sifs_with_tags_down = Figure("SIFs impaired now")
     overdue_tests = Figure("Overdue tests")
     as_of = Key("As of")
+    secondary = ("tags", "as_of")
 
     def render_name(self, record: dict[str, Any]) -> str:
         facility = record["facility"]
@@ -38,16 +46,6 @@ class FacilityTable(Table):
             '<a href="{}">{}</a><div class="muted small">{}</div>',
             *(facility.get_absolute_url(), facility.name, facility.description),
         )
-
-    def value_name(self, value: str) -> str:
-        return value
-
-    def render_state(self, record: dict[str, Any]) -> str:
-        if record["stale"]:
-            return badge("warn", f"Updating; was {record['off']} off target")
-        if record["off"]:
-            return badge("bad", f"{record['off']} off target")
-        return badge("good", "All on target") if record["sifs"] else badge("muted", "No SIFs yet")
 
 
 def home(request: HttpRequest) -> HttpResponse:
@@ -73,7 +71,7 @@ def home(request: HttpRequest) -> HttpResponse:
         title="Facilities",
         rows=sorted(rows, key=lambda row: -row["off"]),
         table=FacilityTable,
-        searched="name" if len(rows) > 10 else "",
+        searched=["name"] if len(rows) > 10 else [],
         empty="No facilities yet. Add one, then bring in its tags and SIFs."
         if may_add
         else "You are not a member of any facility yet. Ask its approver to add you.",

@@ -5,13 +5,12 @@ from typing import Any
 import django_tables2 as tables
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import reverse
-from django.utils.html import format_html
 
 from calc.followup.intervals import INTERVAL_METHODS
 from calc.followup.rates import Gamma
 from sisapp.core import formats
-from sisapp.core.lists import Figure, Table, list_page
+from sisapp.core.lists import list_page
+from sisapp.core.tables import Badge, Figure, Table, page
 from sisapp.core.templatetags.ui import badge
 from sisapp.followup.dashboards import figures
 from sisapp.followup.periods.services import chain_of
@@ -25,14 +24,14 @@ REPORTS_SHOWN = 25
 Population = dict[str, Any]
 
 
-def population_badge(population: Population) -> str:
+def experience(population: Population) -> tuple[str, str]:
     if population["clearly_above_expected"]:
-        return badge("bad", "Clearly above design")
+        return "bad", "Clearly above design"
     if population["above_design"]:
-        return badge("warn", "Above design")
+        return "warn", "Above design"
     if population["sufficient"]:
-        return badge("good", "Within design")
-    return badge("muted", "Too little experience")
+        return "good", "Within design"
+    return "muted", "Too little experience"
 
 
 def proposed_changes(population: Population) -> list[str]:
@@ -42,8 +41,8 @@ def proposed_changes(population: Population) -> list[str]:
 
 
 class PopulationTable(Table):
-    type = tables.Column("Population")
-    state = tables.Column("Experience", order_by="-ratio", empty_values=())
+    type = tables.Column("Population", linkify=page("populations-detail"))
+    state = Badge(experience, "Experience", order_by="-ratio")
     tags_installed = Figure("Tags")
     service_hours = Figure("Service time (h)")
     du_failures = Figure("DU failures")
@@ -51,13 +50,7 @@ class PopulationTable(Table):
     lambda_design = Figure("Design λDU (/h)", show=formats.scientific)
     lambda_in_use = Figure("λDU in use (/h)", show=formats.scientific)
     proposal = tables.Column("Proposed interval")
-
-    def render_type(self, value: str) -> str:
-        address = reverse("populations-detail", args=[self.request.facility.code, value])
-        return format_html('<a href="{}">{}</a>', address, value)
-
-    def render_state(self, record: Population) -> str:
-        return population_badge(record)
+    secondary = ("tags_installed", "service_hours", "lambda_design")
 
 
 @facility_page()
@@ -76,7 +69,7 @@ def population_list(request: FacilityRequest) -> HttpResponse:
         title="Populations",
         rows=sorted(rows, key=lambda row: -row["ratio"]),
         table=PopulationTable,
-        searched="type",
+        searched=["type"],
         template="followup/status_list.html",
         empty="A population is all the tags of one equipment type. Add tags to see them here.",
         context={
@@ -102,7 +95,7 @@ def population_detail(request: FacilityRequest, key: str) -> HttpResponse:
         "type": kind,
         "status": status,
         "population": population,
-        "state": population_badge(population),
+        "state": badge(*experience(population)),
         "period": period,
         "degrees": 2 * posterior.shape,
         "proposals": [

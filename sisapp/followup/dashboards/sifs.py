@@ -3,7 +3,6 @@
 from typing import Any
 
 import django_filters
-import django_tables2 as tables
 from django.db.models import F
 from django.http import HttpResponse
 from django.shortcuts import render
@@ -13,10 +12,10 @@ from calc import StudyError
 from calc.followup import STATES, VIEWS, Functions
 from calc.followup.today import untested
 from sisapp.core import formats
-from sisapp.core.lists import Figure, Key, Table
+from sisapp.core.tables import Badge, Figure, Key, Table, Text
 from sisapp.followup.dashboards import figures
 from sisapp.followup.dashboards.explain import analysis_context, explanation, methods_context
-from sisapp.followup.dashboards.states import state_badge
+from sisapp.followup.dashboards.states import tone_and_word
 from sisapp.followup.models import FacilityStatus
 from sisapp.followup.status import functions_for, stored_status
 from sisapp.followup.trend import trend_of
@@ -37,21 +36,23 @@ class Measure(Figure):
         return formats.scientific(value, record.status.limit) + unit
 
 
+def _state(sif: Sif) -> tuple[str, str]:
+    if hasattr(sif, "status"):
+        return tone_and_word(sif.status.state)
+    return "muted", "Retired" if sif.retired else "Not calculated yet"
+
+
 class SifTable(Table):
     sif = Key("SIF", linkify=True)
-    name = tables.Column()
-    state = tables.Column("Status", order_by="status__rank", empty_values=())
-    sil_target = Figure("Target", show=lambda sil: f"SIL\xa0{sil}")
+    name = Text()
+    state = Badge(_state, order_by="status__rank")
+    sil_target = Key("Target")
     limit = Measure("Limit", accessor="status__limit")
     design = Measure("Design", accessor="status__design_value")
     current = Measure("Current", accessor="status__value")
     share = Figure("Of the limit", accessor="status__share_of_limit", show=formats.percent)
     chance = Figure("Chance it is met", accessor="status__probability_met", show=formats.percent)
-
-    def render_state(self, record: Sif) -> str:
-        if hasattr(record, "status"):
-            return state_badge(record.status.state)
-        return f"Retired {record.retired}" if record.retired else "Not calculated yet"
+    secondary = ("limit", "design", "chance")
 
 
 class SifListFilters(SifFilters):
@@ -73,7 +74,7 @@ def sif_list(request: FacilityRequest) -> HttpResponse:
         empty="No SIFs yet. Import them from a file, or design the first in the editor.",
         context={
             "status": status,
-            "intro": "Worst first. Figures are PFD, or PFH where marked /h.",
+            "intro": "Worst first. Figures are PFDavg, or PFH where marked /h.",
         },
     )
 
@@ -88,6 +89,7 @@ def _open(request: FacilityRequest, key: str) -> tuple[FacilityStatus, Functions
     context = {
         "sif": entry,
         "status": status,
+        "source": next((study for study in entry.studies.all() if study.is_source), None),
         "found": functions.statuses()[entry.sif],
         "retired": entry.retired and entry.retired <= status.as_of,
         "tabs": [(tab, reverse(f"sifs-{name}", args=arguments)) for tab, name in names.items()],

@@ -15,5 +15,9 @@ CHECKS = {
 }
 
 
+def tone_and_word(state: str) -> tuple[str, str]:
+    return _TONES.get(state, "bad"), STATES[state]
+
+
 def state_badge(state: str) -> SafeString:
-    return badge(_TONES.get(state, "bad"), STATES[state])
+    return badge(*tone_and_word(state))

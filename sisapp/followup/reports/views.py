@@ -21,7 +21,8 @@ from rest_framework.response import Response
 from sisapp.accounts.models import Role
 from sisapp.core import sheets
 from sisapp.core.forms import DateField, Form, posted, refusals_in
-from sisapp.core.lists import Key, Search, Table, list_page
+from sisapp.core.lists import Search, list_page
+from sisapp.core.tables import Key, Table, Text
 from sisapp.followup.inputs import Strict, by_key, sent
 from sisapp.followup.models import Report
 from sisapp.followup.reports.services import TITLE, draft_report, issue_report, reports_of
@@ -34,11 +35,12 @@ class ReportFilters(django_filters.FilterSet):
 
 class ReportTable(Table):
     reference = Key(linkify=True)
-    title = tables.Column()
+    title = Text()
     start = Key("From")
     end = Key("To")
     issued_at = Key("Issued")
     issued_by = tables.Column("By")
+    secondary = ("issued_by",)
 
 
 @facility_page()

@@ -20,7 +20,7 @@ from sisapp.register.access import FacilityAPIView
 
 class RevisionFilters(django_filters.FilterSet):
     search = Search("reference", "title", "author")
-    state = django_filters.ChoiceFilter(choices=Revision.State.choices, label="State")
+    state = django_filters.ChoiceFilter(choices=Revision.State.choices, label="Status")
 
 
 class ScheduleSerializer(Strict):

@@ -13,8 +13,8 @@ from sisapp.accounts.models import Role
 from sisapp.core import sheets
 from sisapp.core.errors import Refused
 from sisapp.core.forms import DateField, Form, form_page, posted
-from sisapp.core.lists import Key, Table, list_page
-from sisapp.core.templatetags.ui import badge
+from sisapp.core.lists import list_page
+from sisapp.core.tables import Badge, Key, Table, Text
 from sisapp.followup.inputs import by_key
 from sisapp.followup.models.revisions import CHECKLIST, Revision
 from sisapp.followup.revisions import services
@@ -38,18 +38,13 @@ SIFS_SHOWN = 100
 
 class RevisionTable(Table):
     reference = Key(linkify=True)
-    title = tables.Column()
-    state = tables.Column()
+    title = Text()
+    state = Badge(lambda revision: revision.badge)
     effective = Key("Takes effect")
     author = tables.Column("Raised by")
     raised_at = Key("Raised")
     decided_by = tables.Column()
-
-    def render_state(self, record: Revision) -> str:
-        return badge(*record.badge)
-
-    def value_state(self, record: Revision) -> str:
-        return record.badge[1]
+    secondary = ("raised_at", "decided_by")
 
 
 @facility_page()

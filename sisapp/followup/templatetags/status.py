@@ -2,13 +2,23 @@ import math
 
 from django import template
 
+from calc.followup import View
 from sisapp.core import formats
+from sisapp.core.templatetags.ui import badge
 from sisapp.followup.dashboards.states import CHECKS, state_badge
-from sisapp.records.tables import class_badge
+from sisapp.records.tables import record_badge
 
 register = template.Library()
 register.simple_tag(state_badge)
-register.filter(class_badge)
+register.filter(record_badge)
+
+
+@register.simple_tag
+def limit_badge(verdict: View) -> str:
+    """Of one figure. "Meets its target" is kept for a SIF's status, which has more checks."""
+    if verdict.error:
+        return state_badge("error")
+    return badge("good", "Within its limit") if verdict.met else badge("bad", "Past its limit")
 
 
 @register.filter

@@ -56,7 +56,9 @@ class DueFilters(django_filters.FilterSet):
     sif = KeyFilter("tag__sifs", label="SIF")
     type = TypeFilter("tag__type")
     kind = django_filters.ChoiceFilter(choices=ProofTest.Extent.choices, label="Kind")
-    state = django_filters.ChoiceFilter(choices=[*STATES.items()], method="by_state", label="State")
+    state = django_filters.ChoiceFilter(
+        choices=[*STATES.items()], method="by_state", label="Status"
+    )
 
     def by_state(self, tests: QuerySet[Any], name: str, state: str) -> QuerySet[Any]:
         return tests.filter(in_state(state))

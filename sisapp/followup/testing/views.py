@@ -3,23 +3,23 @@
 from typing import Any
 
 import django_tables2 as tables
+from django import forms
 from django.db.models import Count, Q
 from django.http import HttpResponse
 from django.shortcuts import render
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html
 
 from sisapp.core import formats
-from sisapp.core.lists import Figure, Key, list_page
-from sisapp.core.templatetags.ui import badge
+from sisapp.core.lists import SearchForm, list_page
+from sisapp.core.tables import Badge, Figure, Key, Table, page
 from sisapp.followup.models import DueTest
 from sisapp.followup.status import stored_status
 from sisapp.followup.testing import due
 from sisapp.followup.testing.bad_actors import BadActorFilters, bad_actors
 from sisapp.followup.testing.effect import effect_of
 from sisapp.records.kinds import FAILURES
-from sisapp.records.tables import Links, PageTable, class_badge
+from sisapp.records.tables import record_badge
 from sisapp.records.views.common import tabs
 from sisapp.records.views.failures import class_context
 from sisapp.register.access import FacilityRequest, facility_page
@@ -27,17 +27,27 @@ from sisapp.register.kinds import TYPES
 from sisapp.register.pages import entry_or_404
 
 SIFS_SHOWN = 20
+LATE = {True: ("warn", "Tested late"), False: ("good", "Kept")}
 
 
-class DueTable(PageTable):
+def _due(test: DueTest) -> tuple[str, str]:
+    state = due.state_of(test)
+    if state == "overdue" and test.due:
+        days = (timezone.localdate() - test.due).days
+        return "bad", f"Overdue by {days:,} day{'s' * (days > 1)}"
+    return {"soon": "info", "later": "good", "never": "warn"}[state], due.STATES[state]
+
+
+class DueTable(Table):
     choose = tables.Column("Tested", empty_values=(), orderable=False, exclude_from_export=True)
-    tag = Links("tags-detail", accessor="tag__tag")
+    tag = Key(accessor="tag__tag", linkify=page("tags-detail"))
     type = tables.Column(accessor="tag__type__type")
     kind = tables.Column()
     interval_months = Figure("Interval", show=formats.months)
     last = Key("Last test")
     due = Key()
-    state = tables.Column(empty_values=(), order_by="due")
+    state = Badge(_due, order_by="due")
+    secondary = ("kind", "last")
 
     def before_render(self, request: Any) -> None:
         if not request.actor.can_report:
@@ -46,16 +56,6 @@ class DueTable(PageTable):
     def render_choose(self, record: DueTest) -> str:
         box = '<input type="checkbox" form="tested" name="tag" value="{0}" aria-label="{0}">'
         return format_html(box, record.tag)
-
-    def render_state(self, record: DueTest) -> str:
-        state = due.state_of(record)
-        if state == "overdue" and record.due:
-            days = (timezone.localdate() - record.due).days
-            return badge("bad", f"Overdue by {days:,} day{'s' * (days > 1)}")
-        return badge({"soon": "info", "later": "good", "never": "warn"}[state], due.STATES[state])
-
-    def value_state(self, record: DueTest) -> str:
-        return due.STATES[due.state_of(record)]
 
 
 @facility_page()
@@ -92,32 +92,24 @@ def due_list(request: FacilityRequest) -> HttpResponse:
     )
 
 
-class AchievedTable(PageTable):
-    tag = Links("tags-detail")
-    type = tables.Column()
+class AchievedForm(SearchForm):
+    type = forms.CharField(required=False, widget=forms.HiddenInput)
+
+
+class AchievedTable(Table):
+    tag = Key(linkify=page("tags-detail"))
+    type = tables.Column(linkify=lambda table, value: table.address("achieved", type=value))
     in_force_months = Figure("In force", show=formats.months)
     effective_months = Figure("Achieved", show=formats.months)
     ratio = Figure("Of the interval", show=formats.percent)
-    late = tables.Column("Finding", order_by="ratio")
+    late = Badge(lambda row: LATE[row.late], order_by="ratio")
     mean_months = Figure("Mean gap", show=formats.months)
     longest_months = Figure("Longest gap", show=formats.months)
     gaps = Figure()
+    secondary = ("mean_months", "longest_months", "gaps")
 
     def before_render(self, request: Any) -> None:
         self.columns.hide("type" if request.GET.get("type") else "tag")
-
-    def render_type(self, value: str) -> str:
-        address = reverse("achieved", args=[self.request.facility.code], query={"type": value})
-        return format_html('<a href="{}">{}</a>', address, value)
-
-    def value_type(self, value: str) -> str:
-        return value
-
-    def render_late(self, value: bool) -> str:
-        return badge("warn" if value else "good", self.value_late(value))
-
-    def value_late(self, value: bool) -> str:
-        return "Tested late" if value else "Kept"
 
 
 @facility_page()
@@ -135,29 +127,24 @@ def achieved(request: FacilityRequest) -> HttpResponse:
         title=f"Intervals achieved: {kind}" if kind else "Intervals achieved",
         rows=due.achieved_intervals(request.facility, kind),
         table=AchievedTable,
+        searched=["tag", "type"],
+        form=AchievedForm(request.GET),
         empty="This needs two full tests of one tag. Record or import them under Tests.",
-        template="records/from_status.html",
+        template="followup/status_list.html",
         context={"intro": intro, "tabs": tabs(request, "achieved"), "status": status},
     )
 
 
-class BadActorTable(PageTable):
-    name = Links("tags-detail", "Tag")
+class BadActorTable(Table):
+    name = Key("Tag", linkify=page("tags-detail"))
     type = tables.Column()
-    reports = Figure()
+    reports = Figure(linkify=lambda table, record: table.address("failures", tag=record["name"]))
     du = Figure("DU")
     dd = Figure("DD")
     safe = Figure()
     marked = Figure("Marked in review")
     last = Key("Last report")
-
-    def render_reports(self, record: dict[str, Any]) -> str:
-        query = {"tag": record["name"]}
-        address = reverse("failures", args=[self.request.facility.code], query=query)
-        return format_html('<a href="{}">{}</a>', address, record["reports"])
-
-    def value_reports(self, value: int) -> int:
-        return value
+    secondary = ("dd", "safe")
 
 
 @facility_page()
@@ -189,7 +176,7 @@ def effect(request: FacilityRequest, key: str) -> HttpResponse:
     context = {
         "title": f"What {report} changes",
         "report": report,
-        "state": class_badge(report),
+        "state": record_badge(report),
         "effect": found,
         "sifs": found.sifs[:SIFS_SHOWN],
         "lost": [each for each in found.sifs if each.lost],

@@ -61,7 +61,7 @@ def detail_context(request: FacilityRequest, kind: RecordKind[Any], record: Any)
     return {
         "kind": kind,
         "record": record,
-        "state": tables.state_badge(record),
+        "state": tables.record_badge(record),
         "details": details(kind, record, [n for n in kind.fields if n not in _NOT_IN_DETAILS]),
         "sifs": tag.sifs.exclude(retired__lte=timezone.localdate()) if tag else (),
         "history": history_of(record),

@@ -23,6 +23,7 @@ def rates(request: FacilityRequest) -> HttpResponse:
         title="Demand rates",
         rows=demand_rates(request.facility, timezone.localdate()),
         table=DemandRateTable,
+        searched=["sif"],
         empty="No SIF has a demand or a spurious trip on record. Add one when a SIF acts.",
         context={"intro": intro, "tabs": tabs(request, "demand-rates")},
     )
@@ -36,6 +37,7 @@ def impaired(request: FacilityRequest) -> HttpResponse:
         title="Impaired now",
         rows=impairments(request.facility, timezone.localdate()),
         table=ImpairedTable,
+        searched=["tag", "reference", "reason", "sifs"],
         empty="Nothing is bypassed or awaiting repair. Add a bypass when a tag is blocked.",
         context={
             "intro": "These tags would not act on a demand. Their SIFs' PFD today counts that.",

@@ -13,7 +13,7 @@ from sisapp.records import review
 from sisapp.records.forms import ReviewForm
 from sisapp.records.kinds import FAILURES
 from sisapp.records.models import FailureReport
-from sisapp.records.tables import class_badge
+from sisapp.records.tables import record_badge
 from sisapp.records.views.common import tabs
 from sisapp.records.views.failures import class_context
 from sisapp.register.access import FacilityRequest, facility_page
@@ -59,13 +59,13 @@ def review_queue(request: FacilityRequest) -> HttpResponse:
     query = {"report": str(report), **({"at": str(at)} if in_queue else {})}
     context |= {
         "report": report,
-        "state": class_badge(report),
+        "state": record_badge(report),
         "form": form,
         "send_to": reverse("review", args=[request.facility.code], query=query),
         "at": at,
         "in_queue": in_queue,
-        "ahead": [(at + i, each, class_badge(each)) for i, each in enumerate(ahead)],
-        "nearby": [(each, class_badge(each)) for each in review.possible_duplicates(report)[:5]],
+        "ahead": [(at + i, each, record_badge(each)) for i, each in enumerate(ahead)],
+        "nearby": [(each, record_badge(each)) for each in review.possible_duplicates(report)[:5]],
         **class_context(report),
     }
     return render(request, "records/review.html", context)

@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
+import django_filters
 from django.db.models import QuerySet
 
-from sisapp.core.lists import Search, YesNo
+from sisapp.core.lists import Search
 from sisapp.register.filters import EntryFilters, KeyFilter, TagsChangedSince, TypeFilter
 from sisapp.register.kinds.base import Batch, Draft, Kind
 from sisapp.register.models import EquipmentType, Facility, Tag
@@ -48,7 +49,7 @@ class TagFilters(EntryFilters):
     search = Search("tag", "description", "external_id")
     type = TypeFilter("type")
     sif = KeyFilter("sifs", label="SIF")
-    removed = YesNo("removed", "isnull", exclude=True, label="Removed")
+    removed = django_filters.BooleanFilter("removed", "isnull", exclude=True, label="Removed")
 
 
 class Tags(Kind[Tag]):

@@ -9,15 +9,14 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.utils.html import format_html
 
 from calc.workbench.plan import Plan, PlannedSif, PlannedTag
 from sisapp.accounts.models import Role
 from sisapp.core import formats
 from sisapp.core.errors import Refused
 from sisapp.core.forms import NumberField, refusals_in
-from sisapp.core.lists import Figure, Key, Table, list_page
-from sisapp.core.templatetags.ui import badge
+from sisapp.core.lists import list_page
+from sisapp.core.tables import Badge, Figure, Key, Table, Text, page
 from sisapp.followup.revisions.pages import revision_form
 from sisapp.followup.revisions.services import in_the_way
 from sisapp.register.access import FacilityRequest, facility_page
@@ -33,56 +32,34 @@ class PlanForm(forms.Form):
     margin = NumberField(label="Share of limit to use", required=False)
 
 
-def _link(route: str, table: Any, key: str) -> str:
-    address = reverse(route, args=[table.request.facility.code, key])
-    return format_html('<a href="{}">{}</a>', address, key)
-
-
 class TagTable(Table):
-    tag = Key()
+    tag = Key(linkify=page("tags-detail"))
     type = tables.Column()
-    today = Figure("In force (months)", accessor="in_force__test_months")
-    months = Figure("Planned (months)", accessor="planned__test_months")
+    today = Figure("In force", accessor="in_force__test_months", show=formats.months)
+    months = Figure("Planned", accessor="planned__test_months", show=formats.months)
     hours_saved = Figure("Saves (h a year)")
-    reason = tables.Column("Why this interval")
-
-    def render_tag(self, value: str) -> str:
-        return _link("tags-detail", self, value)
-
-    def value_tag(self, value: str) -> str:
-        return value
-
-
-class SifTable(Table):
-    sif = Key("SIF")
-    state = tables.Column(empty_values=(), order_by=("-unreachable", "-binds"))
-    limit = Figure(show=formats.scientific)
-    today = Figure("Intervals in force")
-    planned = Figure()
-    unreachable = tables.Column("Why no plan saves it")
-
-    def render_sif(self, value: str) -> str:
-        return _link("what-if", self, value)
-
-    def value_sif(self, value: str) -> str:
-        return value
-
-    def render_state(self, record: PlannedSif) -> str:
-        return badge(*_state(record))
-
-    def value_state(self, record: PlannedSif) -> str:
-        return _state(record)[1]
-
-    def render_today(self, value: float, record: PlannedSif) -> str:
-        return formats.scientific(value, record.limit)
-
-    render_planned = render_today
+    reason = Text("Why this interval", most=300)
+    secondary = ("type",)
 
 
 def _state(sif: PlannedSif) -> tuple[str, str]:
     if sif.unreachable:
         return "bad", "Unreachable"
     return ("info", "Binds") if sif.binds else ("good", "Has room")
+
+
+class SifTable(Table):
+    sif = Key("SIF", linkify=page("what-if"))
+    state = Badge(_state, order_by=("-unreachable", "-binds"))
+    limit = Figure(show=formats.scientific)
+    today = Figure("In force")
+    planned = Figure()
+    unreachable = Text("Why no plan saves it", most=300)
+
+    def render_today(self, value: float, record: PlannedSif) -> str:
+        return formats.scientific(value, record.limit)
+
+    render_planned = render_today
 
 
 Choices = dict[str, tuple[str, Callable[[Any], object]]]
@@ -125,22 +102,17 @@ def plan_page(request: FacilityRequest, of_sifs: bool = False) -> HttpResponse:
     if request.htmx:  # type: ignore[attr-defined]
         return HttpResponse(status=204, headers={"HX-Refresh": "true"})
 
-    plan, words = job.future.result(), form.cleaned_data["search"].casefold().split()
-    wanted = choices[form.cleaned_data["show"]][1]
-    rows = [
-        row
-        for row in _rows(plan, of_sifs)
-        if wanted(row)
-        and all(word in f"{row[0]} {getattr(row, 'type', '')}".casefold() for word in words)
-    ]
+    plan, wanted = job.future.result(), choices[form.cleaned_data["show"]][1]
     return list_page(
         request,
         title=TITLE,
-        rows=rows,
+        rows=[row for row in _rows(plan, of_sifs) if wanted(row)],
+        searched=["sif"] if of_sifs else ["tag", "type"],
+        form=form,
         table=SifTable if of_sifs else TagTable,
         empty="There is nothing to plan yet. Add tags and SIFs, or import them.",
         template="studies/plan/plan.html",
-        context={"filter_form": form, "of_sifs": of_sifs, **_summary(request, job, plan)},
+        context={"of_sifs": of_sifs, **_summary(request, job, plan)},
     )
 
 

@@ -11,8 +11,8 @@ from django.shortcuts import redirect, render
 from sisapp.accounts.models import Role
 from sisapp.core.errors import Refused
 from sisapp.core.forms import posted
-from sisapp.core.lists import Key, Table, list_page
-from sisapp.core.templatetags.ui import badge
+from sisapp.core.lists import list_page
+from sisapp.core.tables import Badge, Key, Table, Text
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.kinds import KINDS
 from sisapp.register.models import Facility, Sif
@@ -26,29 +26,25 @@ from sisapp.studies.saved.kinds import STUDY_KINDS
 from sisapp.studies.saved.service import STUDIES, Effect, apply_study, effects_of
 
 
+def _state(study: SavedStudy) -> tuple[str, str] | None:
+    if study.findings:
+        return "warn", "Needs attention"
+    if study.withdrawn:
+        return "muted", "Withdrawn"
+    if study.is_source:
+        return "good", "Sets the target"
+    applied = study.applied and STUDY_KINDS[study.kind].sets == "tags"
+    return ("good", "Applied") if applied else None
+
+
 class StudyTable(Table):
     reference = Key(linkify=True)
-    title = tables.Column()
+    title = Text()
     kind = tables.Column()
     sif = Key("SIF", linkify=True, order_by="sif__sif")
     summary = tables.Column("Result")
-    state = tables.Column(orderable=False, empty_values=())
-
-    def _state(self, study: SavedStudy) -> tuple[str, str] | None:
-        if study.findings:
-            return "warn", "Needs attention"
-        if study.withdrawn:
-            return "muted", "Withdrawn"
-        if study.is_source:
-            return "good", "Sets the target"
-        applied = study.applied and STUDY_KINDS[study.kind].sets == "tags"
-        return ("good", "Applied") if applied else None
-
-    def render_state(self, record: SavedStudy) -> str:
-        return badge(*state) if (state := self._state(record)) else ""
-
-    def value_state(self, record: SavedStudy) -> str:
-        return state[1] if (state := self._state(record)) else ""
+    state = Badge(_state, orderable=False)
+    secondary = ("kind",)
 
 
 @facility_page()

@@ -22,6 +22,7 @@ from sisapp.followup.status import functions_for, stored_status
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.forms import KeyInput
 from sisapp.register.kinds import SIFS
+from sisapp.register.models import Method
 from sisapp.register.pages import entry_or_404
 from sisapp.studies.editor.saving import update_sif, version_of
 from sisapp.studies.whatif.forms import TrialForm
@@ -125,7 +126,7 @@ def _figures(sif: Sif, outcomes: list[Outcome]) -> list[tuple[str, list[str]]]:
             "SIL achieved": formats.number(checks.sil_achieved or None),
             "Lowest fault tolerance": str(min(checks.hft.values())),
             "Spurious trips a year": formats.number(trips and trips * YEAR_HOURS),
-            "Method": view.method,
+            "Method": Method(view.method).label,
         }
 
     columns = [column(outcome) for outcome in outcomes]
