@@ -18,7 +18,7 @@ from sisapp.core.tables import Table
 
 PAGE_SIZE = 50
 # A list with more filters than fit in a row folds these away.
-FILTERS_IN_A_ROW = 5
+FILTERS_IN_A_ROW = 4
 SELDOM_USED = ("tag", "sif", "date_from", "date_to", "voided")
 
 

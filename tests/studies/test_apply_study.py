@@ -121,5 +121,7 @@ def test_coverage_does_not_go_behind_an_approved_revision(api, days):
         partial_test_months=3,
         partial_test_coverage=0.7,
     )
-    assert "Raise a revision" in applied(api, study("fmea", type="Valve")).json()["detail"]
+    assert (
+        "Raise an interval revision" in applied(api, study("fmea", type="Valve")).json()["detail"]
+    )
     assert not Tag.objects.filter(test_coverage__lt=1).exists()

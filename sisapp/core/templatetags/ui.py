@@ -1,5 +1,6 @@
 """Filters and tags that every template has without loading them."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 from uuid import uuid4
@@ -23,6 +24,18 @@ def _missing_as_none(format_: Callable[..., str]) -> Callable[..., str]:
 for _format in (formats.scientific, formats.percent, formats.number, formats.hours, formats.months):
     register.filter(_format.__name__, _missing_as_none(_format))
 register.filter("plain", formats.plain)
+
+
+@register.filter
+def unbroken(text: str) -> SafeString:
+    """A sentence in which no line ends inside 1.00e-2, a date or a tag."""
+    parts = re.split(r"(?<!\S)(\S{1,20}-\d\S{0,10})(?!\S)", text)
+    return SafeString(
+        "".join(
+            format_html('<span class="nowrap">{}</span>' if odd % 2 else "{}", part)
+            for odd, part in enumerate(parts)
+        )
+    )
 
 
 @register.simple_tag

@@ -20,6 +20,7 @@ from sisapp.accounts.models import Role
 from sisapp.core.errors import Refused
 from sisapp.core.lists import Search, list_page
 from sisapp.core.tables import Badge, Key, Table, Text
+from sisapp.core.templatetags.ui import unbroken
 from sisapp.followup.alerts import services
 from sisapp.followup.inputs import Strict, sent
 from sisapp.followup.models.alerts import Alert
@@ -44,7 +45,7 @@ class AlertTable(Table):
             over = f"No longer so since {timezone.localdate(record.ended_at)}."
         return format_html(
             '{} <span class="muted">{}</span> <a class="nowrap" href="{}">Open {}</a>',
-            *(record.message, over, record.subject_url, record.subject),
+            *(unbroken(record.message), over, record.subject_url, record.subject),
         )
 
 

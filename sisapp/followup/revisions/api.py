@@ -128,7 +128,7 @@ class RevisionList(FacilityAPIView, generics.ListAPIView[Revision]):
         return services.revisions_of(self.facility)
 
     @extend_schema(
-        summary="Raise a revision",
+        summary="Raise an interval revision",
         request=NewRevisionSerializer,
         responses={201: RevisionSerializer},
     )

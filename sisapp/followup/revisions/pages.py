@@ -49,7 +49,7 @@ class RevisionTable(Table):
 
 @facility_page()
 def revision_list(request: FacilityRequest) -> HttpResponse:
-    new = ("Raise a revision", reverse("revisions-new", args=[request.facility.code]))
+    new = ("Raise an interval revision", reverse("revisions-new", args=[request.facility.code]))
     return list_page(
         request,
         title="Interval revisions",
@@ -110,7 +110,7 @@ def revision_form(
 ) -> HttpResponse:
     """Show what the schedules would do, with the form that raises them as a revision."""
     facility, template = request.facility, "followup/revisions/new.html"
-    held = {"title": "Raise a revision", "cancel": cancel, **(context or {})}
+    held = {"title": "Raise an interval revision", "cancel": cancel, **(context or {})}
     try:
         new = new_schedules(facility, schedules)
     except Refused as refusal:
@@ -139,7 +139,7 @@ def revision_form(
         request,
         form,
         save,
-        title="Raise a revision",
+        title="Raise an interval revision",
         done="The revision awaits approval.",
         template=template,
         cancel=cancel,

@@ -115,7 +115,7 @@ def new_revision(request: FacilityRequest) -> HttpResponse:
             for each in population["intervals"]
         ]
         rows.sort(key=lambda row: row["proposed_months"] >= row["in_force_months"])
-        context = {"title": "Raise a revision", "proposals": rows}
+        context = {"title": "Raise an interval revision", "proposals": rows}
         return render(request, "followup/revisions/choose.html", context)
 
     populations = {fold(each["type"]): each for each in current_status(facility).populations}

@@ -157,7 +157,7 @@ def _for_tags(study: SavedStudy, sets: Values) -> list[tuple[Any, Values, Values
             coming = [each.schedule for each in revisions if each.effective > localdate()]
             if {each.partial_test_coverage for each in (tag.schedule(), *coming)} - {None, partial}:
                 raise Refused(
-                    f"An approved revision sets the partial test of {tag}. Raise a revision with "
+                    f"An approved revision sets the partial test of {tag}. Raise an interval revision with "
                     f"a partial coverage of {partial:g} first, or leave the tag out."
                 )
         wanted.append((tag, now, values))
