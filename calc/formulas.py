@@ -1,6 +1,5 @@
 """The two formula methods on a whole study: its groups added up, or written out."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from types import ModuleType
 
@@ -9,7 +8,7 @@ import numpy as np
 from calc import iec61508, pds
 from calc.errors import check_choice
 from calc.groups import Group, groups_of
-from calc.inputs import FORMULAS, listed
+from calc.inputs import FORMULAS
 from calc.model import Study
 from calc.result import Figures, Outcome
 from calc.terms import Number, Rates, Term, capped
@@ -25,17 +24,16 @@ def solve(study: Study, method: str) -> Outcome:
     groups = groups_of(study, method)
     pfd = dict.fromkeys(study.subsystems, 0.0)
     pfh = dict.fromkeys(study.subsystems, 0.0)
-    warnings = _beyond_range(study)
+    warnings = []
     for group in groups:
         independent, common, frequency = formulas.parts(study, group, {})
         pfd[group.subsystem] += independent + common
         pfh[group.subsystem] += capped(frequency, float(len(group.names)))
-        if group.vote:
-            warnings += formulas.warnings(study, group)
     total = sum(pfd.values())
     if not total <= 1:
         warnings.append("The formulas give a PFD above 1, which is shown as 1; use exact.")
     details = {}
+    doubts = iec61508.doubts(study, groups) if method == "iec61508" else {}
     if method == "pds":
         details["downtime"] = capped(sum(pds.downtime(study, group) for group in groups))
         details["p_tif"] = capped(sum(pds.test_independent(study, group) for group in groups))
@@ -49,22 +47,11 @@ def solve(study: Study, method: str) -> Outcome:
         if any(element.p_tif for element in used):
             warnings.append(f"pds leaves p_tif out of the PFD; it is {details['p_tif']:.2e}.")
     subsystems = {name: Figures(capped(pfd[name]), pfh[name]) for name in pfd}
-    return Outcome(Figures(capped(total), sum(pfh.values())), subsystems, warnings, details)
+    whole = Figures(capped(total), sum(pfh.values()))
+    return Outcome(whole, subsystems, warnings, details, doubts)
 
 
-def _beyond_range(study: Study) -> list[str]:
-    names = []
-    for name in study.uses:
-        element = study.elements[name]
-        hours = max(element.test_hours, element.effective_hours(study.mission_hours))
-        if element.lambda_du * hours > 0.1:
-            names.append(name)
-    if not names:
-        return []
-    return [f"{listed(names)}: λτ is above 0.1, where the formulas lose accuracy; use exact."]
-
-
-def group_figures(study: Study, group: Group, method: str, rates: Rates) -> tuple[Number, Number]:
+def _group_figures(study: Study, group: Group, method: str, rates: Rates) -> tuple[Number, Number]:
     """PFDavg and PFH of one group, with `rates` (floats or arrays) in place of elements' λDU."""
     with np.errstate(over="ignore", invalid="ignore"):
         independent, common, pfh = _formulas(method).parts(study, group, rates)
@@ -72,7 +59,7 @@ def group_figures(study: Study, group: Group, method: str, rates: Rates) -> tupl
 
 
 def figures_for_rates(study: Study, method: str, rates: Rates) -> tuple[Number, Number]:
-    each = [group_figures(study, group, method, rates) for group in groups_of(study, method)]
+    each = [_group_figures(study, group, method, rates) for group in groups_of(study, method)]
     return np.fmin(sum(pfd for pfd, _ in each), 1.0), sum(pfh for _, pfh in each)
 
 
@@ -81,8 +68,7 @@ class WrittenGroup:
     """One group's hand calculation.
 
     `elements` has each element's PFD on its own. `terms` has the independent and common cause
-    parts of a redundant group, and is empty for a single element. `shares` splits `pfd_avg`
-    between the elements in proportion to their own PFDs.
+    parts of a redundant group, and is empty for a single element.
     """
 
     group: Group
@@ -90,7 +76,6 @@ class WrittenGroup:
     pfh: float
     elements: tuple[Term, ...]
     terms: tuple[Term, ...]
-    shares: Mapping[str, float]
 
 
 def written_out(study: Study, method: str = "pds") -> list[WrittenGroup]:
@@ -98,10 +83,8 @@ def written_out(study: Study, method: str = "pds") -> list[WrittenGroup]:
     formulas = _formulas(method)
     written = []
     for group in groups_of(study, method):
-        pfd, pfh = map(float, group_figures(study, group, method, {}))
+        pfd, pfh = map(float, _group_figures(study, group, method, {}))
         elements = tuple(formulas.element_term(study, name) for name in group.names)
-        alone = sum(term.value for term in elements) or 1.0
         terms = formulas.group_terms(study, group) if group.vote else ()
-        shares = {term.label: pfd * term.value / alone for term in elements}
-        written.append(WrittenGroup(group, pfd, pfh, elements, terms, shares))
+        written.append(WrittenGroup(group, pfd, pfh, elements, terms))
     return written

@@ -96,14 +96,13 @@ def _worst(study: Study, group: Group) -> tuple[str, ...]:
     )
 
 
-def warnings(study: Study, group: Group) -> list[str]:
-    first, *others = (_channel(study, names, {}) for names in group.channels)
-    if all(all(map(math.isclose, first, other)) for other in others):
-        return []
-    return [
-        f"{group.place}: the channels are unequal, so all are taken as the worst "
-        f"({' + '.join(_worst(study, group))})."
-    ]
+def doubts(study: Study, groups: list[Group]) -> dict[str, list[str]]:
+    unequal = []
+    for group in groups:
+        first, *others = (_channel(study, names, {}) for names in group.channels)
+        if not all(all(map(math.isclose, first, other)) for other in others):
+            unequal.append(f"{group.place} (worst: {' + '.join(_worst(study, group))})")
+    return {"the channels are unequal, so all are taken as the worst": unequal} if unequal else {}
 
 
 def element_term(study: Study, name: str) -> Term:

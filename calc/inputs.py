@@ -1,6 +1,7 @@
 """No input is ignored silently: what a method does not use, it warns of or refuses here."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 
 from calc.errors import Unsupported
 from calc.model import USUAL_PARTIAL_COVERAGE, Study
@@ -12,6 +13,10 @@ def listed(names: list[str]) -> str:
     """Names for a message, cut short after five."""
     more = f" and {len(names) - 5} more" if len(names) > 5 else ""
     return ", ".join(names[:5]) + more
+
+
+def sentences(places_by_text: Mapping[str, list[str]]) -> list[str]:
+    return [f"{listed(places)}: {text}." for text, places in places_by_text.items()]
 
 
 def review(study: Study, method: str) -> list[str]:
@@ -29,7 +34,7 @@ def review(study: Study, method: str) -> list[str]:
         and all(study.elements[name].test_coverage == 1 for name in study.uses)
     ):
         found["has no effect on a formula when every full test is perfect"].append("mission_hours")
-    return [f"{listed(places)}: {text}." for text, places in found.items()]
+    return sentences(found)
 
 
 def _review_elements(study: Study, method: str, found: dict[str, list[str]]) -> None:

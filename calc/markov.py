@@ -18,7 +18,6 @@ from calc.chain import as_chances, settled
 from calc.common_cause import c_factor
 from calc.errors import StudyError
 from calc.groups import Group, groups_of
-from calc.inputs import listed
 from calc.model import Study
 from calc.result import Figures, Outcome
 from calc.terms import geometric_mean
@@ -240,7 +239,7 @@ def solve(study: Study) -> Outcome:
         return Figures(*(values @ points.weights).clip(0, (1, np.inf)).tolist())
 
     means = {name: mean(values) for name, values in subsystems.items()}
-    return Outcome(mean(total), means, warnings + _assumptions(chains), {})
+    return Outcome(mean(total), means, warnings, {}, _doubts(chains))
 
 
 def _in_series(first: Array, second: Array) -> Array:
@@ -253,7 +252,7 @@ def _in_series(first: Array, second: Array) -> Array:
     )
 
 
-def _assumptions(chains: list[GroupChain]) -> list[str]:
+def _doubts(chains: list[GroupChain]) -> dict[str, list[str]]:
     exclusive, parallel = [], []
     for chain in chains:
         vote = chain.group.vote
@@ -265,8 +264,5 @@ def _assumptions(chains: list[GroupChain]) -> list[str]:
         (exclusive, "takes failures that different tests reveal as modes that exclude one another"),
         (parallel, "repairs channels side by side and restores the group with the first ones back"),
     )
-    return [
-        f"{listed(places)}: markov {text}, which gives a lower PFD than exact."
-        for places, text in notes
-        if places
-    ]
+    lower = "markov {}, which gives a lower PFD than exact"
+    return {lower.format(text): places for places, text in notes if places}

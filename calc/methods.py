@@ -5,8 +5,9 @@ from itertools import repeat
 
 from calc import exact, formulas, markov, simulation
 from calc.architecture import assess_sil
+from calc.doubts import doubts_about
 from calc.errors import StudyError, check_choice
-from calc.inputs import FORMULAS, review
+from calc.inputs import FORMULAS, review, sentences
 from calc.model import Study
 from calc.result import Outcome, Result
 from calc.sil import sil_of
@@ -48,16 +49,18 @@ def calculate_exact_many(studies: Sequence[Study]) -> list[Result]:
 def _result(study: Study, method: str, warnings: list[str], outcome: Outcome) -> Result:
     pfd_avg, pfh = outcome.total
     sil = sil_of(pfh if study.demand_mode == "high" else pfd_avg, study.demand_mode)
+    doubts = {**doubts_about(study, method), **outcome.doubts}
     return Result(
         method=method,
         pfd_avg=pfd_avg,
         pfh=pfh,
         sil=sil,
         demand_mode=study.demand_mode,
-        warnings=(*warnings, *outcome.warnings),
+        warnings=(*warnings, *outcome.warnings, *sentences(doubts)),
         subsystems=outcome.subsystems,
         assessment=assess_sil(study, sil),
         details=outcome.details,
+        doubts=tuple(doubts),
     )
 
 

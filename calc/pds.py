@@ -89,10 +89,6 @@ def test_independent(study: Study, group: Group) -> float:
     return common + sum_of_products(chances, group.vote.fails_at)
 
 
-def warnings(study: Study, group: Group) -> list[str]:
-    return []
-
-
 def element_term(study: Study, name: str) -> Term:
     element = study.elements[name]
     formula, numbers = interval_written_out(element, study.mission_hours)

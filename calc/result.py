@@ -21,6 +21,8 @@ class Outcome(NamedTuple):
     subsystems: dict[str, Figures]
     warnings: list[str]
     details: dict[str, Any]
+    doubts: Mapping[str, list[str]] = {}
+    """As in `calc.doubts`, but known only to the method."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Result:
 
     `details` holds what only one method gives: `downtime` and `p_tif` for pds;
     `pfd_interval`, `pfh_interval`, `samples` and `seed` for simulation.
+    `doubts` repeats, without their places, the warnings about the method's assumptions.
     """
 
     method: str
@@ -40,6 +43,7 @@ class Result:
     subsystems: Mapping[str, Figures]
     assessment: Assessment
     details: Mapping[str, Any]
+    doubts: tuple[str, ...]
 
     @property
     def rrf(self) -> float | None:

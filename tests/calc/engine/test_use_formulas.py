@@ -49,7 +49,7 @@ def test_pds_takes_unequal_channels_as_they_are():
 def test_iec61508_takes_the_worst_channel_and_says_so():
     result = calculate(voted(1, [Element(1e-6, YEAR), VALVE], 0.1), "iec61508")
     assert result.pfd_avg == pytest.approx((0.9 * X) ** 2 / 3 + 0.1 * X / 2)
-    assert "the worst (B)" in result.warnings[0]
+    assert "(worst: B): the channels are unequal" in result.warnings[0]
 
 
 def test_annex_d_scales_beta():
@@ -166,8 +166,8 @@ def test_the_calculation_is_written_out_with_its_numbers():
 
 
 @pytest.mark.parametrize("row", [row for row in REFERENCE if row["method"] != "exact"])
-def test_written_terms_and_shares_add_up_to_the_reference(row):
+def test_written_terms_add_up_to_the_reference(row):
     groups = written_out(parse_study(row["study"]), row["method"])
     terms = sum(term.value for group in groups for term in group.terms or group.elements)
-    shares = sum(share for group in groups for share in group.shares.values())
-    assert [terms, shares] == pytest.approx([row["pfd_avg"]] * 2)
+    totals = sum(group.pfd_avg for group in groups)
+    assert [terms, totals] == pytest.approx([row["pfd_avg"]] * 2)
