@@ -1,7 +1,12 @@
-"""PFD, PFH and SIL of safety instrumented functions. No Django and no I/O."""
+"""PFD, PFH and SIL of safety instrumented functions. No Django and no I/O.
 
+The names below are the public interface. The modules behind them may change.
+"""
+
+from calc.analysis import Analysis, both_layers
+from calc.chain import Chain, solve_chain
 from calc.errors import StudyError, Unsupported
-from calc.methods import METHODS, calculate, compare, figures_for_rates
+from calc.methods import METHODS, calculate, compare
 from calc.model import Element, Node, Study, Vote
 from calc.parsing import dump_study, parse_study
 from calc.result import Result
@@ -9,6 +14,8 @@ from calc.sil import sil_of
 
 __all__ = [
     "METHODS",
+    "Analysis",
+    "Chain",
     "Element",
     "Node",
     "Result",
@@ -16,10 +23,11 @@ __all__ = [
     "StudyError",
     "Unsupported",
     "Vote",
+    "both_layers",
     "calculate",
     "compare",
     "dump_study",
-    "figures_for_rates",
     "parse_study",
     "sil_of",
+    "solve_chain",
 ]

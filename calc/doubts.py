@@ -1,4 +1,4 @@
-"""Where a method's assumptions are strained, or make its figure lower than a reader would expect."""
+"""Where a method's assumptions are strained, or give a lower figure than one would expect."""
 
 from collections import defaultdict
 from collections.abc import Iterator

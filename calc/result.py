@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from calc.architecture import Assessment
+from calc.sil import rrf_of
 
 
 class Figures(NamedTuple):
@@ -47,8 +48,7 @@ class Result:
 
     @property
     def rrf(self) -> float | None:
-        """The risk reduction factor; None when the PFD is zero."""
-        return 1 / self.pfd_avg if self.pfd_avg > 1e-300 else None
+        return rrf_of(self.pfd_avg)
 
     def as_dict(self) -> dict[str, Any]:
         return {

@@ -19,3 +19,13 @@ def sil_of(value: float, demand_mode: str = "low") -> int:
     while sil < 4 and meets(value, sil_limit(sil + 1, demand_mode)):
         sil += 1
     return sil
+
+
+def share_of(value: float, limit: float) -> float:
+    """A figure as a share of its limit: below 1 only if it meets the limit."""
+    return value / limit if meets(value, limit) else max(value / limit, 1.0)
+
+
+def rrf_of(pfd_avg: float | None) -> float | None:
+    """The risk reduction factor; None when the PFD is zero."""
+    return 1 / pfd_avg if pfd_avg and pfd_avg > 1e-300 else None

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+from calc.sil import share_of
+
 from .calculator import Calculator, Scenario
 from .plant import Group, Sif, single, tags_in
 
@@ -46,7 +48,7 @@ def budgets(calculator: Calculator, sif: Sif, scenario: Scenario) -> list[Budget
         return calculator.evaluate(sif.with_groups(groups, whole.method), scenario).value or 0.0
 
     def budget(name: str, value: float, parts: tuple[Budget, ...] = ()) -> Budget:
-        of_limit = value / whole.limit if whole.limit else None
+        of_limit = share_of(value, whole.limit) if whole.limit else None
         return Budget(name, value, of_limit, value / whole.value if whole.value else 0.0, parts)
 
     def of_group(group: Group) -> Budget:

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from calc import Element, Study, StudyError, Unsupported, calculate, figures_for_rates, sil_of
+from calc import Element, Study, StudyError, Unsupported, calculate, sil_of
 from calc.groups import groups_of
 from calc.inputs import FORMULAS
+from calc.methods import figures_for_rates
 from calc.result import Figures
-from calc.sil import meets
+from calc.sil import meets, rrf_of, share_of
 
 from .plant import MONTH_HOURS, YEAR_HOURS, Group, Interval, Plant, Sif, tags_in
 from .structure import Part, split, subsystems_of
@@ -56,11 +57,11 @@ class View(NamedTuple):
 
     @property
     def rrf(self) -> float | None:
-        return 1 / self.pfd_avg if self.pfd_avg and self.pfd_avg > 1e-300 else None
+        return rrf_of(self.pfd_avg)
 
     @property
     def share_of_limit(self) -> float | None:
-        return self.value / self.limit if self.value is not None and self.limit else None
+        return share_of(self.value, self.limit) if self.value is not None and self.limit else None
 
     def as_dict(self) -> dict[str, Any]:
         return {
@@ -93,7 +94,7 @@ class Calculator:
         self.plant = plant
         self._parts: dict[Sif, tuple[Part, ...]] = {}
         self._expressible: dict[Hashable, bool] = {}
-        self._figures: dict[Hashable, Figures] = {}
+        self._solved: dict[Hashable, tuple[Figures, tuple[str, ...]]] = {}
         self._elements: dict[Hashable, Element] = {}
 
     def evaluate(self, sif: Sif, scenario: Scenario) -> View:
@@ -143,11 +144,11 @@ class Calculator:
         return (part.form, *[self._inputs(name, scenario) for name in part.tags])
 
     def figures(self, part: Part, scenario: Scenario) -> Figures:
-        key = self.key(part, scenario)
-        if (figures := self._figures.get(key)) is None:
-            result = calculate(self.study(part.sif, scenario, part.groups), part.method)
-            figures = self._figures[key] = Figures(result.pfd_avg, result.pfh)
-        return figures
+        return self._solve(part, scenario)[0]
+
+    def doubts(self, part: Part, scenario: Scenario) -> tuple[str, ...]:
+        """They name no tag, so they hold for every part with the same key."""
+        return self._solve(part, scenario)[1]
 
     def sweep(self, sif: Sif, scenario: Scenario, rates: Mapping[str, np.ndarray]) -> np.ndarray:
         """PFDavg, or PFH in high demand, for many sets of rates: an array of λDU for each type."""
@@ -172,6 +173,13 @@ class Calculator:
         if own is None:
             raise StudyError(name, "has no test interval.")
         return own
+
+    def _solve(self, part: Part, scenario: Scenario) -> tuple[Figures, tuple[str, ...]]:
+        key = self.key(part, scenario)
+        if (solved := self._solved.get(key)) is None:
+            result = calculate(self.study(part.sif, scenario, part.groups), part.method)
+            solved = self._solved[key] = Figures(result.pfd_avg, result.pfh), result.doubts
+        return solved
 
     def _can_express(self, part: Part) -> bool:
         if part.method in ("exact", "simulation"):

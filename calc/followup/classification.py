@@ -4,8 +4,8 @@
 def suggest(severity: str, detected: bool) -> str:
     """DU, DD, SU, SD or NA.
 
-    `severity` is the mode's for the equipment group: dangerous, safe, degraded or outside. A failure
-    found by an unknown method is not `detected`.
+    `severity` is the mode's for the equipment group: dangerous, safe, degraded or outside.
+    A failure found by an unknown method is not `detected`.
     """
     if severity in ("degraded", "outside"):
         return "NA"

@@ -1,7 +1,7 @@
 """A plant's SIFs in the design, current and proposed views, and under any change."""
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 
@@ -14,7 +14,7 @@ from calc.inputs import FORMULAS
 from .budgets import Budget, budgets
 from .calculator import Calculator, Scenario, View, reason_for, view_of
 from .confidence import Confidence, confidence_of, draw_rates
-from .plant import MONTH_HOURS, Plant, Sif, Tag
+from .plant import Plant, Sif, Tag
 from .rates import Estimate
 from .structure import Part, independent
 from .today import pfds_today
@@ -26,7 +26,8 @@ VIEWS = ("design", "current", "proposed")
 class Functions:
     """A plant's SIFs, given what its populations' experience says.
 
-    The plant needs to hold only the SIFs of interest, with their tags and those tags' parents.
+    The plant needs to hold only the SIFs of interest, their tags, and those tags' parents and
+    auxiliaries.
     """
 
     def __init__(
@@ -84,8 +85,8 @@ class _Batch:
         self.drawn: dict[Hashable, tuple[np.ndarray, np.ndarray]] = {}
         self.assessments: dict[Hashable, Assessment] = {}
         self.figures = cache(self.calculator.figures)
+        self.doubts = cache(self.calculator.doubts)
         self.draws: dict[Part, tuple[np.ndarray, np.ndarray]] = {}
-        self.rough: dict[Part, bool] = {}
 
     def statuses(self, sifs: Sequence[Sif]) -> dict[str, SifStatus]:
         pieces: dict[Sif, dict[Part, Part]] = {}
@@ -131,17 +132,10 @@ class _Batch:
             for scenario in self.scenarios
         )
         tags = [self.plant.tags[name] for part in parts for name in part.tags]
-        absent = tuple([tag.name for tag in tags if not tag.installed_on(self.plant.as_of)])
-        warnings = []
-        if method != (chosen := self.calculator.chosen_method(sif)):
-            warnings.append(
-                f"{chosen} cannot express a tag in two branches or a vote inside a vote, "
-                "so this SIF is calculated with exact."
-            )
-        if any(map(self._rough, twins)):
-            warnings.append("λτ is above 0.1, where the formulas lose accuracy; use exact.")
-        if absent:
-            warnings.append(f"Not installed on this day, yet calculated with: {', '.join(absent)}.")
+        absent = self._absent(tags)
+        warnings = [*self._on_method(sif, twins, current), *self._on_service(tags, absent)]
+        down = [tag.name for tag in tags if tag.impaired]
+        down += [name for tag in tags for name in self.plant.auxiliaries_down(sif, tag.name)]
         working = [1 - today[piece] for piece in pieces if piece in today]
         return SifStatus(
             sif,
@@ -152,9 +146,38 @@ class _Batch:
             confidence=self._confidence(sif, list(pieces.values())),
             pfd_today=1 - math.prod(working) if 0 < len(working) == len(pieces) else None,
             absent=absent,
-            down=tuple([tag.name for tag in tags if tag.bypassed or tag.unrepaired]),
+            down=tuple(down),
             warnings=tuple(warnings),
         )
+
+    def _absent(self, tags: list[Tag]) -> tuple[str, ...]:
+        """Parents too: an auxiliary is calculated with tests that a removed parent never gets."""
+        parents = [self.plant.tags[tag.parent] for tag in tags if tag.parent]
+        day = self.plant.as_of
+        return tuple(dict.fromkeys([t.name for t in tags + parents if not t.installed_on(day)]))
+
+    def _on_method(self, sif: Sif, twins: Sequence[Part], current: View) -> Iterator[str]:
+        if current.method != (chosen := self.calculator.chosen_method(sif)):
+            yield (
+                f"{chosen} cannot express a tag in two branches or a vote inside a vote, "
+                "so this SIF is calculated with exact."
+            )
+        scenario = self.functions.current
+        doubts = [doubt for twin in twins for doubt in self.doubts(twin, scenario)]
+        for doubt in dict.fromkeys(doubts):
+            yield f"In its calculation, {doubt}."
+        if doubts and current.method == "markov" and current.met:
+            exact = self.calculator.evaluate(sif.with_groups(sif.groups, "exact"), scenario)
+            if not exact.met and not exact.error:
+                yield "It meets its limit by markov, but not by exact."
+
+    def _on_service(self, tags: list[Tag], absent: Sequence[str]) -> Iterator[str]:
+        if absent:
+            yield f"Not installed on this day, yet calculated with: {', '.join(absent)}."
+        day = self.plant.as_of
+        idle = [t.name for t in tags if t.out_of_service and not t.in_service_on(day)]
+        if idle := [name for name in idle if name not in absent]:
+            yield f"Out of service on this day, yet not counted as failed: {', '.join(idle)}."
 
     def _achieved(self, sif: Sif, parts: Sequence[Part], tags: list[Tag], sil: int) -> Achieved:
         timed = sif.max_response_seconds is not None
@@ -188,15 +211,3 @@ class _Batch:
             rates = {name: draw_rates(name, estimates[name].posterior) for name in types}
             self.drawn[key] = self.calculator.sweep_part(part, current, rates)
         return self.draws.setdefault(part, self.drawn[key])
-
-    def _rough(self, part: Part) -> bool:
-        """Whether a formula is beyond its range in the current view."""
-        current = self.functions.current
-        if part not in self.rough:
-            self.rough[part] = part.method in FORMULAS and any(
-                current.rates[self.plant.tags[name].type]
-                * (self.calculator.interval(name, current).test_months * MONTH_HOURS)
-                > 0.1
-                for name in part.tags
-            )
-        return self.rough[part]

@@ -105,6 +105,10 @@ class Tag(NamedTuple):
         """Its own interval in force."""
         return self.in_force or self.design
 
+    @property
+    def impaired(self) -> bool:
+        return self.bypassed or self.unrepaired
+
     def installed_on(self, day: date) -> bool:
         return self.installed <= day and (self.removed is None or day < self.removed)
 
@@ -205,6 +209,18 @@ class Plant:
                 return tag
             tag = self.tags[tag.parent]
         raise ValueError(f"The parents of {name} form a loop.")
+
+    def auxiliaries_down(self, sif: Sif, parent: str) -> list[str]:
+        """A tag's bypassed or unrepaired auxiliaries that the SIF gives no place of their own."""
+        return [name for name in self._impaired_auxiliaries.get(parent, ()) if name not in sif.tags]
+
+    @cached_property
+    def _impaired_auxiliaries(self) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        for tag in self.tags.values():
+            if tag.parent and tag.impaired and tag.installed_on(self.as_of):
+                found.setdefault(tag.parent, []).append(tag.name)
+        return found
 
     @cached_property
     def _sifs(self) -> dict[str, Sif]:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -40,6 +40,37 @@ class Alternative(NamedTuple):
         }
 
 
+class PartialOption(NamedTuple):
+    """A longer interval that adding partial tests would allow the tags that have none."""
+
+    interval: Interval
+    tags: tuple[str, ...]
+    breaks: tuple[str, ...] = ()
+    """SIFs that it would take past their limit, or further past. An auxiliary gets the longer
+    interval without the partial tests, so it can break a SIF that the proposal does not."""
+
+    def as_dict(self) -> dict[str, Any]:
+        return {**self.interval._asdict(), "tags": list(self.tags), "breaks": list(self.breaks)}
+
+
+def _partial_option(
+    tags: list[Tag], proposed: Alternative, choice: Callable[[float], Choice]
+) -> PartialOption | None:
+    """With the rarest partial tests that gain a listed interval."""
+    plain = sorted(
+        tag.name
+        for tag in tags
+        if tag.interval
+        and not tag.interval.partial_months
+        and tag.test_coverage >= USUAL_PARTIAL_COVERAGE
+    )
+    for partial in PARTIAL_OPTION_MONTHS if plain else ():
+        months = choice(full_test_hours(proposed.limit.hours, partial * MONTH_HOURS)).months
+        if months > max(proposed.choice.months, partial):
+            return PartialOption(Interval(months, partial, USUAL_PARTIAL_COVERAGE), tuple(plain))
+    return None
+
+
 @dataclass(frozen=True, eq=False)
 class Proposal:
     type: str
@@ -51,8 +82,7 @@ class Proposal:
     methods: Mapping[str, Alternative]
     """Every method that applies: ``budget`` only where the type has a PFD budget."""
     locked: bool
-    partial_option: Interval | None
-    """A longer interval that adding partial tests would allow the tags that have none."""
+    partial_option: PartialOption | None
     notes: tuple[str, ...]
     breaks: tuple[str, ...] = ()
     """SIFs that meet their limit now, and would not if only this proposal were taken."""
@@ -77,7 +107,7 @@ class Proposal:
             "method": self.method,
             "methods": {name: other.as_dict() for name, other in self.methods.items()},
             "locked": self.locked,
-            "partial_option": self.partial_option and self.partial_option._asdict(),
+            "partial_option": self.partial_option and self.partial_option.as_dict(),
             "notes": list(self.notes),
             "breaks": list(self.breaks),
             "breaks_together": list(self.breaks_together),
@@ -138,17 +168,9 @@ class Proposer:
         for name in limits[0]:
             tightest = min(each[name] for each in limits if name in each)
             methods[name] = Alternative(tightest, choice(tightest.hours))
-        limit, chosen = methods[method]
-
-        option = None
-        partial = next((m for m in PARTIAL_OPTION_MONTHS if m * MONTH_HOURS < limit.hours), None)
-        has_partial = any(tag.interval and tag.interval.partial_months for tag in tags)
-        if partial and kind.partial_stroke and not has_partial:
-            stretched = full_test_hours(limit.hours, partial * MONTH_HOURS)
-            months = choice(stretched).months
-            # The budget method's limit is for a whole group, which this formula does not describe.
-            if months > chosen.months and method != "budget":
-                option = Interval(months, partial, USUAL_PARTIAL_COVERAGE)
+        # The budget method's limit is for a whole group, and the partial test formula for one tag.
+        offered = kind.partial_stroke and method != "budget"
+        option = _partial_option(tags, methods[method], choice) if offered else None
 
         notes = [
             f"The rate of the auxiliary {name} tags, tested with these, is above design."

@@ -10,7 +10,7 @@ from .flags import Flag, common_causes, repeat_failures
 from .functions import Functions
 from .plant import EquipmentType, Plant
 from .populations import estimates_of, tags_by_type
-from .proposals import Proposal, Proposer
+from .proposals import PartialOption, Proposal, Proposer
 from .rates import Estimate
 from .schedule import DueTest, due_tests
 from .verdict import SifStatus
@@ -97,6 +97,23 @@ def _with_effects(
             breaks=tuple(harmed[proposal, "breaks"]),
             breaks_together=tuple(harmed[proposal, "together"]),
             worsens=tuple(harmed[proposal, "worsens"]),
+            partial_option=proposal.partial_option
+            and _with_breaks(proposal.partial_option, functions, sifs),
         )
         for proposal in proposals
     ]
+
+
+def _with_breaks(
+    option: PartialOption, functions: Functions, sifs: Mapping[str, SifStatus]
+) -> PartialOption:
+    moved = set(option.tags)
+    moved |= {tag.name for tag in functions.plant.tags.values() if tag.parent in moved}
+    taken = functions.current.changed(intervals=dict.fromkeys(option.tags, option.interval))
+    breaks = []
+    for number, status in sifs.items():
+        if not moved.isdisjoint(status.sif.tags):
+            now, then = status.current.value, functions.evaluate(status.sif, taken)
+            if not then.met and (now is None or then.value is None or then.value > now):
+                breaks.append(number)
+    return option._replace(breaks=tuple(breaks))

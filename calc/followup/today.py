@@ -8,14 +8,14 @@ import numpy as np
 from calc.analysis import Since, pfd_now
 
 from .calculator import Calculator, Scenario
-from .plant import Plant, Tag
+from .plant import Plant, Sif, Tag
 from .schedule import last_tests
 from .structure import Part
 
 
 def is_down(plant: Plant, tag: Tag) -> bool:
     """Bypassed, awaiting repair or not there: it would not act on a demand."""
-    return tag.bypassed or tag.unrepaired or not tag.installed_on(plant.as_of)
+    return tag.impaired or not tag.installed_on(plant.as_of)
 
 
 def untested(plant: Plant, names: Sequence[str]) -> list[str]:
@@ -34,7 +34,7 @@ def pfds_today(
     found: dict[Part, float] = {}
     for parts in alike.values():
         first = parts[0]
-        states = [[_state(plant, plant.tags[name]) for name in part.tags] for part in parts]
+        states = [[_state(plant, part.sif, plant.tags[n]) for n in part.tags] for part in parts]
         columns = dict(zip(first.tags, np.array(states).transpose(1, 2, 0), strict=True))
         try:
             pfds = pfd_now(
@@ -48,7 +48,7 @@ def pfds_today(
     return found
 
 
-def _state(plant: Plant, tag: Tag) -> tuple[float, float, float, bool]:
+def _state(plant: Plant, sif: Sif, tag: Tag) -> tuple[float, float, float, bool]:
     """Hours since the last full test, the last test of any kind and installation; and if down."""
     day = plant.as_of
     new = max((day - tag.installed).days, 0)
@@ -57,5 +57,5 @@ def _state(plant: Plant, tag: Tag) -> tuple[float, float, float, bool]:
         24.0 * (min((day - full).days, new) if full else new),
         24.0 * (min((day - some).days, new) if some else new),
         24.0 * new,
-        is_down(plant, tag),
+        is_down(plant, tag) or bool(plant.auxiliaries_down(sif, tag.name)),
     )

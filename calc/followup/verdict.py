@@ -47,9 +47,9 @@ class SifStatus:
     confidence: Confidence | None = None
     pfd_today: float | None = None
     absent: tuple[str, ...] = ()
-    """Its tags that are removed, or not yet installed, on the day."""
+    """Its tags, or their parents, that are removed, or not yet installed, on the day."""
     down: tuple[str, ...] = ()
-    """Its tags that are bypassed or await repair."""
+    """Its tags, or their auxiliaries, that are bypassed or await repair."""
     warnings: tuple[str, ...] = ()
 
     @property

@@ -58,7 +58,7 @@ class SifStatusSerializer(Serializer[Any]):
     failed_checks = _words("The checks, besides the figure, that fall short of the target.")
     not_assessed = _words("The checks that lack data.")
     pfd_today = _figure()
-    tags_down = _words("Bypassed or awaiting repair.")
+    tags_down = _words("Its tags, or their auxiliaries, that are bypassed or await repair.")
     warnings = _words()
 
 
@@ -83,13 +83,21 @@ class IntervalLimitSerializer(Serializer[Any]):
     beyond_testing = BooleanField(help_text="Even the shortest listed interval is too long.")
 
 
+class PartialOptionSerializer(Serializer[Any]):
+    test_months = FloatField()
+    partial_months = FloatField()
+    partial_coverage = FloatField()
+    tags = _words("Those of the proposal that have no partial tests yet.")
+    breaks = _words("SIFs that it would take past their limit, or further past.")
+
+
 class IntervalProposalSerializer(IntervalLimitSerializer):
     design_months = FloatField()
     in_force_months = FloatField()
     method = ChoiceField(list(INTERVAL_METHODS.items()))
     methods = DictField(child=IntervalLimitSerializer())
     locked = BooleanField()
-    partial_option = DictField(child=FloatField(), allow_null=True)
+    partial_option = PartialOptionSerializer(allow_null=True)
     notes = _words()
     breaks = _words("SIFs that this proposal alone would take past their limit.")
     breaks_together = _words("Further SIFs that it helps to break, with the other proposals.")

@@ -70,7 +70,7 @@ def load_plant(facility: Facility, as_of: date | None = None) -> Plant:
 def load_sifs(
     facility: Facility, sifs: Iterable[Sif], as_of: date | None = None, tags: Collection[str] = ()
 ) -> Plant:
-    """Only these SIFs (saved or not), their tags, any further tags, and the tags' parents.
+    """Only these SIFs (saved or not), their tags, any further tags, and the tags' relatives.
 
     Rates cannot be estimated from that: `status.functions_for` adds the stored ones.
     """
@@ -82,6 +82,7 @@ def load_sifs(
         if len(names) <= _FEW_TAGS:
             named = Tag.objects.filter(facility=facility, tag__in=names).order_by()
             ids = {pk for pair in named.values_list("pk", "parent") for pk in pair if pk}
+            ids |= set(Tag.objects.filter(parent__in=ids).order_by().values_list("pk", flat=True))
         found = _tags(facility, day, types, ids)
     return _plant(facility, day, types, found, [], inputs, whole_populations=False)
 

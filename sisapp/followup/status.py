@@ -19,21 +19,8 @@ from sisapp import __version__
 from sisapp.accounts.models import AuditEntry
 from sisapp.followup.loading import as_date, date_column, load_sifs, snapshot
 from sisapp.followup.models import FacilityStatus
-from sisapp.followup.storing import Computed, collector_paused, compute, status_stored, store
+from sisapp.followup.storing import Computed, collector_paused, compute, store
 from sisapp.register.models import Facility, Sif
-
-__all__ = [
-    "background_running",
-    "behind_since",
-    "computed_json",
-    "current_status",
-    "functions_for",
-    "refresh",
-    "stale_facilities",
-    "status_json",
-    "status_stored",
-    "stored_status",
-]
 
 # Set while a thread of this process keeps every status up to date.
 background_running = threading.Event()

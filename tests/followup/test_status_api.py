@@ -17,6 +17,8 @@ def valve_failures(status):
 
 
 def assert_described(body, shape):
+    if body is None and shape.allow_null:
+        return
     if isinstance(shape, ListSerializer):
         assert body
         for item in body:

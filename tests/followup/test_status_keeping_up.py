@@ -16,10 +16,9 @@ from sisapp.followup.status import (
     behind_since,
     refresh,
     stale_facilities,
-    status_stored,
     stored_status,
 )
-from sisapp.followup.storing import compute, store
+from sisapp.followup.storing import compute, status_stored, store
 from sisapp.records.kinds import FAILURES
 
 

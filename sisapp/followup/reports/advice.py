@@ -150,8 +150,11 @@ def _change(facts: Facts, proposal: Proposal, longer: bool) -> Iterator[str]:
     if proposal.breaks_together:
         together = listed(list(proposal.breaks_together))
         yield f"With the other proposals it takes {together} past the limit."
-    if proposal.partial_option:
-        yield f"An alternative is {words(proposal.partial_option)}."
+    if option := proposal.partial_option:
+        plain = _count(len(option.tags), "tag")
+        yield f"An alternative for the {plain} without partial tests is {words(option.interval)}."
+        if option.breaks:
+            yield f"With that, {listed(list(option.breaks))} would not meet the limit."
     yield from proposal.notes
     if answers := [
         each["reference"] for each in facts.revisions if _answers(facts, each, proposal)

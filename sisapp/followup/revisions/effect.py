@@ -155,7 +155,8 @@ def _beyond(
         if not (tags := longer.intersection(proposal["tags"])):
             continue
         months = proposal["proposed_months"]
-        option = proposal["partial_option"] and Interval(**proposal["partial_option"])
+        offer = proposal["partial_option"]
+        option = offer and Interval._make(offer[field] for field in Interval._fields)
         if not population["sufficient"]:
             yield f"{kind}: experience is not yet sufficient to lengthen the interval."
         elif any(

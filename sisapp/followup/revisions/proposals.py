@@ -87,12 +87,13 @@ class ChoiceForm(Form):
             spared = {name for pair in tags.values_list("tag", "parent__tag") for name in pair}
         schedules = {}
         for name, proposal in self.proposals.items():
-            partial = values[name] == PARTIAL
-            new = _schedule(proposal["partial_option"]) if partial else float(values[name])
-            longer = partial or float(values[name]) > proposal["in_force_months"]
+            option = proposal["partial_option"] if values[name] == PARTIAL else None
+            months = float(proposal["proposed_months"] if option else values[name])
+            stroked = dict.fromkeys(option["tags"], _schedule(option)) if option else {}
             for tag in proposal["tags"]:
+                longer = tag in stroked or months > proposal["in_force_months"]
                 if (not values["tags"] or tag in values["tags"]) and not (longer and tag in spared):
-                    schedules[tag] = new
+                    schedules[tag] = stroked.get(tag, months)
         return schedules
 
 

@@ -10,11 +10,11 @@ from calc import (
     Unsupported,
     Vote,
     calculate,
-    figures_for_rates,
     parse_study,
     sil_of,
 )
 from calc.formulas import written_out
+from calc.methods import figures_for_rates
 from tests.calc.engine.making import REFERENCE, YEAR, single, voted
 
 formulas = pytest.mark.parametrize("method", ["pds", "iec61508"])

@@ -53,7 +53,35 @@ def test_tags_with_other_intervals_or_a_lock_get_their_own_proposal(site):
 def test_the_partial_test_option(site):
     site.population("P", 5e-7, 59, years=4, months=12, failures=1, partial_stroke=True)
     (proposal,) = proposals(site)  # 10.0 months; with partial tests (10.0 − 1.95)/0.35 = 23.0
-    assert (proposal.proposed_months, proposal.partial_option) == (9, Interval(18, 3, 0.65))
+    assert (proposal.proposed_months, proposal.partial_option.interval) == (
+        9,
+        Interval(18, 3, 0.65),
+    )
+
+
+def test_the_option_is_for_the_valves_that_have_no_partial_tests_yet(site):
+    site.population("P", 5e-7, 59, years=4, months=12, failures=1, partial_stroke=True)
+    site.change("P1", design=Interval(12, 1, 0.65))
+    site.change("P2", test_coverage=0.5)
+    (proposal,) = proposals(site)
+    assert proposal.partial_option.interval == Interval(18, 3, 0.65)
+    assert set(proposal.tags) - set(proposal.partial_option.tags) == {"P1", "P2"}
+
+
+def test_the_option_strokes_monthly_where_quarterly_gains_nothing(site):
+    site.population("P", 5e-7, 59, years=4, months=6, failures=3, partial_stroke=True)
+    (proposal,) = proposals(site)  # 2.56 months; (2.56 − 0.65)/0.35 = 5.46
+    assert (proposal.proposed_months, proposal.partial_option.interval) == (2, (4, 1, 0.65))
+
+
+def test_the_option_names_the_sif_that_its_rarer_solenoid_tests_would_break(site):
+    site.population("P", 5e-7, 59, years=4, months=12, failures=1, partial_stroke=True)
+    site.population("Y", 1.5e-6, 1)
+    site.change("Y1", design=None, parent="P1")
+    site.sif("S", "P1 Y1")  # 8.7e-3 now; at 18 months the solenoid alone has 9.9e-3
+    site.sif("T", "P2")
+    (proposal,) = proposals(site)
+    assert (proposal.breaks, proposal.partial_option.breaks) == ((), ("S",))
 
 
 def test_auxiliary_tags_have_no_proposal_but_a_bad_rate_is_noted_on_the_parents(site):
