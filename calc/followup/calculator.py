@@ -227,5 +227,5 @@ class Calculator:
 
 def reason_for(error: Exception) -> str:
     if isinstance(error, KeyError):
-        return f"{error.args[0]} is missing, or not in the register."
+        return f"{error.args[0]} is not in the register, or is missing from a group."
     return str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
