@@ -1,6 +1,7 @@
 from datetime import date
 
 import pytest
+from django.utils.html import strip_tags
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.followup.models import Alert, Revision
@@ -66,7 +67,8 @@ def test_acknowledging_a_page_leaves_alerts_that_came_after_it(plant, client_as)
     client_as("engineer").post("/f/NORTH/alerts/", {"shown": 1, "note": "<Known>"})
     assert Alert.objects.exclude(acknowledged_at=None).get().number == 1
     assert "&lt;Known&gt;" in client_as("viewer").get("/f/NORTH/alerts/acknowledged/").text
-    assert "27-XSV-0020 had a DU failure" in client_as("viewer").get("/f/NORTH/alerts/").text
+    inbox = strip_tags(client_as("viewer").get("/f/NORTH/alerts/").text)
+    assert "27-XSV-0020 had a DU failure" in inbox
 
 
 def test_the_population_page_names_a_late_report(plant, client_as):
