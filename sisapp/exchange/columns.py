@@ -22,10 +22,12 @@ SPELLINGS = {
     "SU": ["SU feil", "SU failure", "safe undetected"],
     "SD": ["SD feil", "SD failure", "safe detected"],
     "NA": ["NA feil", "not applicable"],
-    "pass": ["passed", "OK", "godkjent", "bestått"],
-    "fail": ["failed", "not OK", "NOK", "ikke OK", "ikke godkjent", "feil", "feilet"],
+    "pass": ["passed", "OK", "success", "successful", "godkjent", "bestått"],
+    "fail": ["failed", "failure", "not OK", "NOK", "ikke OK", "ikke godkjent", "feil", "feilet"],
     "full": ["full test", "proof test", "full stroke"],
     "partial": ["partial test", "partial stroke", "PST", "delvis"],
+    "demand": ["real", "genuine"],
+    "spurious": ["false trip"],
 }
 
 
@@ -71,7 +73,8 @@ def _column(kind: Kind[Any], name: str, options: Options) -> Column:
     if name in SHAPES or link or name == kind.key:
         return Column(name, SHAPES.get(name, "id"), required)
     if field.choices:
-        return Column(name, "choice", required, _choices(field.flatchoices))
+        advice = 'If the column means something else, leave it unread with --column "HEADING=".'
+        return Column(name, "choice", required, _choices(field.flatchoices), advice)
     if isinstance(field, models.FloatField | models.IntegerField):
         return Column(name, "fraction" if name in FRACTIONS else "number", required)
     if isinstance(field, models.DateField):

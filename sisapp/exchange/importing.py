@@ -70,7 +70,7 @@ def import_file(
                 outcome = kind.save(
                     facility=facility,
                     actor=replace(actor, source="import"),
-                    rows=[row for _, row in some],
+                    rows=[kind.as_sent(row) for _, row in some],
                     reason=f"Imported from {printable(name)}",
                 )
             except Refused as refusal:

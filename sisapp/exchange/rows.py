@@ -17,10 +17,12 @@ from sisapp.register.kinds import SIFS, TAGS, Kind
 from sisapp.register.models import Facility, Sif, Tag
 from sisapp.register.models.facility import fold
 
-CANCELLED = {
-    "dlfl", "dlt", "lövm", "can", "canc", "cncl", "cancel", "cancelled", "canceled", "deleted",
-    "kansellert", "annullert", "slettet",
-}  # fmt: skip
+# SAP lists its codes side by side. The words must open the status: “Can not close” is a live one.
+CANCELLED = re.compile(
+    r"(?i:\b(dlfl|dlt|lövm|canc|cncl)\b|^(can|cancel)$"
+    r"|^(cancell?ed|deleted|kansellert|annullert|slettet)\b)|^CAN( [-–(].*)?$",
+    re.MULTILINE,
+)
 
 
 class Names:
@@ -90,10 +92,6 @@ def _sifs(table: Table, rows: list[Placed], facility: Facility) -> list[Placed]:
     return prepared
 
 
-def _is_cancelled(status: str | None) -> bool:
-    return not CANCELLED.isdisjoint(re.findall(r"\w+", (status or "").lower()))
-
-
 def _records(
     table: Table,
     rows: list[Placed],
@@ -103,7 +101,7 @@ def _records(
     skip_unknown: bool,
 ) -> list[Placed]:
     link = "tag" if "tag" in kind.links else "sif"
-    find, is_cancelled = cache(_names(facility, link).find), cache(_is_cancelled)
+    find = cache(_names(facility, link).find)
     records = kind.model._default_manager.filter(facility=facility).order_by()
     held = Names(records.values_list("reference"))
     live: dict[object, list[Placed]] = defaultdict(list)
@@ -113,8 +111,8 @@ def _records(
         status, external_id = row.pop("status", None), row.pop("external_id", None)
         if known := held.find(row.get("reference")):
             row["reference"] = known
-        if is_cancelled(status):
-            cancelled.append((place, {"reference": known, "status": status}))
+        if status and CANCELLED.search(status):
+            cancelled.append((place, {"reference": known, "status": " ".join(status.split())}))
             continue
         if name := find(row.get(link)) or find(external_id):
             row[link] = name
@@ -148,9 +146,7 @@ def _records(
     voiding: dict[str, Placed] = {}
     for place, row in cancelled:
         if (reference := row["reference"]) and fold(reference) not in live:
-            reason = (
-                f"Deleted or cancelled in the maintenance system ({row['status'].strip()[:99]})."
-            )
+            reason = f"Deleted or cancelled in the maintenance system ({row['status'][:99]})."
             voiding[reference] = (
                 place,
                 {"reference": reference, "voided": True, "void_reason": reason},

@@ -44,8 +44,8 @@ class FailureForm(Form):
         initial = {"reference": FAILURES.new_reference(), "date": timezone.localdate()}
         if report:
             initial = FAILURES.row(report)
-            if not (report.from_test and report.awaiting_repair and not report.failure_mode):
-                initial["working"] = "no" if report.awaiting_repair else "yes"
+            if report.failure_mode or not report.from_test or report.awaiting_repair is not None:
+                initial["working"] = "no" if report.awaiting_repair or report.impairs else "yes"
             initial["detection"] = initial["detection"] or UNKNOWN
         super().__init__(data, initial=initial)
         self.tag, self.report = tag, report

@@ -85,7 +85,8 @@ class Linker:
                 kept.failure_mode = duplicate.failure_mode
                 self.modes.classify(kept)
             if not (kept.repaired or kept.awaiting_repair):
-                kept.awaiting_repair = duplicate.awaiting_repair
+                if duplicate.awaiting_repair is not None:
+                    kept.awaiting_repair = duplicate.awaiting_repair
                 kept.repaired = duplicate.repaired and max(duplicate.repaired, kept.date)
             if duplicate.is_du and not kept.is_du:
                 _hold(kept, f"It replaces {duplicate}, which counted as DU.", duplicate.from_test)
@@ -214,8 +215,6 @@ class Linker:
             detection=self.functional_test,
             description=f"Test {test} {what}. {test.description}".strip()[:5000],
             from_test=True,
-            # The form goes on to ask. A file of old tests says nothing about today.
-            awaiting_repair=self.change.actor.source == "page",
         )
         with editing(self.change, report, "added", f"Raised by test {test}."):
             report.hold_as_du(Source.TEST)

@@ -4,7 +4,8 @@ from datetime import date
 from typing import Self
 
 from django.db import models
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q
+from django.utils import timezone
 
 from sisapp.register.models import DetectionMethod, Entry, FailureMode, Sif, Tag, limits
 
@@ -42,9 +43,23 @@ class FailureQuerySet(models.QuerySet["FailureReport"]):
         return self.filter(voided=False, counted_as=FailureClass.DU, date__lte=on)
 
     def unrepaired(self, on: date) -> Self:
-        """Dangerous failures whose tag is still failed on that day."""
+        """Dangerous failures whose tag is still failed on that day.
+
+        Where a report says nothing of repair, its failed test holds until a later one is passed.
+        """
+        tests = ProofTest.objects.filter(voided=False, date__lte=on)
+        passed_since = tests.filter(
+            Q(tag=OuterRef("tag")) | Q(tag=OuterRef("tag__parent")),
+            kind=ProofTest.Extent.FULL,
+            failed=False,
+            date__gt=OuterRef("date"),
+            leak_test=OuterRef("leak_test"),  # Neither a stroke nor a leak test proves the other.
+        )
+        still_failed = tests.filter(~Exists(passed_since), failure=OuterRef("pk"), failed=True)
         return self.filter(
-            Q(awaiting_repair=True) | Q(repaired__gt=on),
+            Q(awaiting_repair=True)
+            | Q(repaired__gt=on)
+            | Q(Exists(still_failed), awaiting_repair=None, repaired=None),
             counted_as__in=[FailureClass.DU, FailureClass.DD, ""],
             voided=False,
             date__lte=on,
@@ -89,7 +104,11 @@ class FailureReport(Record):
         blank=True,
         help_text="Blank: the class that the mode and the way it was found suggest.",
     )
-    awaiting_repair = models.BooleanField(default=False)
+    awaiting_repair = models.BooleanField(
+        null=True,
+        blank=True,
+        help_text="Blank: only after a failed test, until a later full test is passed.",
+    )
     repaired = models.DateField(null=True, blank=True)
     cause = models.CharField(max_length=12, choices=Cause, blank=True)
     systematic = models.BooleanField(default=False)
@@ -132,6 +151,11 @@ class FailureReport(Record):
     @property
     def is_du(self) -> bool:
         return self.counted_as == FailureClass.DU and not self.voided
+
+    @property
+    def impairs(self) -> bool:
+        """Whether its tag counts as failed today."""
+        return FailureReport.objects.unrepaired(timezone.localdate()).filter(pk=self.pk).exists()
 
     def ask_review(self, note: str) -> None:
         """Put it in the review queue. Older notes than the last few are in the audit trail."""

@@ -1,5 +1,6 @@
 """The columns of each list of records."""
 
+from functools import cached_property
 from typing import Any
 
 import django_tables2 as tables
@@ -79,8 +80,14 @@ class FailureTable(RecordTable):
     def render_failure_mode(self, value: Any) -> str:
         return value.name
 
+    @cached_property
+    def unrepaired(self) -> set[int]:
+        shown = FailureReport.objects.filter(pk__in=[row.record.pk for row in self.paginated_rows])
+        return set(shown.unrepaired(timezone.localdate()).values_list("pk", flat=True))
+
     def render_needs_review(self, record: FailureReport) -> str:
-        waits = {"review": record.needs_review, "repair": record.awaiting_repair}
+        repair = record.awaiting_repair or record.pk in self.unrepaired
+        waits = {"review": record.needs_review, "repair": repair}
         words = ", ".join(word for word, so in waits.items() if so and not record.voided)
         return words.capitalize() or formats.MISSING
 

@@ -1,4 +1,4 @@
-"""The same four operations for every kind: list, send one or many, read one, change one.
+"""The same operations for every kind: list, send one or many, read one, change one.
 
 Serializers here describe and write out. Input goes straight to `Kind.save`, which checks it.
 """
@@ -18,7 +18,7 @@ from rest_framework.response import Response
 from sisapp.core.errors import Problem, Refused
 from sisapp.register.access import FacilityAPIView
 from sisapp.register.api_feed import Feed
-from sisapp.register.kinds import Kind
+from sisapp.register.kinds import Kind, Row
 from sisapp.register.models import Facility
 from sisapp.register.models.facility import fold
 
@@ -121,7 +121,7 @@ def kind_routes(kind: Kind[Any], *, most: int = MAX_BULK, **declared: Any) -> li
             responses={200: either("OrOutcome", one, many), 201: one},
         )
         def post(self, request: Request, code: str) -> Response:
-            rows = _rows_in(request, most)
+            rows = [kind.as_sent(row) for row in _rows_in(request, most)]
             outcome = kind.save(facility=self.facility, actor=self.actor, rows=rows)
             results = one(outcome.entries, many=True).data
             if not isinstance(request.data, list):
@@ -140,13 +140,29 @@ def kind_routes(kind: Kind[Any], *, most: int = MAX_BULK, **declared: Any) -> li
         def get_object(self) -> Any:
             return entry_in(kind, self.facility, self.kwargs["key"])
 
-        @extend_schema(summary=f"Change some fields of one {kind.singular}")
-        def patch(self, request: Request, code: str, key: str) -> Response:
-            row = {kind.key: str(self.get_object()), **object_in(request)}
+        def save(self, key: str, given: Row) -> Response:
+            row = {kind.key: key, **given}
             if fold(row[kind.key]) != fold(key):
-                raise Refused("Cannot be changed.", kind.key)
-            entry = kind.save_one(facility=self.facility, actor=self.actor, row=row)
-            return Response(one(entry).data)
+                raise Refused("Differs from the address, and cannot be changed.", kind.key)
+            outcome = kind.save(facility=self.facility, actor=self.actor, rows=[row])
+            return Response(one(outcome.entries[0]).data, 201 if outcome.added else 200)
+
+        @extend_schema(
+            summary=f"Add or update one {kind.singular}",
+            description="The same as posting it. A field left out keeps its value.",
+            responses={200: one, 201: one},
+        )
+        def put(self, request: Request, code: str, key: str) -> Response:
+            return self.save(key, kind.as_sent(object_in(request)))
+
+        @extend_schema(
+            summary=f"Change some fields of one {kind.singular}",
+            description="A null clears a field.",
+        )
+        def patch(self, request: Request, code: str, key: str) -> Response:
+            entry, given = self.get_object(), object_in(request)
+            cleared = {name: None for name, value in given.items() if value is None}
+            return self.save(str(entry), {**kind.as_sent(given), **cleared})
 
     root = f"facilities/<str:code>/{kind.name}/"
     return [

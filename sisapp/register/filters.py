@@ -1,5 +1,6 @@
 """Filters that lists and the API have in common. They name things by key, never by id."""
 
+import re
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
@@ -43,6 +44,8 @@ class TypeFilter(KeyFilter):
 
 class MomentField(django_filters.fields.IsoDateTimeField):
     def to_python(self, value: Any) -> datetime | None:
+        if isinstance(value, str):  # An unescaped + in an address arrives as a space.
+            value = re.sub(r"(T[\d:.]+) (\d\d:?\d\d)$", r"\1+\2", value)
         if (moment := super().to_python(value)) is None:
             return None
         if not 1900 <= moment.year < 9000:

@@ -12,6 +12,10 @@ Field = models.Field[Any, Any]
 EARLIEST = date(1950, 1, 1)
 LATEST = date(2200, 1, 1)
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+_YES_NO = {
+    **dict.fromkeys(["true", "yes", "1"], True),
+    **dict.fromkeys(["false", "no", "0"], False),
+}
 
 
 def is_required(field: Field) -> bool:
@@ -24,8 +28,14 @@ def label_of(field: Field) -> str:
     return label[0].upper() + label[1:] if label[0].isascii() else label
 
 
+def is_blank(value: object) -> bool:
+    return value is None or (isinstance(value, str) and not value.strip())
+
+
 def text_of(value: object) -> str:
     """Ids often arrive as whole numbers; nothing else passes for text."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        value = int(value)
     if type(value) is not int and not isinstance(value, str):
         raise ValidationError("Must be text.")
     if _UNSTORABLE.search(text := str(value).strip()):
@@ -33,15 +43,17 @@ def text_of(value: object) -> str:
     return text.replace("\r\n", "\n")
 
 
-def check_key(key: str) -> None:
+def clean_key(field: Field, value: object) -> str:
     """A key goes into addresses and mail subjects."""
+    key = " ".join(clean_value(field, value).split())
     if not key.isprintable() or {".", ".."} & set(key.split("/")):
         raise ValidationError("Must be one line of visible text, and more than dots.")
+    return key
 
 
 def clean_value(field: Field, value: object) -> Any:
     """The value to store, or `ValidationError`. A blank takes the field's default."""
-    if value is None or (isinstance(value, str) and not value.strip()):
+    if is_blank(value):
         if is_required(field):
             raise ValidationError("Is required.")
         return field.get_default()
@@ -56,7 +68,7 @@ def clean_value(field: Field, value: object) -> Any:
     elif isinstance(field, models.DateField):
         value = _day(value)
     elif isinstance(field, models.BooleanField):
-        if not isinstance(value, bool):
+        if (value := _YES_NO.get(str(value).strip().lower())) is None:
             raise ValidationError("Must be true or false.")
     else:
         value = _number(value)

@@ -23,7 +23,7 @@ def test_a_whole_sif_is_recorded_once_and_a_failure_leads_to_its_report(desk, si
     assert stored(site) == {"WO-1/PT-1": False, "WO-1/XV-1": True}
     assert str(page.context["report"]) == "WO-1/XV-1-F"
     assert desk.du() == ["WO-1/XV-1-F"]
-    assert desk.get("WO-1/XV-1-F").awaiting_repair
+    assert desk.get("WO-1/XV-1-F").impairs
 
 
 def test_pasted_tags_without_a_result_are_not_recorded(site, client_as):

@@ -124,7 +124,10 @@ def _workbook(data: bytes) -> list[Sheet]:
     answer = pickle.loads(child.stdout)
     if isinstance(answer, str):
         raise Unreadable(answer)
-    note = "In an .xls workbook, error cells such as #N/A read as empty. In xlsx they are refused."
+    note = (
+        "In an .xls workbook, error cells such as #N/A and formulas without a result read as "
+        "empty. In xlsx they are refused."
+    )
     return [
         Sheet(partial(iter, rows), name, hidden=hidden, note=note * data.startswith(COMPOUND))
         for name, hidden, rows in answer

@@ -30,9 +30,14 @@ KNOWN = {
     " | Klassifisering | Feilklasse",
     "description": "Beskrivelse | Short text | QMTXT | Korttekst | Summary | Feilbeskrivelse",
     "status": "System status | Sys. status | SysStatus | STTXT | User status | Brukerstatus",
-    "result": "Test result | Resultat | Testresultat",
-    "kind": "Test kind | Test type | Testtype",
-    "response_seconds": "Response time (s) | Response (s) | Responstid (s) | Lukketid (s)",
+    "result": "Test result | Outcome | Pass/fail | Resultat | Testresultat",
+    "kind": "Test kind | Test type | Demand type | Testtype | Type",
+    "response_seconds": "Response time (s) | Response (s) | Closing time (s) | Stroke time (s)"
+    " | Responstid (s) | Lukketid (s) | Response time | Closing time | Responstid | Lukketid",
+    "repaired": "Repair date | Repaired on | Date repaired | Reparert",
+    "expires": "Expiry | Expiry date | Expires on | Valid until | Utløper",
+    "ended": "End | End date | Ended on | Date ended | To | Sluttdato | Til",
+    "compensating_measure": "Compensating measures | Kompenserende tiltak",
     "type": "Equipment type | Type name | Utstyrstype",
     "installed": "Installation date | Install date | Installed on | Date installed"
     " | In service | Start-up date | Installert"
@@ -60,8 +65,18 @@ KNOWN = {
     "lambda_su": "λSU",
     "lambda_sd": "λSD",
 }
-# A test's date is when the work was done, not when it was ordered.
-WORK_DONE = "Test date | Testdato | Dato | Utført | ACTFINISH | Actual finish | Completn date"
+# Other headings, in the kinds of file that have the column on the left.
+WITH_COLUMN = {
+    # A test's date is when the work was done, not when it was ordered.
+    "result": {
+        "date": "Test date | Demand date | Testdato | Dato | Utført | ACTFINISH | Actual finish"
+        " | Completn date"
+    },
+    "ended": {"date": "Start | Start date | Started | From | Startdato | Fra | Dato"},
+    "lambda_du": {"type": f"{KNOWN['type']} | Name"},
+}
+# Beside its problem code, these are Maximo's class of equipment, such as VALVES.
+PROBLEM_CODE, EQUIPMENT_CLASS = "problemcode", {"failurecode", "failureclass"}
 # These read the next heading where the best one's cell is empty, or (status) all of them.
 SEVERAL = {"date", "failure_mode", "status"}
 
@@ -83,7 +98,9 @@ class Headings:
     def __init__(self, columns: Sequence[Column], options: Options) -> None:
         self.columns = columns
         names = [column.name for column in columns]
-        known = {**KNOWN, "date": WORK_DONE} if "result" in names else KNOWN
+        known = dict(KNOWN)
+        for name in names:
+            known |= WITH_COLUMN.get(name, {})
         self.meanings = {
             fold(heading): (name, rank)
             for name in names
@@ -104,6 +121,8 @@ class Headings:
         # A mapping saved for another system's files must not bend one of our own.
         ours = self.own.issuperset(map(fold, names))
         mapped = self.given if ours else self.saved | self.given
+        if PROBLEM_CODE in map(fold, names):
+            mapped = dict.fromkeys(EQUIPMENT_CLASS, ("", -1)) | mapped
         meanings = [
             mapped.get(fold(label)) or self.meanings.get(fold(cell), ("", 0))
             for label, cell in zip(names, cells, strict=True)
@@ -139,13 +158,11 @@ class Headings:
             fold(x): x for x, meaning in zip(names, meanings, strict=True) if meaning == ("", 0)
         }
         name = column.name
-        for near in (
-            []
-            if column.shape == "unread"
-            else difflib.get_close_matches(fold(name), spare, n=1, cutoff=0.87)
-        ):
+        close = difflib.get_close_matches(fold(name), spare, n=1, cutoff=0.87)
+        if close and column.shape != "unread":
+            near = spare[close[0]]
             return [
-                f"The heading {spare[near]!r} looks like the column {name}. Read it with "
-                f'--column "{spare[near]}={name}", or leave it with --column "{spare[near]}=".'
+                f"The heading {near!r} looks like the column {name}. Read it with "
+                f'--column "{near}={name}", or leave it with --column "{near}=".'
             ]
         return [missing(name)] if column is self.columns[0] else []

@@ -126,10 +126,17 @@ def choose(
     fitting = [layout for layout in visible if required <= layout.positions.keys()]
     if not fitting:
         return [max(visible, key=lambda layout: len(layout.positions))]
-    fitting = [x for x in fitting if fold(x.sheet.name) == fold(kind)] or fitting
+    # One mistyped heading must not leave a whole sheet of records unread.
+    usual, key = fitting[0].positions.keys(), columns[0].name
+    alike = [x for x in visible if key in x.positions and len(usual - x.positions.keys()) == 1]
+    named = [x for x in fitting if fold(x.sheet.name) == fold(kind)]
+    fitting = named or [x for x in visible if x in fitting or x in alike]
     if any(layout.positions.keys() != fitting[0].positions.keys() for layout in fitting):
         names = ", ".join(layout.sheet.name for layout in fitting)
-        raise Unreadable(f"Several sheets could hold {kind}: {names}. Name one with --sheet.")
+        raise Unreadable(
+            f"Several sheets could hold {kind}: {names}. Name one with --sheet, or give them all "
+            "the same headings."
+        )
     return fitting
 
 
@@ -223,7 +230,7 @@ def _read_sheet(table: Table, layout: Layout, columns: Sequence[Column], options
             read = _read_column(cells.pop(at, []), column, options, headings[at], layout.sheet)
             for record, place, (cell, value) in zip(rows, places, read, strict=True):
                 if turn and name == "status":
-                    record[name] = f"{record[name] or ''} {value or ''}"
+                    record[name] = f"{record.get(name) or ''}\n{value or ''}"
                 elif turn and record.get(name, "faulty") is not None:
                     continue
                 elif isinstance(value, ValueError):

@@ -9,6 +9,7 @@ from typing import Any
 
 from .base import Cell, Column, Options, fold, shown
 from .dates import Dates
+from .workbook import UNCALCULATED
 
 Parser = Callable[[Cell], Any]
 
@@ -30,7 +31,7 @@ def parser(
     read: Parser
     match column.shape:
         case "text":
-            return text
+            read = text
         case "id" | "reference":
             read = Identifiers(cells, reference=column.shape == "reference").read
         case "date":
@@ -45,9 +46,16 @@ def parser(
             read = {"sil": sil, "voting": voting, "yes_no": yes_no}[column.shape]
 
     def checked(cell: Cell) -> Any:
+        if cell == UNCALCULATED:
+            raise ValueError(
+                "The formula was saved without its result. Open the file in a spreadsheet "
+                "program, recalculate and save it."
+            )
+        if column.shape == "text":
+            return read(cell)
         if isinstance(cell, str) and ERROR_CELL.fullmatch(cell):
             raise ValueError("The cell holds a spreadsheet error. Mend it or empty it.")
-        if column.shape == "reference" and cell in ("NaN", "nan", "NULL"):
+        if column.shape == "reference" and shown(cell).lower() in ("nan", "null", "none", "n/a"):
             return None  # A program's word for nothing, under which records must not merge.
         return None if cell in ("-", "–", "—") else read(cell)
 
@@ -65,7 +73,7 @@ def _plain(cell: Cell) -> str:
 def same_id(name: str) -> str:
     """A key under which the spellings of one tag or reference meet."""
     name = _plain(name).casefold()
-    if re.fullmatch(r"[0-9]{1,3}([,. ][0-9]{3}){2,}", name):
+    if re.fullmatch(r"[0-9]{1,3}(([,. ][0-9]{3}){2,}|[, ][0-9]{3})", name):
         name = re.sub("[,. ]", "", name)
     return name.lstrip("0") or "0" if name.isdigit() else name
 

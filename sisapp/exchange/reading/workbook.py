@@ -18,6 +18,10 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 MEMORY_BYTES = 3 * 2**30
 FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^<>]*?\br="([A-Z]{1,7})(\d{1,12})"[^<>]*(?<!/)>')
 XLSX_ERROR = re.compile(rb'(<(?:\w+:)?c\b[^<>]* t=)"e"')
+EMPTY_FORMULA = re.compile(
+    rb"<(\w+:|)c( [^<>]*)><\1f\b[^<>]*>(?:[^<]*</\1f>)?(?:<\1v ?/>|<\1v>(0?)</\1v>)?</\1c>"
+)
+UNCALCULATED = "#UNCALCULATED!"
 ODS_ERROR = b'office:string-value="" calcext:value-type="error"'
 
 
@@ -34,13 +38,28 @@ def check_extent(rows: int, columns: int, max_rows: int, max_cells: int) -> None
 
 
 def pieces(part: IO[bytes]) -> Iterator[bytes]:
-    """XML in pieces that never end inside a tag."""
+    """XML in pieces that end with a sheet's row, where they have one."""
     rest = b""
     while block := part.read(2**22):
-        head, bracket, tail = (rest + block).rpartition(b"<")
-        rest = bracket + tail if len(tail) < 2**16 else b""
-        yield head if rest else head + bracket + tail
+        rows, end, rest = (rest + block).rpartition(b"row>")
+        if not end:
+            rows, rest = rest, b""
+        yield rows + end
     yield rest
+
+
+def mark_uncalculated(piece: bytes, stale: bool) -> bytes:
+    """Programs that write formulas leave out the result, or put 0 and ask Excel to calculate."""
+
+    def marked(cell: re.Match[bytes]) -> bytes:
+        prefix, attributes, zero = cell.groups()
+        if b't="str"' in attributes or (zero and not stale):
+            return cell[0]
+        attributes = re.sub(rb' t="\w*"', b"", attributes)
+        value = b"<%bv>%b</%bv>" % (prefix, UNCALCULATED.encode(), prefix)
+        return b'<%bc%b t="str">%b</%bc>' % (prefix, attributes, value, prefix)
+
+    return EMPTY_FORMULA.sub(marked, piece) if b"f>" in piece else piece
 
 
 def unpack(data: bytes, target: Path, max_bytes: int, max_rows: int, max_cells: int) -> None:
@@ -52,6 +71,8 @@ def unpack(data: bytes, target: Path, max_bytes: int, max_rows: int, max_cells: 
                 f"The workbook unpacks to {size // 10**6:,} MB; the limit is "
                 f"{max_bytes // 10**6:,} MB and 200 times its own size. Save it as CSV."
             )
+        book = source.read("xl/workbook.xml") if "xl/workbook.xml" in source.namelist() else b""
+        stale = b'fullCalcOnLoad="1"' in book
         for part in source.infolist():
             rows = columns = 0
             with source.open(part) as old, copy.open(part.filename, "w") as new:
@@ -62,7 +83,7 @@ def unpack(data: bytes, target: Path, max_bytes: int, max_rows: int, max_cells: 
                         check_extent(rows, columns, max_rows, max_cells)
                     if b't="e"' in piece:
                         piece = XLSX_ERROR.sub(rb'\1"str"', piece)
-                    new.write(piece.replace(ODS_ERROR, b""))
+                    new.write(mark_uncalculated(piece, stale).replace(ODS_ERROR, b""))
 
 
 def column_number(letters: bytes) -> int:

@@ -171,7 +171,7 @@ def effect(request: FacilityRequest, key: str) -> HttpResponse:
     report = entry_or_404(request, FAILURES, key)
     found = effect_of(report, SIFS_SHOWN)
     unfinished = FAILURES.all(request.facility).filter(
-        from_test=True, awaiting_repair=True, needs_review=True, voided=False, date=report.date
+        from_test=True, awaiting_repair=None, needs_review=True, voided=False, date=report.date
     )
     context = {
         "title": f"What {report} changes",
@@ -180,9 +180,7 @@ def effect(request: FacilityRequest, key: str) -> HttpResponse:
         "effect": found,
         "sifs": found.sifs[:SIFS_SHOWN],
         "lost": [each for each in found.sifs if each.lost],
-        "impaired": report.awaiting_repair
-        and not report.voided
-        and report.counted_as in ("DU", "DD", ""),
+        "impaired": report.impairs,
         "unfinished": unfinished.exclude(pk=report.pk)[:20] if report.from_test else (),
         **class_context(report),
     }

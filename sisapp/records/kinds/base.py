@@ -1,6 +1,5 @@
 """The rules that hold for every kind of record."""
 
-from collections.abc import Sequence
 from copy import copy
 from typing import Any, ClassVar, TypeVar
 
@@ -10,7 +9,7 @@ from django.utils.crypto import get_random_string
 
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
-from sisapp.core.errors import Problem, Refused
+from sisapp.core.errors import Refused
 from sisapp.core.lists import Day, Search
 from sisapp.records.editing import editing
 from sisapp.records.models import Record
@@ -18,6 +17,7 @@ from sisapp.register.changes import Change, change
 from sisapp.register.filters import EntryFilters
 from sisapp.register.kinds import Batch, Draft, Kind, Outcome, Row
 from sisapp.register.models import Facility
+from sisapp.register.values import is_blank
 
 R = TypeVar("R", bound=Record)
 VOIDING = ("voided", "void_reason")
@@ -38,6 +38,20 @@ class RecordKind(Kind[R]):
     def new_reference(self) -> str:
         """For a form. It carries the reference from the start, so sending it twice counts once."""
         return f"{self.prefix}-{get_random_string(8, '23456789ABCDEFGHJKMNPQRSTVWXYZ')}"
+
+    def as_sent(self, row: Row) -> Row:
+        """A system sends every field, blank if unknown. That must not undo a repair noted here."""
+        return {
+            name: value
+            for name, value in row.items()
+            if not is_blank(value) or name in self.required or name not in self.fields
+        }
+
+    def taken(self, draft: Draft[R]) -> str:
+        """Sending the same form twice counts once."""
+        if draft.problems or not draft.changes(*draft.row):
+            return ""
+        return f"{draft.old} is in use for another {self.singular}. Give a new one."
 
     def check(self, batch: Batch[R]) -> None:
         today = timezone.localdate()
@@ -63,21 +77,6 @@ class RecordKind(Kind[R]):
 
     def follow(self, change: Change, drafts: list[Draft[R]]) -> None:
         """Bring other records in line with these, which were just saved, voided or restored."""
-
-    def add(self, *, facility: Facility, actor: Actor, row: Row, reason: str = "") -> R:
-        return self.add_all(facility=facility, actor=actor, rows=[row], reason=reason)[0]
-
-    def add_all(
-        self, *, facility: Facility, actor: Actor, rows: Sequence[Row], reason: str = ""
-    ) -> list[R]:
-        """For a form: sending it twice counts once, and it never overwrites another record."""
-        with change(facility, actor, self.role):
-            problems: list[Problem] = []
-            for draft in self._read(facility, rows, problems)[0]:
-                if not problems and draft.changes(*draft.row):
-                    taken = f"{draft.old} is in use for another {self.singular}. Give a new one."
-                    raise Refused(taken, self.key)
-            return self.save(facility=facility, actor=actor, rows=rows, reason=reason).entries
 
     def void(self, *, facility: Facility, actor: Actor, key: str, reason: str) -> R:
         """Stop counting a record."""

@@ -27,7 +27,7 @@ class Migration(migrations.Migration):
                 ('voided', models.BooleanField(default=False, help_text='A voided record counts for nothing.')),
                 ('void_reason', models.CharField(blank=True, max_length=300)),
                 ('classification', models.CharField(blank=True, choices=[('DU', 'DU: dangerous, undetected'), ('DD', 'DD: dangerous, detected'), ('SU', 'SU: safe, undetected'), ('SD', 'SD: safe, detected'), ('NA', 'NA: not a failure of the SIF')], help_text='Blank: the class that the mode and the way it was found suggest.', max_length=2, verbose_name='class given')),
-                ('awaiting_repair', models.BooleanField(default=False)),
+                ('awaiting_repair', models.BooleanField(blank=True, help_text='Blank: only after a failed test, until a later full test is passed.', null=True)),
                 ('repaired', models.DateField(blank=True, null=True)),
                 ('cause', models.CharField(blank=True, choices=[('design', 'Design'), ('installation', 'Fabrication or installation'), ('operation', 'Operation or maintenance'), ('management', 'Management'), ('wear', 'Wear'), ('other', 'Other')], max_length=12)),
                 ('systematic', models.BooleanField(default=False)),

@@ -1,4 +1,5 @@
-from sisapp.register.kinds.base import KINDS, Batch, Draft, Kind, Outcome, Row
+from sisapp.register.kinds.base import KINDS, Batch, Kind, Outcome
+from sisapp.register.kinds.drafts import Draft, Row
 from sisapp.register.kinds.equipment import TAGS, TYPES
 from sisapp.register.kinds.sifs import SIFS
 

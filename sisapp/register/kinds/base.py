@@ -5,48 +5,25 @@ named by their keys, and adds or updates each by its own key. A column that a ro
 its value.
 """
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from copy import copy
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, ClassVar, Generic, TypeVar, cast
+from typing import Any, ClassVar, Generic, cast
 
 import django_filters
-from django.core.exceptions import ObjectDoesNotExist, ValidationError
+from django.core.exceptions import ObjectDoesNotExist
 from django.db.models import QuerySet
 
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
 from sisapp.core.errors import Problem, Refused
 from sisapp.register.changes import Change, change
-from sisapp.register.models import Entry, Facility
-from sisapp.register.models.facility import find, fold
-from sisapp.register.values import Field, check_key, clean_value, is_required
+from sisapp.register.kinds.drafts import Draft, M, Row, read_rows
+from sisapp.register.models import Facility
+from sisapp.register.models.facility import fold
+from sisapp.register.values import Field, is_required
 
-M = TypeVar("M", bound=Entry)
-Row = Mapping[str, Any]
 KINDS: dict[str, "Kind[Any]"] = {}
-
-
-@dataclass(slots=True)
-class Draft(Generic[M]):
-    """One row on its way in. `new` has the row's values; `old` is what we hold, if anything."""
-
-    index: int
-    row: Row
-    new: M
-    old: M | None
-    problems: list[Problem]
-
-    def refuse(self, column: str, message: str) -> None:
-        self.problems.append(Problem(message, column, self.row.get(column), self.index))
-
-    def changes(self, *fields: str) -> bool:
-        """Whether any of these fields (`tag_id` for a link) differs from what we hold."""
-        return (
-            any(getattr(self.new, f) != getattr(self.old, f) for f in fields) if self.old else False
-        )
 
 
 @dataclass
@@ -123,6 +100,14 @@ class Kind(Generic[M]):
             row[name] = row[name] and str(row[name])
         return row
 
+    def as_sent(self, row: Row) -> Row:
+        """What a row from a file or another system means to say."""
+        return row
+
+    def taken(self, draft: Draft[M]) -> str:
+        """Why a form cannot add this, whose key we hold. Blank if it can."""
+        return f"There is such a {self.singular} already."
+
     def check(self, batch: Batch[M]) -> None:
         """Refuse what is wrong across fields or rows, and set derived fields."""
 
@@ -135,7 +120,7 @@ class Kind(Generic[M]):
         """Save every row, or raise `Refused` with every problem and save none."""
         with change(facility, actor, self.role, affects_status=self.affects_status) as current:
             problems: list[Problem] = []
-            drafts, entries = self._read(facility, rows, problems)
+            drafts, entries = read_rows(self, facility, rows, problems)
             faulty = {problem.index for problem in problems}
             batch = Batch(current, [draft for draft in drafts if draft.index not in faulty])
             self.check(batch)
@@ -150,78 +135,17 @@ class Kind(Generic[M]):
         return self.save(facility=facility, actor=actor, rows=[row], reason=reason).entries[0]
 
     def add(self, *, facility: Facility, actor: Actor, row: Row, reason: str = "") -> M:
-        """Like `save_one`, for a form that must not overwrite what has the same key."""
+        return self.add_all(facility=facility, actor=actor, rows=[row], reason=reason)[0]
+
+    def add_all(
+        self, *, facility: Facility, actor: Actor, rows: Sequence[Row], reason: str = ""
+    ) -> list[M]:
+        """Like `save`, for a form that must not overwrite what has the same key."""
         with change(facility, actor, self.role):
-            if self.all(facility).filter(folded_key=fold(row.get(self.key))).exists():
-                raise Refused(f"There is such a {self.singular} already.", self.key)
-            return self.save_one(facility=facility, actor=actor, row=row, reason=reason)
-
-    def _named(self, column: str, rows: Iterable[Row]) -> set[str]:
-        keys = set()
-        for value in {v for row in rows if isinstance(v := row.get(column), str | int)}:
-            if (key := fold(value)).isprintable():
-                keys.add(key)
-        return keys
-
-    def _read(
-        self, facility: Facility, rows: Sequence[Row], problems: list[Problem]
-    ) -> tuple[list[Draft[M]], list[M]]:
-        held = find(self.all(facility), "folded_key", self._named(self.key, rows))
-        drafts: dict[str, Draft[M]] = {}
-        entries = []
-        for index, row in enumerate(rows):
-            try:
-                key = " ".join(clean_value(self.fields[self.key], row.get(self.key)).split())
-                check_key(key)
-            except ValidationError as error:
-                problems.append(Problem(error.messages[0], self.key, row.get(self.key), index))
-                continue
-            if first := drafts.get(folded := fold(key)):
-                if {**row, self.key: key} != {**first.row, self.key: key}:
-                    message = f"{key} stands twice, with different values."
-                    problems.append(Problem(message, self.key, key, index))
-            else:
-                old = held.get(folded)
-                new = copy(old) if old else self.model(facility=facility, folded_key=folded)
-                setattr(new, self.key, str(old or key))
-                drafts[folded] = Draft(index, row, new, old, problems)
-            entries.append(drafts[folded].new)
-
-        known: dict[str, dict[str, Any]] = defaultdict(dict)
-        for column, model in self.links.items():
-            if column in self.columns:
-                known[column] = model.lookup(facility, self._named(column, rows))
-                if model is self.model:
-                    known[column] |= {key: draft.new for key, draft in drafts.items()}
-        for draft in drafts.values():
-            self._fill(draft, known)
-        return list(drafts.values()), entries
-
-    def _fill(self, draft: Draft[M], known: Mapping[str, Mapping[str, Any]]) -> None:
-        row = draft.row
-        if draft.old is None:
-            row = {**dict.fromkeys(self.required), **row}
-        for column, given in row.items():
-            if column in (self.key, "updated_at") or column in self.derived:
-                continue  # so that what we send out can be sent back
-            if column not in self.fields:
-                draft.refuse(
-                    column, f"Unknown field. A {self.singular} has {', '.join(self.columns)}."
-                )
-                continue
-            try:
-                value = clean_value(self.fields[column], given)
-            except ValidationError as error:
-                draft.refuse(column, error.messages[0])
-                continue
-            if column in self.links and value is not None:
-                if (linked := known[column].get(fold(value))) is None:
-                    draft.refuse(
-                        column, f"Unknown {self.links[column]._meta.verbose_name} “{value}”."
-                    )
-                    continue
-                value = linked
-            setattr(draft.new, column, value)
+            for draft in read_rows(self, facility, rows, [])[0]:
+                if draft.old and (why := self.taken(draft)):
+                    raise Refused(why, self.key)
+            return self.save(facility=facility, actor=actor, rows=rows, reason=reason).entries
 
     def _write(self, batch: Batch[M], reason: str) -> Outcome[M]:
         outcome: Outcome[M] = Outcome()

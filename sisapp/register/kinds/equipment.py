@@ -9,7 +9,8 @@ from django.db.models import QuerySet
 
 from sisapp.core.lists import Search
 from sisapp.register.filters import EntryFilters, KeyFilter, TagsChangedSince, TypeFilter
-from sisapp.register.kinds.base import Batch, Draft, Kind
+from sisapp.register.kinds.base import Batch, Kind
+from sisapp.register.kinds.drafts import Draft
 from sisapp.register.models import EquipmentType, Facility, Tag
 from sisapp.register.models.equipment import Schedule
 from sisapp.register.models.facility import fold

@@ -3,7 +3,8 @@
 from sisapp.core.errors import Refused
 from sisapp.core.lists import Search
 from sisapp.register.filters import EntryFilters, KeyFilter
-from sisapp.register.kinds.base import Batch, Draft, Kind, Outcome
+from sisapp.register.kinds.base import Batch, Kind, Outcome
+from sisapp.register.kinds.drafts import Draft
 from sisapp.register.models import Sif, Tag
 from sisapp.register.models.facility import fold
 from sisapp.register.structure import clean_groups, tags_in

@@ -13,8 +13,14 @@ from sisapp.register.models import limits
 
 
 def fold(text: object) -> str:
-    """Keys match whatever their letter case and spacing."""
-    return " ".join(str(text).split()).casefold()
+    """Keys match whatever their letter case and spacing, and numbers whatever their padding.
+
+    SAP writes 10004711 in a list and 000010004711 in an interface, and both are one notification.
+    """
+    if isinstance(text, float) and text.is_integer():
+        text = int(text)
+    key = " ".join(str(text).split()).casefold()
+    return (key.lstrip("0") or "0") if key.isdigit() else key
 
 
 def usual_intervals() -> list[float]:

@@ -1,0 +1,100 @@
+"""Rows of plain values to unsaved entries, with each single value checked."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+from django.core.exceptions import ValidationError
+
+from sisapp.core.errors import Problem
+from sisapp.register.models import Entry, Facility
+from sisapp.register.models.facility import find, fold
+from sisapp.register.values import clean_key, clean_value
+
+if TYPE_CHECKING:
+    from sisapp.register.kinds.base import Kind
+
+M = TypeVar("M", bound=Entry)
+Row = Mapping[str, Any]
+
+
+@dataclass(slots=True)
+class Draft(Generic[M]):
+    """One row on its way in. `new` has the row's values; `old` is what we hold, if anything."""
+
+    index: int
+    row: Row
+    new: M
+    old: M | None
+    problems: list[Problem]
+
+    def refuse(self, column: str, message: str) -> None:
+        self.problems.append(Problem(message, column, self.row.get(column), self.index))
+
+    def changes(self, *fields: str) -> bool:
+        """Whether any of these fields (`tag_id` for a link) differs from what we hold."""
+        return (
+            any(getattr(self.new, f) != getattr(self.old, f) for f in fields) if self.old else False
+        )
+
+
+def read_rows(
+    kind: "Kind[M]", facility: Facility, rows: Sequence[Row], problems: list[Problem]
+) -> tuple[list[Draft[M]], list[M]]:
+    """A draft for each key, and an entry for each row. What is wrong is added to `problems`."""
+    held = find(kind.all(facility), "folded_key", _named(kind.key, rows))
+    drafts: dict[str, Draft[M]] = {}
+    entries = []
+    for index, row in enumerate(rows):
+        try:
+            key = clean_key(kind.fields[kind.key], row.get(kind.key))
+        except ValidationError as error:
+            problems.append(Problem(error.messages[0], kind.key, row.get(kind.key), index))
+            continue
+        if first := drafts.get(folded := fold(key)):
+            if {**row, kind.key: key} != {**first.row, kind.key: key}:
+                message = f"{key} stands twice, with different values."
+                problems.append(Problem(message, kind.key, key, index))
+        else:
+            old = held.get(folded)
+            new = copy(old) if old else kind.model(facility=facility, folded_key=folded)
+            setattr(new, kind.key, str(old or key))
+            drafts[folded] = Draft(index, row, new, old, problems)
+        entries.append(drafts[folded].new)
+
+    known: dict[str, dict[str, Any]] = {}
+    for column, model in kind.links.items():
+        if column in kind.columns:
+            known[column] = model.lookup(facility, _named(column, rows))
+            if model is kind.model:
+                known[column] |= {key: draft.new for key, draft in drafts.items()}
+    for draft in drafts.values():
+        _fill(kind, draft, known)
+    return list(drafts.values()), entries
+
+
+def _named(column: str, rows: Iterable[Row]) -> set[str]:
+    names = {name for row in rows if isinstance(name := row.get(column), str | int | float)}
+    return set(filter(str.isprintable, map(fold, names)))
+
+
+def _fill(kind: "Kind[M]", draft: Draft[M], known: Mapping[str, Mapping[str, Any]]) -> None:
+    row = draft.row if draft.old else {**dict.fromkeys(kind.required), **draft.row}
+    for column, given in row.items():
+        if column in (kind.key, "updated_at") or column in kind.derived:
+            continue  # so that what we send out can be sent back
+        if column not in kind.fields:
+            draft.refuse(column, f"Unknown field. A {kind.singular} has {', '.join(kind.columns)}.")
+            continue
+        try:
+            value = clean_value(kind.fields[column], given)
+        except ValidationError as error:
+            draft.refuse(column, error.messages[0])
+            continue
+        if column in known and value is not None:
+            if (linked := known[column].get(fold(value))) is None:
+                draft.refuse(column, f"Unknown {kind.links[column]._meta.verbose_name} “{value}”.")
+                continue
+            value = linked
+        setattr(draft.new, column, value)
