@@ -4,6 +4,7 @@ import os
 import shutil
 
 import pytest
+from django.db import connections
 from playwright.sync_api import sync_playwright
 
 
@@ -33,6 +34,7 @@ def page(live_server, monkeypatch):
         page.on("request", lambda sent: sent.url.startswith(ours) or faults.append(sent.url))
         yield page
         browser.close()
+        connections.close_all()  # Under that loop, Django gave this thread a second one.
     assert faults == []
 
 
