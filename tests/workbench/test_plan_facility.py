@@ -1,16 +1,18 @@
 import json
 import os
 import threading
+from datetime import timedelta
 
 import pytest
 from django.core.management import CommandError, call_command
+from django.utils import timezone
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.followup.models.revisions import Revision
 from sisapp.followup.revisions.services import withdraw
 from sisapp.register.kinds import TAGS
 from sisapp.studies.plan import pages, planning
-from tests.followup.helpers import raised
+from tests.followup.helpers import fail, raised
 
 PAGE, API = "/f/NORTH/studies/plan/", "/api/v1/facilities/NORTH/plan/"
 # With λ70 = 1.204 × 1.9e-6, A is 4.59e-4 at 9 months and 2.84e-4 at 6, against 4e-4.
@@ -124,3 +126,17 @@ def test_a_pending_revision_in_the_way_is_named_and_linked(valves, actor, client
         assert 'href="/f/NORTH/revisions/IR-0001/"' in text
     withdraw(revision=revision, actor=actor("engineer"), note="The plan replaces it")
     assert "Ask for approval" in client.get(address).text
+
+
+def test_the_plan_warns_when_its_rates_may_be_too_low(valves, api_as, client_as, capsys):
+    api, today = api_as("viewer"), timezone.localdate()
+    assert api.get(API).json()["warnings"] == []
+    assert "projection" in api.get(API, {"as_of": today + timedelta(1)}).json()["warnings"][0]
+    fail(valves, "XV-1", today, mode=None)
+    call_command("plan", facility="NORTH")
+    for text in api.get(API).text, client_as("viewer").get(PAGE).text, capsys.readouterr().out:
+        assert "may prove to be DU: 1." in text
+
+
+def test_a_misspelt_margin_is_refused_and_not_taken_as_one(valves, api_as):
+    assert "Unknown field" in api_as("viewer").get(API, {"margn": 0.5}).json()["detail"]

@@ -40,7 +40,7 @@ def new_schedules(facility: Facility, wanted: Wanted) -> dict[str, Schedule]:
             if tag.parent_id:
                 raise Refused(f"Is tested with {tag.parent}. Revise that tag.")
             old = tag.schedule(today)
-            if (schedule := _changed(old, _by_field(given), tag.test_coverage)) != old:
+            if (schedule := changed(old, _by_field(given), tag.test_coverage)) != old:
                 if tag.removed and tag.removed <= today:
                     raise Refused(f"Was removed on {tag.removed}.")
                 schedules[tag.tag] = schedule
@@ -59,7 +59,8 @@ def _by_field(given: Any) -> Mapping[str, Any]:
     return given if isinstance(given, Mapping) else {"test_months": given}
 
 
-def _changed(old: Schedule, given: Mapping[str, Any], full_coverage: float) -> Schedule:
+def changed(old: Schedule, given: Mapping[str, Any], full_coverage: float) -> Schedule:
+    """The schedule with the given fields replaced, or `Refused` if it cannot be."""
     months, partial, coverage = old._replace(**cleaned(Tag, given))
     if months is None:
         raise Refused("Is required.", "test_months")

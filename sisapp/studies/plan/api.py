@@ -6,12 +6,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from calc.workbench.plan import MARGINS
+from sisapp.followup.inputs import Strict
+from sisapp.followup.revisions.api import ScheduleSerializer
 from sisapp.register.access import FacilityAPIView
 from sisapp.studies.plan.planning import job_for, plan_json
-from sisapp.studies.whatif.api import TriedScheduleSerializer
 
 
-class PlanQuery(serializers.Serializer[Any]):
+class PlanQuery(Strict):
     as_of = serializers.DateField(required=False, help_text="Default: today.")
     margin = serializers.FloatField(
         default=1.0,
@@ -34,12 +35,13 @@ class PlanSerializer(serializers.Serializer[Any]):
     as_of = serializers.DateField()
     revision = serializers.IntegerField(help_text="Of the facility's data.")
     margin = serializers.FloatField()
+    warnings = serializers.ListField(child=serializers.CharField())
     hours_today = serializers.FloatField(help_text="Of full tests, a year.")
     hours_planned = serializers.FloatField()
     gap = serializers.FloatField(help_text="The most that another plan could save, as a share.")
     test_months = serializers.DictField(child=serializers.FloatField(), help_text="By tag.")
     unreachable = serializers.ListField(child=serializers.CharField())
-    schedules = TriedScheduleSerializer(many=True, help_text="What changes, for `revisions/`.")
+    schedules = ScheduleSerializer(many=True, help_text="What changes, for `revisions/`.")
     sifs = PlannedSifSerializer(many=True)
 
 

@@ -14,6 +14,7 @@ from calc.followup import Plant
 from calc.workbench.plan import MARGINS, Plan, plan_tests
 from sisapp.core.errors import Refused
 from sisapp.followup.loading import load_plant
+from sisapp.records.models import FailureReport
 from sisapp.register.models import Facility
 
 REMEMBERED = 8
@@ -32,6 +33,7 @@ class Job:
     changed_at: datetime
     as_of: date
     margin: float
+    warnings: list[str]
     seconds: float = 0.0
     id: str = field(default_factory=lambda: uuid4().hex)
     future: Future[Plan] = field(init=False)
@@ -68,13 +70,24 @@ def job_for(
                 return job
         if sum(not other.future.done() for other in _jobs.values()) >= REMEMBERED:
             raise Refused("Too many plans are being worked out. Try again in a minute.")
-        job = Job(facility.revision, facility.changed_at, day, margin)
+        job = Job(facility.revision, facility.changed_at, day, margin, _warnings(facility, day))
         job.future = _solver.submit(job.solve, load_plant(facility, day))
         _jobs.pop(key, None)
         _jobs[key] = job
         for old in [k for k, other in _jobs.items() if other.future.done()][:-REMEMBERED]:
             del _jobs[old]
     return job
+
+
+def _warnings(facility: Facility, day: date) -> list[str]:
+    """Why the plan's rates may be too low."""
+    found = []
+    if day > timezone.localdate():
+        found.append("A projection: it assumes that nothing fails until this date.")
+    reports = FailureReport.objects.filter(facility=facility, voided=False, date__lte=day)
+    if unclassified := reports.filter(counted_as="").count():
+        found.append(f"Reports that have no class, and may prove to be DU: {unclassified}.")
+    return found
 
 
 def plan_json(job: Job) -> dict[str, Any]:
@@ -84,6 +97,7 @@ def plan_json(job: Job) -> dict[str, Any]:
         "as_of": job.as_of.isoformat(),
         "revision": job.revision,
         "margin": job.margin,
+        "warnings": job.warnings,
         "hours_today": plan.hours_today,
         "hours_planned": plan.hours_planned,
         "gap": plan.gap,

@@ -13,35 +13,27 @@ from calc.workbench.blocks import main_tags
 from calc.workbench.trial import Outcome, Trial, try_out, types_in, voting_of
 from sisapp.accounts.models import Role
 from sisapp.core.errors import Refused
-from sisapp.followup.inputs import Strict
+from sisapp.followup.inputs import Strict, sent
+from sisapp.followup.revisions.api import ScheduleSerializer
+from sisapp.followup.revisions.schedules import changed
 from sisapp.followup.status import current_status, functions_for
 from sisapp.register.access import FacilityAPIView
 from sisapp.register.kinds import SIFS
 from sisapp.register.models import limits
+from sisapp.register.models.equipment import Schedule
 from sisapp.register.models.facility import fold
 from sisapp.studies.whatif.neighbours import neighbours
-
-
-def _number(validators: Any, **options: Any) -> serializers.FloatField:
-    return serializers.FloatField(validators=validators, required=False, **options)
-
-
-class TriedScheduleSerializer(Strict):
-    tag = serializers.CharField()
-    test_months = _number(limits.MONTHS)
-    partial_test_months = _number(limits.MONTHS, allow_null=True)
-    partial_test_coverage = _number(limits.SHARE, allow_null=True)
 
 
 class TriedGroupSerializer(Strict):
     group = serializers.IntegerField(min_value=1, help_text="Its place in the SIF, from 1.")
     voting = serializers.RegexField(r"^[0-9]{1,3}oo[0-9]{1,3}$", required=False)
-    beta = _number(limits.SHARE)
+    beta = serializers.FloatField(validators=limits.SHARE, required=False)
 
 
 class TrialSerializer(Strict):
     sif = serializers.CharField()
-    schedules = TriedScheduleSerializer(many=True, required=False)
+    schedules = ScheduleSerializer(many=True, required=False)
     rates = serializers.DictField(
         child=serializers.FloatField(validators=limits.RATE),
         required=False,
@@ -101,17 +93,16 @@ def _own(given: str, names: list[str], field: str, what: str) -> str:
 def _trial(plant: Plant, sif: Sif, given: dict[str, Any]) -> Trial:
     intervals, votings, betas = {}, {}, {}
     for row in given.get("schedules", []):
-        name = _own(row["tag"], main_tags(plant, sif.tags), "schedules", "main tags")
-        old = plant.tags[name].interval
-        assert old
-        new = old.every(row.get("test_months", old.test_months))
-        partial = row.get("partial_test_months", new.partial_months)
-        if (partial or 0) > new.test_months:
-            raise Refused(f"{name}: a partial test cannot be rarer than the full.", "schedules")
-        if not partial and row.get("partial_test_coverage"):
-            raise Refused(f"{name}: a partial coverage needs a partial interval.", "schedules")
-        coverage = row.get("partial_test_coverage", new.partial_coverage)
-        intervals[name] = Interval(new.test_months, partial, coverage if partial else None)
+        name = _own(row.pop("tag"), main_tags(plant, sif.tags), "schedules", "main tags")
+        tag = plant.tags[name]
+        assert tag.interval
+        try:
+            if name in intervals:
+                raise Refused("Stands twice.")
+            new: Any = changed(Schedule(*tag.interval), row, tag.test_coverage)
+        except Refused as refusal:
+            raise Refused(f"{name}: {refusal}", "schedules") from None
+        intervals[name] = Interval(*new)
     for row in given.get("groups", []):
         if row["group"] > len(sif.groups):
             raise Refused(f"There is no group {row['group']}.", "groups")
@@ -127,7 +118,7 @@ def _trial(plant: Plant, sif: Sif, given: dict[str, Any]) -> Trial:
 
 
 def _request_for(sif: Sif, trial: Trial) -> dict[str, Any]:
-    columns = list(TriedScheduleSerializer().fields)
+    columns = list(ScheduleSerializer().fields)
     schedules = [(tag, *interval) for tag, interval in trial.intervals.items()]
     return {
         "sif": sif.number,
@@ -152,16 +143,15 @@ class WhatIfView(FacilityAPIView):
 
     @extend_schema(request=TrialSerializer, responses=WhatIfSerializer)
     def post(self, request: Request, code: str) -> Response:
-        given = TrialSerializer(data=request.data)
-        given.is_valid(raise_exception=True)
+        given = sent(request, TrialSerializer)
         try:
-            entry = SIFS.get(self.facility, given.validated_data["sif"])
+            entry = SIFS.get(self.facility, given["sif"])
         except ObjectDoesNotExist:
             raise Refused("There is no such SIF.", "sif") from None
         status = current_status(self.facility)
         functions = functions_for(status, [entry])
         sif = functions.plant.sif(entry.sif)
-        trial = _trial(functions.plant, sif, given.validated_data)
+        trial = _trial(functions.plant, sif, given)
         try:
             tried = try_out(functions, sif, trial)
         except StudyError as error:

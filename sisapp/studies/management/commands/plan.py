@@ -32,7 +32,7 @@ class Command(DatabaseCommand):
         if options["json"]:
             self.stdout.write(json.dumps(plan_json(job), indent=1, allow_nan=False))
         else:
-            self.stdout.write("\n".join(_lines(plan)))
+            self.stdout.write("\n".join([*_lines(plan), *job.warnings]))
 
 
 def _lines(plan: Plan) -> Iterator[str]:
