@@ -1,4 +1,4 @@
-"""How revisions, periods, alerts and reports take their input."""
+"""How revisions, periods, alerts, reports and studies take their input."""
 
 from collections.abc import Mapping
 from typing import Any, TypeVar
@@ -49,7 +49,8 @@ class Strict(serializers.Serializer[Any]):
 
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, dict) and (unknown := sorted(data.keys() - self.fields.keys())):
-            raise serializers.ValidationError({name: ["Unknown field."] for name in unknown})
+            message = f"Unknown field. Use {', '.join(self.fields)}."
+            raise serializers.ValidationError({name: [message] for name in unknown})
         return super().to_internal_value(data)
 
 

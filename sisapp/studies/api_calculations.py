@@ -1,7 +1,7 @@
 """POST /api/v1/calculations/: one study in, its figures out. Nothing is stored."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from threading import BoundedSemaphore
 from typing import Any
 
@@ -39,6 +39,10 @@ def slow_turn() -> Iterator[None]:
         slow_calculations.release()
 
 
+def turn_for(method: object) -> AbstractContextManager[None]:
+    return slow_turn() if method in SLOW_METHODS else nullcontext()
+
+
 class CalculationsView(APIView):
     @extend_schema(
         operation_id="calculate",
@@ -72,7 +76,7 @@ class CalculationsView(APIView):
         try:
             document = parse_json(request.body)
             method = document.get("method") if isinstance(document, dict) else None
-            with slow_turn() if options.get("method", method) in SLOW_METHODS else nullcontext():
+            with turn_for(options.get("method", method)):
                 return Response(run_calculation(document, options))
         except StudyError as error:
             raise Refused(error.reason, error.place or None) from None

@@ -225,7 +225,10 @@ def test_a_program_raises_approves_and_reads_the_interval_back(plant, api_as, go
     body = {"title": "Shorter", "reason": "Wear", "schedules": schedules}
     assert api_as("reporter").post(f"{API}/revisions/", body).status_code == 403
     misspelt = api_as("engineer").post(f"{API}/revisions/", {**body, "efective": SOON})
-    assert misspelt.json()["detail"] == "efective: Unknown field."
+    assert misspelt.json()["detail"] == (
+        "efective: Unknown field. Use schedules, title, reason, checklist, justification, "
+        "effective, seen."
+    )
     assert api_as("engineer").post(f"{API}/revisions/", body).status_code == 201
     decision = f"{API}/revisions/IR-0001/approve/", {"effective": SOON}
     assert api_as("engineer").post(*decision).status_code == 403

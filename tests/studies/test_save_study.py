@@ -1,7 +1,10 @@
 import pytest
+from django.db import connection
 
+from sisapp.studies.api_calculations import slow_turn
 from sisapp.studies.calculations import example_documents, run_calculation
 from sisapp.studies.models import SavedStudy
+from sisapp.studies.saved.kinds import function
 from tests.studies.saved_inputs import INPUTS, URL, study
 
 PREVIEW = "/api/v1/facilities/NORTH/study-preview/"
@@ -87,3 +90,30 @@ def test_risk_graphs_follow_the_one_calibration_until_it_is_withdrawn(api):
     assert "has the calibration CAL" in api.post(URL, study("calibration", "2")).json()["detail"]
     api.patch(f"{URL}CAL/", {"withdrawn": True})
     assert api.get(f"{URL}S-1/").json()["summary"] == "SIL 2"
+
+
+def simulated(lambda_du):
+    element = {"name": "XV", "lambda_du": lambda_du, "test_hours": 8760, "test_duration_hours": 8}
+    subsystems = [{"name": "Valve", "structure": "XV"}]
+    return study("function", method="simulation", elements=[element], subsystems=subsystems)
+
+
+def test_a_study_is_simulated_once_and_before_the_facility_is_locked(api, client_as, monkeypatch):
+    depths, calculate, outside = [], function.calculate, len(connection.atomic_blocks)
+    monkeypatch.setattr(
+        function,
+        "calculate",
+        lambda *given: depths.append(len(connection.atomic_blocks)) or calculate(*given),
+    )
+    result = api.post(URL, simulated(1e-6)).json()["result"]
+    assert result["pfd_avg"] == pytest.approx(1e-6 * 8760 / 2 + 8 / 8760, rel=0.05)
+    function._result.cache_clear()
+    assert api.patch(f"{URL}S-1/", {"title": "Renamed"}).json()["result"] == result
+    assert depths == [outside]
+    assert "confidence interval" in client_as("viewer").get("/f/NORTH/studies/saved/S-1/").text
+
+
+def test_a_third_simulation_is_asked_to_wait(api):
+    with slow_turn(), slow_turn():
+        assert "try again" in api.post(URL, simulated(2e-6)).json()["detail"]
+    assert api.post(URL, simulated(2e-6)).status_code == 201

@@ -10,14 +10,14 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from sisapp.core.schema import AnyOf
+from sisapp.followup.inputs import Strict, sent
 from sisapp.register.access import FacilityAPIView
-from sisapp.register.api_kinds import entry_in, kind_routes, object_in
+from sisapp.register.api_kinds import entry_in, kind_routes
 from sisapp.studies.saved.findings import CODES
-from sisapp.studies.saved.inputs import Inputs
 from sisapp.studies.saved.kinds import STUDY_KINDS
 from sisapp.studies.saved.service import STUDIES, apply_study
 
-# Each is calculated while the facility is locked, and a simulation takes seconds.
+# A simulation takes seconds.
 MAX_BULK = 20
 
 
@@ -36,7 +36,7 @@ class StudyFindingSerializer(serializers.Serializer[Any]):
     message = serializers.CharField()
 
 
-class StudyDraftSerializer(Inputs):
+class StudyDraftSerializer(Strict):
     kind = serializers.ChoiceField(list(STUDY_KINDS))
     inputs = _inputs()
     result = _result()
@@ -59,10 +59,9 @@ class Preview(FacilityAPIView):
 
     @extend_schema(summary="Calculate a study without saving it")
     def post(self, request: Request, code: str) -> Response:
-        draft = StudyDraftSerializer(data=object_in(request))
-        draft.is_valid(raise_exception=True)
-        kind = STUDY_KINDS[draft.validated_data["kind"]]
-        inputs, result = kind.run(draft.validated_data["inputs"], self.facility)
+        draft = sent(request, StudyDraftSerializer)
+        kind = STUDY_KINDS[draft["kind"]]
+        inputs, result = kind.run(draft["inputs"], self.facility)
         return Response({"kind": kind.name, "inputs": inputs, "result": result})
 
 

@@ -10,19 +10,10 @@ from rest_framework import serializers
 from calc import StudyError
 from sisapp.core.api import problems_in
 from sisapp.core.errors import Refused
+from sisapp.followup.inputs import Strict
 from sisapp.register.models import Facility
 
 Values = dict[str, Any]
-
-
-class Inputs(serializers.Serializer[Any]):
-    """Refuses unknown fields, since a misspelt one would silently take its default."""
-
-    def to_internal_value(self, data: Any) -> Values:
-        if isinstance(data, Mapping) and (unknown := data.keys() - self.fields.keys()):
-            message = f"Unknown field. Known are {', '.join(self.fields)}."
-            raise serializers.ValidationError({min(unknown): [message]})
-        return super().to_internal_value(data)
 
 
 class Number(serializers.FloatField):
@@ -66,7 +57,7 @@ def switch(label: str) -> serializers.BooleanField:
     return serializers.BooleanField(label=label, default=False)
 
 
-def rows(label: str, row: type[Inputs], *, most: int, least: int = 0, **options: Any) -> Any:
+def rows(label: str, row: type[Strict], *, most: int, least: int = 0, **options: Any) -> Any:
     """A table. Where its rows have a `name`, no two may share it."""
 
     def check(given: list[Values]) -> None:
@@ -105,7 +96,7 @@ class StudyKind:
     name: str
     label: str
     purpose: str
-    inputs: type[Inputs]
+    inputs: type[Strict]
     calculate: Callable[[Values, Facility], Values]
     show: Callable[[Values, Values, Facility], Values]
     sets: str = ""  # "sif" or "tags"

@@ -1,6 +1,7 @@
 """Saving a study, and applying its result to a SIF or to tags."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import django_filters
@@ -18,6 +19,7 @@ from sisapp.register.models.facility import fold
 from sisapp.studies.models import SavedStudy
 from sisapp.studies.saved.inputs import Values
 from sisapp.studies.saved.kinds import CALIBRATION, RISK_GRAPH, STUDY_KINDS
+from sisapp.studies.saved.kinds.function import FUNCTION
 
 
 class StudyFilters(EntryFilters):
@@ -45,7 +47,19 @@ class Studies(Kind[SavedStudy]):
     def save(self, *, rows: Sequence[Row], **options: Any) -> Outcome[SavedStudy]:
         # So that what the API sends out can be sent back.
         rows = [{k: v for k, v in row.items() if k not in ("result", "findings")} for row in rows]
+        self._calculate_ahead(rows, options["facility"], options["actor"])
         return super().save(rows=rows, **options)
+
+    def add(self, *, row: Row, **options: Any) -> SavedStudy:
+        self._calculate_ahead([row], options["facility"], options["actor"])
+        return super().add(row=row, **options)
+
+    def _calculate_ahead(self, rows: Sequence[Row], facility: Facility, actor: Actor) -> None:
+        """Before the lock, for the one kind that can take seconds. It remembers its results."""
+        actor.require(self.role)
+        for row in rows:
+            with suppress(Refused):  # `check` says why.
+                FUNCTION.run(row.get("inputs"), facility)
 
     def check(self, batch: Batch[SavedStudy]) -> None:
         for draft in batch.drafts:
@@ -57,7 +71,7 @@ class Studies(Kind[SavedStudy]):
                 draft.refuse("sif", message)
             if draft.changes("kind"):
                 draft.refuse("kind", "Cannot be changed. Add a new study.")
-            else:
+            elif study.kind != FUNCTION.name or not draft.old or draft.changes("inputs"):
                 _calculate(draft, batch.facility)
 
     def saved(self, batch: Batch[SavedStudy], outcome: Outcome[SavedStudy]) -> None:

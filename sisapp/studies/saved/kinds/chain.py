@@ -4,28 +4,29 @@ from calc.chain import Chain, solve_chain
 from calc.studies.decimals import typed
 from sisapp.core.formats import scientific
 from sisapp.followup.dashboards.figures import curve_over_bands
+from sisapp.followup.inputs import Strict
 from sisapp.register.models import Facility
-from sisapp.studies.saved.inputs import Inputs, Number, StudyKind, Values, name, rows, switch
+from sisapp.studies.saved.inputs import Number, StudyKind, Values, name, rows, switch
 
 
-class ChainState(Inputs):
+class ChainState(Strict):
     name = name("State")
     down = switch("The function is down")
 
 
-class ChainTransition(Inputs):
+class ChainTransition(Strict):
     from_state = name("From")
     to_state = name("To")
     rate = Number("Rate (per hour)", 0, limits.CHAIN_RATE)
 
 
-class ChainRepair(Inputs):
+class ChainRepair(Strict):
     from_state = name("From")
     to_state = name("To")
     chance = Number("Chance", 0, 1)
 
 
-class ChainInputs(Inputs):
+class ChainInputs(Strict):
     test_hours = Number(
         "Test interval (h)", 1e-3, 1e9, default=None, help_text="Blank: the steady state."
     )

@@ -3,24 +3,25 @@ from rest_framework import serializers
 from calc import StudyError
 from calc.studies import coverage
 from calc.studies.decimals import round_down, typed
+from sisapp.followup.inputs import Strict
 from sisapp.register.models import Facility
-from sisapp.studies.saved.inputs import Inputs, Number, StudyKind, Values, name, names, rows, switch
+from sisapp.studies.saved.inputs import Number, StudyKind, Values, name, names, rows, switch
 
 
-class FmeaMode(Inputs):
+class FmeaMode(Strict):
     name = name("Failure mode")
     rate = Number("Rate", 0, 1e9)
     partial_coverage = Number("Partial test coverage", 0, 1, default=0.0)
     full_coverage = Number("Full test coverage", 0, 1)
 
 
-class FmeaPoint(Inputs):
+class FmeaPoint(Strict):
     question = serializers.CharField(label="Question", max_length=300)
     weight = Number("Weight", 0, 1e6, default=1.0)
     met = switch("Yes")
 
 
-class FmeaInputs(Inputs):
+class FmeaInputs(Strict):
     type = serializers.CharField(
         label="For every tag of this type", max_length=100, allow_blank=True, default=""
     )

@@ -1,20 +1,24 @@
 """A free-standing study: a function that needs no tags in the register."""
 
+import json
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 from rest_framework import serializers
+from rest_framework.exceptions import Throttled
 
-from calc import Element, Study, StudyError, calculate, dump_study
+from calc import Element, Result, Study, StudyError, calculate, dump_study
 from calc.model import ELEMENT_RANGES, names_in
 from calc.studies.notation import SIGNS, read_structure, write_structure
 from sisapp.core.formats import scientific
 from sisapp.followup.dashboards.explain import analysis_context
+from sisapp.followup.inputs import Strict
 from sisapp.register.models import Facility, Method
+from sisapp.studies.api_calculations import turn_for
 from sisapp.studies.calculations import examples
 from sisapp.studies.saved.inputs import (
-    Inputs,
     Number,
     StudyKind,
     Values,
@@ -25,6 +29,7 @@ from sisapp.studies.saved.inputs import (
     switch,
 )  # fmt: skip
 
+METHODS = dict(Method.choices) | {"simulation": "Monte Carlo simulation"}
 _OPTIONAL = {
     "lambda_dd": "λDD (per hour)",
     "mrt_hours": "Repair after a test (h)",
@@ -40,7 +45,7 @@ _OPTIONAL = {
 }
 
 
-class FunctionElement(Inputs):
+class FunctionElement(Strict):
     name = name("Element", SIGNS)
     lambda_du = Number("λDU (per hour)", *ELEMENT_RANGES["lambda_du"])
     test_hours = Number("Test interval (h)", *ELEMENT_RANGES["test_hours"])
@@ -52,13 +57,13 @@ class FunctionElement(Inputs):
         }
 
 
-class FunctionSubsystem(Inputs):
+class FunctionSubsystem(Strict):
     name = name("Subsystem")
     structure = serializers.CharField(label="Structure", max_length=5000)
 
 
-class FunctionInputs(Inputs):
-    method = choice("Method", dict(Method.choices), default="pds")
+class FunctionInputs(Strict):
+    method = choice("Method", METHODS, default="pds")
     demand_mode = choice("Demand mode", {"low": "Low", "high": "High"}, default="low")
     mission_hours = Number(
         "Mission time (h)", 1e-3, 1e9, default=None, help_text="Needed if a full test is imperfect."
@@ -95,8 +100,19 @@ def _study(inputs: Values) -> Study:
     )
 
 
+@lru_cache(maxsize=64)
+def _result(inputs_json: str) -> Result:
+    """Remembered, so that saving need not simulate while it holds the facility's lock."""
+    inputs = json.loads(inputs_json)
+    try:
+        with turn_for(inputs["method"]):
+            return calculate(_study(inputs), inputs["method"])
+    except Throttled:
+        raise StudyError("method", "other long calculations are running; try again") from None
+
+
 def _calculate(inputs: Values, facility: Facility) -> Values:
-    result = calculate(_study(inputs), inputs["method"])
+    result = _result(json.dumps(inputs))
     figure = (
         f"PFH {scientific(result.pfh)} per hour"
         if result.demand_mode == "high"
@@ -111,7 +127,7 @@ def _show(inputs: Values, result: Values, facility: Facility) -> Values:
     with suppress(StudyError):  # `exact` cannot analyse all that `simulation` can calculate.
         analysis = analysis_context(_study(inputs))
     return {
-        "method": Method(inputs["method"]).label,
+        "method": METHODS[inputs["method"]],
         "subsystems": [row | result["subsystems"][row["name"]] for row in inputs["subsystems"]],
         **analysis,
     }

@@ -2,8 +2,9 @@ import numpy as np
 
 from calc.studies.optimum import Testing
 from sisapp.core import charts, formats
+from sisapp.followup.inputs import Strict
 from sisapp.register.models import Facility
-from sisapp.studies.saved.inputs import Inputs, Number, StudyKind, Values, blanks_left_out
+from sisapp.studies.saved.inputs import Number, StudyKind, Values, blanks_left_out
 
 MONTH_HOURS = 730
 
@@ -12,7 +13,7 @@ def _cost(label: str, help_text: str = "") -> Number:
     return Number(label, 0, 1e15, default=0.0, help_text=help_text)
 
 
-class IntervalInputs(Inputs):
+class IntervalInputs(Strict):
     lambda_du = Number("λDU (per hour)", 1e-12, 0.01)
     test_duration_hours = Number("Unavailable during a test (h)", 0, 1e4)
     test_months = Number("Interval today (months)", 0.03, 600, default=None)

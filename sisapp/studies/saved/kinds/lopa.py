@@ -2,10 +2,10 @@ from dataclasses import asdict
 
 from calc.studies import lopa
 from sisapp.core.formats import number, scientific
+from sisapp.followup.inputs import Strict
 from sisapp.register.models import Facility
 from sisapp.studies.saved.drawing import Leaf, draw_tree
 from sisapp.studies.saved.inputs import (
-    Inputs,
     Number,
     StudyKind,
     Values,
@@ -17,12 +17,12 @@ from sisapp.studies.saved.inputs import (
 )  # fmt: skip
 
 
-class LopaCause(Inputs):
+class LopaCause(Strict):
     name = name("Cause")
     per_year = Number("Frequency (per year)", 1e-12, 1e6)
 
 
-class LopaLayer(Inputs):
+class LopaLayer(Strict):
     name = name("Layer")
     pfd = Number("PFD", 1e-6, 1)
     after_sif = switch("Acts after the SIF")
@@ -38,7 +38,7 @@ def _tolerable(consequence: str) -> Number:
     return Number(f"Tolerable for {consequence} (per year)", 1e-12, 1e6, default=None)
 
 
-class LopaInputs(Inputs):
+class LopaInputs(Strict):
     tolerable_safety = _tolerable("safety")
     tolerable_environment = _tolerable("the environment")
     tolerable_asset = _tolerable("the asset")

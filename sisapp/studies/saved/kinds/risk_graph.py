@@ -6,9 +6,10 @@ from typing import Any
 from rest_framework import serializers
 
 from calc.studies import risk_graph as graph
+from sisapp.followup.inputs import Strict
 from sisapp.register.models import Facility
 from sisapp.studies.saved.drawing import Leaf, draw_tree
-from sisapp.studies.saved.inputs import Inputs, StudyKind, Values, choice, rows
+from sisapp.studies.saved.inputs import StudyKind, Values, choice, rows
 
 MEANINGS = {
     "CA": "Minor injury",
@@ -75,7 +76,7 @@ def _codes(label: str, codes: tuple[str, ...]) -> serializers.ChoiceField:
     return choice(label, {code: MEANINGS[code] for code in sorted(codes)})
 
 
-class RiskGraphInputs(Inputs):
+class RiskGraphInputs(Strict):
     consequence = _codes("Consequence", graph.CONSEQUENCES)
     occupancy = _codes("Occupancy", graph.OCCUPANCIES)
     avoidance = _codes("Avoidance", graph.AVOIDANCES)
@@ -100,11 +101,11 @@ def _show_graph(inputs: Values, result: Values, facility: Facility) -> Values:
     return {"tree": _draw(_calibration(facility)[1], _path(inputs), inputs["demand_rate"])}
 
 
-class CalibrationRow(Inputs):
+class CalibrationRow(Strict):
     w3, w2, w1 = (choice(rate, WORDS) for rate in graph.DEMAND_RATES)
 
 
-class CalibrationInputs(Inputs):
+class CalibrationInputs(Strict):
     def get_fields(self) -> dict[str, Any]:
         meanings = {
             code.lower(): serializers.CharField(label=f"{code} means", max_length=200, default=text)
@@ -121,7 +122,7 @@ def _calculate_calibration(inputs: Values, facility: Facility) -> Values:
     return {"summary": f"Differs from the usual in {moved} of 18 outcomes"}
 
 
-class MatrixInputs(Inputs):
+class MatrixInputs(Strict):
     severity = choice("Severity", {each: each.capitalize() for each in graph.SEVERITIES})
     likelihood = choice("Likelihood", {each: each.capitalize() for each in graph.LIKELIHOODS})
     layers = choice("Layers in place, the SIF included", {1: "1", 2: "2", 3: "3 or more"})
