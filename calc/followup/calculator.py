@@ -168,7 +168,7 @@ class Calculator:
         tag = self.plant.tags[name]
         own = scenario.intervals.get(name) or (tag.design if scenario.design else tag.interval)
         if tag.parent:
-            months = self.interval(self.plant.main_tag(name).name, scenario).test_months
+            months = self.interval(tag.parent, scenario).test_months
             return own.every(months) if own else Interval(months)
         if own is None:
             raise StudyError(name, "has no test interval.")

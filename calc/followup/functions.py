@@ -115,7 +115,7 @@ class _Batch:
     def _profile(self, name: str) -> int:
         """Equal for tags that have the same inputs in every view."""
         tag = self.plant.tags[name]
-        parent = tag.parent and self._profile(self.plant.main_tag(name).name)
+        parent = tag.parent and self._profile(tag.parent)
         proposed = self.functions.proposed.intervals.get(name)
         inputs = (tag.type, tag.design, tag.in_force, proposed, tag.test_coverage, parent)
         return self.profiles.setdefault(inputs, len(self.profiles))

@@ -202,13 +202,8 @@ class Plant:
         return self._sifs[number]
 
     def main_tag(self, name: str) -> Tag:
-        """The tag whose full test also tests this one: itself, or the top of its parents."""
-        tag = self.tags[name]
-        for _ in self.tags:
-            if tag.parent is None:
-                return tag
-            tag = self.tags[tag.parent]
-        raise ValueError(f"The parents of {name} form a loop.")
+        """The tag whose full test also tests this one: itself, or its parent, which has none."""
+        return self.tags[self.tags[name].parent or name]
 
     def auxiliaries_down(self, sif: Sif, parent: str) -> list[str]:
         """A tag's bypassed or unrepaired auxiliaries that the SIF gives no place of their own."""

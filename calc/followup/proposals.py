@@ -129,9 +129,8 @@ class Proposer:
         for tag in tags:
             if tag.design and not tag.parent and tag.installed_on(self.plant.as_of):
                 budget = self._budget(tag, kind.pfd_budget) if kind.pfd_budget else None
-                alike[tag.design, tag.interval or tag.design, tag.interval_locked, budget].append(
-                    tag
-                )
+                in_force = tag.interval or tag.design
+                alike[tag.design, in_force, tag.interval_locked, budget].append(tag)
         members: dict[tuple[float, float, bool, str, float], list[Tag]] = defaultdict(list)
         limits_of = defaultdict(list)
         for (design, in_force, locked, budget), same in alike.items():
@@ -191,7 +190,7 @@ class Proposer:
         found = defaultdict(set)
         for tag in self.plant.tags.values():
             if tag.parent and tag.type in worse and tag.installed_on(self.plant.as_of):
-                found[self.plant.main_tag(tag.name).name].add(tag.type)
+                found[tag.parent].add(tag.type)
         return found
 
     @cached_property

@@ -47,7 +47,7 @@ def due_tests(plant: Plant) -> list[DueTest]:
         last = tag.last_full_test
         if tag.parent:
             last = last_tests(plant, tag)[0]
-            interval = interval.every((plant.main_tag(tag.name).interval or interval).test_months)
+            interval = interval.every((plant.tags[tag.parent].interval or interval).test_months)
         full_due = last and due_date(last, interval.test_months)
         if not tag.parent:
             tests.append(DueTest(tag.name, "full", interval.test_months, last, full_due))
@@ -63,7 +63,7 @@ def last_tests(plant: Plant, tag: Tag) -> tuple[date | None, date | None]:
     """A tag's last full test and last test of any kind. A parent's full test counts as its own."""
     full = tag.last_full_test
     if tag.parent:
-        full = _latest(full, plant.main_tag(tag.name).last_full_test)
+        full = _latest(full, plant.tags[tag.parent].last_full_test)
     return full, _latest(full, tag.last_partial_test)
 
 

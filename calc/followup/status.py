@@ -75,8 +75,8 @@ def _with_effects(
     longer = [p for p in proposals if p.proposed_months > p.in_force_months]
     proposal_of = {name: proposal for proposal in longer for name in proposal.tags}
     for tag in plant.tags.values():
-        if tag.parent and (main := plant.main_tag(tag.name).name) in proposal_of:
-            proposal_of[tag.name] = proposal_of[main]
+        if tag.parent in proposal_of:
+            proposal_of[tag.name] = proposal_of[tag.parent]
     alone = {
         p: functions.current.changed(intervals={n: proposed[n] for n in p.tags}) for p in longer
     }

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date
 from functools import cache, lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db import connection, transaction
 from django.db.models import CharField, F, Max, Q, QuerySet
@@ -68,11 +68,17 @@ def load_plant(facility: Facility, as_of: date | None = None) -> Plant:
 
 
 def load_sifs(
-    facility: Facility, sifs: Iterable[Sif], as_of: date | None = None, tags: Collection[str] = ()
+    facility: Facility,
+    sifs: Iterable[Sif],
+    as_of: date | None = None,
+    tags: Collection[str] = (),
+    *,
+    records: bool = True,
 ) -> Plant:
     """Only these SIFs (saved or not), their tags, any further tags, and the tags' relatives.
 
-    Rates cannot be estimated from that: `status.functions_for` adds the stored ones.
+    Rates cannot be estimated from that: `status.functions_for` adds the stored ones. Without
+    `records` (tests, outages, bypasses and repairs) it is quicker, and good only for averages.
     """
     day = as_of or timezone.localdate()
     inputs = [sif_input(sif) for sif in sifs]
@@ -82,8 +88,9 @@ def load_sifs(
         if len(names) <= _FEW_TAGS:
             named = Tag.objects.filter(facility=facility, tag__in=names).order_by()
             ids = {pk for pair in named.values_list("pk", "parent") for pk in pair if pk}
-            ids |= set(Tag.objects.filter(parent__in=ids).order_by().values_list("pk", flat=True))
-        found = _tags(facility, day, types, ids)
+            if records:
+                ids |= set(Tag.objects.filter(parent__in=ids).values_list("pk", flat=True))
+        found = _tags(facility, day, types, ids, records)
     return _plant(facility, day, types, found, [], inputs, whole_populations=False)
 
 
@@ -174,20 +181,20 @@ def _interval(full: float | None, partial: float | None, coverage: float | None)
     return Interval(months, partial, coverage) if months else None
 
 
-def _tags(
-    facility: Facility, day: date, types: dict[int, followup.EquipmentType], ids: Any
-) -> dict[int, followup.Tag]:
-    """By id: all the facility's tags, or those whose ids are given."""
-    scope = {"facility": facility} if ids is None else {"tag__in": ids}
+class _Records(NamedTuple):
+    """By tag id."""
 
+    outages: dict[int, list[tuple[date, date | None]]]
+    last_full: dict[int, date]
+    last_partial: dict[int, date]
+    bypassed: set[int]
+    unrepaired: set[int]
+
+
+def _records(scope: dict[str, Any], day: date) -> _Records:
     def counted(records: QuerySet[Any]) -> QuerySet[Any]:
         return records.filter(**scope, voided=False, date__lte=day).order_by()
 
-    changes = IntervalChange.objects.filter(effective__lte=day).filter(
-        **({"tag__facility": facility} if ids is None else scope)
-    )
-    schedule = ("test_months", "partial_test_months", "partial_test_coverage")
-    revised = {pk: _interval(*months) for pk, *months in changes.values_list("tag", *schedule)}
     outages = defaultdict(list)
     for pk, start, end in counted(Outage.objects.all()).values_list("tag", "date", "ended"):
         outages[pk].append((start, end))
@@ -197,14 +204,34 @@ def _tags(
         tested[kind][pk] = as_date(last)
     bypassed = set(counted(Bypass.objects.active(day)).values_list("tag", flat=True))
     unrepaired = set(counted(FailureReport.objects.unrepaired(day)).values_list("tag", flat=True))
+    return _Records(outages, tested["full"], tested["partial"], bypassed, unrepaired)
 
+
+def _tags(
+    facility: Facility,
+    day: date,
+    types: dict[int, followup.EquipmentType],
+    ids: Any,
+    records: bool = True,
+) -> dict[int, followup.Tag]:
+    """By id: all the facility's tags, or those whose ids are given."""
+    scope = {"facility": facility} if ids is None else {"tag__in": ids}
+    outages, last_full, last_partial, bypassed, unrepaired = (
+        _records(scope, day) if records else _Records({}, {}, {}, set(), set())
+    )
+    changes = IntervalChange.objects.filter(
+        effective__lte=day,
+        **(scope if records and ids is not None else {"tag__facility": facility}),
+    )
+    schedule = ("test_months", "partial_test_months", "partial_test_coverage")
+    # They come oldest first, so the latest of each tag stays.
+    revised = {pk: _interval(*months) for pk, *months in changes.values_list("tag", *schedule)}
     tags = Tag.objects.filter(**(scope if ids is None else {"pk__in": ids})).order_by()
     rows = tags.values_list(
         "pk", "tag", "type", date_column("installed"), date_column("removed"), "parent__tag",
         "design_test_months", *schedule, "test_coverage", "response_seconds", "size_inches",
         "interval_locked",
     )  # fmt: skip
-    last_full, last_partial = tested["full"].get, tested["partial"].get
     return {
         pk: followup.Tag(
             name,
@@ -218,8 +245,8 @@ def _tags(
             response_limit(seconds, inches, None),
             locked,
             outages.get(pk, ()),
-            last_full(pk),
-            last_partial(pk),
+            last_full.get(pk),
+            last_partial.get(pk),
             pk in bypassed,
             pk in unrepaired,
         )

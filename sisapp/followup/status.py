@@ -4,7 +4,7 @@ import threading
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from contextlib import nullcontext
-from datetime import date, datetime
+from datetime import date
 from typing import Any
 
 from django.conf import settings
@@ -16,7 +16,6 @@ from calc.followup import Functions
 from calc.followup.populations import no_experience
 from calc.followup.rates import Observation, estimate
 from sisapp import __version__
-from sisapp.accounts.models import AuditEntry
 from sisapp.followup.loading import as_date, date_column, load_sifs, snapshot
 from sisapp.followup.models import FacilityStatus
 from sisapp.followup.storing import Computed, collector_paused, compute, store
@@ -24,7 +23,6 @@ from sisapp.register.models import Facility, Sif
 
 # Set while a thread of this process keeps every status up to date.
 background_running = threading.Event()
-_NONE = (0, None, None)
 _turns: dict[int, threading.Lock] = defaultdict(threading.Lock)
 
 
@@ -33,25 +31,6 @@ def stale_facilities() -> QuerySet[Facility]:
         revision__gte=F("facility__revision"), as_of=timezone.localdate(), version=__version__
     )
     return Facility.objects.exclude(pk__in=fresh.values("pk")).order_by("changed_at")
-
-
-def behind_since() -> dict[Facility, datetime]:
-    """The facilities whose stored status is stale, and since when."""
-    midnight = timezone.localtime().replace(hour=0, minute=0, second=0, microsecond=0)
-    found = {}
-    for facility in stale_facilities():
-        held = FacilityStatus.objects.filter(pk=facility.pk)
-        revision, day, at = held.values_list("revision", "as_of", "computed_at").first() or _NONE
-        since = [midnight] if day and day < midnight.date() else []
-        if revision < facility.revision or not since:
-            since.append(facility.changed_at)
-        if revision < facility.revision - 1:
-            # Under a stream of writes the last change is always recent: find the first.
-            later = AuditEntry.objects.filter(facility=facility.code).order_by("-pk")
-            moments = later.values_list("at", flat=True)[: facility.revision - revision]
-            since += [moment for moment in moments if not at or moment > at]
-        found[facility] = min(since)
-    return found
 
 
 def refresh(facility: Facility) -> bool:
@@ -90,13 +69,13 @@ def _with_facility(status: FacilityStatus, facility: Facility) -> FacilityStatus
 
 
 def functions_for(
-    status: FacilityStatus, sifs: Iterable[Sif], tags: Collection[str] = ()
+    status: FacilityStatus, sifs: Iterable[Sif], tags: Collection[str] = (), *, records: bool = True
 ) -> Functions:
     """Some SIFs (saved or not) with a stored status's rates and proposals, for a quick page.
 
-    Name in `tags` any others that a changed structure may use.
+    Name in `tags` any others that a changed structure may use. See `load_sifs` for `records`.
     """
-    plant = load_sifs(status.facility, sifs, status.as_of, tags)
+    plant = load_sifs(status.facility, sifs, status.as_of, tags, records=records)
     estimates = {name: no_experience(kind) for name, kind in plant.types.items()}
     proposed: dict[str, float] = {}
     for population in status.populations:

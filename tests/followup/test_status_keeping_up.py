@@ -13,7 +13,6 @@ from sisapp.followup import tasks
 from sisapp.followup.loading import load_plant, snapshot
 from sisapp.followup.models import FacilityStatus
 from sisapp.followup.status import (
-    behind_since,
     refresh,
     stale_facilities,
     stored_status,
@@ -91,15 +90,6 @@ def test_the_sweep_finds_a_status_behind_the_data_the_day_or_the_software(plant,
     tasks.sweep()
     tasks.recompute(*queued)
     assert not FacilityStatus.objects.get().stale
-
-
-def test_a_status_is_behind_since_the_first_change_that_it_lacks(plant):
-    refresh(plant)
-    assert behind_since() == {}
-    report(plant, "A")
-    first = plant.changed_at
-    report(plant, "B")
-    assert behind_since() == {plant: first}
 
 
 def test_a_status_from_a_clock_that_ran_ahead_is_replaced(plant):

@@ -1,5 +1,6 @@
 """The report's sections on the SIFs, the populations and their intervals."""
 
+import math
 from collections.abc import Iterator
 from datetime import date
 from typing import Any
@@ -111,14 +112,13 @@ def populations(facts: Facts) -> Section:
             )
         )
         for each in population.proposals:
-            described = each.as_dict()
             proposals.append(
                 (
                     name,
                     len(each.tags),
                     each.design_months,
                     each.in_force_months,
-                    described["limit_hours"],
+                    each.limit_hours if math.isfinite(each.limit_hours) else None,
                     each.proposed_months,
                     INTERVAL_METHODS[each.method],
                     each.methods[each.method].choice.rule,

@@ -17,7 +17,7 @@ from sisapp.accounts.models import Role
 from sisapp.core.errors import Refused
 from sisapp.followup.inputs import cleaned, next_reference
 from sisapp.followup.models import Report
-from sisapp.followup.reports import advice, analysis, operation
+from sisapp.followup.reports import advice, analysis, operation, proof_tests
 from sisapp.followup.reports.document import Column, Section, Table, key, workbook
 from sisapp.followup.reports.facts import Facts, gather
 from sisapp.followup.reports.methods import methods
@@ -38,8 +38,8 @@ class Draft:
     def sections(self) -> list[Section]:
         parts = (
             advice.recommendations, analysis.sifs, analysis.populations, operation.failures,
-            operation.tests, operation.demands, operation.bypasses, analysis.revisions,
-            operation.rnnp, methods,
+            proof_tests.tests, operation.demands, operation.bypasses, analysis.revisions,
+            proof_tests.rnnp, methods,
         )  # fmt: skip
         summary = Section("Summary", [advice.summary(self.facts)])
         return [summary, *(part(self.facts) for part in parts)]

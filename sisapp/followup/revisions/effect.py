@@ -50,7 +50,7 @@ def effect_of(facility: Facility, schedules: Mapping[str, Schedule]) -> Effect:
     flagged = {
         tag for flag in status.repeat_failures + status.common_causes for tag in flag["tags"]
     }
-    functions = functions_for(status, touched, {*schedules, *flagged})
+    functions = functions_for(status, touched, {*schedules, *flagged}, records=False)
     plant = functions.plant
     new = {name: Interval._make(schedule) for name, schedule in schedules.items()}
     longer = {n for n in new if (old := plant.tags[n].interval) and lengthens(old, new[n])}

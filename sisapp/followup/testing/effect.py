@@ -52,7 +52,7 @@ def effect_of(report: FailureReport, most: int | None = None) -> Effect:
         nearest = [*own.values_list("pk")[:most], *worst.values_list("pk")[:most]]
         chosen = chosen.filter(Q(status__met=False) | Q(pk__in=[pk for (pk,) in nearest]))
     sifs = list(chosen)
-    now = functions_for(status, sifs, [tag])
+    now = functions_for(status, sifs, [tag], records=False)
     without = _without(now, kind.type, report.date) if report.is_du else now
     effects = []
     for row in sifs:

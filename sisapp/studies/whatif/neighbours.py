@@ -24,7 +24,7 @@ def neighbours(status: FacilityStatus, number: str, trial: Trial) -> list[Neighb
         return []
     tags = Tag.objects.filter(Q(tag__in=names) | Q(parent__tag__in=names), facility=status.facility)
     others = followed_sifs(status.facility, status.as_of).exclude(sif=number)
-    functions = functions_for(status, others.filter(pk__in=tags.values("sifs")))
+    functions = functions_for(status, others.filter(pk__in=tags.values("sifs")), records=False)
     tried = functions.current.changed(intervals=trial.intervals)
     found = [
         Neighbour(sif.number, functions.evaluate(sif), functions.evaluate(sif, tried))
