@@ -103,6 +103,7 @@ DATABASES: dict[str, dict[str, Any]] = {
 }
 DATABASES["default"] |= {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
 if "sqlite" in DATABASES["default"].setdefault("ENGINE", ""):
+    DATABASES["default"]["ENGINE"] = "sisapp.core.sqlite"
     # Without IMMEDIATE, a transaction that reads and then writes fails instead of waiting.
     DATABASES["default"]["OPTIONS"] = {
         "transaction_mode": "IMMEDIATE",

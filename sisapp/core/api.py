@@ -1,4 +1,4 @@
-"""What the whole REST API has in common: paging and the one shape of an error."""
+"""What the whole REST API has in common: paging, reading a body, and the one shape of an error."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 from django.conf import settings
 from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent
 from rest_framework import exceptions, pagination, serializers
+from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
@@ -16,6 +17,28 @@ class Pagination(pagination.PageNumberPagination):
     page_size = 100
     page_size_query_param = "page_size"
     max_page_size = 1000
+
+
+def object_in(request: Request) -> dict[str, Any]:
+    if not isinstance(request.data, dict):
+        raise Refused("The body must be a JSON object.")
+    return request.data
+
+
+class Strict(serializers.Serializer[Any]):
+    """A misspelt field is an error, not a default."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, dict) and (unknown := sorted(data.keys() - self.fields.keys())):
+            message = f"Unknown field. Use {', '.join(self.fields)}."
+            raise serializers.ValidationError({name: [message] for name in unknown})
+        return super().to_internal_value(data)
+
+
+def sent(request: Request, form: type[Strict]) -> dict[str, Any]:
+    serializer = form(data=object_in(request))
+    serializer.is_valid(raise_exception=True)
+    return dict(serializer.validated_data)
 
 
 class ProblemSerializer(serializers.Serializer[Any]):

@@ -4,9 +4,9 @@ import logging
 import threading
 
 from celery import shared_task
+from django import db
 from django.conf import settings
 from django.core.exceptions import PermissionDenied
-from django.db import connection
 from django.http import Http404
 from django.utils import timezone
 from kombu.exceptions import OperationalError
@@ -44,7 +44,7 @@ def _in_thread(upload_id: str) -> None:
     try:
         run_upload(upload_id)
     finally:
-        connection.close()
+        db.connection.close()
 
 
 @shared_task
@@ -73,6 +73,10 @@ def run_upload(upload_id: str) -> None:
         report = refusal.report
     except (Refused, PermissionDenied, Http404) as error:
         report = Report(upload.kind, faults=[Fault(str(error))])
+    except db.OperationalError:
+        logger.exception("The database failed during the import of upload %s.", upload_id)
+        busy = "The database was busy or not available, so nothing was saved. Try again."
+        report = Report(upload.kind, faults=[Fault(busy)])
     except Exception:
         logger.exception("The import of upload %s failed.", upload_id)
         report = Report(upload.kind, faults=[Fault("The server failed. Its log has the cause.")])

@@ -6,11 +6,8 @@ from typing import Any, TypeVar
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.http import Http404
-from rest_framework import serializers
-from rest_framework.request import Request
 
 from sisapp.core.errors import Problem, Refused
-from sisapp.register.api_kinds import object_in
 from sisapp.register.models import Entry, Facility
 from sisapp.register.models.facility import fold
 from sisapp.register.values import clean_value
@@ -42,19 +39,3 @@ def by_key(entries: models.QuerySet[E], key: str) -> E:
     if key.isprintable() and (entry := entries.filter(folded_key=fold(key)).first()):
         return entry
     raise Http404(f"There is no such {entries.model._meta.verbose_name}.")
-
-
-class Strict(serializers.Serializer[Any]):
-    """A misspelt field is an error, not a default."""
-
-    def to_internal_value(self, data: Any) -> Any:
-        if isinstance(data, dict) and (unknown := sorted(data.keys() - self.fields.keys())):
-            message = f"Unknown field. Use {', '.join(self.fields)}."
-            raise serializers.ValidationError({name: [message] for name in unknown})
-        return super().to_internal_value(data)
-
-
-def sent(request: Request, form: type[Strict]) -> dict[str, Any]:
-    serializer = form(data=object_in(request))
-    serializer.is_valid(raise_exception=True)
-    return dict(serializer.validated_data)

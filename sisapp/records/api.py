@@ -1,4 +1,4 @@
-"""What the API offers for records beyond the four operations that every kind has."""
+"""What the API offers for records beyond the operations that every kind has."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,6 +16,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from sisapp.accounts.models import Role
+from sisapp.core.api import Strict, sent
 from sisapp.core.errors import Refused
 from sisapp.records import review
 from sisapp.records.demands import demand_rates
@@ -25,21 +26,12 @@ from sisapp.records.kinds.base import RecordKind
 from sisapp.records.models import FailureClass, FailureReport, ProofTest
 from sisapp.records.rounds import rows_of_round, tags_to_test
 from sisapp.register.access import FacilityAPIView
-from sisapp.register.api_kinds import object_in, serializer_for
+from sisapp.register.api_kinds import serializer_for
 from sisapp.register.kinds import SIFS
 from sisapp.register.models.facility import fold
 from sisapp.register.values import EARLIEST
 
 Report, Test = serializer_for(FAILURES), serializer_for(TESTS)
-
-
-def checked(serializer: type[serializers.Serializer[Any]], request: Request) -> dict[str, Any]:
-    """The body's values. A misspelt field is refused, since ignoring it would confirm a class."""
-    given = serializer(data=(body := object_in(request)))
-    if unknown := sorted(body.keys() - given.fields.keys()):
-        raise Refused(f"Unknown field. Use {', '.join(given.fields)}.", unknown[0])
-    given.is_valid(raise_exception=True)
-    return dict(given.validated_data)
 
 
 @contextmanager
@@ -50,7 +42,7 @@ def _found(kind: RecordKind[Any]) -> Iterator[None]:
         raise Http404(f"There is no such {kind.singular}.") from None
 
 
-class ReasonSerializer(serializers.Serializer[Any]):
+class ReasonSerializer(Strict):
     reason = serializers.CharField(max_length=300)
 
 
@@ -68,7 +60,7 @@ def voiding_routes(kind: RecordKind[Any]) -> list[URLPattern]:
                 responses=one,
             )
             def post(self, request: Request, code: str, key: str) -> Response:
-                values = checked(ReasonSerializer, request)
+                values = sent(request, ReasonSerializer)
                 with _found(kind):
                     service = getattr(kind, verb)
                     record = service(facility=self.facility, actor=self.actor, key=key, **values)
@@ -95,7 +87,7 @@ class Queue(FacilityAPIView, generics.ListAPIView[FailureReport]):
         return review.queue(self.facility)
 
 
-class ReviewSerializer(serializers.Serializer[Any]):
+class ReviewSerializer(Strict):
     updated_at = serializers.DateTimeField(
         help_text="The report's `updated_at` as you read it. If it has changed, nothing is saved."
     )
@@ -120,7 +112,7 @@ class ReviewSerializer(serializers.Serializer[Any]):
 class Decision(FacilityAPIView):
     @extend_schema(summary="Review a failure report", request=ReviewSerializer, responses=Report)
     def post(self, request: Request, code: str, key: str) -> Response:
-        values = checked(ReviewSerializer, request)
+        values = sent(request, ReviewSerializer)
         seen = values.pop("updated_at")
         service: Any = review.review
         if "duplicate_of" in values:
@@ -134,7 +126,7 @@ class Decision(FacilityAPIView):
         return Response(Report(report).data)
 
 
-class SifTestSerializer(serializers.Serializer[Any]):
+class SifTestSerializer(Strict):
     reference = serializers.CharField(help_text="Each tag's test gets this, a slash and the tag.")
     sif = serializers.CharField()
     date = serializers.DateField()
@@ -158,7 +150,7 @@ class SifTest(FacilityAPIView):
         responses=Test(many=True),
     )
     def post(self, request: Request, code: str) -> Response:
-        values = checked(SifTestSerializer, request)
+        values = sent(request, SifTestSerializer)
         try:
             sif = SIFS.get(self.facility, number := values.pop("sif"))
         except ObjectDoesNotExist:

@@ -1,11 +1,11 @@
 """A change to a tag must leave its records valid, or failures would drop out of the count."""
 
-from sisapp.register.kinds import Draft
+from sisapp.register.kinds import Batch
 from sisapp.register.models import Tag
 
 
-def keep_records_valid(drafts: list[Draft[Tag]]) -> None:
-    for draft in drafts:
+def keep_records_valid(batch: Batch[Tag]) -> None:
+    for draft in batch.drafts:
         tag, old = draft.new, draft.old
         if old is None or not draft.changes("installed", "removed", "type_id"):
             continue

@@ -12,9 +12,9 @@ from rest_framework.views import APIView
 
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import AuditEntry, Role, Token
+from sisapp.core.api import object_in
 from sisapp.register import facilities, models
 from sisapp.register.access import FacilityAPIView
-from sisapp.register.api_kinds import object_in
 from sisapp.register.trail import AuditFilters
 
 

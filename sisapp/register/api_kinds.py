@@ -15,6 +15,7 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from sisapp.core.api import object_in
 from sisapp.core.errors import Problem, Refused
 from sisapp.register.access import FacilityAPIView
 from sisapp.register.api_feed import Feed
@@ -67,12 +68,6 @@ def serializer_for(kind: Kind[Any], **declared: Any) -> type[serializers.ModelSe
             "to_representation": to_representation,
         },
     )
-
-
-def object_in(request: Request) -> dict[str, Any]:
-    if not isinstance(request.data, dict):
-        raise Refused("The body must be a JSON object.")
-    return request.data
 
 
 def entry_in(kind: Kind[Any], facility: Facility, key: str) -> Any:

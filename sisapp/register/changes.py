@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from sisapp.accounts.audit import Actor, Values
 from sisapp.accounts.models import AuditEntry, Role
+from sisapp.core.bulk import insert_rows
 from sisapp.register.models import Facility
 
 # Sent after commit, with `facility`.
@@ -45,7 +46,7 @@ class Change:
             self.flush()
 
     def flush(self) -> None:
-        AuditEntry.objects.bulk_create(self._entries)
+        insert_rows(AuditEntry, self._entries)
         self._entries.clear()
 
 

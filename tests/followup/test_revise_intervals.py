@@ -289,3 +289,10 @@ def test_an_edit_cannot_make_an_auxiliary_s_tests_rarer_when_its_parent_has_the_
     TESTS.save_one(facility=plant, actor=COMMAND_LINE, row=test)
     answer = api_as("engineer").patch(f"{API}/tags/27-XY-0001/", {"parent": "87-IO-0001"})
     assert "Raise an interval revision" in answer.json()["detail"]
+
+
+def test_an_approver_can_correct_a_tested_tag_s_interval(plant, api_as):
+    test = {"reference": "T1", "tag": VALVE, "date": TODAY, "result": "pass"}
+    TESTS.save_one(facility=plant, actor=COMMAND_LINE, row=test)
+    answer = api_as("approver").patch(f"{API}/tags/{VALVE}/", {"test_months": 12})
+    assert answer.json()["test_months"] == 12

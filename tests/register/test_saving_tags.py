@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -100,6 +101,8 @@ def test_an_old_file_does_not_undo_an_approved_interval(facility):
     assert TAGS.row(tag)["test_months"] == 12
     assert tag.schedule(date(2023, 12, 31)).test_months == 6
     assert refusal(facility, VALVE | {"test_months": 24}) == [(0, "test_months")]
+    with pytest.raises(Refused, match="Raise a new revision"):
+        TAGS.save_one(facility=facility, actor=replace(COMMAND_LINE, source="page"), row=VALVE)
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,8 @@ KNOWN = {
     " | Deteksjonsmetode | Oppdagelsesmetode",
     "classification": "Failure classification | Class | Failure class | Feilklassifisering"
     " | Klassifisering | Feilklasse",
-    "description": "Beskrivelse | Short text | QMTXT | Korttekst | Summary | Feilbeskrivelse",
+    "description": "Beskrivelse | Short text | QMTXT | Korttekst | Summary | Feilbeskrivelse"
+    " | Service",
     "status": "System status | Sys. status | SysStatus | STTXT | User status | Brukerstatus",
     "result": "Test result | Outcome | Pass/fail | Resultat | Testresultat",
     "kind": "Test kind | Test type | Demand type | Testtype | Type",
@@ -44,7 +45,8 @@ KNOWN = {
     " | Installasjonsdato | Satt i drift",
     "removed": "Removal date | Removed date | Removed on | Date removed | Decommissioned"
     " | Fjernet | Tatt ut av drift",
-    "test_months": "Test interval (months) | Interval (months) | Testintervall (mnd)"
+    "test_months": "Test interval (months) | Proof test interval (months) | Interval (months)"
+    " | Testintervall (mnd)"
     " | Testintervall (måneder)",
     "partial_test_months": "Partial test interval (months) | PST interval (months)",
     "partial_test_coverage": "PST coverage",

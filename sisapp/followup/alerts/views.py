@@ -17,12 +17,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from sisapp.accounts.models import Role
+from sisapp.core.api import Strict, sent
 from sisapp.core.errors import Refused
 from sisapp.core.lists import Search, list_page
 from sisapp.core.tables import Badge, Key, Table, Text
 from sisapp.core.templatetags.ui import unbroken
 from sisapp.followup.alerts import services
-from sisapp.followup.inputs import Strict, sent
 from sisapp.followup.models.alerts import Alert
 from sisapp.followup.status import current_status, stored_status
 from sisapp.register.access import FacilityAPIView, FacilityRequest, facility_page

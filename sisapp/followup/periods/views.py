@@ -11,8 +11,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from sisapp.accounts.models import Role
+from sisapp.core.api import Strict, sent
 from sisapp.core.forms import DateField, Form, form_page, posted
-from sisapp.followup.inputs import Strict, sent
 from sisapp.followup.loading import load_estimate
 from sisapp.followup.periods.services import chain_of, close_period
 from sisapp.followup.status import current_status

@@ -20,10 +20,11 @@ from rest_framework.response import Response
 
 from sisapp.accounts.models import Role
 from sisapp.core import sheets
+from sisapp.core.api import Strict, sent
 from sisapp.core.forms import DateField, Form, posted, refusals_in
 from sisapp.core.lists import Search, list_page
 from sisapp.core.tables import Key, Table, Text
-from sisapp.followup.inputs import Strict, by_key, sent
+from sisapp.followup.inputs import by_key
 from sisapp.followup.models import Report
 from sisapp.followup.reports.services import TITLE, draft_report, issue_report, reports_of
 from sisapp.register.access import FacilityAPIView, FacilityRequest, facility_page

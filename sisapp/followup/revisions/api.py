@@ -9,8 +9,9 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from sisapp.core.api import Strict, sent
 from sisapp.core.lists import Search
-from sisapp.followup.inputs import Strict, by_key, sent
+from sisapp.followup.inputs import by_key
 from sisapp.followup.models.revisions import CHECKLIST, Revision
 from sisapp.followup.revisions import services
 from sisapp.followup.revisions.effect import VERDICTS, differences, effect_of

@@ -2,14 +2,16 @@
 
 from calc.followup import Interval
 from sisapp.followup.revisions.effect import lengthens
-from sisapp.register.kinds import Draft
+from sisapp.register.kinds import Batch, Draft
 from sisapp.register.models import Tag
 from sisapp.register.models.equipment import Schedule
 
 
-def keep_tested_as_often(drafts: list[Draft[Tag]]) -> None:
+def keep_tested_as_often(batch: Batch[Tag]) -> None:
     """A tag is in operation from its first test. Until then a slip is simply corrected."""
-    for draft in drafts:
+    if batch.actor.can_approve:
+        return
+    for draft in batch.drafts:
         if not (old := draft.old) or not draft.changes("parent_id", *Schedule._fields):
             continue
         was, now = _interval(old), _interval(draft.new)

@@ -9,6 +9,7 @@ from django.utils.crypto import get_random_string
 
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
+from sisapp.core.bulk import insert_rows
 from sisapp.core.errors import Refused
 from sisapp.core.lists import Day, Search
 from sisapp.records.editing import editing
@@ -71,6 +72,9 @@ class RecordKind(Kind[R]):
             spared = record.voided and (draft.old is None or draft.old.voided)
             if not spared and (fault := _outside_service(record)):
                 draft.refuse("date", fault)
+
+    def insert(self, entries: list[R]) -> None:
+        insert_rows(self.model, entries)
 
     def saved(self, batch: Batch[R], outcome: Outcome[R]) -> None:
         self.follow(batch.change, batch.drafts)

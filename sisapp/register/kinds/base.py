@@ -119,17 +119,15 @@ class Kind(Generic[M]):
     ) -> Outcome[M]:
         """Save every row, or raise `Refused` with every problem and save none."""
         with change(facility, actor, self.role, affects_status=self.affects_status) as current:
-            problems: list[Problem] = []
-            drafts, entries = read_rows(self, facility, rows, problems)
-            faulty = {problem.index for problem in problems}
-            batch = Batch(current, [draft for draft in drafts if draft.index not in faulty])
-            self.check(batch)
-            if problems:
-                raise Refused(sorted(problems, key=lambda problem: problem.index or 0))
+            batch, entries = self._checked(current, rows)
             outcome = self._write(batch, reason)
             outcome.entries = entries
             self.saved(batch, outcome)
         return outcome
+
+    def checked(self, *, facility: Facility, actor: Actor, rows: Sequence[Row]) -> list[M]:
+        """The entries that `save` would write, or its refusal. Takes no lock."""
+        return self._checked(Change(facility, actor), rows)[1]
 
     def save_one(self, *, facility: Facility, actor: Actor, row: Row, reason: str = "") -> M:
         return self.save(facility=facility, actor=actor, rows=[row], reason=reason).entries[0]
@@ -146,6 +144,16 @@ class Kind(Generic[M]):
                 if draft.old and (why := self.taken(draft)):
                     raise Refused(why, self.key)
             return self.save(facility=facility, actor=actor, rows=rows, reason=reason).entries
+
+    def _checked(self, current: Change, rows: Sequence[Row]) -> tuple[Batch[M], list[M]]:
+        problems: list[Problem] = []
+        drafts, entries = read_rows(self, current.facility, rows, problems)
+        faulty = {problem.index for problem in problems}
+        batch = Batch(current, [draft for draft in drafts if draft.index not in faulty])
+        self.check(batch)
+        if problems:
+            raise Refused(sorted(problems, key=lambda problem: problem.index or 0))
+        return batch, entries
 
     def _write(self, batch: Batch[M], reason: str) -> Outcome[M]:
         outcome: Outcome[M] = Outcome()

@@ -63,7 +63,7 @@ class Tags(Kind[Tag]):
         "external_id", "interval_locked", "size_inches", "response_seconds", "rnnp_category",
     )  # fmt: skip
     # Apps that keep records on tags add checks that a changed tag still fits them.
-    guards: list[Callable[[list[Draft[Tag]]], None]] = []
+    guards: list[Callable[[Batch[Tag]], None]] = []
 
     def all(self, facility: Facility) -> QuerySet[Tag]:
         return super().all(facility).prefetch_related("interval_changes")
@@ -77,12 +77,12 @@ class Tags(Kind[Tag]):
             tag.folded_external_id = fold(tag.external_id)
             if tag.removed and tag.removed < tag.installed:
                 draft.refuse("removed", f"Is before the installation on {tag.installed}.")
-            if not _keep_revised_schedule(draft):
+            if not _keep_revised_schedule(draft, typed=batch.actor.source == "page"):
                 _check_schedule(draft)
         _check_parents(batch)
         _check_external_ids(batch)
         for guard in self.guards:
-            guard([draft for draft in batch.drafts if draft.old])
+            guard(batch)
 
     def insert(self, entries: list[Tag]) -> None:
         # A parent needs its id before an auxiliary can point to it.
@@ -91,14 +91,16 @@ class Tags(Kind[Tag]):
         super().insert(auxiliaries)
 
 
-def _keep_revised_schedule(draft: Draft[Tag]) -> bool:
+def _keep_revised_schedule(draft: Draft[Tag], *, typed: bool) -> bool:
     """Once revised, a schedule changes only by revision. An old file may repeat an old one."""
     tag, old = draft.new, draft.old
     if old is None or not (changes := list(old.interval_changes.all())):
         return False
     past = [old.registered_schedule, *(change.schedule for change in changes)]
+    harmless = [old.schedule()] if typed else past
     for column in Schedule._fields:
-        if getattr(tag, column) not in [None, *(getattr(schedule, column) for schedule in past)]:
+        sent = getattr(tag, column) if column in draft.row else None
+        if sent not in [None, *(getattr(schedule, column) for schedule in harmless)]:
             draft.refuse(
                 column, f"Is set by revision {changes[-1].revision}. Raise a new revision."
             )

@@ -13,8 +13,7 @@ from sisapp.accounts.audit import Actor
 from sisapp.core import formats
 from sisapp.core.errors import Problem, Refused
 from sisapp.core.forms import DateField, NumberField
-from sisapp.register.changes import Change
-from sisapp.register.kinds import TAGS, TYPES, Batch, Kind
+from sisapp.register.kinds import TAGS, TYPES, Kind
 from sisapp.register.models import EquipmentType, Facility, Tag
 from sisapp.register.models.facility import fold
 from sisapp.register.structure import MAX_TAGS, Vote
@@ -103,9 +102,9 @@ class EquipmentForm(forms.Form):
         """What `save` would save. The tags still have the chosen types, which key the new ones."""
         types, tags = self._rows()
         with _named(TYPES, rows := list(types.values())):
-            new_types = checked(TYPES, self.facility, actor, rows)
+            new_types = TYPES.checked(facility=self.facility, actor=actor, rows=rows)
         with _named(TAGS, tags):
-            new_tags = checked(TAGS, self.facility, actor, tags)
+            new_tags = TAGS.checked(facility=self.facility, actor=actor, rows=tags)
         return dict(zip(types, new_types, strict=True)), new_tags
 
     def _rows(self) -> tuple[dict[str, dict[str, Any]], list[dict[str, Any]]]:
@@ -138,17 +137,6 @@ class EquipmentForm(forms.Form):
             for name in self.new_tags
         ]
         return types, tags
-
-
-def checked(kind: Kind[Any], facility: Facility, actor: Actor, rows: list[Any]) -> list[Any]:
-    """The entries that `kind.save` would write, or its refusal. Takes no lock."""
-    problems: list[Problem] = []
-    drafts, entries = kind._read(facility, rows, problems)
-    if not problems:
-        kind.check(Batch(Change(facility, actor), drafts))
-    if problems:
-        raise Refused(problems)
-    return entries
 
 
 @contextmanager

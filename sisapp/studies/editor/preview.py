@@ -12,7 +12,7 @@ from sisapp.register.kinds import SIFS
 from sisapp.register.models import Tag
 from sisapp.register.models.facility import fold
 from sisapp.register.structure import Vote, clean_groups, tags_in
-from sisapp.studies.editor.equipment import EquipmentForm, checked
+from sisapp.studies.editor.equipment import EquipmentForm
 
 
 def functions_of(
@@ -21,7 +21,8 @@ def functions_of(
     """A plant of the draft alone, with its new tags and rates. Raises `Refused` as saving would."""
     facility = equipment.facility
     types, tags = equipment.drafts(actor)
-    (sif,) = checked(SIFS, facility, actor, [{**values, "sif": "(draft)", "name": "(draft)"}])
+    row = {**values, "sif": "(draft)", "name": "(draft)"}
+    (sif,) = SIFS.checked(facility=facility, actor=actor, rows=[row])
     keys = {key for name in tags_in(groups) if (key := fold(name)).isprintable()}
     names = {key: str(tag) for key, tag in Tag.lookup(facility, keys).items()}
     names |= {tag.folded_key: tag.tag for tag in tags}

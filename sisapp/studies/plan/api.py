@@ -6,7 +6,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from calc.workbench.plan import MARGINS
-from sisapp.followup.inputs import Strict
+from sisapp.core.api import Strict
 from sisapp.followup.revisions.api import ScheduleSerializer
 from sisapp.register.access import FacilityAPIView
 from sisapp.studies.plan.planning import job_for, plan_json

@@ -9,8 +9,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from sisapp.core.api import Strict, sent
 from sisapp.core.schema import AnyOf
-from sisapp.followup.inputs import Strict, sent
 from sisapp.register.access import FacilityAPIView
 from sisapp.register.api_kinds import entry_in, kind_routes
 from sisapp.studies.saved.findings import CODES

@@ -8,9 +8,8 @@ from typing import Any
 from rest_framework import serializers
 
 from calc import StudyError
-from sisapp.core.api import problems_in
+from sisapp.core.api import Strict, problems_in
 from sisapp.core.errors import Refused
-from sisapp.followup.inputs import Strict
 from sisapp.register.models import Facility
 
 Values = dict[str, Any]

@@ -12,8 +12,8 @@ from calc.workbench.advice import remedies, sensitivity
 from calc.workbench.blocks import main_tags
 from calc.workbench.trial import Outcome, Trial, try_out, types_in, voting_of
 from sisapp.accounts.models import Role
+from sisapp.core.api import Strict, sent
 from sisapp.core.errors import Refused
-from sisapp.followup.inputs import Strict, sent
 from sisapp.followup.revisions.api import ScheduleSerializer
 from sisapp.followup.revisions.schedules import changed
 from sisapp.followup.status import current_status, functions_for

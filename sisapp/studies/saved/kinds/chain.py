@@ -2,9 +2,9 @@ from calc import StudyError, limits
 from calc.analysis import Curve
 from calc.chain import Chain, solve_chain
 from calc.studies.decimals import typed
+from sisapp.core.api import Strict
 from sisapp.core.formats import scientific
 from sisapp.followup.dashboards.figures import curve_over_bands
-from sisapp.followup.inputs import Strict
 from sisapp.register.models import Facility
 from sisapp.studies.saved.inputs import Number, StudyKind, Values, name, rows, switch
 

@@ -3,7 +3,7 @@ from rest_framework import serializers
 from calc import StudyError
 from calc.studies import coverage
 from calc.studies.decimals import round_down, typed
-from sisapp.followup.inputs import Strict
+from sisapp.core.api import Strict
 from sisapp.register.models import Facility
 from sisapp.studies.saved.inputs import Number, StudyKind, Values, name, names, rows, switch
 

@@ -12,9 +12,9 @@ from rest_framework.exceptions import Throttled
 from calc import Element, Result, Study, StudyError, calculate, dump_study
 from calc.model import ELEMENT_RANGES, names_in
 from calc.studies.notation import SIGNS, read_structure, write_structure
+from sisapp.core.api import Strict
 from sisapp.core.formats import scientific
 from sisapp.followup.dashboards.explain import analysis_context
-from sisapp.followup.inputs import Strict
 from sisapp.register.models import Facility, Method
 from sisapp.studies.api_calculations import turn_for
 from sisapp.studies.calculations import examples

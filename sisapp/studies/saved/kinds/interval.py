@@ -2,7 +2,7 @@ import numpy as np
 
 from calc.studies.optimum import Testing
 from sisapp.core import charts, formats
-from sisapp.followup.inputs import Strict
+from sisapp.core.api import Strict
 from sisapp.register.models import Facility
 from sisapp.studies.saved.inputs import Number, StudyKind, Values, blanks_left_out
 

@@ -1,8 +1,8 @@
 from dataclasses import asdict
 
 from calc.studies import lopa
+from sisapp.core.api import Strict
 from sisapp.core.formats import number, scientific
-from sisapp.followup.inputs import Strict
 from sisapp.register.models import Facility
 from sisapp.studies.saved.drawing import Leaf, draw_tree
 from sisapp.studies.saved.inputs import (

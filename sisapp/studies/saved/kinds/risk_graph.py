@@ -6,7 +6,7 @@ from typing import Any
 from rest_framework import serializers
 
 from calc.studies import risk_graph as graph
-from sisapp.followup.inputs import Strict
+from sisapp.core.api import Strict
 from sisapp.register.models import Facility
 from sisapp.studies.saved.drawing import Leaf, draw_tree
 from sisapp.studies.saved.inputs import StudyKind, Values, choice, rows
