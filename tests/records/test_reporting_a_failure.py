@@ -104,8 +104,20 @@ def test_a_page_that_shows_few_sifs_still_names_every_one_that_is_lost(plant):
     desk = Desk(plant)
     for number in range(1, 6):
         report = desk.report(reference=f"N{number}", tag=f"27-XSV-001{number}")
-        every, few = effect_of(report), effect_of(report, most=1)
+        every, few = effect_of(report, most=100), effect_of(report, most=1)
         assert few.sif_count == len(every.sifs) > 1
         assert few.sifs[0] == every.sifs[0]
         assert [sif for sif in few.sifs if sif.lost] == [sif for sif in every.sifs if sif.lost]
-    assert not effect_of(report).sifs[0].now.met
+    assert not effect_of(report, most=100).sifs[0].now.met
+
+
+def test_the_effect_leaves_out_only_sifs_that_are_within_their_limit(plant, api_as, monkeypatch):
+    Desk(plant).report(tag="27-XSV-0020")
+    api, address = api_as("viewer"), "/api/v1/facilities/NORTH/effect/failures/N1/"
+    whole = api.get(address).json()
+    monkeypatch.setattr("sisapp.followup.testing.api.NEAREST", 1)
+    short = api.get(address).json()
+    assert len(short["sifs"]) < short["sif_count"] == len(whole["sifs"])
+    missing = [sif for sif in whole["sifs"] if not sif["now"]["met"]]
+    assert missing
+    assert all(sif in short["sifs"] for sif in missing)

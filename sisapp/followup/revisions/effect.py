@@ -4,15 +4,19 @@ import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
+from itertools import islice
 from typing import Any
+
+from django.db.models import Q
 
 from calc.followup import Functions, Interval, Plant, Scenario, Sif
 from sisapp.core import formats
 from sisapp.followup.loading import followed_sifs
 from sisapp.followup.models import FacilityStatus
 from sisapp.followup.status import current_status, functions_for
+from sisapp.followup.storing import collector_paused
 from sisapp.records.models import FailureReport
-from sisapp.register.models import Facility, IntervalChange
+from sisapp.register.models import Facility, IntervalChange, Tag
 from sisapp.register.models import Sif as SifEntry
 from sisapp.register.models.equipment import Schedule
 
@@ -43,10 +47,11 @@ def lengthens(old: Interval, new: Interval) -> bool:
     return new.test_months > old.test_months or new.effective_months > old.effective_months
 
 
+@collector_paused()
 def effect_of(facility: Facility, schedules: Mapping[str, Schedule]) -> Effect:
     """With today's rates in use. The tags must be main tags of the facility."""
     status = current_status(Facility.objects.get(pk=facility.pk))
-    touched = _sifs_with(status, schedules)
+    touched = sifs_using(status, schedules)
     flagged = {
         tag for flag in status.repeat_failures + status.common_causes for tag in flag["tags"]
     }
@@ -86,13 +91,15 @@ def effect_of(facility: Facility, schedules: Mapping[str, Schedule]) -> Effect:
     return {**effect, **stamp, "id": digest[:16]}
 
 
-def _sifs_with(status: FacilityStatus, tags: Collection[str]) -> list[SifEntry]:
+def sifs_using(status: FacilityStatus, tags: Collection[str]) -> list[SifEntry]:
     """Those that use one of the tags, or an auxiliary that is tested with one."""
-    sifs = followed_sifs(status.facility, status.as_of)
-    uses = sifs.order_by().values_list("pk", "tags__tag", "tags__parent__tag")
-    return list(
-        sifs.filter(pk__in={pk for pk, tag, parent in uses if tag in tags or parent in tags})
-    )
+    held, names = Tag.objects.filter(facility=status.facility).order_by(), iter(tags)
+    ids: set[int | None] = set()
+    while some := list(islice(names, 5000)):  # A query takes only so many values.
+        mains = held.filter(tag__in=some).values("pk")
+        for using in Q(pk__in=mains), Q(parent__in=mains):
+            ids.update(Tag.objects.filter(using).order_by().values_list("sifs", flat=True))
+    return list(followed_sifs(status.facility, status.as_of).filter(pk__in=ids))
 
 
 def _coming(facility: Facility, plant: Plant) -> tuple[dict[str, Interval], list[str]]:

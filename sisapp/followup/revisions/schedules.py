@@ -1,14 +1,15 @@
 """The test schedules that somebody asks for, checked against those in force."""
 
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any
+from datetime import date
+from typing import Any, NamedTuple
 
 from django.utils import timezone
 
 from calc.model import USUAL_PARTIAL_COVERAGE
 from sisapp.core.errors import Problem, Refused
 from sisapp.followup.inputs import cleaned
-from sisapp.register.models import Facility, Tag
+from sisapp.register.models import Facility, IntervalChange, Tag
 from sisapp.register.models.equipment import Schedule
 from sisapp.register.models.facility import find, fold
 
@@ -19,9 +20,32 @@ What is not given stays as it is.
 """
 
 
-def tags_named(facility: Facility, names: Collection[str]) -> dict[str, Tag]:
-    tags = Tag.objects.filter(facility=facility).prefetch_related("interval_changes")
-    return find(tags, "folded_key", {key for name in names if (key := fold(name)).isprintable()})
+class Held(NamedTuple):
+    """A tag as it is today. Thousands of these load much faster than models do."""
+
+    pk: int
+    tag: str
+    parent: str | None
+    removed: date | None
+    test_coverage: float
+    schedule: Schedule
+
+
+def tags_named(facility: Facility, names: Collection[str]) -> dict[str, Held]:
+    """By folded name."""
+    changes = IntervalChange.objects.filter(
+        tag__facility=facility, effective__lte=timezone.localdate()
+    )
+    revised = {pk: schedule for pk, *schedule in changes.values_list("tag", *Schedule._fields)}
+    rows = Tag.objects.filter(facility=facility).values_list(
+        "folded_key", "pk", "tag", "parent__tag", "removed", "test_coverage", *Schedule._fields,
+        named=True,
+    )  # fmt: skip
+    keys = {key for name in names if (key := fold(name)).isprintable()}
+    return {
+        key: Held._make((*row[1:6], Schedule(*revised.get(row.pk, row[6:]))))
+        for key, row in find(rows, "folded_key", keys).items()
+    }
 
 
 def new_schedules(facility: Facility, wanted: Wanted) -> dict[str, Schedule]:
@@ -37,9 +61,9 @@ def new_schedules(facility: Facility, wanted: Wanted) -> dict[str, Schedule]:
             if tag.pk in seen:
                 raise Refused("Stands twice.")
             seen.add(tag.pk)
-            if tag.parent_id:
+            if tag.parent:
                 raise Refused(f"Is tested with {tag.parent}. Revise that tag.")
-            old = tag.schedule(today)
+            old = tag.schedule
             if (schedule := changed(old, _by_field(given), tag.test_coverage)) != old:
                 if tag.removed and tag.removed <= today:
                     raise Refused(f"Was removed on {tag.removed}.")

@@ -150,13 +150,12 @@ def approve(
             raise PermissionDenied("Another approver must accept a revision that you raised.")
         day = cleaned(Revision, {"effective": effective})["effective"]
         _refuse_past(day)
-        today = timezone.localdate()
         day = day or day_in_force(revision)
 
         schedules, tags = revision.schedules, tags_named(facility, revision.schedules)
         for tag in tags.values():
-            if tag.parent_id or (schedules[tag.tag][2] or 0) > tag.test_coverage:
-                raise Refused(f"{tag} has changed and no longer fits. Raise a new revision.")
+            if tag.parent or (schedules[tag.tag][2] or 0) > tag.test_coverage:
+                raise Refused(f"{tag.tag} has changed and no longer fits. Raise a new revision.")
         revision.effect = effect = effect_of(facility, schedules)
         if seen != effect["id"] and (moved := differences(revision.raised_effect, effect)):
             head = "The data have moved since this was raised. Read its effect again first."
@@ -174,7 +173,7 @@ def approve(
         IntervalChange.objects.bulk_create(
             (
                 IntervalChange(
-                    tag=tag,
+                    tag_id=tag.pk,
                     effective=revision.effective,
                     revision=revision.reference,
                     **schedules[tag.tag]._asdict(),
@@ -185,8 +184,8 @@ def approve(
         )
         why = f"Revision {revision}, from {revision.effective}"
         for tag in tags.values():
-            before, after = tag.schedule(today)._asdict(), schedules[tag.tag]._asdict()
-            current.log("revised", Tag.KIND, tag, before=before, after=after, reason=why)
+            before, after = tag.schedule._asdict(), schedules[tag.tag]._asdict()
+            current.log("revised", Tag.KIND, tag.tag, before=before, after=after, reason=why)
         _touch_tags(current, revision)
     return revision
 

@@ -4,7 +4,6 @@ from typing import Any
 
 from django.core.exceptions import ObjectDoesNotExist
 from django.db.models import QuerySet
-from django.http import Http404
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import generics, serializers
 from rest_framework.request import Request
@@ -21,7 +20,10 @@ from sisapp.followup.testing.effect import effect_of
 from sisapp.records.kinds import FAILURES
 from sisapp.records.models import FailureReport
 from sisapp.register.access import FacilityAPIView
+from sisapp.register.api_kinds import entry_in
 from sisapp.register.kinds import TYPES
+
+NEAREST = 50
 
 
 class DueTestSerializer(serializers.ModelSerializer[DueTest]):
@@ -122,7 +124,11 @@ class ReportEffectSerializer(serializers.Serializer[Any]):
     type = serializers.CharField()
     without = PopulationSideSerializer()
     now = PopulationSideSerializer()
-    sifs = AffectedSifSerializer(many=True)
+    sif_count = serializers.IntegerField(help_text="How many SIFs it bears on.")
+    sifs = AffectedSifSerializer(
+        many=True,
+        help_text=f"All that are past their limit, and at least the {NEAREST} nearest it.",
+    )
 
 
 def _side(estimate: Estimate, proposal: Proposal | None) -> dict[str, Any]:
@@ -139,15 +145,13 @@ class ReportEffect(FacilityAPIView):
         responses=ReportEffectSerializer,
     )
     def get(self, request: Request, code: str, key: str) -> Response:
-        try:
-            report = FAILURES.get(self.facility, key)
-        except ObjectDoesNotExist:
-            raise Http404("There is no such failure report.") from None
-        effect = effect_of(report)
+        report = entry_in(FAILURES, self.facility, key)
+        effect = effect_of(report, NEAREST)
         body = {
             "type": report.tag.type,
             "without": _side(effect.without, effect.proposal_without),
             "now": _side(effect.now, effect.proposal_now),
+            "sif_count": effect.sif_count,
             "sifs": effect.sifs,
         }
         return Response(ReportEffectSerializer(body).data)

@@ -10,6 +10,7 @@ from calc.followup.proposals import Proposal, Proposer
 from calc.followup.rates import Estimate, Observation, estimate
 from sisapp.followup.loading import followed_sifs
 from sisapp.followup.status import current_status, functions_for
+from sisapp.followup.storing import collector_paused
 from sisapp.records.models import FailureReport
 
 
@@ -39,14 +40,15 @@ class Effect:
     sif_count: int
 
 
-def effect_of(report: FailureReport, most: int | None = None) -> Effect:
-    """`most` spares a page the work for SIFs that it will not show and that cannot be lost."""
+@collector_paused()
+def effect_of(report: FailureReport, most: int) -> Effect:
+    """For every SIF past its limit, the `most` nearest it, and as many that hold the tag."""
     status, kind, tag = current_status(report.facility), report.tag.type, str(report.tag)
     followed = followed_sifs(report.facility, status.as_of)
     using = followed.filter(tags__type=kind) if report.is_du else followed.filter(tags=report.tag)
     chosen = followed.filter(pk__in=using.values("pk"))
     count = chosen.count()
-    if most and count > most:
+    if count > most:
         worst = chosen.order_by(F("status__share_of_limit").desc(nulls_last=True), "sif")
         own = worst.filter(tags=report.tag)
         nearest = [*own.values_list("pk")[:most], *worst.values_list("pk")[:most]]
