@@ -103,5 +103,5 @@ def protect_trail(using: str = "default", **kwargs: Any) -> None:
 
 
 def unprotect_trail(using: str = "default") -> None:
-    """For replacing the whole database, as `restore` does."""
+    """For tests, which empty the database."""
     _run(_UNPROTECT, using)

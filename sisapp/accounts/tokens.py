@@ -2,9 +2,11 @@
 
 import hashlib
 import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
-from django.db import transaction
+from django.db import OperationalError, connection, transaction
 from django.utils import timezone
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework.authentication import TokenAuthentication
@@ -42,6 +44,22 @@ def revoke_token(*, actor: Actor, token: Token) -> None:
         actor.entry("revoked", "tokens", token, facility=token.facility).save()
 
 
+@contextmanager
+def _unless_busy() -> Iterator[None]:
+    """SQLite has one writer at a time. Rather than wait for an import, leave it to the next."""
+    if connection.vendor != "sqlite":
+        yield
+        return
+    with connection.cursor() as cursor:
+        (patience,) = cursor.execute("PRAGMA busy_timeout").fetchone()
+        cursor.execute("PRAGMA busy_timeout = 0")
+        try:
+            with suppress(OperationalError):
+                yield
+        finally:
+            cursor.execute(f"PRAGMA busy_timeout = {patience:d}")
+
+
 class BearerAuthentication(TokenAuthentication):
     keyword = "Bearer"
 
@@ -54,7 +72,8 @@ class BearerAuthentication(TokenAuthentication):
         if token is None:
             raise AuthenticationFailed("The token is unknown or revoked.")
         if token.last_used_on != (today := timezone.localdate()):
-            Token.objects.filter(pk=token.pk).update(last_used_on=today)
+            with _unless_busy():
+                Token.objects.filter(pk=token.pk).update(last_used_on=today)
         return token.user, token
 
 
