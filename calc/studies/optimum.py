@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from math import sqrt
 
 from calc.errors import StudyError, check_number
-
-YEAR_HOURS = 8760
+from calc.followup.plant import YEAR_HOURS
 
 
 @dataclass(frozen=True)

@@ -117,3 +117,11 @@ def test_a_third_simulation_is_asked_to_wait(api):
     with slow_turn(), slow_turn():
         assert "try again" in api.post(URL, simulated(2e-6)).json()["detail"]
     assert api.post(URL, simulated(2e-6)).status_code == 201
+
+
+@pytest.mark.parametrize(("tolerable", "warns"), [(1e-2, "SIL 1"), (1e-4, "SIL 3"), (2e-4, None)])
+def test_a_lopa_on_the_boundary_of_a_sil_says_so(api, tolerable, warns):
+    causes = [{"name": "Control fails", "per_year": 0.1}]
+    row = study("lopa", causes=causes, layers=[], tolerable_safety=tolerable)
+    warnings = api.post(URL, row).json()["result"]["warnings"]
+    assert [f"what {warns} asks for" in text for text in warnings] == [True] * bool(warns)

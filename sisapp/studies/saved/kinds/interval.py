@@ -1,12 +1,11 @@
 import numpy as np
 
+from calc.followup.plant import MONTH_HOURS
 from calc.studies.optimum import Testing
 from sisapp.core import charts, formats
 from sisapp.core.api import Strict
 from sisapp.register.models import Facility
 from sisapp.studies.saved.inputs import Number, StudyKind, Values, blanks_left_out
-
-MONTH_HOURS = 730
 
 
 def _cost(label: str, help_text: str = "") -> Number:

@@ -1,5 +1,6 @@
 from dataclasses import asdict
 
+from calc.sil import sil_limit
 from calc.studies import lopa
 from sisapp.core.api import Strict
 from sisapp.core.formats import number, scientific
@@ -86,10 +87,17 @@ def _verdict(found: lopa.Lopa) -> Values:
     if found.pfd_target < 1e-5:
         reason = "One SIF is not enough, even at SIL 4. Add layers or change the process."
         return {"summary": f"Beyond SIL 4, {below}", "cannot_set": reason, "warnings": [reason]}
+    on_bound = []
+    if found.sil < 4 and found.pfd_target == sil_limit(found.sil + 1, "low"):
+        on_bound = [
+            f"A {below} is what SIL {found.sil + 1} asks for. Check whether your company's rules "
+            "give that SIL, with its fault tolerance, on the boundary."
+        ]
     if not found.sil:
         reason = "The risk reduction needed is less than that of SIL 1."
-        return {"summary": f"No SIL, {below}", "cannot_set": reason}
+        return {"summary": f"No SIL, {below}", "cannot_set": reason, "warnings": on_bound}
     return {
+        "warnings": on_bound,
         "summary": f"SIL {found.sil}, {below}",
         "sets": {
             "sil_target": found.sil,
