@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
-from django.core.exceptions import ValidationError
+from django.core.exceptions import ObjectDoesNotExist, ValidationError
 from django.db import models
 from django.http import Http404
 
 from sisapp.core.errors import Problem, Refused
+from sisapp.register.kinds import Kind
 from sisapp.register.models import Entry, Facility
 from sisapp.register.models.facility import fold
 from sisapp.register.values import clean_value
@@ -27,6 +28,22 @@ def cleaned(model: type[models.Model], values: Mapping[str, Any]) -> dict[str, A
     if problems:
         raise Refused(problems)
     return clean
+
+
+def cleaned_as(model: type[models.Model], field: str, value: Any, name: str) -> Any:
+    """One value, which its sender knows by another name than the model's."""
+    try:
+        return cleaned(model, {field: value})[field]
+    except Refused as refusal:
+        raise Refused(refusal.problems[0].message, name) from None
+
+
+def named(kind: Kind[E], facility: Facility, key: str) -> E:
+    """What a field names. Unlike a wrong address, a wrong name there is bad input."""
+    try:
+        return kind.get(facility, key)
+    except ObjectDoesNotExist:
+        raise Refused(f"Unknown {kind.singular} “{key}”.", kind.key) from None
 
 
 def next_reference(model: type[Entry], facility: Facility, prefix: str) -> dict[str, str]:

@@ -107,7 +107,7 @@ def test_the_api_tries_changes_and_its_remedies_can_be_sent_back(valves, api_as)
 @pytest.mark.parametrize(
     ("body", "message"),
     [
-        ({"sif": "Z"}, "no such SIF"),
+        ({"sif": "Z"}, "sif: Unknown SIF"),
         ({"rate": {}}, "Unknown field"),
         ({"rates": {"Relay": 1e-7}}, "not among this SIF's types"),
         ({"rates": {"Shutdown valve": "nan"}}, "number|must be from"),

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
 from typing import Any
 
-from django.core.exceptions import ObjectDoesNotExist
 from django.db.models import Q
 from django.utils import timezone
 
@@ -12,7 +11,7 @@ from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
 from sisapp.core import formats
 from sisapp.core.errors import Refused
-from sisapp.followup.inputs import cleaned
+from sisapp.followup.inputs import cleaned_as, named
 from sisapp.followup.loading import as_date, load_estimate
 from sisapp.followup.models import ClosedPeriod
 from sisapp.records.models import FailureReport
@@ -24,14 +23,8 @@ from sisapp.register.models import EquipmentType, Facility
 def close_period(*, facility: Facility, actor: Actor, type_name: str, end: date) -> ClosedPeriod:
     """End the open period on a day by which it was sufficient by itself."""
     with change(facility, actor, Role.ENGINEER) as current:
-        try:
-            kind = TYPES.get(facility, type_name)
-        except ObjectDoesNotExist:
-            raise Refused(f"Unknown equipment type “{type_name}”.", "type") from None
-        try:
-            end = cleaned(ClosedPeriod, {"end": end})["end"]
-        except Refused as refusal:
-            raise Refused(refusal.problems[0].message, "date") from None
+        kind = named(TYPES, facility, type_name)
+        end = cleaned_as(ClosedPeriod, "end", end, "date")
         if end > timezone.localdate():
             raise Refused(f"{end} is in the future.", "date")
         if (last := kind.closed_periods.last()) and end <= last.end:

@@ -12,7 +12,7 @@ from django.utils import timezone
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
 from sisapp.core.errors import Problem, Refused
-from sisapp.followup.inputs import cleaned, next_reference
+from sisapp.followup.inputs import cleaned, cleaned_as, next_reference
 from sisapp.followup.models.revisions import CHECKLIST, Revision
 from sisapp.followup.revisions.effect import Effect, differences, effect_of, listed, past_limit
 from sisapp.followup.revisions.schedules import Wanted, new_schedules, tags_named
@@ -250,10 +250,7 @@ def _expect_waiting(revision: Revision) -> None:
 
 
 def _note(note: str) -> str:
-    try:
-        return cleaned(Revision, {"decision_note": note})["decision_note"]
-    except Refused as refusal:
-        raise Refused(refusal.problems[0].message, "note") from None
+    return cleaned_as(Revision, "decision_note", note, "note")
 
 
 def _decide(current: Change, revision: Revision, state: str, note: str) -> None:

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.core.exceptions import ObjectDoesNotExist
 from django.db.models import QuerySet
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import generics, serializers
@@ -11,7 +10,7 @@ from rest_framework.response import Response
 
 from calc.followup.proposals import Proposal
 from calc.followup.rates import Estimate
-from sisapp.core.errors import Refused
+from sisapp.followup.inputs import named
 from sisapp.followup.models import DueTest
 from sisapp.followup.status import refresh
 from sisapp.followup.testing import due
@@ -71,10 +70,7 @@ class AchievedIntervals(FacilityAPIView):
     )
     def get(self, request: Request, code: str) -> Response:
         name = request.query_params.get("type")
-        try:
-            kind = TYPES.get(self.facility, name) if name else None
-        except ObjectDoesNotExist:
-            raise Refused(f"Unknown equipment type “{name}”.", "type") from None
+        kind = named(TYPES, self.facility, name) if name else None
         refresh(self.facility)
         found = due.achieved_intervals(self.facility, kind)
         return Response(AchievedIntervalSerializer(found, many=True).data)

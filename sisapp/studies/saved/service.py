@@ -171,8 +171,8 @@ def _for_tags(study: SavedStudy, sets: Values) -> list[tuple[Any, Values, Values
             coming = [each.schedule for each in revisions if each.effective > localdate()]
             if {each.partial_test_coverage for each in (tag.schedule(), *coming)} - {None, partial}:
                 raise Refused(
-                    f"An approved revision sets the partial test of {tag}. Raise an interval revision with "
-                    f"a partial coverage of {partial:g} first, or leave the tag out."
+                    f"An approved revision sets the partial test of {tag}. Raise an interval "
+                    f"revision with a partial coverage of {partial:g} first, or leave the tag out."
                 )
         wanted.append((tag, now, values))
     return wanted

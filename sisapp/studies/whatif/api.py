@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.core.exceptions import ObjectDoesNotExist
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -14,6 +13,7 @@ from calc.workbench.trial import Outcome, Trial, try_out, types_in, voting_of
 from sisapp.accounts.models import Role
 from sisapp.core.api import Strict, sent
 from sisapp.core.errors import Refused
+from sisapp.followup.inputs import named
 from sisapp.followup.revisions.api import ScheduleSerializer
 from sisapp.followup.revisions.schedules import changed
 from sisapp.followup.status import current_status, functions_for
@@ -144,10 +144,7 @@ class WhatIfView(FacilityAPIView):
     @extend_schema(request=TrialSerializer, responses=WhatIfSerializer)
     def post(self, request: Request, code: str) -> Response:
         given = sent(request, TrialSerializer)
-        try:
-            entry = SIFS.get(self.facility, given["sif"])
-        except ObjectDoesNotExist:
-            raise Refused("There is no such SIF.", "sif") from None
+        entry = named(SIFS, self.facility, given["sif"])
         status = current_status(self.facility)
         functions = functions_for(status, [entry])
         sif = functions.plant.sif(entry.sif)
