@@ -18,6 +18,7 @@ from sisapp.exchange.reading import base
 from sisapp.exchange.reading.base import Options, Unreadable, fold, shown
 from sisapp.exchange.reading.headings import Headings
 from sisapp.exchange.reading.table import Layout, choose, layouts
+from sisapp.register.values import label_of
 
 # The messages name the command's options. A page has a field for each.
 IN_PAGES = {
@@ -25,7 +26,9 @@ IN_PAGES = {
     r"Give --decimal .*": "Choose the decimal mark in the options.",
     r"(?<=ive) --percent with the column's name": " it as percentages in the options",
     r"Read it with --column \".*?=\"\.": "Choose it among the columns, or leave it unread.",
-    r"with --column \"HEADING=\w+\"": "among the columns",
+    r"The column (\w+) is missing\. .*": r"No column is read as “\1”. Choose its heading under "
+    "Columns and options, or add it to the file.",
+    r'with --column "HEADING="': "among the columns",
     r", as in --column \".*?=\"": "",
     r", as in --encoding cp1251| with --(sheet|skip-unknown|m\w+-code)": " in the options",
     r" \(--date-order\)": "",
@@ -154,7 +157,8 @@ class ColumnsForm(CodesForm):
 
         sheets = [(layout.sheet.name, layout.sheet.name) for layout in found]
         shapes = {column.shape for column in self.columns}
-        fractions = [(x.name, x.name) for x in self.columns if x.shape == "fraction"]
+        self.labels = {name: label_of(field) for name, field in kind.fields.items()}
+        fractions = [(x.name, self._label(x.name)) for x in self.columns if x.shape == "fraction"]
         self.fields["sheet"].choices = [("", "Those that hold the table"), *sheets]  # type: ignore[attr-defined]
         self.fields["percent"].choices = fractions  # type: ignore[attr-defined]
         wanted = {
@@ -170,10 +174,21 @@ class ColumnsForm(CodesForm):
         self.fields = {name: field for name, field in self.fields.items() if wanted.get(name, True)}
         self.headings = self._add_headings(self.layout) if self.layout else []
 
+    @property
+    def lacking(self) -> list[str]:
+        """The required columns that no heading was recognised as."""
+        found = self.layout.positions if self.layout else {}
+        return [self._label(x.name) for x in self.columns if x.required and not found.get(x.name)]
+
+    def _label(self, name: str) -> str:
+        return self.labels.get(name, capfirst(name.replace("_", " ")))
+
     def _add_headings(self, layout: Layout) -> list[tuple[str, list[str], forms.BoundField]]:
         """Each heading with some of its values and the field that says what it is."""
         choices = [("", "Not read")] + [
-            (x.name, x.name + " *" * x.required) for x in self.columns if x.shape != "unread"
+            (x.name, self._label(x.name) + " *" * x.required)
+            for x in self.columns
+            if x.shape != "unread"
         ]
         first = [cells for _, cells in islice(layout.body(), 20)]
         read_as, rows = self._read_as(layout.positions), []

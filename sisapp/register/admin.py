@@ -32,6 +32,7 @@ class CatalogueAdmin(admin.ModelAdmin[Any]):
 
 
 admin.site.site_header = admin.site.site_title = "sisapp catalogue"
+admin.site.index_title = "Common to all facilities"
 admin.site.register(
     [
         models.EquipmentGroup,

@@ -155,7 +155,7 @@ def facility_tokens(request: FacilityRequest) -> HttpResponse:
         title="API tokens",
         intro="Tokens made for this facility. A member's token for all their facilities is not "
         "listed; it stops working here when the membership ends.",
-        actions=[("New token for a program", reverse("services-new", args=[code]))],
+        actions=[("Add token", reverse("services-new", args=[code]))],
         tabs=tabs(request.facility),
     )
 
@@ -182,7 +182,7 @@ def new_service_token(request: FacilityRequest) -> HttpResponse:
         request,
         ServiceTokenForm(posted(request)),
         save,
-        title="New token for a program",
+        title="Add token",
         intro="A service account has no password, and does not leave when a person does.",
         submit="Make token",
         cancel=back,

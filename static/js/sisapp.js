@@ -36,6 +36,25 @@
   prepare();
   document.addEventListener("htmx:afterSettle", prepare);
 
+  // A preview that failed must not pass for one that found nothing to change.
+  const showUnanswered = (so) => () => (document.getElementById("unanswered").hidden = !so);
+  document.addEventListener("htmx:sendError", showUnanswered(true));
+  document.addEventListener("htmx:responseError", showUnanswered(true));
+  document.addEventListener("htmx:afterSwap", showUnanswered(false));
+
+  // When htmx replaces the control in use, the keyboard goes on from its successor, or its card.
+  let focused, card;
+  document.addEventListener("htmx:beforeSwap", () => {
+    focused = document.activeElement;
+    card = focused.closest("section[id]")?.id;
+  });
+  document.addEventListener("htmx:afterSettle", () => {
+    if (!focused || focused.isConnected || document.activeElement !== document.body) return;
+    const alike = [...document.getElementsByName(focused.name)];
+    const successor = alike.length === 1 ? alike[0] : alike.find((each) => each.value === focused.value);
+    (successor ?? document.getElementById(card)?.querySelector("input, select, button"))?.focus();
+  });
+
   document.addEventListener("input", async ({ target: box }) => {
     if (!box.dataset.suggest) return;
     const typed = box.value;

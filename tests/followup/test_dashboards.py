@@ -39,7 +39,7 @@ def test_the_first_page_lists_only_ones_own_facilities(read):
 def test_the_overview_puts_the_sif_that_misses_first(read):
     text = read("")
     assert "SIFs on target 3 of 4" in text
-    assert "1 SIF over the limit for PFD or PFH SIF-007" in text
+    assert "1 SIF past the limit for PFD or PFH SIF-007" in text
     assert "2 populations in need of a shorter test interval" in text
     assert "1 population that earned a longer test interval Shutdown valve" in text
     assert text.index("1.50e-2 of 1.00e-2") < text.index("5.86e-3 of 1.00e-2")

@@ -9,50 +9,22 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from django.urls import reverse
 
-from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import User
 from sisapp.exchange.models import Upload
-from sisapp.followup.models.revisions import CHECKLIST
-from sisapp.followup.revisions.services import raise_revision
-from sisapp.records.kinds import BYPASSES, DEMANDS, FAILURES, OUTAGES, TESTS
 from sisapp.studies.saved.kinds import STUDY_KINDS
 from sisapp.studies.saved.service import STUDIES
 from tests.accounts.test_guard_every_route import routes
+from tests.pages.conftest import SIF, TAG, TYPE
 
 pytestmark = pytest.mark.browser
 
-WCAG = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]}
+WCAG = {
+    "runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"],
+    "resultTypes": ["violations"],
+}
 OTHERS_PAGES = r"(api|admin)/"
 # Downloads, parts of a page, and what only takes a POST.
 NO_PAGE = r"healthz|logout|freshness|suggest|/methods/|/end/|\.csv|:format>"
-TAG, SIF, TYPE = "27-XSV-0010", "SIF-007", "Shutdown valve"
-
-
-@pytest.fixture
-def records(plant, actor):
-    """One of each kind of record, a revision, and a study of each kind."""
-
-    def save(kind, /, **row):
-        kind.save(facility=plant, actor=COMMAND_LINE, rows=[{"reference": "R-1", **row}])
-
-    day, text = "2025-03-04", "Invented, and long enough to need a second line. " * 3
-    save(FAILURES, tag=TAG, date=day, failure_mode="FTC", description=text)
-    save(TESTS, tag=TAG, date=day, kind="full", result="pass")
-    save(TESTS, reference="R-2", tag=TAG, date="2025-11-04", kind="full", result="pass")
-    save(DEMANDS, sif=SIF, date=day, description=text)
-    save(BYPASSES, tag=TAG, date=day, reason=text, compensating_measure=text, expires=day)
-    save(OUTAGES, tag=TAG, date=day, ended="2025-03-05")
-    for name, kind in STUDY_KINDS.items():
-        for _, title, inputs in list(kind.examples())[:1]:
-            save(STUDIES, reference=name, kind=name, title=title, inputs=inputs)
-    return raise_revision(
-        facility=plant,
-        actor=actor("engineer"),
-        schedules={TAG: 3},
-        title="Test a valve more often",
-        reason=text,
-        checklist=CHECKLIST,
-    )
 
 
 def faults_of(page):

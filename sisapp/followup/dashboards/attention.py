@@ -50,7 +50,7 @@ class Attention:
         sifs = self.facility.sif_statuses.values_list("sif__sif", flat=True)
         for state, word, text in [
             ("error", "No figure", "{n} SIF{s} cannot be calculated"),
-            ("missed", "Off target", "{n} SIF{s} over the limit for PFD or PFH"),
+            ("missed", "Off target", "{n} SIF{s} past the limit for PFD or PFH"),
             ("limited", "Off target", "{n} SIF{s} short in architecture, capability or speed"),
             ("incomplete", "Incomplete", "{n} SIF{s} with a tag that is not installed"),
         ]:

@@ -171,11 +171,14 @@ def prior_and_posterior(prior: Gamma, posterior: Gamma, design: float) -> Figure
 def observed_and_expected(days: list[str], history: Mapping[str, Any], design: float) -> Figure:
     expected = [design * hours for hours in history["service_hours"]]
     both = {"x": days, "mode": "lines", "hovertemplate": "%{x|%Y-%m-%d}: %{y:.3~g}"}
+    # The days are the whole facility's; the chart starts with this population's service.
+    first = max(expected.count(0) - 1, 0) if any(expected) else 0
     return figure(
         [
             {**both, "y": history["du_failures"], "name": "Observed", "line": {"shape": "hv"}},
             {**both, "y": expected, "name": "Expected by design", "line": {"dash": "dash"}},
         ],
         height=260,
+        xaxis={"range": [days[first], days[-1]]} if days else {},
         yaxis={"title": {"text": "DU failures"}, "rangemode": "tozero"},
     )

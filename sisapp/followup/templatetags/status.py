@@ -1,4 +1,5 @@
 import math
+from typing import Any
 
 from django import template
 
@@ -19,6 +20,15 @@ def limit_badge(verdict: View) -> str:
     if verdict.error:
         return state_badge("error")
     return badge("good", "Within its limit") if verdict.met else badge("bad", "Past its limit")
+
+
+@register.simple_tag
+def proposal_badge(proposal: dict[str, Any]) -> str:
+    if proposal["proposed_months"] < proposal["in_force_months"]:
+        return badge("warn", "Shorten")
+    if proposal["proposed_months"] > proposal["in_force_months"]:
+        return badge("good", "Lengthen")
+    return badge("muted", "Keep")
 
 
 @register.filter
