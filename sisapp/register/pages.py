@@ -71,6 +71,7 @@ def kind_form(
     key: str | None = None,
     *,
     initial: Mapping[str, Any] | None = None,
+    intro: str = "",
 ) -> HttpResponse:
     """Edit the entry with this key, or add one. The query string can fill in a new one's fields."""
     entry = None if key is None else entry_or_404(request, kind, key)
@@ -92,6 +93,7 @@ def kind_form(
         form,
         save,
         title=f"Edit {entry}" if entry else f"Add {kind.singular}",
+        intro=intro,
         cancel=entry.get_absolute_url()
         if entry
         else reverse(kind.name, args=[request.facility.code]),

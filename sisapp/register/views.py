@@ -131,7 +131,8 @@ def tag_list(request: FacilityRequest) -> HttpResponse:
 
 @facility_page(Role.ENGINEER)
 def tag_form(request: FacilityRequest, key: str | None = None) -> HttpResponse:
-    return kind_form(request, TAGS, TAG_SECTIONS, key)
+    intro = "Once a tag has a test on record, a longer interval needs an interval revision."
+    return kind_form(request, TAGS, TAG_SECTIONS, key, intro=intro if key else "")
 
 
 @facility_page()

@@ -80,7 +80,7 @@ def test_the_columns_are_read_as_the_form_says_and_can_be_kept(plant, client_as)
 def test_choosing_a_sheet_shows_its_columns_before_the_preview(plant, client_as):
     client = client_as("reporter")
     page = upload(client, xlsx(Old=[row[:3] for row in ROWS], New=ROWS))
-    assert "Name one in the options." in page.text
+    assert "Name one in the options, or give them all" in page.text
     assert len(preview(client, page, sheet="New").context["form"].headings) == 5
 
 

@@ -1,4 +1,7 @@
+from datetime import timedelta
+
 import pytest
+from django.utils import timezone
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.followup.models.revisions import CHECKLIST
@@ -19,8 +22,9 @@ def records(plant, actor):
 
     day, text = "2025-03-04", "Invented, and long enough to need a second line. " * 3
     save(FAILURES, tag=TAG, date=day, failure_mode="FTC", description=text)
-    save(TESTS, tag=TAG, date=day, kind="full", result="pass")
-    save(TESTS, reference="R-2", tag=TAG, date="2025-11-04", kind="full", result="pass")
+    for reference, days_ago in ("R-1", 300), ("R-2", 55):
+        tested = timezone.localdate() - timedelta(days_ago)
+        save(TESTS, reference=reference, tag=TAG, date=tested, kind="full", result="pass")
     save(DEMANDS, sif=SIF, date=day, description=text)
     save(BYPASSES, tag=TAG, date=day, reason=text, compensating_measure=text, expires=day)
     save(OUTAGES, tag=TAG, date=day, ended="2025-03-05")

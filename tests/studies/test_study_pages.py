@@ -116,3 +116,10 @@ def test_an_engineer_builds_a_lopa_and_sets_a_target(page_as, plant):
     expect(page.get_by_text("In step")).to_be_visible()
     sif.refresh_from_db()
     assert (sif.sil_target, sif.pfd_target) == (2, 0.005)
+
+
+def test_the_risk_reduction_that_a_lopa_needs_is_rounded_up(client_as, facility):
+    """0.1004 a year against a tolerable 0.001 needs 100.4, which SIL 1 cannot promise."""
+    typed = {"inputs.tolerable_safety": "1e-3", "inputs.causes.4.per_year": "0.1004"}
+    page = client_as("engineer").post(f"{ROOT}new/lopa/", LOPA | typed, follow=True).text
+    assert "Risk reduction needed<strong>101<" in page

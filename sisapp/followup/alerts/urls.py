@@ -1,6 +1,6 @@
 from django.urls import path
 
-from sisapp.followup.alerts import views
+from sisapp.followup.alerts import api, views
 
 urlpatterns = [
     path("f/<str:code>/alerts/", views.alert_list, name="alerts"),
@@ -13,8 +13,6 @@ urlpatterns = [
 ]
 _ROOT = "facilities/<str:code>/alerts/"
 api_urlpatterns = [
-    path(_ROOT, views.AlertList.as_view(), name="api-alerts"),
-    path(
-        f"{_ROOT}acknowledge/", views.AlertAcknowledgement.as_view(), name="api-alerts-acknowledge"
-    ),
+    path(_ROOT, api.AlertList.as_view(), name="api-alerts"),
+    path(f"{_ROOT}acknowledge/", api.AlertAcknowledgement.as_view(), name="api-alerts-acknowledge"),
 ]

@@ -1,36 +1,22 @@
-"""The inbox of alerts, as a page and in the API."""
+"""The inbox of alerts."""
 
-from typing import Any
-
-import django_filters
 import django_tables2 as tables
 from django.contrib import messages
-from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html
-from drf_spectacular.utils import extend_schema, inline_serializer
-from rest_framework import generics, serializers
-from rest_framework.request import Request
-from rest_framework.response import Response
 
 from sisapp.accounts.models import Role
-from sisapp.core.api import Strict, sent
-from sisapp.core.errors import Refused
-from sisapp.core.lists import Search, list_page
+from sisapp.core.lists import list_page
 from sisapp.core.tables import Badge, Key, Table, Text
 from sisapp.core.templatetags.ui import unbroken
 from sisapp.followup.alerts import services
+from sisapp.followup.alerts.api import AcknowledgementSerializer, AlertFilters
 from sisapp.followup.models.alerts import Alert
-from sisapp.followup.status import current_status, stored_status
-from sisapp.register.access import FacilityAPIView, FacilityRequest, facility_page
-
-
-class AlertFilters(django_filters.FilterSet):
-    search = Search("message", "note")
-    kind = django_filters.ChoiceFilter(choices=Alert.Kind.choices, label="Kind")
+from sisapp.followup.status import stored_status
+from sisapp.register.access import FacilityRequest, facility_page
 
 
 class AlertTable(Table):
@@ -64,15 +50,6 @@ class AcknowledgedTable(AlertTable):
     acknowledged_at = Key("Acknowledged")
     acknowledged_by = tables.Column("By")
     note = Text(orderable=False, most=500)
-
-
-class AcknowledgementSerializer(Strict):
-    numbers = serializers.ListField(
-        child=serializers.IntegerField(min_value=1, max_value=2**31 - 1),
-        allow_empty=False,
-        max_length=1000,
-    )
-    note = serializers.CharField(default="", allow_blank=True, max_length=500)
 
 
 def _acknowledge(request: FacilityRequest) -> HttpResponse:
@@ -117,43 +94,3 @@ def alert_list(request: FacilityRequest, acknowledged: bool = False) -> HttpResp
             ],
         },
     )
-
-
-class AlertSerializer(serializers.ModelSerializer[Alert]):
-    class Meta:
-        model = Alert
-        fields = [
-            "number", "kind", "subject", "message", "raised_at", "ended_at", "acknowledged_by",
-            "acknowledged_at", "note",
-        ]  # fmt: skip
-
-
-class AlertAPIFilters(AlertFilters):
-    open = django_filters.BooleanFilter("acknowledged_at", "isnull", label="Not acknowledged")
-
-
-class AlertList(FacilityAPIView, generics.ListAPIView[Alert]):
-    """Alerts, newest first."""
-
-    serializer_class = AlertSerializer
-    filterset_class = AlertAPIFilters
-    queryset = Alert.objects.none()
-
-    def get_queryset(self) -> QuerySet[Alert]:
-        current_status(self.facility)
-        return self.facility.alert_set.all()
-
-
-class AlertAcknowledgement(FacilityAPIView):
-    @extend_schema(
-        summary="Acknowledge alerts. Sending it again changes nothing",
-        request=AcknowledgementSerializer,
-        responses=inline_serializer("Acknowledged", {"acknowledged": serializers.IntegerField()}),
-    )
-    def post(self, request: Request, code: str) -> Response:
-        values: dict[str, Any] = sent(request, AcknowledgementSerializer)
-        known = self.facility.alert_set.filter(number__in=values["numbers"])
-        if unknown := set(values["numbers"]) - set(known.values_list("number", flat=True)):
-            raise Refused(f"There is no alert {min(unknown)}.", "numbers")
-        count = services.acknowledge(facility=self.facility, actor=self.actor, **values)
-        return Response({"acknowledged": count})

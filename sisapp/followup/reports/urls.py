@@ -1,6 +1,6 @@
 from django.urls import path
 
-from sisapp.followup.reports import views
+from sisapp.followup.reports import api, views
 
 urlpatterns = [
     path("f/<str:code>/reports/", views.report_list, name="reports"),
@@ -9,8 +9,8 @@ urlpatterns = [
 ]
 _ROOT = "facilities/<str:code>/reports/"
 api_urlpatterns = [
-    path(_ROOT, views.ReportList.as_view(), name="api-reports"),
-    path(f"{_ROOT}<str:key>/", views.ReportDetail.as_view(), name="api-reports-detail"),
-    path(f"{_ROOT}<str:key>/data/", views.ReportData.as_view(), name="api-reports-data"),
-    path(f"{_ROOT}<str:key>/xlsx/", views.ReportWorkbook.as_view(), name="api-reports-xlsx"),
+    path(_ROOT, api.ReportList.as_view(), name="api-reports"),
+    path(f"{_ROOT}<str:key>/", api.ReportDetail.as_view(), name="api-reports-detail"),
+    path(f"{_ROOT}<str:key>/data/", api.ReportData.as_view(), name="api-reports-data"),
+    path(f"{_ROOT}<str:key>/xlsx/", api.ReportWorkbook.as_view(), name="api-reports-xlsx"),
 ]

@@ -1,37 +1,24 @@
-"""Follow-up reports as pages and in the API."""
+"""Pages to list, draft, issue and read follow-up reports."""
 
 from datetime import date
 from typing import Any
 
-import django_filters
 import django_tables2 as tables
 from django import forms
-from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.http import content_disposition_header
-from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema
-from rest_framework import generics, serializers
-from rest_framework.request import Request
-from rest_framework.response import Response
 
 from sisapp.accounts.models import Role
 from sisapp.core import sheets
-from sisapp.core.api import Strict, sent
 from sisapp.core.forms import DateField, Form, posted, refusals_in
-from sisapp.core.lists import Search, list_page
+from sisapp.core.lists import list_page
 from sisapp.core.tables import Key, Table, Text
 from sisapp.followup.inputs import by_key
-from sisapp.followup.models import Report
+from sisapp.followup.reports.api import ReportFilters, report_file
 from sisapp.followup.reports.services import TITLE, draft_report, issue_report, reports_of
-from sisapp.register.access import FacilityAPIView, FacilityRequest, facility_page
-
-
-class ReportFilters(django_filters.FilterSet):
-    search = Search("reference", "title", "issued_by")
+from sisapp.register.access import FacilityRequest, facility_page
 
 
 class ReportTable(Table):
@@ -85,7 +72,7 @@ def new_report(request: FacilityRequest) -> HttpResponse:
     """Anyone may draft, which saves nothing. Issuing checks the role itself."""
     facility, action = request.facility, request.POST.get("action")
     form = ReportForm(posted(request), initial=_usual_period())
-    context: dict[str, Any] = {"title": "Draft report", "form": form}
+    context: dict[str, Any] = {"title": "Draft a report", "form": form}
     if form.is_valid():
         values = form.cleaned_data
         period = f"{values['start']} {values['end']}"
@@ -112,79 +99,10 @@ def new_report(request: FacilityRequest) -> HttpResponse:
     return render(request, "followup/reports/new.html", context)
 
 
-def _file(report: Report, extension: str) -> HttpResponse:
-    name = f"{report.facility.code}-{report}.{extension}"
-    if extension == "xlsx":
-        return sheets.download(bytes(report.workbook), name)
-    headers = {"Content-Disposition": content_disposition_header(True, name)}
-    return HttpResponse(report.data, content_type="application/json", headers=headers)
-
-
 @facility_page()
 def report_detail(request: FacilityRequest, key: str) -> HttpResponse:
     report = by_key(reports_of(request.facility), key)
     if (extension := request.GET.get("export", "")) in ("xlsx", "json"):
-        return _file(report, extension)
+        return report_file(report, extension)
     context = {"title": str(report), "report": report}
     return render(request, "followup/reports/detail.html", context)
-
-
-class ReportSerializer(serializers.ModelSerializer[Report]):
-    class Meta:
-        model = Report
-        fields = [
-            "reference", "title", "start", "end", "conclusion", "issued_by", "issued_at", "version",
-            "data_revision", "sha256",
-        ]  # fmt: skip
-
-
-class NewReportSerializer(Strict):
-    start = serializers.DateField()
-    end = serializers.DateField()
-    title = serializers.CharField(default="", allow_blank=True, max_length=200)
-    conclusion = serializers.CharField(default="", allow_blank=True, max_length=10000)
-
-
-class ReportList(FacilityAPIView, generics.ListAPIView[Report]):
-    """Issued reports, newest first."""
-
-    serializer_class = ReportSerializer
-    filterset_class = ReportFilters
-    queryset = Report.objects.none()
-
-    def get_queryset(self) -> QuerySet[Report]:
-        return reports_of(self.facility)
-
-    @extend_schema(
-        summary="Issue a report", request=NewReportSerializer, responses={201: ReportSerializer}
-    )
-    def post(self, request: Request, code: str) -> Response:
-        values = sent(request, NewReportSerializer)
-        report = issue_report(facility=self.facility, actor=self.actor, **values)
-        return Response(ReportSerializer(report).data, 201)
-
-
-class ReportDetail(FacilityAPIView):
-    serializer_class = ReportSerializer
-
-    def get(self, request: Request, code: str, key: str) -> Response:
-        return Response(ReportSerializer(by_key(reports_of(self.facility), key)).data)
-
-
-class ReportData(FacilityAPIView):
-    @extend_schema(summary="A report's frozen inputs and results", responses=OpenApiTypes.OBJECT)
-    def get(self, request: Request, code: str, key: str) -> HttpResponse:
-        return _file(by_key(reports_of(self.facility), key), "json")
-
-
-class ReportWorkbook(FacilityAPIView):
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        # A client may ask for the spreadsheet's type, which no renderer has.
-        return super().perform_content_negotiation(request, force=True)
-
-    @extend_schema(
-        summary="A report as a workbook",
-        responses={(200, sheets.CONTENT_TYPES["xlsx"]): OpenApiTypes.BINARY},
-    )
-    def get(self, request: Request, code: str, key: str) -> HttpResponse:
-        return _file(by_key(reports_of(self.facility), key), "xlsx")

@@ -62,8 +62,11 @@ class ChoiceForm(Form):
         if option := proposal["partial_option"]:
             choices.append((PARTIAL, words(_schedule(option))))
             hint = (
-                f" Partial tests would allow {formats.months(option['test_months'])}: see the list."
+                f" The list also offers {formats.months(option['test_months'])} with partial tests,"
+                f" for the {len(option['tags']):,} that have none yet."
             )
+            if option["breaks"]:
+                hint += f" That would take {listed(option['breaks'])} past the limit."
         count = len(proposal["tags"])
         return forms.ChoiceField(
             label=f"{count:,} tag{'' if count == 1 else 's'} now at {formats.months(now)}",

@@ -1,3 +1,4 @@
+import math
 from dataclasses import asdict
 
 from calc.sil import sil_limit
@@ -121,7 +122,8 @@ def _show(inputs: Values, result: Values, facility: Facility) -> Values:
     return {
         "tree": draw_tree(headings, [("Per year", 80), ("Harm", 180)], leaves),
         "causes_per_year": sum(cause["per_year"] for cause in inputs["causes"]),
-        "rrf": 1 / result["required_pfd"],
+        # Up, so that a need of 100.4 never reads as the 100 that SIL 1 can give.
+        "rrf": math.ceil(round(1 / result["required_pfd"], 9)),
     }
 
 
