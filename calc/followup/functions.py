@@ -135,7 +135,7 @@ class _Batch:
         absent = self._absent(tags)
         warnings = [*self._on_method(sif, twins, current), *self._on_service(tags, absent)]
         down = [tag.name for tag in tags if tag.impaired]
-        down += [name for tag in tags for name in self.plant.auxiliaries_down(sif, tag.name)]
+        down += self.plant.auxiliaries_down(sif)
         working = [1 - today[piece] for piece in pieces if piece in today]
         return SifStatus(
             sif,

@@ -161,7 +161,7 @@ class Sif:
             limits.append(sil_limit(self.sil_target, self.demand_mode))
         return min(limits, default=None)
 
-    @property
+    @cached_property
     def tags(self) -> tuple[str, ...]:
         """Empty if the groups are malformed, which calculating the SIF reports."""
         try:
@@ -205,9 +205,12 @@ class Plant:
         """The tag whose full test also tests this one: itself, or its parent, which has none."""
         return self.tags[self.tags[name].parent or name]
 
-    def auxiliaries_down(self, sif: Sif, parent: str) -> list[str]:
-        """A tag's bypassed or unrepaired auxiliaries that the SIF gives no place of their own."""
-        return [name for name in self._impaired_auxiliaries.get(parent, ()) if name not in sif.tags]
+    def auxiliaries_down(self, sif: Sif) -> dict[str, str]:
+        """Bypassed or unrepaired auxiliaries that a SIF has only by their parents, with those."""
+        if not (impaired := self._impaired_auxiliaries):
+            return {}
+        listed = sif.tags
+        return {name: tag for tag in listed for name in impaired.get(tag, ()) if name not in listed}
 
     @cached_property
     def _impaired_auxiliaries(self) -> dict[str, list[str]]:

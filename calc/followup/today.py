@@ -8,7 +8,7 @@ import numpy as np
 from calc.analysis import Since, pfd_now
 
 from .calculator import Calculator, Scenario
-from .plant import Plant, Sif, Tag
+from .plant import Plant, Tag
 from .schedule import last_tests
 from .structure import Part
 
@@ -34,7 +34,7 @@ def pfds_today(
     found: dict[Part, float] = {}
     for parts in alike.values():
         first = parts[0]
-        states = [[_state(plant, part.sif, plant.tags[n]) for n in part.tags] for part in parts]
+        states = [_states(plant, part) for part in parts]
         columns = dict(zip(first.tags, np.array(states).transpose(1, 2, 0), strict=True))
         try:
             pfds = pfd_now(
@@ -48,7 +48,12 @@ def pfds_today(
     return found
 
 
-def _state(plant: Plant, sif: Sif, tag: Tag) -> tuple[float, float, float, bool]:
+def _states(plant: Plant, part: Part) -> list[tuple[float, float, float, bool]]:
+    blocked = plant.auxiliaries_down(part.sif).values()
+    return [_state(plant, plant.tags[name], name in blocked) for name in part.tags]
+
+
+def _state(plant: Plant, tag: Tag, blocked: bool) -> tuple[float, float, float, bool]:
     """Hours since the last full test, the last test of any kind and installation; and if down."""
     day = plant.as_of
     new = max((day - tag.installed).days, 0)
@@ -57,5 +62,5 @@ def _state(plant: Plant, sif: Sif, tag: Tag) -> tuple[float, float, float, bool]
         24.0 * (min((day - full).days, new) if full else new),
         24.0 * (min((day - some).days, new) if some else new),
         24.0 * new,
-        is_down(plant, tag) or bool(plant.auxiliaries_down(sif, tag.name)),
+        blocked or is_down(plant, tag),
     )
