@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.followup.models.revisions import Revision
-from sisapp.followup.revisions.services import withdraw
+from sisapp.followup.revisions.services import approve, withdraw
 from sisapp.register.kinds import TAGS
 from sisapp.studies.plan import pages, planning
 from tests.followup.helpers import fail, raised
@@ -140,3 +140,12 @@ def test_the_plan_warns_when_its_rates_may_be_too_low(valves, api_as, client_as,
 
 def test_a_misspelt_margin_is_refused_and_not_taken_as_one(valves, api_as):
     assert "Unknown field" in api_as("viewer").get(API, {"margn": 0.5}).json()["detail"]
+
+
+def test_the_plan_warns_of_an_approved_revision_that_it_does_not_count(valves, actor, api_as):
+    day = timezone.localdate() + timedelta(9)
+    revision = raised(valves, actor("engineer"), {"XV-1": 9}, effective=day)
+    approve(revision=revision, actor=actor("approver"))
+    assert api_as("viewer").get(API).json()["warnings"] == [
+        f"Revision IR-0001 changes intervals from {day}. The plan does not count it."
+    ]

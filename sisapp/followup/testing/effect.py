@@ -47,13 +47,10 @@ def effect_of(report: FailureReport, most: int) -> Effect:
     followed = followed_sifs(report.facility, status.as_of)
     using = followed.filter(tags__type=kind) if report.is_du else followed.filter(tags=report.tag)
     chosen = followed.filter(pk__in=using.values("pk"))
-    count = chosen.count()
-    if count > most:
-        worst = chosen.order_by(F("status__share_of_limit").desc(nulls_last=True), "sif")
-        own = worst.filter(tags=report.tag)
-        nearest = [*own.values_list("pk")[:most], *worst.values_list("pk")[:most]]
-        chosen = chosen.filter(Q(status__met=False) | Q(pk__in=[pk for (pk,) in nearest]))
-    sifs = list(chosen)
+    worst = chosen.order_by(F("status__share_of_limit").desc(nulls_last=True), "sif")
+    own = worst.filter(tags=report.tag)
+    nearest = [pk for some in (own, worst) for pk in some.values_list("pk", flat=True)[:most]]
+    sifs = list(chosen.filter(Q(status__met=False) | Q(pk__in=nearest)))
     now = functions_for(status, sifs, [tag], records=False)
     without = _without(now, kind.type, report.date) if report.is_du else now
     effects = []
@@ -68,7 +65,7 @@ def effect_of(report: FailureReport, most: int) -> Effect:
         _proposal(without, tag),
         _proposal(now, tag),
         effects,
-        count,
+        chosen.count(),
     )
 
 

@@ -14,6 +14,7 @@ from calc.followup import Plant
 from calc.workbench.plan import MARGINS, Plan, plan_tests
 from sisapp.core.errors import Refused
 from sisapp.followup.loading import load_plant
+from sisapp.followup.models import Revision
 from sisapp.records.models import FailureReport
 from sisapp.register.models import Facility
 
@@ -80,14 +81,18 @@ def job_for(
 
 
 def _warnings(facility: Facility, day: date) -> list[str]:
-    """Why the plan's rates may be too low."""
+    """What the plan leaves out."""
     found = []
     if day > timezone.localdate():
         found.append("A projection: it assumes that nothing fails until this date.")
     reports = FailureReport.objects.filter(facility=facility, voided=False, date__lte=day)
     if unclassified := reports.filter(counted_as="").count():
-        found.append(f"Reports that have no class, and may prove to be DU: {unclassified}.")
-    return found
+        found.append(f"Failure reports that have no class, and may prove to be DU: {unclassified}.")
+    later = facility.interval_revisions.filter(state=Revision.State.APPROVED, effective__gt=day)
+    return found + [
+        f"Revision {reference} changes intervals from {effective}. The plan does not count it."
+        for reference, effective in later.values_list("reference", "effective")
+    ]
 
 
 def plan_json(job: Job) -> dict[str, Any]:
