@@ -55,7 +55,10 @@ def columns_for(kind: Kind[Any], options: Options) -> list[Column]:
         columns.append(Column("status"))
     if "tag" in kind.links:
         columns.append(Column("external_id", "id"))
-    return columns + [Column(name, "unread") for name in kind.derived]
+    return columns + [
+        _column(kind, name, options) if name in kind.carried else Column(name, "unread")
+        for name in kind.derived
+    ]
 
 
 def _column(kind: Kind[Any], name: str, options: Options) -> Column:

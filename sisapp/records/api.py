@@ -1,13 +1,10 @@
 """What the API offers for records beyond the operations that every kind has."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import date
 from typing import Any
 
 from django.core.exceptions import ObjectDoesNotExist
 from django.db.models import QuerySet
-from django.http import Http404
 from django.urls import URLPattern, path
 from django.utils import timezone
 from drf_spectacular.utils import extend_schema
@@ -26,20 +23,12 @@ from sisapp.records.kinds.base import RecordKind
 from sisapp.records.models import FailureClass, FailureReport, ProofTest
 from sisapp.records.rounds import rows_of_round, tags_to_test
 from sisapp.register.access import FacilityAPIView
-from sisapp.register.api_kinds import serializer_for
+from sisapp.register.api_kinds import entry_in, serializer_for
 from sisapp.register.kinds import SIFS
 from sisapp.register.models.facility import fold
 from sisapp.register.values import EARLIEST
 
 Report, Test = serializer_for(FAILURES), serializer_for(TESTS)
-
-
-@contextmanager
-def _found(kind: RecordKind[Any]) -> Iterator[None]:
-    try:
-        yield
-    except ObjectDoesNotExist:
-        raise Http404(f"There is no such {kind.singular}.") from None
 
 
 class ReasonSerializer(Strict):
@@ -61,9 +50,8 @@ def voiding_routes(kind: RecordKind[Any]) -> list[URLPattern]:
             )
             def post(self, request: Request, code: str, key: str) -> Response:
                 values = sent(request, ReasonSerializer)
-                with _found(kind):
-                    service = getattr(kind, verb)
-                    record = service(facility=self.facility, actor=self.actor, key=key, **values)
+                key, service = str(entry_in(kind, self.facility, key)), getattr(kind, verb)
+                record = service(facility=self.facility, actor=self.actor, key=key, **values)
                 return Response(one(record).data)
 
         address = f"facilities/<str:code>/{verb}/{kind.name}/<path:key>/"
@@ -119,10 +107,10 @@ class Decision(FacilityAPIView):
             if extra := sorted(values.keys() - {"duplicate_of", "reason"}):
                 raise Refused("Cannot be set on a report that is being voided.", extra[0])
             service = review.void_in_review
-        with _found(FAILURES):
-            report = service(
-                facility=self.facility, actor=self.actor, reference=key, seen=seen, **values
-            )
+        key = str(entry_in(FAILURES, self.facility, key))
+        report = service(
+            facility=self.facility, actor=self.actor, reference=key, seen=seen, **values
+        )
         return Response(Report(report).data)
 
 

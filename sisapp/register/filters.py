@@ -25,6 +25,16 @@ class KeyFilter(django_filters.CharFilter):
         return qs.filter(**{f"{link}__facility": facility, f"{link}__folded_key": fold(value)})
 
 
+class OwnKey(django_filters.CharFilter):
+    """The one entry with this key. People use the search box."""
+
+    def __init__(self) -> None:
+        super().__init__(widget=forms.HiddenInput)
+
+    def filter(self, qs: QuerySet[Any], value: str) -> QuerySet[Any]:
+        return qs.filter(folded_key=fold(value)) if value else qs
+
+
 class TypeFilter(KeyFilter):
     """A choice among the facility's equipment types."""
 

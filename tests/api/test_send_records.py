@@ -59,3 +59,12 @@ def test_yes_and_no_may_be_text_or_a_number(api):
 
 def test_a_time_zone_in_the_address_needs_no_escaping(api):
     assert api.get(f"{ROOT}tags/?changed_since=2020-01-01T00:00:00+01:00").json()["count"] == 3
+
+
+@pytest.mark.parametrize(
+    ("query", "count"),
+    [("tags/?tag=xv-1", 1), ("failures/?reference=R-2", 0), ("types/?type=x", 0)],
+)
+def test_a_list_can_be_asked_for_one_key(api, query, count):
+    api.post(f"{ROOT}failures/", RECORD)
+    assert api.get(ROOT + query).json()["count"] == count

@@ -15,7 +15,7 @@ from sisapp.core.lists import Day, Search
 from sisapp.records.editing import editing
 from sisapp.records.models import Record
 from sisapp.register.changes import Change, change
-from sisapp.register.filters import EntryFilters
+from sisapp.register.filters import EntryFilters, OwnKey
 from sisapp.register.kinds import Batch, Draft, Kind, Outcome, Row
 from sisapp.register.models import Facility
 from sisapp.register.values import is_blank
@@ -25,6 +25,7 @@ VOIDING = ("voided", "void_reason")
 
 
 class RecordFilters(EntryFilters):
+    reference = OwnKey()
     search = Search("reference", "tag__tag", "description")
     date_from = Day("date", "gte", "From")
     date_to = Day("date", "lte", "To")

@@ -38,6 +38,7 @@ class Failures(RecordKind[FailureReport]):
         "suggested_class", "counted_as", "classified_by", "needs_review", "review_note",
         "review_reason", "from_test",
     )  # fmt: skip
+    carried = ("from_test",)
     later_dates = ("repaired",)
 
     def check(self, batch: Batch[FailureReport]) -> None:

@@ -29,16 +29,22 @@ class Tests(RecordKind[ProofTest]):
         "description", *VOIDING,
     )  # fmt: skip
     derived = ("limit_seconds", "failed", "failure")
+    carried = ("limit_seconds", "failure")
 
     def check(self, batch: Batch[ProofTest]) -> None:
         super().check(batch)
         for draft in batch.drafts:
             test = draft.new
             # A limit that changes later does not judge old tests anew when they are sent again.
-            if draft.old is None or draft.changes("tag_id", "response_seconds"):
+            unjudged = draft.old is None and test.limit_seconds is None
+            if unjudged or draft.changes("tag_id", "response_seconds"):
                 timed = test.response_seconds is not None
                 test.limit_seconds = test.tag.response_limit if timed else None
             test.failed = test.result == ProofTest.Result.FAIL or test.slow
+            if draft.old is None and (report := test.failure):
+                settled = report.is_du or report.decided or report.voided
+                if not settled or report.tag_id != test.tag_id:
+                    test.failure = None  # It is linked as any other new test is.
 
     def follow(self, change: Change, drafts: list[Draft[ProofTest]]) -> None:
         Linker(change).after_tests(drafts)

@@ -63,6 +63,7 @@ class Kind(Generic[M]):
     affects_status: ClassVar[bool] = True
     columns: ClassVar[tuple[str, ...]]  # what a row may hold; the key comes first
     derived: ClassVar[tuple[str, ...]] = ()  # fields that are shown and audited, and ours to set
+    carried: ClassVar[tuple[str, ...]] = ()  # those of them that an export takes along
     filters: ClassVar[type[django_filters.FilterSet]]
 
     def __init__(self) -> None:
@@ -139,15 +140,15 @@ class Kind(Generic[M]):
         self, *, facility: Facility, actor: Actor, rows: Sequence[Row], reason: str = ""
     ) -> list[M]:
         """Like `save`, for a form that must not overwrite what has the same key."""
-        with change(facility, actor, self.role):
-            for draft in read_rows(self, facility, rows, [])[0]:
+        with change(facility, actor, self.role) as current:
+            for draft in read_rows(self, current, rows, [])[0]:
                 if draft.old and (why := self.taken(draft)):
                     raise Refused(why, self.key)
             return self.save(facility=facility, actor=actor, rows=rows, reason=reason).entries
 
     def _checked(self, current: Change, rows: Sequence[Row]) -> tuple[Batch[M], list[M]]:
         problems: list[Problem] = []
-        drafts, entries = read_rows(self, current.facility, rows, problems)
+        drafts, entries = read_rows(self, current, rows, problems)
         faulty = {problem.index for problem in problems}
         batch = Batch(current, [draft for draft in drafts if draft.index not in faulty])
         self.check(batch)

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 from django.core.exceptions import ValidationError
 
 from sisapp.core.errors import Problem
-from sisapp.register.models import Entry, Facility
+from sisapp.register.changes import Change
+from sisapp.register.models import Entry
 from sisapp.register.models.facility import find, fold
 from sisapp.register.values import clean_key, clean_value
 
@@ -40,9 +41,11 @@ class Draft(Generic[M]):
 
 
 def read_rows(
-    kind: "Kind[M]", facility: Facility, rows: Sequence[Row], problems: list[Problem]
+    kind: "Kind[M]", change: Change, rows: Sequence[Row], problems: list[Problem]
 ) -> tuple[list[Draft[M]], list[M]]:
     """A draft for each key, and an entry for each row. What is wrong is added to `problems`."""
+    facility, actor = change.facility, change.actor
+    carried = kind.carried if actor.can_engineer and actor.source == "import" else ()
     held = find(kind.all(facility), "folded_key", _named(kind.key, rows))
     drafts: dict[str, Draft[M]] = {}
     entries = []
@@ -65,12 +68,12 @@ def read_rows(
 
     known: dict[str, dict[str, Any]] = {}
     for column, model in kind.links.items():
-        if column in kind.columns:
+        if column in (*kind.columns, *carried):
             known[column] = model.lookup(facility, _named(column, rows))
             if model is kind.model:
                 known[column] |= {key: draft.new for key, draft in drafts.items()}
     for draft in drafts.values():
-        _fill(kind, draft, known)
+        _fill(kind, draft, known, () if draft.old else carried)
     return list(drafts.values()), entries
 
 
@@ -79,10 +82,12 @@ def _named(column: str, rows: Iterable[Row]) -> set[str]:
     return set(filter(str.isprintable, map(fold, names)))
 
 
-def _fill(kind: "Kind[M]", draft: Draft[M], known: Mapping[str, Mapping[str, Any]]) -> None:
+def _fill(
+    kind: "Kind[M]", draft: Draft[M], known: Mapping[str, Mapping[str, Any]], carried: Sequence[str]
+) -> None:
     row = draft.row if draft.old else {**dict.fromkeys(kind.required), **draft.row}
     for column, given in row.items():
-        if column in (kind.key, "updated_at") or column in kind.derived:
+        if column in (kind.key, "updated_at") or (column in kind.derived and column not in carried):
             continue  # so that what we send out can be sent back
         if column not in kind.fields:
             draft.refuse(column, f"Unknown field. A {kind.singular} has {', '.join(kind.columns)}.")
@@ -93,7 +98,7 @@ def _fill(kind: "Kind[M]", draft: Draft[M], known: Mapping[str, Mapping[str, Any
             draft.refuse(column, error.messages[0])
             continue
         if column in known and value is not None:
-            if (linked := known[column].get(fold(value))) is None:
+            if (linked := known[column].get(fold(value))) is None and column not in carried:
                 draft.refuse(column, f"Unknown {kind.links[column]._meta.verbose_name} “{value}”.")
                 continue
             value = linked

@@ -8,7 +8,7 @@ import django_filters
 from django.db.models import QuerySet
 
 from sisapp.core.lists import Search
-from sisapp.register.filters import EntryFilters, KeyFilter, TagsChangedSince, TypeFilter
+from sisapp.register.filters import EntryFilters, KeyFilter, OwnKey, TagsChangedSince, TypeFilter
 from sisapp.register.kinds.base import Batch, Kind
 from sisapp.register.kinds.drafts import Draft
 from sisapp.register.models import EquipmentType, Facility, Tag
@@ -19,6 +19,7 @@ USUAL_PARTIAL_COVERAGE = 0.65
 
 
 class TypeFilters(EntryFilters):
+    type = OwnKey()
     search = Search("type", "group__name")
 
 
@@ -47,6 +48,7 @@ class Types(Kind[EquipmentType]):
 
 class TagFilters(EntryFilters):
     changed_since = TagsChangedSince()
+    tag = OwnKey()
     search = Search("tag", "description", "external_id")
     type = TypeFilter("type")
     sif = KeyFilter("sifs", label="SIF")

@@ -2,7 +2,7 @@
 
 from sisapp.core.errors import Refused
 from sisapp.core.lists import Search
-from sisapp.register.filters import EntryFilters, KeyFilter
+from sisapp.register.filters import EntryFilters, KeyFilter, OwnKey
 from sisapp.register.kinds.base import Batch, Kind, Outcome
 from sisapp.register.kinds.drafts import Draft
 from sisapp.register.models import Sif, Tag
@@ -11,6 +11,7 @@ from sisapp.register.structure import clean_groups, tags_in
 
 
 class SifFilters(EntryFilters):
+    sif = OwnKey()
     search = Search("sif", "name", "system")
     tag = KeyFilter("tags", label="Tag")
 
