@@ -134,6 +134,11 @@ class _Batch:
         tags = [self.plant.tags[name] for part in parts for name in part.tags]
         absent = self._absent(tags)
         warnings = [*self._on_method(sif, twins, current), *self._on_service(tags, absent)]
+        if left_out := self.plant.auxiliaries_left_out(sif):
+            warnings.append(
+                f"Its tags have auxiliaries that it does not list: {', '.join(left_out)}. "
+                "If they are part of the function, its figures are too good."
+            )
         down = [tag.name for tag in tags if tag.impaired]
         down += self.plant.auxiliaries_down(sif)
         working = [1 - today[piece] for piece in pieces if piece in today]

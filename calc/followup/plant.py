@@ -205,18 +205,21 @@ class Plant:
         """The tag whose full test also tests this one: itself, or its parent, which has none."""
         return self.tags[self.tags[name].parent or name]
 
+    def auxiliaries_left_out(self, sif: Sif) -> dict[str, str]:
+        """Installed auxiliaries that a SIF has only by their parents, with those."""
+        listed, held = sif.tags, self._auxiliaries
+        return {name: tag for tag in listed for name in held.get(tag, ()) if name not in listed}
+
     def auxiliaries_down(self, sif: Sif) -> dict[str, str]:
-        """Bypassed or unrepaired auxiliaries that a SIF has only by their parents, with those."""
-        if not (impaired := self._impaired_auxiliaries):
-            return {}
-        listed = sif.tags
-        return {name: tag for tag in listed for name in impaired.get(tag, ()) if name not in listed}
+        """Those of them that are bypassed or await repair."""
+        left_out = self.auxiliaries_left_out(sif)
+        return {name: tag for name, tag in left_out.items() if self.tags[name].impaired}
 
     @cached_property
-    def _impaired_auxiliaries(self) -> dict[str, list[str]]:
+    def _auxiliaries(self) -> dict[str, list[str]]:
         found: dict[str, list[str]] = {}
         for tag in self.tags.values():
-            if tag.parent and tag.impaired and tag.installed_on(self.as_of):
+            if tag.parent and tag.installed_on(self.as_of):
                 found.setdefault(tag.parent, []).append(tag.name)
         return found
 
