@@ -50,7 +50,7 @@ class Draft:
         issue = (
             f"{report}, {made}, by {report.issued_by}"
             if report.reference
-            else f"No. Draft of {made}"
+            else f"Not yet. Draft of {made}"
         )
         lines = {
             "Facility": f"{facility.name} ({facility.code})\n{facility.description}".strip(),

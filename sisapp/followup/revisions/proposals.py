@@ -66,7 +66,7 @@ class ChoiceForm(Form):
                 f" for the {len(option['tags']):,} that have none yet."
             )
             if option["breaks"]:
-                hint += f" That would take {listed(option['breaks'])} past the limit."
+                hint += f" With that, {listed(option['breaks'])} would be past the limit."
         count = len(proposal["tags"])
         return forms.ChoiceField(
             label=f"{count:,} tag{'' if count == 1 else 's'} now at {formats.months(now)}",
