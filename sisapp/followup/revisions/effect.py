@@ -94,7 +94,7 @@ def effect_of(facility: Facility, schedules: Mapping[str, Schedule]) -> Effect:
 def sifs_using(status: FacilityStatus, tags: Collection[str]) -> list[SifEntry]:
     """Those that use one of the tags, or an auxiliary that is tested with one."""
     held, names = Tag.objects.filter(facility=status.facility).order_by(), iter(tags)
-    ids: set[int | None] = set()
+    ids: set[Any] = set()
     while some := list(islice(names, 5000)):  # A query takes only so many values.
         mains = held.filter(tag__in=some).values("pk")
         for using in Q(pk__in=mains), Q(parent__in=mains):
