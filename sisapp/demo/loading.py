@@ -94,7 +94,7 @@ def _decide(facility: Facility, platform: Platform, today: date) -> None:
         actor=ENGINEER,
         start=date(year, 1, 1),
         end=date(year, 12, 31),
-        conclusion="The level transmitters fail more often than designed. Watch them closely.",
+        conclusion="Level transmitters fail more often than designed. Watch them closely.",
     )
     raise_revision(
         facility=facility,
