@@ -113,13 +113,7 @@ class DemandTable(RecordTable):
 
 class BypassTable(RecordTable):
     tag = _tag()
-    state = Badge(
-        state_of,
-        order_by=(
-            "ended",
-            "expires",
-        ),
-    )
+    state = Badge(state_of, order_by=("ended", "expires"))
     expires = Key()
     ended = Key(empty_values=())
     reason = Text()

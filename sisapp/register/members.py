@@ -1,4 +1,4 @@
-"""Who has which role in a facility. Its approvers decide."""
+"""Pages for a facility's members and their roles."""
 
 from typing import Any
 
@@ -9,19 +9,14 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
-from sisapp.accounts.audit import Actor
 from sisapp.accounts.forms import PersonForm, single_sign_on
 from sisapp.accounts.models import Role, User
-from sisapp.accounts.tokens import revoke_token
-from sisapp.accounts.users import add_user, user_named
 from sisapp.accounts.views import show_password_link
-from sisapp.core.errors import Refused
 from sisapp.core.forms import Form, form_page, posted
 from sisapp.core.lists import Search, list_page
 from sisapp.core.tables import Key, Table
 from sisapp.register.access import FacilityRequest, facility_page
-from sisapp.register.changes import change
-from sisapp.register.facilities import set_role
+from sisapp.register.membership import add_member, change_member
 from sisapp.register.models import Facility, Membership
 
 ROLES = [
@@ -34,38 +29,6 @@ ROLES = [
 
 def role_field() -> forms.Field:
     return forms.ChoiceField(choices=ROLES, widget=forms.RadioSelect, initial=Role.VIEWER)
-
-
-def add_member(
-    *, facility: Facility, actor: Actor, role: Role, username: str, new: bool, **person: Any
-) -> User:
-    """`new` makes the account too. It is asked for, so that a mistyped name makes none."""
-    with change(facility, actor, Role.APPROVER, affects_status=False):
-        if new and single_sign_on() and not person.get("email"):
-            raise Refused("Single sign-on finds the account by this address.", "email")
-        user = add_user(actor=actor, username=username, **person) if new else user_named(username)
-        if user is None or not user.is_active:
-            raise Refused("No active account has this name. Is it a new person?", "username")
-        if facility.memberships.filter(user=user).exists():
-            raise Refused("Already a member. Change the role in the list of members.", "username")
-        set_role(facility=facility, actor=actor, user=user, role=role)
-    return user
-
-
-def change_member(*, facility: Facility, actor: Actor, user: User, role: Role | None) -> None:
-    """`None` removes the member and revokes their tokens here, which would otherwise come back
-    to life with a later membership."""
-    with change(facility, actor, Role.APPROVER, affects_status=False):
-        approvers = facility.memberships.filter(
-            role=Role.APPROVER, user__is_active=True, user__is_service=False
-        )
-        last = list(approvers.values_list("user", flat=True)) == [user.pk]
-        if last and role != Role.APPROVER and not (actor.user and actor.user.is_superuser):
-            raise Refused("This is the only approver. Give someone else that role first.")
-        set_role(facility=facility, actor=actor, user=user, role=role)
-        if role is None:
-            for token in user.tokens.filter(facility=facility.code, revoked_at=None):
-                revoke_token(actor=actor, token=token)
 
 
 def tabs(facility: Facility) -> list[tuple[str, str]]:

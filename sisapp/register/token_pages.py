@@ -15,37 +15,16 @@ from django.utils.html import format_html
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role, Token
 from sisapp.accounts.tokens import create_token, revoke_token
-from sisapp.accounts.users import add_user, site_actor, user_named
+from sisapp.accounts.users import site_actor
 from sisapp.accounts.views import show_once
-from sisapp.core.errors import Refused
 from sisapp.core.forms import Form, form_page, posted
 from sisapp.core.lists import Search, list_page
 from sisapp.core.tables import Key, Table
 from sisapp.core.templatetags.ui import badge
 from sisapp.register.access import FacilityRequest, facility_page
-from sisapp.register.changes import change
-from sisapp.register.facilities import set_role
 from sisapp.register.members import role_field, tabs
+from sisapp.register.membership import create_service_token
 from sisapp.register.models import Facility
-
-
-def create_service_token(
-    *, facility: Facility, actor: Actor, username: str, role: Role, label: str = ""
-) -> str:
-    """A token for a program, which gets a service account if the name is new."""
-    with change(facility, actor, Role.APPROVER, affects_status=False):
-        user = user_named(username)
-        held = facility.memberships.filter(user=user).first() if user else None
-        if user and not (held and user.is_service and user.is_active):
-            raise Refused(
-                "Another account has this name. Choose a new name, or that of a service account "
-                "that is a member here.",
-                "username",
-            )
-        user = user or add_user(actor=actor, username=username, is_service=True)
-        if not held or Role(held.role).rank < role.rank:
-            set_role(facility=facility, actor=actor, user=user, role=role)
-        return create_token(actor=actor, user=user, facility=facility.code, role=role, label=label)
 
 
 class TokenTable(Table):
@@ -57,7 +36,6 @@ class TokenTable(Table):
     created_at = Key("Made")
     last_used_on = Key("Last used", default="Never")
     revoked_at = Key("Status", empty_values=())
-
     secondary = ("created_at", "last_used_on")
 
     def render_revoked_at(self, record: Token) -> str:
@@ -113,7 +91,7 @@ def own_tokens(request: HttpRequest) -> HttpResponse:
         user.tokens.all(),
         title="Your API tokens",
         intro="A token acts in your name, and can never do more than you can.",
-        actions=[("New token", reverse("tokens-new"))],
+        actions=[("Add token", reverse("tokens-new"))],
     )
 
 
@@ -142,7 +120,7 @@ def new_own_token(request: HttpRequest) -> HttpResponse:
         return _show(request, create_token(actor=site_actor(user), user=user, **values), back)
 
     form = OwnTokenForm(posted(request), user)
-    return form_page(request, form, save, title="New API token", submit="Make token", cancel=back)
+    return form_page(request, form, save, title="Add token", submit="Add token", cancel=back)
 
 
 @facility_page(Role.APPROVER)
@@ -184,6 +162,6 @@ def new_service_token(request: FacilityRequest) -> HttpResponse:
         save,
         title="Add token",
         intro="A service account has no password, and does not leave when a person does.",
-        submit="Make token",
+        submit="Add token",
         cancel=back,
     )

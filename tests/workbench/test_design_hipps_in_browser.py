@@ -43,7 +43,7 @@ def test_a_hipps_built_from_nothing_misses_sil_3_and_a_suggested_change_restores
 
     page.get_by_label("λDU of Shutdown valve").fill("2900")
     page.get_by_label("Unit for Shutdown valve").select_option(label="FIT")
-    expect(verdict).to_contain_text("Misses its target PFD 1.17e-3")  # The valves: 8.50e-4.
+    expect(verdict).to_contain_text("Misses its target PFDavg 1.17e-3")  # Valves: 8.50e-4.
     expect(page.get_by_role("region", name="Block diagram")).to_contain_text("Sensors 2oo3")
     assert not SIFS.all(facility).exists()
     page.get_by_role("button", name="Save").click()

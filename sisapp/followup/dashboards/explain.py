@@ -25,7 +25,7 @@ def explanation(functions: Functions, sif: Sif, view: str = "current") -> dict[s
         "diagram": [
             {"title": SUBSYSTEMS[group["subsystem"]], **_vote(plant, group)} for group in sif.groups
         ],
-        "measure": "PFH" if sif.high_demand else "PFD",
+        "measure": "PFH" if sif.high_demand else "PFDavg",
         "view": view,
         "verdict": (verdict := functions.evaluate(sif, functions.scenario(view))),
     }
