@@ -122,3 +122,36 @@ def test_no_request_ends_in_a_server_error_or_breaks_the_schema(token, known, ap
             faults.append(f"{operation.label} was never reached: add its key to `known`")
     if faults:
         pytest.fail("\n\n".join(faults), pytrace=False)
+
+
+@pytest.mark.django_db(transaction=True)
+def test_answers_that_random_bodies_never_earn_fit_the_schema(token, known, api_as):
+    api = api_as("approver")
+    described = api.get("/api/schema/", HTTP_ACCEPT="application/json").json()
+    schema = schemathesis.openapi.from_dict(described)
+    schema.app = get_wsgi_application()
+    root = "/api/v1/facilities/{code}/"
+    valve = {
+        "elements": {"XV": {"lambda_du": 1e-6, "test_hours": 8760}},
+        "subsystems": {"final": "XV"},
+    }
+    shorter = {"schedules": [{"tag": "27-XSV-0002", "test_months": 1}]}
+    rows = "".join(f"N{n},27-XSV-0001,2025-01-0{n},FTC\n" for n in range(1, 8))
+    file = f"reference,tag,date,mode\n{rows}N9,OTHER,2025-01-01,FTC".encode()
+    requests = [
+        ("/api/v1/calculations/", valve),
+        (f"{root}revision-preview/", shorter),
+        (f"{root}revisions/", shorter | {"title": "Shorter", "reason": "Failures"}),
+        (f"{root}periods/", {"type": "Shutdown valve", "date": "2025-06-30"}),
+        *((f"{root}study-preview/", {"kind": k, "inputs": each}) for k, each in INPUTS.items()),
+        (f"{root}import/{{kind}}/", {"file": file, "dry_run": "true", "skip_unknown": "true"}),
+    ]
+    for path, body in requests:
+        case = schema[path]["POST"].Case(
+            path_parameters={"code": "NORTH", "kind": "failures"},
+            body=body,
+            media_type="multipart/form-data" if "import" in path else "application/json",
+        )
+        response = case.call(headers={"Authorization": f"Bearer {token}", "Host": "localhost"})
+        assert response.status_code in (200, 201), f"{path}: {response.text}"
+        case.validate_response(response, checks=CHECKS)
