@@ -84,7 +84,8 @@ def test_an_auxiliary_changes_with_its_parent(api_as, valves):
 
 def test_many_tags_take_few_queries(api_as, plant, django_assert_max_num_queries):
     api = api_as("viewer")
-    with django_assert_max_num_queries(12):
+    api.get(ROOT)  # A token's first request of the day also notes its use.
+    with django_assert_max_num_queries(11):
         assert len(api.get(f"{ROOT}intervals/?page_size=1000").json()["results"]) == 231
 
 
