@@ -145,3 +145,10 @@ def test_names_stay_text_in_pages_and_charts(plant, client_as):
     assert (
         "&lt;a href=x&gt;{n}&lt;/a&gt;" in client.get("/f/NORTH/").context["rates"]["data"][0]["y"]
     )
+
+
+def test_a_sif_without_final_elements_says_that_its_figures_leave_them_out(read, plant):
+    assert "leave that part out" not in read("sifs/SIF-029/")
+    row = SIFS.row(SIFS.get(plant, "SIF-029"))
+    SIFS.save(facility=plant, actor=COMMAND_LINE, rows=[row | {"groups": row["groups"][:-1]}])
+    assert "has no final elements, so its figures leave that part out" in read("sifs/SIF-029/")

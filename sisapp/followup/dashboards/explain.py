@@ -20,12 +20,13 @@ CUT_SETS_SHOWN = 15
 
 
 def explanation(functions: Functions, sif: Sif, view: str = "current") -> dict[str, Any]:
-    plant = functions.plant
+    plant, present = functions.plant, {group["subsystem"] for group in sif.groups}
     context: dict[str, Any] = {
         "diagram": [
             {"title": SUBSYSTEMS[group["subsystem"]], **_vote(plant, group)} for group in sif.groups
         ],
         "measure": "PFH" if sif.high_demand else "PFDavg",
+        "lacking": [name.lower() for key, name in SUBSYSTEMS.items() if key not in present],
         "view": view,
         "verdict": (verdict := functions.evaluate(sif, functions.scenario(view))),
     }

@@ -165,6 +165,4 @@ def _preview(
     except Refused as refusal:
         labels = {name: f"{field.label}: " for name, field in form.fields.items()}
         return {"waiting": [labels.get(p.field or "", "") + p.message for p in refusal.problems]}
-    present = {group["subsystem"] for group in stored}
-    lacking = [name.lower() for key, name in SUBSYSTEM_NAMES.items() if key not in present]
-    return {**verification(functions, functions.plant.sifs[0]), "lacking": lacking}
+    return verification(functions, functions.plant.sifs[0])
