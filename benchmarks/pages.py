@@ -12,7 +12,10 @@ KEYS += [f"{kind}-7" for kind in ("failures", "tests", "demands", "bypasses", "o
 # These write out a whole facility, so their time grows with it.
 EXPORTS = ("export", "api-export")
 # Pages that do their work only when given something to work on.
-QUERIES = {"revisions-new": "?type=Shutdown+valve", "tests-new": "?sif=SIF-0007"}
+QUERIES = {
+    "revisions-new": "?type=Shutdown+valve&months0=1&months1=1",
+    "tests-new": "?sif=SIF-0007",
+}
 
 
 def routes(patterns: list[Any] | None = None, prefix: str = "") -> Iterator[tuple[str, str]]:

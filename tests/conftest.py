@@ -25,6 +25,10 @@ EXAMPLE = Path(__file__).parent.parent / "sisapp" / "demo" / "example_plant"
 PASSWORD = "correct horse battery"
 
 
+def pytest_addoption(parser):
+    parser.addoption("--promise", action="store_true", help="See tests/release/shape.py.")
+
+
 @pytest.fixture(autouse=True, scope="session")
 def _flush_may_empty_the_audit_trail():
     handle = flush.Command.handle

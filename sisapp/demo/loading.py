@@ -85,7 +85,7 @@ def _study(facility: Facility) -> None:
 
 
 def _decide(facility: Facility, platform: Platform, today: date) -> None:
-    """A closed period, last year's report, and a revision that waits for the visitor to approve it."""
+    """A closed period, last year's report, and a revision for the visitor to approve."""
     end = today.replace(month=1, day=1) - timedelta(731)
     close_period(facility=facility, actor=ENGINEER, type_name="Shutdown valve", end=end)
     year = today.year - 1
@@ -94,7 +94,7 @@ def _decide(facility: Facility, platform: Platform, today: date) -> None:
         actor=ENGINEER,
         start=date(year, 1, 1),
         end=date(year, 12, 31),
-        conclusion="Level transmitters fail more often than designed. Watch them closely.",
+        conclusion="Level transmitters fail more often than designed.",
     )
     raise_revision(
         facility=facility,

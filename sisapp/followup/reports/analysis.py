@@ -66,7 +66,7 @@ def sifs(facts: Facts) -> Section:
         *map(figure, ("SIL target", "SIL reached")),
         *(figure(name, scientific) for name in ("Limit", "Design", "Current", "Proposed")),
         figure("Chance met", formats.percent),
-        key("State"),
+        key("Status"),
     )
     note = (
         "Figures are the average probability of failure on demand (PFD), unless marked PFH. One "
@@ -170,7 +170,7 @@ def _periods(chains: list[dict[str, Any]], last_day: date) -> Table:
         figure("Prior rate", scientific),
         *map(figure, ("Prior weight a", "Service time (h)", "DU failures")),
         figure("Updated", scientific),
-        Column("State"),
+        Column("Status"),
     )
     rows = [
         (

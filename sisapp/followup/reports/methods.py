@@ -39,7 +39,7 @@ def methods(facts: Facts) -> Section:
         "PFD and PFH": f"{facility.get_method_display()}, unless a remark on a SIF says otherwise. "
         "What no test reveals stays hidden for a mission time of "
         f"{facility.mission_years:g} years.",
-        "State": "Met: the current figure is under the limit, which is the SIL's bound or the "
+        "Status": "Met: the current figure is under the limit, which is the SIL's bound or the "
         "SIF's own tighter target, and no other check fails. Missed: it is not under the limit. "
         "Limited: another check fails. Incomplete: a tag is not installed. Error: it cannot be "
         "calculated.",

@@ -46,7 +46,7 @@ def _table(words: list[str], figures: list[str]) -> Table:
 def _sifs(sifs: list[dict[str, Any]]) -> Table:
     """PFDavg in three views; PFH, marked /h, in high demand."""
     figures = ["SIL of\ntarget", "PFD\nlimit", "Design", "Current", "Proposed", "Chance\nmet"]
-    table = _table(["SIF", "State"], figures)
+    table = _table(["SIF", "Status"], figures)
     for sif in sorted(sifs, key=lambda sif: list(STATES).index(sif["state"])):
         key, unit = ("pfh", "/h") if sif["demand_mode"] == "high" else ("pfd_avg", "")
         values = [sif["limit"], *(sif[view][key] for view in VIEWS)]
