@@ -86,7 +86,7 @@ def _study(facility: Facility) -> None:
 
 def _decide(facility: Facility, platform: Platform, today: date) -> None:
     """A closed period, last year's report, and a revision for the visitor to approve."""
-    end = today.replace(month=1, day=1) - timedelta(731)
+    end = today - timedelta(3 * 365)
     close_period(facility=facility, actor=ENGINEER, type_name="Shutdown valve", end=end)
     year = today.year - 1
     issue_report(

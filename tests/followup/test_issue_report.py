@@ -97,7 +97,7 @@ def test_an_earlier_period_is_told_as_it_stood_on_its_last_day(plant):
     report = issued(plant, start=date(2024, 1, 1), end=date(2024, 12, 31))
     assert sheet(report, "Bypasses")[0][4] == "Still on, past expiry"
     assert {row[0]: row[3] for row in sheet(report, "Failure rates")}["Shutdown valve"] == 0
-    (left_out, *_) = sheet(report, "Reports not counted as DU")
+    (left_out, *_) = sheet(report, "Possible DU, not counted")
     assert (left_out[1], left_out[3]) == ("10005033", "Classed SU")
 
 

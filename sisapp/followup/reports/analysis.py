@@ -63,15 +63,15 @@ def sifs(facts: Facts) -> Section:
     columns = (
         key("SIF"),
         Column("Name", "name"),
-        *map(figure, ("SIL target", "SIL reached")),
+        *map(figure, ("SIL target", "SIL achieved")),
         *(figure(name, scientific) for name in ("Limit", "Design", "Current", "Proposed")),
         figure("Chance met", formats.percent),
         key("Status"),
     )
     note = (
         "Figures are the average probability of failure on demand (PFD), unless marked PFH. One "
-        "with * is not under its limit. The state goes by the mean rates, so a SIF near its limit "
-        "can miss it and still have a better than even chance of meeting it. SIL reached rests "
+        "with * is not under its limit. The status goes by the mean rates, so a SIF near its limit "
+        "can miss it and still have a better than even chance of meeting it. SIL achieved rests "
         "only on the checks that have data: see Methods."
     )
     too_frequent = {rate.sif for rate in facts.demand_rates if rate.too_frequent}

@@ -63,7 +63,7 @@ def failures(facts: Facts) -> Section:
         if r["counted_as"] == "DU"
     ]
     doubtful = Table(
-        "Reports not counted as DU",
+        "Possible DU, not counted",
         (*record, key("Why not"), Column("Reason or description")),
         sorted(left_out),
         "Those whose mode and detection suggest DU, that have no class, or that were voided DU.",
