@@ -22,6 +22,7 @@ FIGURES = {
     "load_records": "The same with every record (s)",
     "memory_mb": "Peak memory of a process that recomputes (MB)",
     "latency": "From sending a report to a status that holds it, worst of 5 (s)",
+    "first_plan": "Solving the test plan (s)",
     "writes_1": "API writes a second, 1 client",
     "writes_8": "API writes a second, 8 clients",
     "bulk_writes": "Records a second, in lists of 1,000",

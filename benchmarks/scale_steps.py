@@ -190,7 +190,10 @@ def writes_per_second(site: Site, clients: int, size: int = 1) -> float:
 
 def serve() -> dict[str, Any]:
     with running_site() as site:
-        found, tags = time_pages(site), valves()
+        # The plan is solved once, in a thread. Pages are timed when that has finished.
+        first_plan = seconds(lambda: site.ask(API + "plan/"))
+        site.client.get(API + "plan/")
+        found, tags = time_pages(site) | {"first_plan": first_plan}, valves()
 
         def report() -> None:
             site.ask(API + "failures/", failure(next(tags), "FTC"))

@@ -2,6 +2,7 @@
 
 import os
 import re
+from itertools import cycle
 
 import pytest
 import schemathesis
@@ -22,6 +23,7 @@ from tests.studies.saved_inputs import INPUTS, study
 EXAMPLES, SEED = int(os.environ.get("FUZZ_EXAMPLES", 6)), int(os.environ.get("FUZZ_SEED", 0))
 ROOT = "/api/v1/facilities/NORTH/"
 KEYED_BY = {"effect": "failures"}  # addresses that take the key of another list
+KEYS = ("reference", "sif", "tag", "type")  # a row goes by the first of these that it has
 CHECKS = [
     not_a_server_error,
     checks.status_code_conformance,
@@ -77,21 +79,24 @@ def with_known(body, known):
 def fuzz(operation, row, known, headers):
     """The statuses that were answered, and the faults."""
     statuses, faults = set(), []
+    # In turn rather than drawn, so that every operation is tried with keys that exist.
+    ways = cycle(["known keys", "one odd field", "as generated"])
     cases = st.one_of(operation.as_strategy(generation_mode=mode) for mode in GenerationMode)
 
     @seed(SEED)
     @settings(max_examples=EXAMPLES, phases=[Phase.generate], suppress_health_check=HealthCheck)
-    @given(cases, st.sampled_from(["known keys", "one odd field", "as generated"]), st.data())
-    def send(case, way, data):
-        real = {"code": "NORTH"}
+    @given(cases, st.integers(0, 99))
+    def send(case, pick):
+        way, real = next(ways), {"code": "NORTH"}
         if row and way != "as generated":
-            real["key"] = str(next(iter(row.values())))
+            real["key"] = next(row[name] for name in KEYS if name in row)
         case.path_parameters = with_known(case.path_parameters, real)
         if way == "known keys":
             case.body = with_known(case.body, known)
         elif way == "one odd field" and row and isinstance(case.body, dict) and case.body:
             # Wholly generated rows are refused early, and this one gets as far as saving.
-            case.body = row | dict([data.draw(st.sampled_from(list(case.body.items())))])
+            fields = list(case.body.items())
+            case.body = row | dict([fields[pick % len(fields)]])
         try:
             response = case.call(headers=headers)
             statuses.add(response.status_code)

@@ -1,3 +1,4 @@
+import gc
 import os
 import secrets
 import shlex
@@ -12,6 +13,7 @@ from django.conf import settings
 from django.core.management import CommandError, call_command
 from django.core.wsgi import get_wsgi_application
 from django.db import connection, transaction
+from django.urls import get_resolver
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import User
@@ -49,6 +51,9 @@ class Command(DatabaseCommand):
             connection.close()
             if not settings.REDIS_URL:
                 start_background()
+            # Load the views now, and spare every full garbage collection a walk through them.
+            get_resolver().check()
+            gc.freeze()
             signal.signal(signal.SIGTERM, lambda *_: sys.exit())
             self.say(f"sisapp is serving at {address}/\n{login}\nStop it with Ctrl+C.")
             server.run()
