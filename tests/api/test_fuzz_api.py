@@ -89,7 +89,7 @@ def fuzz(operation, row, known, headers):
     def send(case, pick):
         way, real = next(ways), {"code": "NORTH"}
         if row and way != "as generated":
-            real["key"] = next(row[name] for name in KEYS if name in row)
+            real["key"] = next((row[name] for name in KEYS if name in row), "")
         case.path_parameters = with_known(case.path_parameters, real)
         if way == "known keys":
             case.body = with_known(case.body, known)

@@ -51,9 +51,7 @@ class Command(DatabaseCommand):
             connection.close()
             if not settings.REDIS_URL:
                 start_background()
-            # Load the views now, and spare every full garbage collection a walk through them.
-            get_resolver().check()
-            gc.freeze()
+            _calm_collector()
             signal.signal(signal.SIGTERM, lambda *_: sys.exit())
             self.say(f"sisapp is serving at {address}/\n{login}\nStop it with Ctrl+C.")
             server.run()
@@ -91,6 +89,13 @@ def _bound(host: str, port: int) -> socket.socket:
             "Choose another with --port or --host (PORT= for make)."
         ) from None
     return listener
+
+
+def _calm_collector() -> None:
+    """By default a large answer sets off full garbage collections, which take longer than it."""
+    get_resolver().check()  # loads every view, which `freeze` then keeps out of each collection
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 def _proxy() -> dict[str, Any]:
