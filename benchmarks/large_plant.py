@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import Any
 
+from django.db import connection
 from django.utils import timezone
 
 from sisapp.accounts.audit import COMMAND_LINE
@@ -131,7 +132,15 @@ def build(code: str, sifs: int) -> Facility:
     }
     for kind, rows in {"tags": builder.tags, "sifs": builder.sifs, **records}.items():
         KINDS[kind].save(facility=facility, actor=COMMAND_LINE, rows=rows)
+    _analyse()
     return facility
+
+
+def _analyse() -> None:
+    """As autovacuum soon would. PostgreSQL plans badly for tables that it believes empty."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("ANALYZE")
 
 
 def add_paperwork(facility: Facility) -> None:
@@ -146,3 +155,4 @@ def add_paperwork(facility: Facility) -> None:
     )
     today = timezone.localdate()
     issue_report(facility=facility, actor=COMMAND_LINE, start=today - timedelta(365), end=today)
+    _analyse()

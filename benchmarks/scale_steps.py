@@ -67,8 +67,6 @@ def build() -> dict[str, Any]:
     if Facility.objects.exclude(code__startswith="SCALE-").exists():
         sys.exit("This database is in use. Give the benchmark an empty one.")
     large_plant.add_paperwork(large_plant.build(CODE, SIFS))
-    if connection.vendor == "postgresql":
-        connection.cursor().execute("ANALYZE")  # as autovacuum soon would
     return {}
 
 

@@ -45,8 +45,9 @@ def effect_of(report: FailureReport, most: int) -> Effect:
     """For every SIF past its limit, the `most` nearest it, and as many that hold the tag."""
     status, kind, tag = current_status(report.facility), report.tag.type, str(report.tag)
     followed = followed_sifs(report.facility, status.as_of)
-    using = followed.filter(tags__type=kind) if report.is_du else followed.filter(tags=report.tag)
-    chosen = followed.filter(pk__in=using.values("pk"))
+    tags = (kind.tags if report.is_du else kind.tags.filter(pk=report.tag_id)).order_by()
+    # Read apart: as a subquery it takes PostgreSQL minutes until it has analysed a new import.
+    chosen = followed.filter(pk__in=set(tags.values_list("sifs", flat=True)) - {None})
     worst = chosen.order_by(F("status__share_of_limit").desc(nulls_last=True), "sif")
     own = worst.filter(tags=report.tag)
     nearest = [pk for some in (own, worst) for pk in some.values_list("pk", flat=True)[:most]]
