@@ -7,6 +7,7 @@ from typing import Any
 import django_filters
 from django.db.models import QuerySet
 
+from calc.model import USUAL_PARTIAL_COVERAGE
 from sisapp.core.lists import Search
 from sisapp.register.filters import EntryFilters, KeyFilter, OwnKey, TagsChangedSince, TypeFilter
 from sisapp.register.kinds.base import Batch, Kind
@@ -14,8 +15,6 @@ from sisapp.register.kinds.drafts import Draft
 from sisapp.register.models import EquipmentType, Facility, Tag
 from sisapp.register.models.equipment import Schedule
 from sisapp.register.models.facility import fold
-
-USUAL_PARTIAL_COVERAGE = 0.65
 
 
 class TypeFilters(EntryFilters):
