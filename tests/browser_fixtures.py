@@ -7,6 +7,10 @@ import pytest
 from django.db import connections
 from playwright.sync_api import sync_playwright
 
+# htmx logs both as errors when a newer request replaces one in flight, as it does for anyone who
+# is quicker than the server. A request that fails logs sendError, responseError or timeout too.
+REPLACED_REQUEST = ("htmx:afterRequest", "htmx:sendAbort")
+
 
 def absent(what):
     """Skip for want of a browser or service, except in CI, which installs them."""
@@ -35,7 +39,7 @@ def page(live_server, monkeypatch):
         yield page
         browser.close()
         connections.close_all()  # Under that loop, Django gave this thread a second one.
-    assert faults == []
+    assert [fault for fault in faults if not fault.startswith(REPLACED_REQUEST)] == []
 
 
 @pytest.fixture

@@ -87,3 +87,24 @@ def test_a_technician_reports_a_failure_and_the_dashboard_changes(desk, page_as)
     page.get_by_role("link", name="Go to the overview").click()
     expect(page.locator("main")).to_contain_text("1 SIF past the limit")
     expect(page.locator("main")).to_contain_text("1 tag failed and awaiting repair")
+
+
+def test_a_slow_suggestion_gives_way_to_the_next_one(desk, page_as):
+    page = page_as("reporter")
+    page.goto("/f/NORTH/")
+    page.get_by_role("link", name="Report a failure").click()
+    page.get_by_label("Which tag?").fill("inlet")
+    page.get_by_role("link", name="XV-1").click()
+    page.wait_for_load_state()
+
+    def suggestion(request):
+        return request.method == "POST"
+
+    page.route(page.url, lambda route: None, times=1)  # Never answered.
+    with page.expect_request(suggestion):
+        page.get_by_label("Continuous condition monitoring").check()
+    with page.expect_event("requestfailed", suggestion):
+        page.get_by_label("Fails to close on demand").check()
+
+    expect(page.locator("#suggestion")).to_contain_text("DD: dangerous, detected")
+    expect(page.locator("#unanswered")).to_be_hidden()
