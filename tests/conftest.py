@@ -25,6 +25,11 @@ EXAMPLE = Path(__file__).parent.parent / "sisapp" / "demo" / "example_plant"
 PASSWORD = "correct horse battery"
 
 
+def submit(client, address, values):
+    """Open an edit form, then send it."""
+    return client.post(address, {**values, "seen": client.get(address).context["edit"].seen})
+
+
 def pytest_addoption(parser):
     parser.addoption("--promise", action="store_true", help="See tests/release/shape.py.")
 

@@ -26,6 +26,7 @@ from sisapp.exchange.models import Upload
 from sisapp.exchange.report import faults_csv
 from sisapp.exchange.status import in_words, status_workbook
 from sisapp.register.access import FacilityRequest, facility_page
+from sisapp.register.edits import Edit
 from sisapp.register.kinds import Kind
 from sisapp.register.models import Facility
 
@@ -147,15 +148,19 @@ def faults_download(request: FacilityRequest, id: UUID) -> HttpResponse:
 
 @facility_page(Role.ENGINEER)
 def mapping_page(request: FacilityRequest) -> HttpResponse:
+    edit = Edit(request)
     form = SavedMappingForm(posted(request), saved=mapping_of(request.facility))
     back = reverse("import", args=[request.facility.code])
 
     def save(values: dict[str, Any]) -> str:
-        save_mapping(facility=request.facility, actor=request.actor, values=form.mapping())
+        with edit.of("mapping", request.facility):
+            save_mapping(facility=request.facility, actor=request.actor, values=form.mapping())
         return back
 
     intro = "Every import into this facility uses these, beside the catalogue's names."
-    return form_page(request, form, save, title="Own codes and headings", intro=intro, cancel=back)
+    return form_page(
+        request, form, save, title="Own codes and headings", intro=intro, edit=edit, cancel=back
+    )
 
 
 @facility_page()

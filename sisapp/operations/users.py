@@ -20,6 +20,7 @@ from sisapp.core.lists import Search, list_page
 from sisapp.core.tables import Key, Table
 from sisapp.core.templatetags.ui import badge
 from sisapp.operations.access import administrator_page, tabs
+from sisapp.register.edits import Edit
 from sisapp.register.token_pages import token_list
 from sisapp.register.trail import AuditFilters, AuditTable
 
@@ -103,6 +104,7 @@ class UserForm(NewUserForm):
 
 @administrator_page
 def edit_user(request: HttpRequest, key: str) -> HttpResponse:
+    edit = Edit(request)
     user, actor = get_object_or_404(User, username=key), users.site_actor(request.user)
     back = reverse("users")
     may_reset = user.is_active and not user.is_service and user != request.user
@@ -119,7 +121,8 @@ def edit_user(request: HttpRequest, key: str) -> HttpResponse:
 
     def save(values: dict[str, Any]) -> str:
         values.pop("username")
-        users.update_user(actor=actor, user=user, **values)
+        with edit.of("users", user.username):
+            users.update_user(actor=actor, user=user, **values)
         stays = user != request.user or (values["is_superuser"] and values["is_active"])
         return back if stays else reverse("home")
 
@@ -130,6 +133,7 @@ def edit_user(request: HttpRequest, key: str) -> HttpResponse:
         title=user.username,
         template="operations/user.html",
         cancel=back,
+        edit=edit,
         may_reset=may_reset,
         locked=user.username in locked_names(),
         memberships=user.memberships.select_related("facility").order_by("facility__name"),

@@ -75,10 +75,8 @@ class FailureForm(Form):
             row["detection"] = None
         if row.pop("dangerous", False):
             row["classification"] = FailureClass.DU
-        if self.report:
-            row["reference"] = str(self.report)
-            if row["awaiting_repair"]:
-                row["repaired"] = None
+        if self.report and row["awaiting_repair"]:
+            row["repaired"] = None
         return row
 
 

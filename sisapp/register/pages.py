@@ -15,6 +15,7 @@ from sisapp.core.forms import Sections, form_page, posted
 from sisapp.core.lists import list_page
 from sisapp.core.tables import Table
 from sisapp.register.access import FacilityRequest
+from sisapp.register.edits import Edit
 from sisapp.register.forms import KindForm
 from sisapp.register.kinds import Kind
 from sisapp.register.models import Entry
@@ -64,6 +65,23 @@ def kind_list(
     )
 
 
+def save_form(
+    request: FacilityRequest,
+    edit: Edit,
+    kind: Kind[M],
+    entry: M | None,
+    row: dict[str, Any],
+    reason: str = "",
+) -> M:
+    """Add the row, or save it over the entry that the form showed."""
+    facility, actor = request.facility, request.actor
+    if entry is None:
+        return kind.add(facility=facility, actor=actor, row=row, reason=reason)
+    with edit.of(kind.name, entry):
+        row = {**row, kind.key: str(entry)}
+        return kind.save_one(facility=facility, actor=actor, row=row, reason=reason)
+
+
 def kind_form(
     request: FacilityRequest,
     kind: Kind[Any],
@@ -74,6 +92,7 @@ def kind_form(
     intro: str = "",
 ) -> HttpResponse:
     """Edit the entry with this key, or add one. The query string can fill in a new one's fields."""
+    edit = Edit(request)
     entry = None if key is None else entry_or_404(request, kind, key)
     form = KindForm(
         posted(request),
@@ -85,8 +104,7 @@ def kind_form(
     form.fields[kind.key].disabled = entry is not None
 
     def save(row: dict[str, Any]) -> str:
-        service = kind.save_one if entry else kind.add
-        return service(facility=request.facility, actor=request.actor, row=row).get_absolute_url()
+        return save_form(request, edit, kind, entry, row).get_absolute_url()
 
     return form_page(
         request,
@@ -94,6 +112,7 @@ def kind_form(
         save,
         title=f"Edit {entry}" if entry else f"Add {kind.singular}",
         intro=intro,
+        edit=edit,
         cancel=entry.get_absolute_url()
         if entry
         else reverse(kind.name, args=[request.facility.code]),

@@ -16,6 +16,7 @@ from sisapp.core.lists import Search
 from sisapp.core.tables import Figure, Key, Table, Text
 from sisapp.register import facilities
 from sisapp.register.access import FacilityRequest, facility_page
+from sisapp.register.edits import Edit
 from sisapp.register.forms import FacilityForm
 from sisapp.register.kinds import TAGS, TYPES
 from sisapp.register.models import Sif, Tag
@@ -60,15 +61,17 @@ def new_facility(request: HttpRequest) -> HttpResponse:
 
 @facility_page(Role.ENGINEER)
 def facility_settings(request: FacilityRequest) -> HttpResponse:
-    facility, actor = request.facility, request.actor
+    facility, actor, edit = request.facility, request.actor, Edit(request)
+    facility.refresh_from_db()  # It was read before `edit` was made.
     form = FacilityForm(posted(request), new=False, initial=facilities.settings_of(facility))
     form.fields["self_approval"].disabled = not actor.can_approve
 
     def save(values: dict[str, Any]) -> str:
-        facilities.update_facility(facility=facility, actor=actor, values=values)
+        with edit.of("facility", facility):
+            facilities.update_facility(facility=facility, actor=actor, values=values)
         return request.path
 
-    return form_page(request, form, save, title="Facility settings")
+    return form_page(request, form, save, title="Facility settings", edit=edit)
 
 
 class TypeTable(Table):

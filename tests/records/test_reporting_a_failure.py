@@ -4,6 +4,7 @@ from sisapp.followup.models import ClosedPeriod
 from sisapp.followup.status import status_json
 from sisapp.followup.testing.effect import effect_of
 from sisapp.records.kinds import FAILURES
+from tests.conftest import submit
 from tests.records.conftest import Desk
 
 NEW = "/f/NORTH/new/failure/"
@@ -48,7 +49,7 @@ def test_a_double_send_counts_once_and_another_failure_cannot_take_the_reference
 def test_editing_keeps_the_review_and_can_reopen_the_repair(desk, client_as):
     desk.report(repaired="2025-03-02")
     desk.review(classification="NA", reason="Test rig")
-    client_as("reporter").post("/f/NORTH/failures/N1/edit/", FORM | {"repaired": "2025-03-02"})
+    submit(client_as("reporter"), "/f/NORTH/failures/N1/edit/", FORM | {"repaired": "2025-03-02"})
     report = desk.get()
     assert (report.counted_as, report.awaiting_repair, report.repaired) == ("NA", True, None)
 

@@ -1,5 +1,6 @@
 from sisapp.register.kinds import TAGS, TYPES
 from sisapp.register.models import Facility
+from tests.conftest import submit
 
 TAG = {"tag": "PT/1", "type": "Pressure transmitter", "installed": "2024-01-01", "test_months": "6"}
 
@@ -19,7 +20,7 @@ def test_a_facility_code_is_taken_whatever_its_case(client_as):
 
 def test_an_engineer_cannot_allow_self_approval(facility, client_as, api_as):
     values = {"name": "N", "interval_months": "12 0.5, 6", "self_approval": "on"}
-    assert client_as("engineer").post("/f/NORTH/settings/", values).status_code == 302
+    assert submit(client_as("engineer"), "/f/NORTH/settings/", values).status_code == 302
     denied = api_as("engineer").patch("/api/v1/facilities/NORTH/", {"self_approval": True})
     facility.refresh_from_db()
     assert denied.status_code == 403
@@ -30,7 +31,7 @@ def test_a_tag_is_added_and_edited_in_its_form(facility, client_as):
     client = client_as("engineer")
     address = client.post("/f/NORTH/new/tag/", TAG).url
     assert address == "/f/NORTH/tags/PT~2F1/"
-    client.post(f"{address}edit/", TAG | {"test_months": "1,5", "description": "<b>inlet</b>"})
+    submit(client, f"{address}edit/", TAG | {"test_months": "1,5", "description": "<b>inlet</b>"})
     assert TAGS.get(facility, "PT/1").test_months == 1.5
     assert "&lt;b&gt;inlet" in client.get("/f/NORTH/tags/").text
 

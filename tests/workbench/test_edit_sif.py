@@ -144,14 +144,14 @@ def test_a_sif_starts_from_a_guideline_function_or_a_copy(plant, client_as):
 
 def test_a_save_by_someone_else_is_not_overwritten_without_consent(plant, client_as):
     client = client_as("engineer")
-    data = one_valve(seen=client.get(EDIT).context["seen"], reason="New valve")
+    data = one_valve(seen=client.get(EDIT).context["edit"].seen, reason="New valve")
     SIFS.save_one(facility=plant, actor=COMMAND_LINE, row={"sif": "SIF-029", "name": "Theirs"})
     warned = client.post(EDIT, data)
     assert "after you opened it" in warned.text
-    assert warned.context["seen"] == data["seen"]
+    assert warned.context["edit"].seen == data["seen"]
     assert SIFS.get(plant, "SIF-029").name == "Theirs"
     assert not TAGS.all(plant).filter(tag="XV-1").exists()
-    client.post(EDIT, data | {"seen": [data["seen"], warned.context["version"]]})
+    client.post(EDIT, data | {"seen": [data["seen"], warned.context["edit"].missed[0].id]})
     last = AuditEntry.objects.filter(key="SIF-029").order_by("id").last()
     assert (last.before["name"], last.after["name"]) == ("Theirs", "<b>Trip</b>")
     assert last.reason == "New valve"

@@ -20,7 +20,7 @@ def test_a_viewer_sees_a_change_beside_today_and_nothing_is_saved(valves, client
     shown = client.get(PAGE, {MONTHS: "6", "beta-0": "0.02", **fit}).context
     assert shown["today"].view.value == pytest.approx(pair())
     assert shown["tried"].view.value == pytest.approx(pair(6, 0.02, 9.5e-7))
-    assert client.post(f"{PAGE}?beta-0=0.02", {"seen": shown["seen"]}).status_code == 403
+    assert client.post(f"{PAGE}?beta-0=0.02", {"seen": shown["edit"].seen}).status_code == 403
     assert AuditEntry.objects.count() == entries
 
 
@@ -57,7 +57,7 @@ def test_a_bad_value_is_marked_and_nothing_is_tried(valves, client_as, query, me
 
 def test_a_beta_is_saved_to_the_sif_unless_the_sif_has_changed_since(valves, client_as):
     client = client_as("engineer")
-    seen = {"seen": client.get(PAGE).context["seen"]}
+    seen = {"seen": client.get(PAGE).context["edit"].seen}
     assert client.post(f"{PAGE}?beta-0=0.02&{MONTHS}=6", seen).url == f"{PAGE}?{MONTHS}=6"
     assert "after you opened it" in client.post(f"{PAGE}?beta-0=0.01", seen, follow=True).text
     assert SIFS.get(valves, "A").groups[0]["beta"] == 0.02
@@ -67,7 +67,7 @@ def test_an_added_channel_goes_to_the_editor_for_its_tags(valves, client_as):
     client = client_as("engineer")
     shown = client.get(PAGE, {"voting-0": "1oo3"})
     assert "/sifs/A/edit/?voting-0=1oo3" in shown.text
-    client.post(f"{PAGE}?voting-0=1oo3", {"seen": shown.context["seen"]})
+    client.post(f"{PAGE}?voting-0=1oo3", {"seen": shown.context["edit"].seen})
     assert SIFS.get(valves, "A").groups[0]["voting"] == "1oo2"
     assert 'name="g0.2.0" value=""' in client.get("/f/NORTH/sifs/A/edit/?voting-0=1oo3").text
 

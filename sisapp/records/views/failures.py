@@ -18,9 +18,10 @@ from sisapp.records.models import FailureReport
 from sisapp.records.tables import class_label, class_source
 from sisapp.records.views.common import detail_context
 from sisapp.register.access import FacilityRequest, facility_page
+from sisapp.register.edits import Edit
 from sisapp.register.models import Tag
 from sisapp.register.models.facility import fold
-from sisapp.register.pages import details, entry_or_404
+from sisapp.register.pages import details, entry_or_404, save_form
 
 MATCHES = 12
 FACTS = ("tag", "date", "failure_mode", "detection", "description", "awaiting_repair", "repaired")
@@ -72,6 +73,7 @@ def _suggested(form: FailureForm, values: Any) -> dict[str, Any]:
 
 @facility_page(Role.REPORTER)
 def failure_form(request: FacilityRequest, key: str | None = None) -> HttpResponse:
+    edit = Edit(request)
     report = None if key is None else entry_or_404(request, FAILURES, key)
     title = f"Edit {report}" if report else "Report a failure"
     tag = report.tag if report and "q" not in request.GET else None
@@ -84,8 +86,7 @@ def failure_form(request: FacilityRequest, key: str | None = None) -> HttpRespon
         return render(request, "records/suggestion.html", {"s": _suggested(form, request.POST)})
 
     def save(values: dict[str, Any]) -> str:
-        service = FAILURES.save_one if report else FAILURES.add
-        saved = service(facility=request.facility, actor=request.actor, row=form.row())
+        saved = save_form(request, edit, FAILURES, report, form.row())
         return reverse("failures-effect", args=[request.facility.code, saved])
 
     recent = tag.failures.filter(voided=False).select_related("failure_mode")
@@ -96,6 +97,7 @@ def failure_form(request: FacilityRequest, key: str | None = None) -> HttpRespon
         title=title,
         template="records/failure_form.html",
         done="Saved." if report else "Thank you. The report is saved.",
+        edit=edit,
         tag=tag,
         report=report,
         s=_suggested(form, form.data if form.is_bound else form.initial),

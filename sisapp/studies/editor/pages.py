@@ -15,16 +15,16 @@ from sisapp.core.errors import Problem, Refused
 from sisapp.core.forms import posted, refusals_in
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.changes import change
+from sisapp.register.edits import Edit
 from sisapp.register.forms import KeyInput, KindForm
 from sisapp.register.kinds import SIFS
 from sisapp.register.models import GuidelineFunction, Sif
-from sisapp.register.pages import entry_or_404
+from sisapp.register.pages import entry_or_404, save_form
 from sisapp.register.structure import Vote
 from sisapp.register.trail import history_of
 from sisapp.studies.editor import draft
 from sisapp.studies.editor.equipment import EquipmentForm
 from sisapp.studies.editor.preview import functions_of
-from sisapp.studies.editor.saving import SavedMeanwhile, update_sif, version_of
 from sisapp.studies.editor.sheet import verification
 
 SECTIONS = {
@@ -86,7 +86,7 @@ def _with_trial(groups: list[Vote], request: FacilityRequest) -> None:
 
 @facility_page(Role.ENGINEER)
 def editor(request: FacilityRequest, key: str | None = None) -> HttpResponse:
-    facility, data = request.facility, posted(request)
+    facility, data, edit = request.facility, posted(request), Edit(request)
     entry = None if key is None else entry_or_404(request, SIFS, key)
     start = StartForm(request)
     row = SIFS.row(entry) if entry else start.row()
@@ -114,19 +114,14 @@ def editor(request: FacilityRequest, key: str | None = None) -> HttpResponse:
 
     if form.is_valid():
         with refusals_in(form):
-            try:
-                saved = _save(request, entry, form, equipment, groups)
-            except SavedMeanwhile as conflict:
-                assert entry
-                context |= {"conflict": conflict, "version": version_of(entry)}
-            else:
-                messages.success(request, "Saved.")
-                return redirect(saved)
+            saved = _save(request, edit, entry, form, equipment, groups)
+            messages.success(request, "Saved.")
+            return redirect(saved)
     context |= {
         "title": f"Edit {entry}" if entry else "Add SIF",
         "form": form,
         "start": None if entry or data is not None else start,
-        "seen": request.POST.get("seen", version_of(entry) if entry and data is None else ""),
+        "edit": edit,
         "history": entry and history_of(entry),
         "cancel": entry.get_absolute_url() if entry else reverse("sifs", args=[facility.code]),
     }
@@ -135,6 +130,7 @@ def editor(request: FacilityRequest, key: str | None = None) -> HttpResponse:
 
 def _save(
     request: FacilityRequest,
+    edit: Edit,
     entry: Sif | None,
     form: KindForm,
     equipment: EquipmentForm,
@@ -146,10 +142,7 @@ def _save(
     values = {**form.cleaned_data, "groups": draft.to_stored(groups)}
     with change(facility, actor, SIFS.role):
         equipment.save(actor, reason)
-        if entry is None:
-            return SIFS.add(facility=facility, actor=actor, row=values, reason=reason)
-        seen = request.POST.getlist("seen")
-        return update_sif(entry=entry, actor=actor, values=values, seen=seen, reason=reason)
+        return save_form(request, edit, SIFS, entry, values, reason)
 
 
 def _preview(

@@ -47,14 +47,10 @@ class Studies(Kind[SavedStudy]):
     def save(self, *, rows: Sequence[Row], **options: Any) -> Outcome[SavedStudy]:
         # So that what the API sends out can be sent back.
         rows = [{k: v for k, v in row.items() if k not in ("result", "findings")} for row in rows]
-        self._calculate_ahead(rows, options["facility"], options["actor"])
+        self.calculate_ahead(rows, options["facility"], options["actor"])
         return super().save(rows=rows, **options)
 
-    def add(self, *, row: Row, **options: Any) -> SavedStudy:
-        self._calculate_ahead([row], options["facility"], options["actor"])
-        return super().add(row=row, **options)
-
-    def _calculate_ahead(self, rows: Sequence[Row], facility: Facility, actor: Actor) -> None:
+    def calculate_ahead(self, rows: Sequence[Row], facility: Facility, actor: Actor) -> None:
         """Before the lock, for the one kind that can take seconds. It remembers its results."""
         actor.require(self.role)
         for row in rows:

@@ -14,9 +14,10 @@ from sisapp.core.forms import posted
 from sisapp.core.lists import list_page
 from sisapp.core.tables import Badge, Key, Table, Text
 from sisapp.register.access import FacilityRequest, facility_page
+from sisapp.register.edits import Edit
 from sisapp.register.kinds import KINDS
 from sisapp.register.models import Facility, Sif
-from sisapp.register.pages import entry_or_404
+from sisapp.register.pages import entry_or_404, save_form
 from sisapp.register.trail import history_of
 from sisapp.register.values import label_of
 from sisapp.studies.models import SavedStudy
@@ -83,6 +84,7 @@ def _start(request: FacilityRequest, kind: StudyKind) -> Values:
 @facility_page(Role.ENGINEER)
 def study_form(request: FacilityRequest, name: str = "", key: str | None = None) -> HttpResponse:
     """htmx asks for a result or another row, and saves nothing. A plain POST saves."""
+    edit = Edit(request)
     study = None if key is None else entry_or_404(request, STUDIES, key)
     if not (kind := STUDY_KINDS.get(study.kind if study else name)):
         raise Http404
@@ -90,7 +92,7 @@ def study_form(request: FacilityRequest, name: str = "", key: str | None = None)
     row = STUDIES.row(study) if study else _start(request, kind)
     form = StudyForm(data, kind=kind, facility=facility, row=row)
     form.fields["reference"].disabled = study is not None
-    context: dict[str, Any] = {"form": form, "kind": kind, "study": study}
+    context: dict[str, Any] = {"form": form, "kind": kind, "study": study, "edit": edit}
     if data is not None and ("add" in data or "remove" in data):
         form._errors = ErrorDict()  # type: ignore[attr-defined]
         return render(request, "studies/saved/tables.html", context)
@@ -102,8 +104,8 @@ def study_form(request: FacilityRequest, name: str = "", key: str | None = None)
         return render(request, "studies/saved/preview.html", context)
     if form.is_valid():
         try:
-            save = STUDIES.save_one if study else STUDIES.add
-            saved = save(facility=facility, actor=request.actor, row=form.row())
+            STUDIES.calculate_ahead([row := form.row()], facility, request.actor)
+            saved = save_form(request, edit, STUDIES, study, row)
         except Refused as refusal:
             form.refuse(refusal.problems)
         else:

@@ -20,11 +20,11 @@ from sisapp.core.errors import Refused
 from sisapp.followup.revisions.pages import revision_form
 from sisapp.followup.status import functions_for, stored_status
 from sisapp.register.access import FacilityRequest, facility_page
+from sisapp.register.edits import Edit
 from sisapp.register.forms import KeyInput
 from sisapp.register.kinds import SIFS
 from sisapp.register.models import Method
-from sisapp.register.pages import entry_or_404
-from sisapp.studies.editor.saving import update_sif, version_of
+from sisapp.register.pages import entry_or_404, save_form
 from sisapp.studies.whatif.forms import TrialForm
 from sisapp.studies.whatif.neighbours import neighbours
 
@@ -53,6 +53,7 @@ def choose(request: FacilityRequest) -> HttpResponse:
 
 @facility_page(write=Role.ENGINEER)
 def what_if(request: FacilityRequest, key: str) -> HttpResponse:
+    edit = Edit(request)
     entry, status = entry_or_404(request, SIFS, key), stored_status(request.facility)
     functions = functions_for(status, [entry])
     sif = functions.plant.sif(entry.sif)
@@ -68,10 +69,9 @@ def what_if(request: FacilityRequest, key: str) -> HttpResponse:
         try:
             if not structure or tried.added or tried.view.error:
                 raise Refused("There is no structure here that can be saved as it stands.")
-            values, seen = {"groups": tried.sif.groups}, request.POST.getlist("seen")
-            update_sif(entry=entry, actor=request.actor, values=values, seen=seen, reason="What-if")
+            save_form(request, edit, SIFS, entry, {"groups": tried.sif.groups}, "What-if")
         except Refused as refusal:
-            messages.error(request, str(refusal))
+            messages.error(request, edit.conflict or str(refusal))
             return redirect(request.path)
         messages.success(request, f"Saved to {entry}.")
         return redirect(f"{request.path}?{form.query(replace(trial, votings={}, betas={}))}")
@@ -92,7 +92,7 @@ def what_if(request: FacilityRequest, key: str) -> HttpResponse:
         "structure": form.query(structure),
         "intervals": form.query(Trial(trial.intervals)),
         "steps": sum(map(bool, (structure, trial.intervals, trial.rates))),
-        "seen": version_of(entry),
+        "edit": edit,
         "stale": status.stale,
         "dropped": sorted(set(sif.tags) - set(tried.sif.tags)),
         "absent": [n for n in sif.tags if not functions.plant.tags[n].installed_on(status.as_of)],
