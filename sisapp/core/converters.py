@@ -1,8 +1,11 @@
 """`<key:…>` in a page's route: a tag, a SIF number or a type's name, which may hold a slash."""
 
 import re
+from urllib.parse import quote
 
+from django.http import HttpRequest
 from django.urls import register_converter
+from django.utils.http import RFC3986_SUBDELIMS
 
 
 class KeyConverter:
@@ -16,3 +19,8 @@ class KeyConverter:
 
 
 register_converter(KeyConverter, "key")
+
+
+def here(request: HttpRequest) -> str:
+    """The page's address as `reverse` writes it. `request.path` would end at a key's # or ?."""
+    return quote(request.path, safe=f"{RFC3986_SUBDELIMS}/~:@")

@@ -14,6 +14,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from sisapp.accounts.models import AuditEntry, Role
 from sisapp.core import sheets
+from sisapp.core.converters import here
 from sisapp.core.errors import Refused
 from sisapp.core.forms import form_page, posted
 from sisapp.exchange import tasks
@@ -88,7 +89,7 @@ def columns_page(request: FacilityRequest, id: UUID) -> HttpResponse:
         if form.other_table:
             idle = Upload.objects.filter(pk=id, state=upload.state)
             idle.update(options=upload.options, state=Upload.State.MAPPING)
-            return request.path
+            return here(request)
         tasks.start(upload, Upload.State.CHECKING)
         return upload.get_absolute_url()
 

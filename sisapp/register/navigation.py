@@ -7,6 +7,7 @@ from django.urls import reverse
 
 from sisapp import __version__
 from sisapp.accounts.models import Role
+from sisapp.core.converters import here
 
 # Label, route, the role that sees it, and other parts of the address under which it is current.
 MENU: dict[str, list[tuple[str, str, Role, tuple[str, ...]]]] = {
@@ -39,10 +40,11 @@ MENU: dict[str, list[tuple[str, str, Role, tuple[str, ...]]]] = {
 
 
 def navigation(request: HttpRequest) -> dict[str, Any]:
-    """Gives every template `facility`, `actor`, `menu` and `version`."""
+    """Gives every template `facility`, `actor`, `menu`, `here` and `version`."""
     facility, actor = getattr(request, "facility", None), getattr(request, "actor", None)
+    always = {"version": __version__, "here": here(request)}
     if not (facility and actor):
-        return {"version": __version__}
+        return always
     root = facility.get_absolute_url()
     menu: dict[str, list[tuple[str, str, bool]]] = {}
     for heading, items in MENU.items():
@@ -54,4 +56,4 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
                     request.path == root if address == root else request.path.startswith(under)
                 )
                 menu.setdefault(heading, []).append((label, address, current))
-    return {"version": __version__, "facility": facility, "actor": actor, "menu": menu}
+    return always | {"facility": facility, "actor": actor, "menu": menu}

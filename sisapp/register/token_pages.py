@@ -17,6 +17,7 @@ from sisapp.accounts.models import Role, Token
 from sisapp.accounts.tokens import create_token, revoke_token
 from sisapp.accounts.users import site_actor
 from sisapp.accounts.views import show_once
+from sisapp.core.converters import here
 from sisapp.core.forms import Form, form_page, posted
 from sisapp.core.lists import Search, list_page
 from sisapp.core.tables import Key, Table
@@ -63,7 +64,7 @@ def token_list(
         token = get_object_or_404(tokens, prefix=request.POST.get("revoke", "").replace("\0", ""))
         revoke_token(actor=actor, token=token)
         messages.success(request, f"The token that starts with {token} is revoked.")
-        return redirect(request.path)
+        return redirect(here(request))
     return list_page(
         request,
         title=title,

@@ -11,6 +11,7 @@ from django.urls import reverse
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
 from sisapp.core import formats
+from sisapp.core.converters import here
 from sisapp.core.forms import form_page, posted
 from sisapp.core.lists import Search
 from sisapp.core.tables import Figure, Key, Table, Text
@@ -69,7 +70,7 @@ def facility_settings(request: FacilityRequest) -> HttpResponse:
     def save(values: dict[str, Any]) -> str:
         with edit.of("facility", facility):
             facilities.update_facility(facility=facility, actor=actor, values=values)
-        return request.path
+        return here(request)
 
     return form_page(request, form, save, title="Facility settings", edit=edit)
 

@@ -7,6 +7,7 @@ from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import AuditEntry, Role, User
 from sisapp.accounts.tokens import create_token
 from tests.accounts.conftest import choose_password, logs_in, opens, secret_in, trail
+from tests.conftest import submit
 
 
 def test_a_new_user_chooses_a_password_and_sees_no_facility_yet(administrator, facility, client):
@@ -48,7 +49,7 @@ def test_the_only_administrator_cannot_step_down(administrator, user):
     assert "only administrator" in administrator.post("/site/users/root/", {"is_active": "on"}).text
     user("viewer")
     administrator.post("/site/users/viewer/", {"is_active": "on", "is_superuser": "on"})
-    assert administrator.post("/site/users/root/", {"is_active": "on"}).status_code == 302
+    assert submit(administrator, "/site/users/root/", {"is_active": "on"}).status_code == 302
     assert administrator.get("/site/").status_code == 403
     assert administrator.get("/admin/").status_code == 302
 

@@ -11,7 +11,7 @@ from tests.accounts.test_guard_every_route import routes
 from tests.pages.conftest import SIF, TAG, TYPE
 
 VALVES = f"/f/NORTH/types/{TYPE}/edit/"
-VALVE = {"group": "Shutdown valve", "lambda_du": "1.9e-6", "beta": "0.05"}
+VALVE = {"group": "Shutdown valves", "lambda_du": "1.9e-6", "beta": "0.05"}
 IN_ANOTHER_TAB = """async (box, value) => {
     const body = new FormData(box.form);
     body.set(box.name, value);
@@ -24,7 +24,7 @@ def test_every_edit_form_shows_the_other_change_and_asks_first(records, plant, u
     User.objects.filter(pk=user("approver").pk).update(is_superuser=True)
     words = "description", "Theirs", "Mine"
     edits = {
-        f"types/{TYPE}": ("lambda_du", "3e-06", "2e-06"),
+        f"types/{TYPE}": ("lambda_du", "3e-6", "2e-6"),
         f"tags/{TAG}": words,
         f"sifs/{SIF}": ("name", "Theirs", "Mine"),
         f"studies/saved/{STUDIES.all(plant).first()}": words,

@@ -9,6 +9,7 @@ from django.utils import timezone
 from django.utils.html import format_html
 
 from sisapp.accounts.models import Role
+from sisapp.core.converters import here
 from sisapp.core.lists import list_page
 from sisapp.core.tables import Badge, Key, Table, Text
 from sisapp.core.templatetags.ui import unbroken
@@ -65,7 +66,7 @@ def _acknowledge(request: FacilityRequest) -> HttpResponse:
         messages.error(request, "Nothing was acknowledged. A note has at most 500 characters.")
     kept = request.GET.copy()
     kept.pop("page", None)
-    return redirect(f"{request.path}?{kept.urlencode()}".rstrip("?"))
+    return redirect(f"{here(request)}?{kept.urlencode()}".rstrip("?"))
 
 
 @facility_page(write=Role.ENGINEER)

@@ -11,6 +11,7 @@ from django.urls import reverse
 
 from sisapp.accounts.models import Role
 from sisapp.core import sheets
+from sisapp.core.converters import here
 from sisapp.core.errors import Refused
 from sisapp.core.forms import DateField, Form, form_page, posted
 from sisapp.core.lists import list_page
@@ -201,7 +202,7 @@ def revision_detail(request: FacilityRequest, key: str) -> HttpResponse:
         else:
             values.pop("effective", None)
         services.DECISIONS[decision](revision=revision, actor=actor, **values)
-        return request.path
+        return here(request)
 
     return form_page(
         request,

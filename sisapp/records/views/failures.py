@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils.http import urlencode
 
 from sisapp.accounts.models import Role
+from sisapp.core.converters import here
 from sisapp.core.forms import form_page, posted
 from sisapp.core.lists import Search
 from sisapp.records.classes import Modes, explanation, suggestion
@@ -43,7 +44,7 @@ def _choose_tag(request: FacilityRequest, title: str) -> HttpResponse:
     if request.GET.get("q") and not typing:
         tag = found[0] if len(found) == 1 else _tag_named(request, text)
         if tag:
-            return redirect(f"{request.path}{_query(tag)}")
+            return redirect(f"{here(request)}{_query(tag)}")
     shown = found[:MATCHES] if text else found
     context = {
         "title": title,

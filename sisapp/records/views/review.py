@@ -8,6 +8,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from sisapp.accounts.models import Role
+from sisapp.core.converters import here
 from sisapp.core.forms import posted, refusals_in
 from sisapp.records import review
 from sisapp.records.forms import ReviewForm
@@ -55,7 +56,7 @@ def review_queue(request: FacilityRequest) -> HttpResponse:
             except review.Outdated as refusal:
                 messages.warning(request, str(refusal))
                 return redirect(request.get_full_path())
-            return redirect(f"{request.path}?at={at}" if in_queue else report.get_absolute_url())
+            return redirect(f"{here(request)}?at={at}" if in_queue else report.get_absolute_url())
     query = {"report": str(report), **({"at": str(at)} if in_queue else {})}
     context |= {
         "report": report,

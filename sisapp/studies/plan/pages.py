@@ -13,6 +13,7 @@ from django.urls import reverse
 from calc.workbench.plan import Plan, PlannedSif, PlannedTag
 from sisapp.accounts.models import Role
 from sisapp.core import formats
+from sisapp.core.converters import here
 from sisapp.core.errors import Refused
 from sisapp.core.forms import NumberField, refusals_in
 from sisapp.core.lists import list_page
@@ -93,7 +94,7 @@ def plan_page(request: FacilityRequest, of_sifs: bool = False) -> HttpResponse:
             margin = 1.0 if (given := form.cleaned_data["margin"]) is None else given
             job = job_for(request.facility, margin=margin, current="again" in request.GET)
     if job and "again" in request.GET:
-        return redirect(f"{request.path}?margin={job.margin}")
+        return redirect(f"{here(request)}?margin={job.margin}")
     if not job or not job.ready(WAIT_SECONDS):
         if request.htmx:  # type: ignore[attr-defined]
             return HttpResponse(status=204)

@@ -16,6 +16,7 @@ from calc.workbench.advice import Swing, remedies, sensitivity
 from calc.workbench.trial import Outcome, Trial, try_out
 from sisapp.accounts.models import Role
 from sisapp.core import charts, formats
+from sisapp.core.converters import here
 from sisapp.core.errors import Refused
 from sisapp.followup.revisions.pages import revision_form
 from sisapp.followup.status import functions_for, stored_status
@@ -72,9 +73,9 @@ def what_if(request: FacilityRequest, key: str) -> HttpResponse:
             save_form(request, edit, SIFS, entry, {"groups": tried.sif.groups}, "What-if")
         except Refused as refusal:
             messages.error(request, edit.conflict or str(refusal))
-            return redirect(request.path)
+            return redirect(here(request))
         messages.success(request, f"Saved to {entry}.")
-        return redirect(f"{request.path}?{form.query(replace(trial, votings={}, betas={}))}")
+        return redirect(f"{here(request)}?{form.query(replace(trial, votings={}, betas={}))}")
 
     others = neighbours(status, sif.number, trial)
     columns = [today, tried] if trial and not tried.view.error else [today]
