@@ -50,7 +50,6 @@ def random_plant(site, seed, method):
         target = Calculator(site.plant).evaluate(sif, yearly).value * rng.uniform(0.2, 1.5)
         target = target * 3 if high else target
         site.sifs[-1] = replace(sif, **{"pfh_target" if high else "pfd_target": target})
-    return names
 
 
 def cautious_rates(site):
@@ -58,41 +57,67 @@ def cautious_rates(site):
     return {name: max(e.lambda_in_use, e.lambda_70) for name, e in estimates.items()}
 
 
-def brute_force(site, names):
-    """The least effort over every assignment of intervals to tags that keeps the rules."""
-    calculator, rates = Calculator(site.plant), cautious_rates(site)
-    groups = [
-        {site.tags[name].parent or name for channel in group["channels"] for name in channel}
-        for sif in site.sifs
-        for group in sif.groups
-    ]
-    used = sorted(set().union(*groups))
-    types = {name: site.types[site.tags[name].type] for name in used}
-    hours = {n: 20 * 24 * (site.as_of - site.tags[n].installed).days for n in used}
-    longest = {
-        n: site.tags[n].design.test_months * (2 if types[n].lambda_du * hours[n] > 1 else 1)
-        for n in used
-    }
-    least = math.inf
-    for choice in product(*[[m for m in (3, 6, 12, 24) if m <= longest[n]] for n in used]):
-        months = dict(zip(used, choice, strict=True))
-        effort = sum(types[n].test_effort_hours * 12 / m for n, m in months.items())
-        if effort < least and all(len({months[n] for n in group}) == 1 for group in groups):
-            scenario = Scenario(rates, {n: site.tags[n].design.every(m) for n, m in months.items()})
-            if all(calculator.evaluate(sif, scenario).met for sif in site.sifs):
-                least = effort
-    return used, least
+class BruteForce:
+    """Tries every assignment of intervals to tags that keeps the rules."""
+
+    def __init__(self, site):
+        self.site, self.calculator, self.rates = site, Calculator(site.plant), cautious_rates(site)
+        self.groups = [self.mains(group) for sif in site.sifs for group in sif.groups]
+        self.used = sorted(set().union(*self.groups))
+        shortest = dict.fromkeys(self.used, 3)
+        self.lost = [sif for sif in site.sifs if not self.met(sif, shortest)]
+        self.kept = {n for sif in self.lost for group in sif.groups for n in self.mains(group)}
+        for _ in self.groups:
+            self.kept.update(*(group for group in self.groups if group & self.kept))
+
+    def mains(self, group):
+        return {self.site.tags[n].parent or n for channel in group["channels"] for n in channel}
+
+    def in_force(self, name):
+        return self.site.tags[name].design.test_months
+
+    def met(self, sif, months):
+        intervals = {n: self.site.tags[n].design.every(m) for n, m in months.items()}
+        return self.calculator.evaluate(sif, Scenario(self.rates, intervals)).met
+
+    def safe(self, months):
+        return all(self.met(sif, months) for sif in self.site.sifs if sif not in self.lost)
+
+    def options(self, name):
+        if name in self.kept:
+            return [self.in_force(name)]
+        tag = self.site.tags[name]
+        hours = 20 * 24 * (self.site.as_of - tag.installed).days
+        sufficient = self.site.types[tag.type].lambda_du * hours > 1
+        return [m for m in (3, 6, 12, 24) if m <= self.in_force(name) * (2 if sufficient else 1)]
+
+    def effort(self, months):
+        types = {name: self.site.types[self.site.tags[name].type] for name in self.used}
+        return sum(types[name].test_effort_hours * 12 / months[name] for name in self.used)
+
+    def least_effort(self):
+        least, free = math.inf, [group for group in self.groups if not group & self.kept]
+        for choice in product(*map(self.options, self.used)):
+            months = dict(zip(self.used, choice, strict=True))
+            shared = all(len({months[name] for name in group}) == 1 for group in free)
+            if shared and self.effort(months) < least and self.safe(months):
+                least = self.effort(months)
+        return least
 
 
 @pytest.mark.parametrize("method", ["pds", "iec61508", "exact"])
 @pytest.mark.parametrize("seed", range(25))
 def test_the_plan_equals_brute_force_on_a_random_plant_with_shared_tags(site, seed, method):
-    used, least = brute_force(site, random_plant(site, seed, method))
-    plan = plan_tests(site.plant)
-    assert bool(plan.unreachable) == (least == math.inf)
-    if not plan.unreachable:
-        assert sum(t.hours_planned for t in plan.tags if t.tag in used) == pytest.approx(least)
-        assert plan.gap == 0
+    random_plant(site, seed, method)
+    brute, plan = BruteForce(site), plan_tests(site.plant)
+    months = {name: plan.test_months[name] for name in brute.used}
+    assert plan.unreachable == [sif.number for sif in brute.lost]
+    assert brute.safe(months)
+    if (least := brute.least_effort()) < math.inf:
+        assert (brute.effort(months), plan.gap) == (pytest.approx(least), 0)
+    else:  # A SIF needs more tests of a tag that it shares with a lost one.
+        assert {months[name] - brute.in_force(name) for name in brute.kept} != {0}
+        assert all(months[name] <= brute.in_force(name) for name in brute.kept)
 
 
 @pytest.mark.parametrize(("factor", "months"), [(1 - 1e-9, 12), (1, 12), (1 + 1e-9, 18)])
