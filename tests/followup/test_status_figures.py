@@ -7,7 +7,6 @@ from pathlib import Path
 
 import pytest
 from django.core.management import CommandError, call_command
-from django.utils import timezone
 
 from calc.followup import assess
 from sisapp.accounts.audit import COMMAND_LINE
@@ -136,7 +135,9 @@ def test_a_bypass_or_an_unrepaired_failure_fails_the_sif_only_while_it_lasts(pla
     assert [sif(status_json(plant, d))["pfd_today"] == 1 for d in days] == [True, False] * 2
 
 
-def test_a_revised_interval_counts_from_its_date_in_status_and_trend(plant):
+def test_a_revised_interval_counts_from_its_date_in_status_and_trend(plant, go_to):
+    today = date(2026, 6, 15)
+    go_to(today)
     valve = Tag.objects.get(tag="27-XSV-0001")
     IntervalChange.objects.create(tag=valve, effective=date(2026, 1, 1), test_months=12)
     before, after = (sif(status_json(plant, day)) for day in (DAY, date(2026, 1, 31)))
@@ -149,7 +150,7 @@ def test_a_revised_interval_counts_from_its_date_in_status_and_trend(plant):
     trend = dict(trend_of(status, functions, functions.plant.sif("SIF-029")))
     assert trend[DAY] == pytest.approx(0.005855534)
     assert trend[date(2026, 1, 31)] == pytest.approx(after["current"]["pfd_avg"])
-    assert (min(trend), max(trend)) == (date(2018, 1, 31), timezone.localdate())
+    assert (min(trend), max(trend)) == (date(2018, 1, 31), today)
 
 
 def test_a_closed_period_starts_a_new_prior(plant):
