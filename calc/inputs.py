@@ -9,10 +9,10 @@ from calc.model import USUAL_PARTIAL_COVERAGE, Study
 FORMULAS = ("pds", "iec61508")
 
 
-def listed(names: list[str]) -> str:
-    """Names for a message, cut short after five."""
-    more = f" and {len(names) - 5} more" if len(names) > 5 else ""
-    return ", ".join(names[:5]) + more
+def listed(names: list[str], most: int = 5) -> str:
+    """Names for a message, cut short."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
 
 
 def sentences(places_by_text: Mapping[str, list[str]]) -> list[str]:

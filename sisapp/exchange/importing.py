@@ -8,6 +8,7 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Max, QuerySet
 
+from calc.inputs import listed
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import AuditEntry
 from sisapp.core.errors import Problem, Refused
@@ -160,5 +161,4 @@ def _describe(report: Report, trail: QuerySet[AuditEntry], remarks: dict[str, li
             dict, some.values("action", "kind", "key", "before", "after")[:EXAMPLES]
         )
     for words, keys in remarks.items():
-        more = f" and {len(keys) - 10} more" * (len(keys) > 10)
-        report.notes.append(f"{words}: {', '.join(keys[:10])}{more}.")
+        report.notes.append(f"{words}: {listed(keys, 10)}.")

@@ -13,7 +13,8 @@ from calc.followup import VIEWS, Functions, Plant, Sif
 from calc.followup.today import is_down
 from calc.formulas import written_out
 from calc.inputs import FORMULAS
-from sisapp.followup.dashboards.figures import SUBSYSTEMS, budget_bars, curve_over_bands
+from calc.workbench.advice import SUBSYSTEM_NAMES
+from sisapp.followup.dashboards.figures import budget_bars, curve_over_bands
 from sisapp.register.models import Method
 
 CUT_SETS_SHOWN = 15
@@ -23,10 +24,11 @@ def explanation(functions: Functions, sif: Sif, view: str = "current") -> dict[s
     plant, present = functions.plant, {group["subsystem"] for group in sif.groups}
     context: dict[str, Any] = {
         "diagram": [
-            {"title": SUBSYSTEMS[group["subsystem"]], **_vote(plant, group)} for group in sif.groups
+            {"title": SUBSYSTEM_NAMES[group["subsystem"]], **_vote(plant, group)}
+            for group in sif.groups
         ],
         "measure": "PFH" if sif.high_demand else "PFDavg",
-        "lacking": [name.lower() for key, name in SUBSYSTEMS.items() if key not in present],
+        "lacking": [name.lower() for key, name in SUBSYSTEM_NAMES.items() if key not in present],
         "view": view,
         "verdict": (verdict := functions.evaluate(sif, functions.scenario(view))),
     }
@@ -36,7 +38,7 @@ def explanation(functions: Functions, sif: Sif, view: str = "current") -> dict[s
     study, scenario = functions.study(sif, view), functions.scenario(view)
     context |= {
         "method": Method(verdict.method).label,
-        "budget": [(SUBSYSTEMS[each.name], each) for each in budgets[view]],
+        "budget": [(SUBSYSTEM_NAMES[each.name], each) for each in budgets[view]],
         "budget_chart": budget_bars(budgets) if all(budgets.values()) and sif.limit else None,
         "inputs": [
             (plant.tags[name], element, functions.calculator.interval(name, scenario))
@@ -51,7 +53,7 @@ def explanation(functions: Functions, sif: Sif, view: str = "current") -> dict[s
         return context
     if verdict.method in FORMULAS:
         written = written_out(study, verdict.method)
-        context["written"] = [(SUBSYSTEMS[each.group.subsystem], each) for each in written]
+        context["written"] = [(SUBSYSTEM_NAMES[each.group.subsystem], each) for each in written]
     return context
 
 

@@ -11,11 +11,11 @@ from calc.followup.budgets import Budget
 from calc.followup.plant import MONTH_HOURS
 from calc.followup.rates import Gamma
 from calc.sil import SILS, sil_limit
+from calc.workbench.advice import SUBSYSTEM_NAMES
 from sisapp.core import charts
 from sisapp.core.charts import Figure, figure, label
 from sisapp.followup.trend import Point
 
-SUBSYSTEMS = {"sensor": "Sensors", "logic": "Logic", "final": "Final elements"}
 _COLOURS = {"sensor": "#6fa8dc", "logic": charts.VIOLET, "final": charts.BLUE}
 _RATE = ".2e"
 
@@ -74,7 +74,7 @@ def budget_bars(views: Mapping[str, Sequence[Budget]]) -> Figure:
             "marker": {"color": _COLOURS[name], "line": {"color": "#fff", "width": 1}},
             "hovertemplate": f"{title}: %{{x:.0%}} of the limit<extra></extra>",
         }
-        for name, title in SUBSYSTEMS.items()
+        for name, title in SUBSYSTEM_NAMES.items()
         if all(name in each for each in shares.values())
     ]
     longest = max(1, *(sum(each.values()) for each in shares.values()))

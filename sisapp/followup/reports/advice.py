@@ -6,13 +6,14 @@ from typing import Any
 
 from calc.followup import STATES, SifStatus
 from calc.followup.proposals import Proposal
+from calc.inputs import listed
 from sisapp.core import formats
 from sisapp.followup.alerts.services import off_target
 from sisapp.followup.reports.analysis import TOO_FREQUENT, worst_first
 from sisapp.followup.reports.document import Column, Section, Table, key, marked
 from sisapp.followup.reports.facts import Facts
 from sisapp.followup.reports.operation import in_place, overran
-from sisapp.followup.revisions.effect import listed, words
+from sisapp.followup.revisions.effect import words
 
 ACT, LOOK, MAY = ("bad", "Act"), ("warn", "Look into"), ("info", "Consider")
 Advice = tuple[tuple[str, str], str, str]

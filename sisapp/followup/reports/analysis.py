@@ -7,11 +7,12 @@ from typing import Any
 
 from calc.followup import STATES, SifStatus, View
 from calc.followup.intervals import INTERVAL_METHODS
+from calc.inputs import listed
 from sisapp.core import formats
 from sisapp.core.formats import scientific
 from sisapp.followup.reports.document import Cell, Column, Section, Table, figure, key, marked
 from sisapp.followup.reports.facts import Facts
-from sisapp.followup.revisions.effect import listed, words
+from sisapp.followup.revisions.effect import words
 
 TOO_FREQUENT = "It is demanded more than once a year, which is not low demand."
 VERDICTS = {

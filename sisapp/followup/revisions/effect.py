@@ -10,6 +10,7 @@ from typing import Any
 from django.db.models import Q
 
 from calc.followup import Functions, Interval, Plant, Scenario, Sif
+from calc.inputs import listed
 from sisapp.core import formats
 from sisapp.followup.loading import followed_sifs
 from sisapp.followup.models import FacilityStatus
@@ -193,11 +194,6 @@ def _doubts(
         flagged = {tag for flag in flags for tag in flag["tags"]}
         if tags := sorted(tag for tag in flagged if plant.main_tag(tag).name in longer):
             yield f"{what} on {listed(tags)}."
-
-
-def listed(names: list[str], most: int = 5) -> str:
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more
 
 
 def differences(old: Effect, new: Effect) -> list[str]:

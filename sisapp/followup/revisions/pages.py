@@ -9,6 +9,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
+from calc.inputs import listed
 from sisapp.accounts.models import Role
 from sisapp.core import sheets
 from sisapp.core.converters import here
@@ -25,7 +26,6 @@ from sisapp.followup.revisions.effect import (
     Effect,
     differences,
     effect_of,
-    listed,
     past_limit,
     words,
 )

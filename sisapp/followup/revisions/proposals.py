@@ -9,10 +9,11 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
+from calc.inputs import listed
 from sisapp.accounts.models import Role
 from sisapp.core import formats
 from sisapp.core.forms import Form
-from sisapp.followup.revisions.effect import listed, words
+from sisapp.followup.revisions.effect import words
 from sisapp.followup.revisions.pages import revision_form
 from sisapp.followup.revisions.services import pending_revisions
 from sisapp.followup.status import current_status, stored_status

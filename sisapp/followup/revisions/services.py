@@ -9,12 +9,13 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
+from calc.inputs import listed
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
 from sisapp.core.errors import Problem, Refused
 from sisapp.followup.inputs import cleaned, cleaned_as, next_reference
 from sisapp.followup.models.revisions import CHECKLIST, Revision
-from sisapp.followup.revisions.effect import Effect, differences, effect_of, listed, past_limit
+from sisapp.followup.revisions.effect import Effect, differences, effect_of, past_limit
 from sisapp.followup.revisions.schedules import Wanted, new_schedules, tags_named
 from sisapp.register.changes import Change, change
 from sisapp.register.models import Facility, IntervalChange, Tag
