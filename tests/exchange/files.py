@@ -59,6 +59,8 @@ def archive(parts):
 
 def ods(rows=ROWS):
     def cell(value):
+        if str(value).startswith("<"):
+            return value
         if value == "#N/A":
             kind = '"string" office:string-value="" calcext:value-type="error"'
         elif isinstance(value, date):

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
+from calc.inputs import listed
+
 from . import values
 from .base import (
     Cell,
@@ -207,8 +209,7 @@ def _records(table: Table, layout: Layout, columns: Sequence[Column]) -> Iterato
         else:
             yield number, row
     if remarks:
-        more = f" and {len(remarks) - 10} more" * (len(remarks) > 10)
-        table.notes.append(f"Left out as titles or totals: {', '.join(remarks[:10])}{more}.")
+        table.notes.append(f"Left out as titles or totals: {listed(remarks, 10)}.")
 
 
 def _read_sheet(table: Table, layout: Layout, columns: Sequence[Column], options: Options) -> None:

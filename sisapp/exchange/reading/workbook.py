@@ -23,6 +23,11 @@ EMPTY_FORMULA = re.compile(
 )
 UNCALCULATED = "#UNCALCULATED!"
 ODS_ERROR = b'office:string-value="" calcext:value-type="error"'
+# A formula whose result is empty text has no type either, but it holds a paragraph.
+EMPTY_ODS_FORMULA = re.compile(
+    rb"(<table:table-cell(?![^<>]*office:value-type=)[^<>]* table:formula=[^<>]*?)"
+    rb"(?=/>|></table:table-cell>)"
+)
 
 
 class TooLarge(Exception):
@@ -59,6 +64,9 @@ def mark_uncalculated(piece: bytes, stale: bool) -> bytes:
         value = b"<%bv>%b</%bv>" % (prefix, UNCALCULATED.encode(), prefix)
         return b'<%bc%b t="str">%b</%bc>' % (prefix, attributes, value, prefix)
 
+    if b"table:formula=" in piece:
+        text = b' office:value-type="string" office:string-value="%b"' % UNCALCULATED.encode()
+        return EMPTY_ODS_FORMULA.sub(rb"\1" + text, piece)
     return EMPTY_FORMULA.sub(marked, piece) if b"f>" in piece else piece
 
 
