@@ -6,6 +6,7 @@ from itertools import cycle
 
 import pytest
 import schemathesis
+import yaml
 from django.core.wsgi import get_wsgi_application
 from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis import strategies as st
@@ -160,3 +161,11 @@ def test_answers_that_random_bodies_never_earn_fit_the_schema(token, known, api_
         response = case.call(headers={"Authorization": f"Bearer {token}", "Host": "localhost"})
         assert response.status_code in (200, 201), f"{path}: {response.text}"
         case.validate_response(response, checks=CHECKS)
+
+
+def test_the_schema_comes_in_the_format_asked_for(client):
+    as_json = client.get("/api/schema/", headers={"Accept": "application/json"}).json()
+    as_yaml = client.get("/api/schema/").text
+    assert "/api/v1/facilities/{code}/status/" in as_json["paths"]
+    assert as_yaml.startswith("openapi:")
+    assert yaml.safe_load(as_yaml) == as_json
