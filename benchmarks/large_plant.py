@@ -9,10 +9,10 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import Any
 
-from django.db import connection
 from django.utils import timezone
 
 from sisapp.accounts.audit import COMMAND_LINE
+from sisapp.core.bulk import update_statistics
 from sisapp.followup.reports.services import issue_report
 from sisapp.followup.revisions.services import raise_revision
 from sisapp.register.facilities import create_facility
@@ -132,15 +132,8 @@ def build(code: str, sifs: int) -> Facility:
     }
     for kind, rows in {"tags": builder.tags, "sifs": builder.sifs, **records}.items():
         KINDS[kind].save(facility=facility, actor=COMMAND_LINE, rows=rows)
-    _analyse()
+    update_statistics()
     return facility
-
-
-def _analyse() -> None:
-    """As autovacuum soon would. PostgreSQL plans badly for tables that it believes empty."""
-    if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute("ANALYZE")
 
 
 def add_paperwork(facility: Facility) -> None:
@@ -155,4 +148,4 @@ def add_paperwork(facility: Facility) -> None:
     )
     today = timezone.localdate()
     issue_report(facility=facility, actor=COMMAND_LINE, start=today - timedelta(365), end=today)
-    _analyse()
+    update_statistics()

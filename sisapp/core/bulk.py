@@ -39,3 +39,11 @@ def insert_rows(model: type[models.Model], rows: Sequence[Any]) -> None:
                 f'INSERT INTO "{meta.db_table}" ({names}) VALUES ({marks})',
                 list(zip(*columns, strict=True)),
             )
+
+
+def update_statistics() -> None:
+    """After many new rows. Until autovacuum notices them, PostgreSQL can plan very badly."""
+    database = connections["default"]
+    if database.vendor == "postgresql":
+        with database.cursor() as cursor:
+            cursor.execute("ANALYZE (SKIP_LOCKED)")

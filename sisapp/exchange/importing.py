@@ -11,6 +11,7 @@ from django.db.models import Max, QuerySet
 from calc.inputs import listed
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import AuditEntry
+from sisapp.core.bulk import update_statistics
 from sisapp.core.errors import Problem, Refused
 from sisapp.exchange.columns import columns_for
 from sisapp.exchange.mapping import with_saved
@@ -34,6 +35,7 @@ STEPS = [
 ]
 EXAMPLES = 50
 BATCH = 10_000
+MANY = 1000
 
 
 def import_file(
@@ -93,6 +95,8 @@ def import_file(
         after = load_plant(facility) if dry_run and trail.exists() else None
         transaction.set_rollback(dry_run)
     report.saved = not dry_run
+    if report.saved and report.added >= MANY:
+        update_statistics()
     if before and after:
         progress(4)
         facility.refresh_from_db()

@@ -1,0 +1,18 @@
+import psycopg
+import pytest
+
+pytestmark = pytest.mark.services
+
+
+def test_postgresql_knows_a_large_import_at_once(new_site):
+    site = new_site("postgres")
+    rows = "".join(f"T-{n},27-XSV-0011,2025-01-01,full,pass\n" for n in range(1200))
+    (site.folder / "tests.csv").write_text(f"reference,tag,date,kind,result\n{rows}")
+    with psycopg.connect(site.env["DATABASE_URL"], autocommit=True) as database:
+        database.execute("ALTER TABLE records_prooftest SET (autovacuum_enabled = off)")
+        site.run("import", "tests", "tests.csv", "--facility", "NORTH")
+        known = database.execute(
+            "SELECT n_distinct FROM pg_stats "
+            "WHERE tablename = 'records_prooftest' AND attname = 'tag_id'"
+        )
+        assert known.fetchall() == [(1,)]
