@@ -30,7 +30,7 @@ _TYPE_FIELDS = (
     "test_effort_hours", "interval_method", "pfd_budget",
 )  # fmt: skip
 # In the order of `followup.Sif`.
-_SIF_FIELDS = (
+SIF_FIELDS = (
     "sif", "groups", "sil_target", "pfd_target", "pfh_target", "demand_mode", "method",
     "max_response_seconds", "mrt_hours", "mttr_hours",
 )  # fmt: skip
@@ -62,7 +62,7 @@ def load_plant(facility: Facility, as_of: date | None = None) -> Plant:
     with snapshot():
         types = _types(facility)
         tags = _tags(facility, day, types, None)
-        rows = followed_sifs(facility, day).values_list(*_SIF_FIELDS)
+        rows = followed_sifs(facility, day).values_list(*SIF_FIELDS)
         sifs = [followup.Sif(*row) for row in rows]
         return _plant(facility, day, types, tags, _failures(facility, day, tags), sifs)
 
@@ -105,7 +105,7 @@ def load_estimate(kind: EquipmentType, as_of: date) -> Estimate:
 
 
 def sif_input(sif: Sif) -> followup.Sif:
-    return followup.Sif(*(getattr(sif, name) for name in _SIF_FIELDS))
+    return followup.Sif(*(getattr(sif, name) for name in SIF_FIELDS))
 
 
 def followed_sifs(facility: Facility, day: date) -> QuerySet[Sif]:

@@ -12,7 +12,7 @@ from django.db.models import Q
 from calc.followup import Functions, Interval, Plant, Scenario, Sif
 from calc.inputs import listed
 from sisapp.core import formats
-from sisapp.followup.loading import followed_sifs
+from sisapp.followup.loading import SIF_FIELDS, followed_sifs
 from sisapp.followup.models import FacilityStatus
 from sisapp.followup.status import current_status, functions_for
 from sisapp.followup.storing import collector_paused
@@ -100,7 +100,8 @@ def sifs_using(status: FacilityStatus, tags: Collection[str]) -> list[SifEntry]:
         mains = held.filter(tag__in=some).values("pk")
         for using in Q(pk__in=mains), Q(parent__in=mains):
             ids.update(Tag.objects.filter(using).order_by().values_list("sifs", flat=True))
-    return list(followed_sifs(status.facility, status.as_of).filter(pk__in=ids))
+    sifs = followed_sifs(status.facility, status.as_of).filter(pk__in=ids)
+    return list(sifs.only("name", *SIF_FIELDS))
 
 
 def _coming(facility: Facility, plant: Plant) -> tuple[dict[str, Interval], list[str]]:
