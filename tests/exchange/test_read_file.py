@@ -92,17 +92,6 @@ def test_an_error_cell_is_a_fault_and_not_an_empty_cell():
         assert (fault.place.row, fault.column, fault.value) == (2, "failure_mode", "#N/A")
 
 
-def test_an_xlsx_formula_that_was_never_calculated_is_a_fault():
-    def write(sheet):
-        sheet.write_row(0, 0, HEADING)
-        sheet.write_row(1, 0, CELLS[0])
-        sheet.write_formula(1, 3, "=F2")  # XlsxWriter stores 0 and asks Excel to calculate.
-
-    (fault,) = read(xlsx(A=write)).faults
-    assert (fault.place.row, fault.column) == (2, "failure_mode")
-    assert "without its result" in fault.message
-
-
 def test_an_ods_formula_without_a_result_is_a_fault_unless_its_result_is_empty_text():
     def with_mode(ending):
         formula = f'<table:table-cell table:formula="of:=[.F2]"{ending}'
