@@ -206,6 +206,7 @@ class ProofTest(Record):
         verbose_name = "test"
         indexes = [
             *Record.Meta.indexes,
+            models.Index(fields=["tag", "kind", "date"]),
             # Holds all that the status and the achieved intervals read of every test.
             models.Index(fields=["facility", "tag", "kind", "date", "voided"]),
             models.Index(fields=["facility", "failed"]),

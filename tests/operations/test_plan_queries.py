@@ -16,3 +16,8 @@ def test_postgresql_knows_a_large_import_at_once(new_site):
             "WHERE tablename = 'records_prooftest' AND attname = 'tag_id'"
         )
         assert known.fetchall() == [(1,)]
+
+
+def test_postgresql_does_not_stop_to_compile_our_queries(new_site):
+    ask = "from django.db import connection as c; print(c.cursor().execute('SHOW jit').fetchone())"
+    assert new_site("postgres").run("shell", "-v0", "-c", ask).strip() == "('off',)"

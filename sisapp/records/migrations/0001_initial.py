@@ -190,6 +190,10 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name='prooftest',
+            index=models.Index(fields=['tag', 'kind', 'date'], name='records_pro_tag_id_62f53e_idx'),
+        ),
+        migrations.AddIndex(
+            model_name='prooftest',
             index=models.Index(fields=['facility', 'tag', 'kind', 'date', 'voided'], name='records_pro_facilit_fd3d10_idx'),
         ),
         migrations.AddIndex(

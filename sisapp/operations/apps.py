@@ -1,0 +1,20 @@
+from typing import Any
+
+from django.apps import AppConfig
+from django.db.backends.signals import connection_created
+
+
+def _without_jit(connection: Any, **kwargs: Any) -> None:
+    """PostgreSQL compiles a query that it expects to be costly: seconds, to save milliseconds.
+
+    It is a statement and not an option of the connection, which a pooler might refuse.
+    """
+    if connection.vendor == "postgresql":
+        connection.connection.execute("SET jit = off")
+
+
+class OperationsConfig(AppConfig):
+    name = "sisapp.operations"
+
+    def ready(self) -> None:
+        connection_created.connect(_without_jit)
