@@ -114,7 +114,7 @@ class ChooseTagsForm(Form):
 
     def _tags(self, names: Sequence[str]) -> list[Tag]:
         keys = {fold(name): name.strip() for name in names if name.strip()}
-        found = Tag.lookup(self.facility, [key for key in keys if key.isprintable()])
+        found = Tag.lookup(self.facility, keys)
         if unknown := [name for key, name in keys.items() if key not in found]:
             raise forms.ValidationError(f"Unknown: {', '.join(unknown[:20])}.")
         return [found[key] for key in keys]

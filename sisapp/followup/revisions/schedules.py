@@ -41,10 +41,9 @@ def tags_named(facility: Facility, names: Collection[str]) -> dict[str, Held]:
         "folded_key", "pk", "tag", "parent__tag", "removed", "test_coverage", *Schedule._fields,
         named=True,
     )  # fmt: skip
-    keys = {key for name in names if (key := fold(name)).isprintable()}
     return {
         key: Held._make((*row[1:6], Schedule(*revised.get(row.pk, row[6:]))))
-        for key, row in find(rows, "folded_key", keys).items()
+        for key, row in find(rows, "folded_key", set(map(fold, names))).items()
     }
 
 

@@ -79,7 +79,7 @@ def read_rows(
 
 def _named(column: str, rows: Iterable[Row]) -> set[str]:
     names = {name for row in rows if isinstance(name := row.get(column), str | int | float)}
-    return set(filter(str.isprintable, map(fold, names)))
+    return set(map(fold, names))
 
 
 def _fill(

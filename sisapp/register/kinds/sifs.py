@@ -50,7 +50,7 @@ class Sifs(Kind[Sif]):
 
 def _tags(batch: Batch[Sif], sifs: list[Sif]) -> dict[str, Tag]:
     names = {fold(name) for sif in sifs for name in tags_in(sif.groups)}
-    return Tag.lookup(batch.facility, {name for name in names if name.isprintable()})
+    return Tag.lookup(batch.facility, names)
 
 
 def _check_target(draft: Draft[Sif]) -> None:

@@ -146,7 +146,7 @@ class Entry(models.Model):
 def find(rows: models.QuerySet[Any], field: str, keys: Collection[str]) -> dict[str, Any]:
     """Like `in_bulk`, for a field that is unique only within a facility."""
     found: dict[str, Any] = {}
-    waiting = iter(keys)
+    waiting = filter(str.isprintable, keys)  # Ours all are, and a query can choke on others.
     while some := list(islice(waiting, 5000)):
         found |= {
             getattr(row, field): row for row in rows.filter(**{f"{field}__in": some}).order_by()

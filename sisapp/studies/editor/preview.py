@@ -23,7 +23,7 @@ def functions_of(
     types, tags = equipment.drafts(actor)
     row = {**values, "sif": "(draft)", "name": "(draft)"}
     (sif,) = SIFS.checked(facility=facility, actor=actor, rows=[row])
-    keys = {key for name in tags_in(groups) if (key := fold(name)).isprintable()}
+    keys = set(map(fold, tags_in(groups)))
     names = {key: str(tag) for key, tag in Tag.lookup(facility, keys).items()}
     names |= {tag.folded_key: tag.tag for tag in tags}
     sif.groups = clean_groups(groups, lambda name: names.get(fold(name)))
