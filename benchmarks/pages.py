@@ -18,13 +18,20 @@ QUERIES = {
 }
 
 
-def routes(patterns: list[Any] | None = None, prefix: str = "") -> Iterator[tuple[str, str]]:
-    """The name and pattern of every named route outside Django's admin."""
+def every_route(patterns: list[Any] | None = None, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Each route's whole pattern, with Django's `URLPattern` for it."""
     for each in get_resolver().url_patterns if patterns is None else patterns:
         route = prefix + str(each.pattern)
         if isinstance(each, URLResolver):
-            yield from () if each.namespace else routes(each.url_patterns, route)
-        elif each.name:
+            yield from every_route(each.url_patterns, route)
+        else:
+            yield route, each
+
+
+def routes() -> Iterator[tuple[str, str]]:
+    """The name and pattern of every named route outside Django's admin."""
+    for route, each in every_route():
+        if each.name and not route.startswith("admin/"):
             yield each.name, route
 
 

@@ -14,8 +14,9 @@ import pytest
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpResponse
 from django.test import Client
-from django.urls import URLResolver, get_resolver, path, resolve
+from django.urls import get_resolver, path, resolve
 
+from benchmarks.pages import every_route
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import AuditEntry, Role
 from sisapp.accounts.tokens import create_token
@@ -64,12 +65,8 @@ class Route(NamedTuple):
         return [template.format(*map(quote, values)) for values in product(*choices)]
 
 
-def routes(patterns=None, prefix=""):
-    for each in get_resolver().url_patterns if patterns is None else patterns:
-        if isinstance(each, URLResolver):
-            yield from routes(each.url_patterns, prefix + str(each.pattern))
-        else:
-            yield Route(prefix + str(each.pattern), each.callback)
+def routes(patterns=None):
+    return [Route(pattern, each.callback) for pattern, each in every_route(patterns)]
 
 
 def fill(facility, word):

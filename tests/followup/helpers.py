@@ -1,6 +1,9 @@
 """Short ways to move the example plant."""
 
+import io
 from datetime import date
+
+from django.core.management import call_command
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.followup.models.revisions import CHECKLIST
@@ -20,3 +23,10 @@ def fail(facility, tag, day, mode="FTC", **more):
 def raised(facility, actor, schedules, **more):
     values = {"title": "New intervals", "reason": "Experience", "checklist": CHECKLIST, **more}
     return raise_revision(facility=facility, actor=actor, schedules=schedules, **values)
+
+
+def command(*arguments):
+    """What a command prints for facility NORTH."""
+    printed = io.StringIO()
+    call_command(*map(str, arguments), "--facility", "NORTH", stdout=printed)
+    return printed.getvalue()

@@ -15,7 +15,6 @@ from collections import Counter
 from datetime import date
 
 import pytest
-from django.core.management import call_command
 from django.utils.html import strip_tags
 from python_calamine import CalamineWorkbook
 
@@ -23,7 +22,7 @@ from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.followup.api_status_shapes import PartialOptionSerializer
 from sisapp.followup.reports.services import issue_report
 from sisapp.followup.revisions.proposals import ChoiceForm
-from tests.followup.helpers import API, TODAY, fail
+from tests.followup.helpers import API, TODAY, command, fail
 
 VALVE = "Shutdown valve"
 BY_HAND = pytest.approx([972_360, 3, 2.66902e-6, 2618.9, 1.02394e-2], rel=2e-5)
@@ -55,12 +54,6 @@ def cells(workbook, sheet, key, *headings):
 
 def words(html):
     return set(strip_tags(html.replace("<", " <")).split())
-
-
-def command(*arguments):
-    printed = io.StringIO()
-    call_command(*arguments, "--facility", "NORTH", stdout=printed)
-    return printed.getvalue()
 
 
 def test_the_api(api_as):

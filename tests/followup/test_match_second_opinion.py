@@ -1,17 +1,15 @@
 """Invented plants go in as files, and their status must be that of `second_opinion`."""
 
 import csv
-import io
 import json
 import random
 from datetime import date, timedelta
 
 import pytest
-from django.core.management import call_command
 
 from sisapp.followup.revisions.services import approve
 from tests.followup import second_opinion as opinion
-from tests.followup.helpers import TODAY, raised
+from tests.followup.helpers import TODAY, command, raised
 
 START = date(2016, 1, 1)
 TYPES = {
@@ -96,25 +94,19 @@ def a_plant(draw):
     return plant, sifs
 
 
-def run(*arguments):
-    printed = io.StringIO()
-    call_command(*map(str, arguments), "--facility", "NORTH", stdout=printed)
-    return printed.getvalue()
-
-
 def close_periods(draw, plant, kind):
     closings, hours_before = [], 0
     for day in sorted(some_day(draw, START, TODAY) for _ in range(3)):
         hours, _ = opinion.experience(plant, kind, day)
         if kind["lambda_du"] * (hours - hours_before) > 1:
-            run("close_period", "--type", kind["type"], "--date", day)
+            command("close_period", "--type", kind["type"], "--date", day)
             closings.append(day)
             hours_before = hours
     return closings
 
 
 def compare(plant, sifs, closings, revised, day):
-    status = json.loads(run("status", "--as-of", day, "--json"))
+    status = json.loads(command("status", "--as-of", day, "--json"))
     types = {kind["type"]: kind for kind in plant["types"]}
     tags = {tag["tag"]: tag for tag in plant["tags"]}
     mains = {name: tag for name, tag in tags.items() if not tag["parent"]}
@@ -166,7 +158,7 @@ def test_a_random_plant_has_the_status_worked_out_apart(seed, facility, actor, g
     for kind, rows in plant.items():
         with (path := tmp_path / f"{kind}.csv").open("w", newline="") as file:
             csv.writer(file).writerows([rows[0], *(row.values() for row in rows)])
-        run("import", kind, path)
+        command("import", kind, path)
     closings = {kind["type"]: close_periods(draw, plant, kind) for kind in plant["types"]}
     revised = {f"XV-{number}": draw.choice([4, 9]) for number in range(4)}
     facility.refresh_from_db()
