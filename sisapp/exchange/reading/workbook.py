@@ -64,10 +64,15 @@ def mark_uncalculated(piece: bytes, stale: bool) -> bytes:
         value = b"<%bv>%b</%bv>" % (prefix, UNCALCULATED.encode(), prefix)
         return b'<%bc%b t="str">%b</%bc>' % (prefix, attributes, value, prefix)
 
+    return EMPTY_FORMULA.sub(marked, piece) if b"f>" in piece else piece
+
+
+def mark_in_ods(piece: bytes) -> bytes:
+    """Make text of its error cells and of its formulas without a result."""
     if b"table:formula=" in piece:
         text = b' office:value-type="string" office:string-value="%b"' % UNCALCULATED.encode()
-        return EMPTY_ODS_FORMULA.sub(rb"\1" + text, piece)
-    return EMPTY_FORMULA.sub(marked, piece) if b"f>" in piece else piece
+        piece = EMPTY_ODS_FORMULA.sub(rb"\1" + text, piece)
+    return piece.replace(ODS_ERROR, b"")
 
 
 def unpack(data: bytes, target: Path, max_bytes: int, max_rows: int, max_cells: int) -> None:
@@ -91,7 +96,7 @@ def unpack(data: bytes, target: Path, max_bytes: int, max_rows: int, max_cells: 
                         check_extent(rows, columns, max_rows, max_cells)
                     if b't="e"' in piece:
                         piece = XLSX_ERROR.sub(rb'\1"str"', piece)
-                    new.write(mark_uncalculated(piece, stale).replace(ODS_ERROR, b""))
+                    new.write(mark_in_ods(mark_uncalculated(piece, stale)))
 
 
 def column_number(letters: bytes) -> int:
