@@ -19,7 +19,7 @@ from calc.followup.rates import Estimate
 from sisapp.followup.models import ClosedPeriod
 from sisapp.records.models import Bypass, FailureReport, Outage, ProofTest
 from sisapp.register.models import EquipmentType, Facility, IntervalChange, Sif, Tag
-from sisapp.register.models.equipment import response_limit
+from sisapp.register.models.equipment import Schedule, response_limit
 
 VALVE_GROUPS = (5, 6)
 # Past this many names, reading every tag is quicker than naming them.
@@ -223,7 +223,7 @@ def _tags(
         effective__lte=day,
         **(scope if records and ids is not None else {"tag__facility": facility}),
     )
-    schedule = ("test_months", "partial_test_months", "partial_test_coverage")
+    schedule = Schedule._fields
     # They come oldest first, so the latest of each tag stays.
     revised = {pk: _interval(*months) for pk, *months in changes.values_list("tag", *schedule)}
     tags = Tag.objects.filter(**(scope if ids is None else {"pk__in": ids})).order_by()

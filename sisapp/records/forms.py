@@ -45,7 +45,7 @@ class FailureForm(Form):
         if report:
             initial = FAILURES.row(report)
             if report.failure_mode or not report.from_test or report.awaiting_repair is not None:
-                initial["working"] = "no" if report.awaiting_repair or report.impairs else "yes"
+                initial["working"] = "no" if report.needs_repair else "yes"
             initial["detection"] = initial["detection"] or UNKNOWN
         super().__init__(data, initial=initial)
         self.tag, self.report = tag, report

@@ -157,6 +157,11 @@ class FailureReport(Record):
         """Whether its tag counts as failed today."""
         return FailureReport.objects.unrepaired(timezone.localdate()).filter(pk=self.pk).exists()
 
+    @property
+    def needs_repair(self) -> bool:
+        """As said in the report, whatever its class, or as its failed test shows."""
+        return self.awaiting_repair or self.impairs
+
     def ask_review(self, note: str) -> None:
         """Put it in the review queue. Older notes than the last few are in the audit trail."""
         notes = [line for line in self.review_note.splitlines() if line != note]

@@ -24,12 +24,17 @@ class Edit:
         code = self._inside.facility.code if self._inside else ""
         self._trail = AuditEntry.objects.filter(facility=code).order_by("-id")
         self.missed: list[AuditEntry] = []  # newest first
-        self.conflict = ""
         if request.method == "POST":
             sent = request.POST.getlist("seen")
             self.seen = max((int(n) for n in sent if n.isdecimal() and len(n) < 19), default=0)
         else:
             self.seen = self._trail.values_list("id", flat=True).first() or 0
+
+    @property
+    def conflict(self) -> str:
+        if not self.missed:
+            return ""
+        return f"Nothing was saved: {self.missed[0].key} was changed after you opened it."
 
     @contextmanager
     def of(self, kind: str, key: object) -> Iterator[None]:
@@ -43,5 +48,4 @@ class Edit:
             yield
             if missed and own.filter(id__gt=missed[0].id).exists():
                 self.missed = missed
-                self.conflict = f"Nothing was saved: {key} was changed after you opened it."
                 raise Refused([])  # No field is at fault. The page shows `conflict`.

@@ -14,7 +14,7 @@ from sisapp.core.errors import Refused
 from sisapp.core.lists import Search
 from sisapp.followup.alerts import services
 from sisapp.followup.models.alerts import Alert
-from sisapp.followup.status import current_status
+from sisapp.followup.status import refresh
 from sisapp.register.access import FacilityAPIView
 
 
@@ -53,7 +53,7 @@ class AlertList(FacilityAPIView, generics.ListAPIView[Alert]):
     queryset = Alert.objects.none()
 
     def get_queryset(self) -> QuerySet[Alert]:
-        current_status(self.facility)
+        refresh(self.facility)
         return self.facility.alert_set.all()
 
 

@@ -2,7 +2,7 @@
 
 from calc.followup import Interval
 from sisapp.followup.revisions.effect import lengthens
-from sisapp.register.kinds import Batch, Draft
+from sisapp.register.kinds import Batch
 from sisapp.register.models import Tag
 from sisapp.register.models.equipment import Schedule
 
@@ -17,7 +17,7 @@ def keep_tested_as_often(batch: Batch[Tag]) -> None:
         was, now = _interval(old), _interval(draft.new)
         if was and now and lengthens(was, now) and _tested(old):
             draft.refuse(
-                next(name for name in ("parent", *Schedule._fields) if _moves(draft, name)),
+                next(name for name in ("parent", *Schedule._fields) if draft.changes(name)),
                 f"{old} has tests on record, and this would test it less. "
                 "Raise an interval revision instead.",
             )
@@ -25,10 +25,6 @@ def keep_tested_as_often(batch: Batch[Tag]) -> None:
 
 def _tested(tag: Tag) -> bool:
     return any(each.tests.filter(voided=False).exists() for each in (tag, tag.parent) if each)
-
-
-def _moves(draft: Draft[Tag], column: str) -> bool:
-    return getattr(draft.new, column) != getattr(draft.old, column)
 
 
 def _interval(tag: Tag) -> Interval | None:

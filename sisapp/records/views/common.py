@@ -57,10 +57,7 @@ def record_list(request: FacilityRequest, kind: RecordKind[Any]) -> HttpResponse
 
 def detail_context(request: FacilityRequest, kind: RecordKind[Any], record: Any) -> dict[str, Any]:
     tag = getattr(record, "tag", None)
-    if kind is FAILURES:
-        open_ended = record.awaiting_repair or record.impairs
-    else:
-        open_ended = not getattr(record, "ended", True)
+    open_ended = record.needs_repair if kind is FAILURES else not getattr(record, "ended", True)
     return {
         "kind": kind,
         "record": record,
