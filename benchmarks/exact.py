@@ -16,6 +16,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -45,18 +46,25 @@ def studies(beta: float) -> list[dict[str, Any]]:
     return made
 
 
-def ours(some: list[dict[str, Any]]) -> tuple[float, list[float]]:
-    """Seconds for one run of the command, at best, and its PFDs."""
+def ours(some: list[dict[str, Any]]) -> dict[str, Any]:
+    """Run the command on the list, once it has started up on a list of one.
+
+    The clock is inside the process, since start-up varies by more than the whole list takes.
+    """
+    sys.path.insert(0, str(ROOT))
+    from sisapp import cli
+
     with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder) / "studies.json"
-        file.write_text(json.dumps(some))
-        command = [sys.executable, "-m", "sisapp", "calc", str(file), "--method=exact", "--json"]
-        times = []
-        for _ in range(REPEATS):
+        file, results = Path(folder) / "studies.json", Path(folder) / "results.json"
+        sys.argv = ["sisapp", "calc", str(file), "--method=exact", "--json"]
+        for given in some[:1], some:
+            file.write_text(json.dumps(given))
             start = time.perf_counter()
-            done = subprocess.run(command, cwd=ROOT, capture_output=True, check=True)
-            times.append(time.perf_counter() - start)
-    return min(times), [result["pfd_avg"] for result in json.loads(done.stdout)]
+            with results.open("w") as output, redirect_stdout(output):
+                cli.main()
+            seconds = (time.perf_counter() - start) / len(given)
+        pfds = [result["pfd_avg"] for result in json.loads(results.read_text())]
+    return {"seconds": seconds, "pfds": pfds}
 
 
 def peer(some: list[dict[str, Any]]) -> dict[str, Any]:
@@ -88,6 +96,15 @@ def peer(some: list[dict[str, Any]]) -> dict[str, Any]:
         pfds = [pfd(study) for study in some]
         times.append((time.perf_counter() - start) / len(some))
     return {"seconds": min(times), "pfds": pfds, "version": repyability.__version__}
+
+
+SIDES = {"ours": ours, "peer": peer}
+
+
+def in_new_process(python: str, side: str, some: list[dict[str, Any]]) -> dict[str, Any]:
+    """So that no run finds another's results cached."""
+    command = [python, __file__, "--side", side]
+    return json.loads(subprocess.check_output(command, input=json.dumps(some).encode()))
 
 
 def large_study_seconds() -> float:
@@ -124,24 +141,22 @@ def large_study_seconds() -> float:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer-python", default=sys.executable)
-    parser.add_argument("--as-peer", action="store_true", help=argparse.SUPPRESS)
+    parser.add_argument("--side", choices=SIDES, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
-    if arguments.as_peer:
-        print(json.dumps(peer(json.load(sys.stdin))))
+    if arguments.side:
+        print(json.dumps(SIDES[arguments.side](json.load(sys.stdin))))
         return 0
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     met = True
     for beta in (0.0, 0.05):
         some = studies(beta)
-        command = [arguments.peer_python, __file__, "--as-peer"]
-        sample = json.dumps(some[:PEER_STUDIES]).encode()
-        theirs = json.loads(subprocess.check_output(command, input=sample))
-        (whole, pfds), (start_up, _) = ours(some), ours(some[:1])
-        each = (whole - start_up) / (STUDIES - 1)
+        theirs = in_new_process(arguments.peer_python, "peer", some[:PEER_STUDIES])
+        runs = [in_new_process(sys.executable, "ours", some) for _ in range(REPEATS)]
+        each, pfds = min(run["seconds"] for run in runs), runs[0]["pfds"]
         gap = max(abs(mine / other - 1) for mine, other in zip(pfds, theirs["pfds"], strict=False))
         ratio = theirs["seconds"] / each
         print(
-            f"beta {beta}: sisapp {each * 1e6:.0f} us a study (start-up {start_up:.2f} s), "
+            f"beta {beta}: sisapp {each * 1e6:.0f} us a study, "
             f"RePyability {theirs['version']} {theirs['seconds'] * 1e6:.0f} us: {ratio:.0f} times "
             f"faster (target 15); largest relative difference {gap:.0e} (target 1e-06)"
         )
