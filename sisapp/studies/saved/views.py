@@ -13,6 +13,7 @@ from sisapp.core.errors import Refused
 from sisapp.core.forms import posted
 from sisapp.core.lists import list_page
 from sisapp.core.tables import Badge, Key, Table, Text
+from sisapp.core.templatetags.ui import unbroken
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.edits import Edit
 from sisapp.register.kinds import KINDS
@@ -46,6 +47,9 @@ class StudyTable(Table):
     summary = tables.Column("Result")
     state = Badge(_state, orderable=False)
     secondary = ("kind",)
+
+    def render_summary(self, value: str) -> str:
+        return unbroken(value)
 
 
 @facility_page()
