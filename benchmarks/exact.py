@@ -110,7 +110,8 @@ def in_new_process(python: str, side: str, some: list[dict[str, Any]]) -> dict[s
 def large_study_seconds() -> float:
     """30 elements in ten 2oo3 votes over 25 years, with nothing cached from an earlier run."""
     sys.path.insert(0, str(ROOT))
-    from calc import Element, Study, Vote, calculate, events, exact
+    from calc import Element, Study, Vote, calculate
+    from calc.engine import events, exact
 
     elements = {
         f"E-{n}": Element(

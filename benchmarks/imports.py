@@ -45,11 +45,11 @@ def measure(how: str, count: int) -> dict[str, float]:
     from sisapp.accounts.models import AuditEntry
     from sisapp.core import sheets
     from sisapp.exchange.importing import import_file
-    from sisapp.records.kinds import FAILURES
     from sisapp.records.models import FailureReport
-    from sisapp.register.facilities import create_facility
-    from sisapp.register.kinds import TAGS as TAG_KIND
+    from sisapp.records.resources import FAILURES
     from sisapp.register.models import DetectionMethod, FailureMode
+    from sisapp.register.resources import TAGS as TAG_KIND
+    from sisapp.register.services.facilities import create_facility
 
     call_command("migrate", verbosity=0)
     facility = create_facility(actor=COMMAND_LINE, values={"code": "BENCH"})

@@ -15,9 +15,9 @@ from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.core.bulk import update_statistics
 from sisapp.followup.reports.services import issue_report
 from sisapp.followup.revisions.services import raise_revision
-from sisapp.register.facilities import create_facility
-from sisapp.register.kinds import KINDS
 from sisapp.register.models import EquipmentType, Facility, Tag
+from sisapp.register.resources import RESOURCES
+from sisapp.register.services.facilities import create_facility
 
 Row = dict[str, Any]
 DAYS = 6 * 365
@@ -131,7 +131,7 @@ def build(code: str, sifs: int) -> Facility:
         for kind, rows in builder.records().items()
     }
     for kind, rows in {"tags": builder.tags, "sifs": builder.sifs, **records}.items():
-        KINDS[kind].save(facility=facility, actor=COMMAND_LINE, rows=rows)
+        RESOURCES[kind].save(facility=facility, actor=COMMAND_LINE, rows=rows)
     update_statistics()
     return facility
 

@@ -36,8 +36,8 @@ from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import Role, User
 from sisapp.accounts.tokens import create_token
 from sisapp.followup.models import FacilityStatus
-from sisapp.followup.status import refresh
-from sisapp.records.kinds import FAILURES
+from sisapp.followup.status.services import refresh
+from sisapp.records.resources import FAILURES
 from sisapp.register.models import Facility, Tag
 
 STEP, SIFS, REPEATS = sys.argv[1], int(sys.argv[2]), int(sys.argv[3])

@@ -3,14 +3,14 @@
 The names below are the public interface. The modules behind them may change.
 """
 
-from calc.analysis import Analysis, both_layers
-from calc.chain import Chain, solve_chain
-from calc.errors import StudyError, Unsupported
-from calc.methods import METHODS, calculate, compare
-from calc.model import Element, Node, Study, Vote
-from calc.parsing import dump_study, parse_study
-from calc.result import Result
-from calc.sil import sil_of
+from calc.engine.analysis import Analysis, both_layers
+from calc.engine.chain import Chain, solve_chain
+from calc.engine.errors import StudyError, Unsupported
+from calc.engine.methods import METHODS, calculate, compare
+from calc.engine.model import Element, Node, Study, Vote
+from calc.engine.parsing import dump_study, parse_study
+from calc.engine.result import Result
+from calc.engine.sil import sil_of
 
 __all__ = [
     "METHODS",

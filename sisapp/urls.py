@@ -1,20 +1,48 @@
-"""Every app has `urls.py` for its pages and `api_urls.py` for its part of the REST API."""
+"""Each package's `urls.py` has `urlpatterns` for its pages and `api_urlpatterns` for its API."""
+
+from importlib import import_module
 
 from django.contrib import admin
 from django.contrib.auth.decorators import login_not_required
-from django.urls import include, path
+from django.urls import URLPattern, include, path
 from django.views.generic import RedirectView
 from drf_spectacular.views import SpectacularSwaggerSplitView
 
 import sisapp.core.converters  # noqa: F401
 from sisapp.core.schema_view import SchemaView
 
-APPS = ["operations", "exchange", "studies", "followup", "records", "register", "accounts"]
+PACKAGES = [
+    "operations",
+    "exchange",
+    "studies.calculations",
+    "studies.saved",
+    "studies.editor",
+    "studies.whatif",
+    "studies.plan",
+    "followup.status",
+    "followup.dashboards",
+    "followup.alerts",
+    "followup.periods",
+    "followup.revisions",
+    "followup.reports",
+    "followup.due",
+    "followup.failures",
+    "records",
+    "register",
+    "accounts",
+]
+
+
+def _routes(name: str) -> list[URLPattern]:
+    modules = (import_module(f"sisapp.{package}.urls") for package in PACKAGES)
+    return [route for module in modules for route in getattr(module, name, [])]
+
+
 to_login = RedirectView.as_view(pattern_name="login", query_string=True)
 
 urlpatterns = [
-    *(path("", include(f"sisapp.{app}.urls")) for app in APPS),
-    *(path("api/v1/", include(f"sisapp.{app}.api_urls")) for app in APPS[1:-1]),
+    *_routes("urlpatterns"),
+    path("api/v1/", include(_routes("api_urlpatterns"))),
     path("api/schema/", SchemaView.as_view(), name="api-schema"),
     path("api/docs/", SpectacularSwaggerSplitView.as_view(url_name="api-schema"), name="api-docs"),
     # The catalogue's editor uses our own login and password pages, with their lockout and trail.

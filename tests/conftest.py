@@ -13,9 +13,9 @@ from rest_framework.test import APIClient
 from sisapp.accounts.audit import COMMAND_LINE, Actor, unprotect_trail
 from sisapp.accounts.models import Role, User
 from sisapp.accounts.tokens import create_token
-from sisapp.records.kinds import FAILURES
-from sisapp.register.facilities import create_facility, set_role
-from sisapp.register.kinds import SIFS, TAGS
+from sisapp.records.resources import FAILURES
+from sisapp.register.resources import SIFS, TAGS
+from sisapp.register.services.facilities import create_facility, set_role
 
 pytest_plugins = ["tests.browser_fixtures"]
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)

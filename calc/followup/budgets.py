@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from calc.sil import share_of
+from calc.engine.sil import share_of
 
 from .calculator import Calculator, Scenario
 from .plant import Group, Sif, single, tags_in

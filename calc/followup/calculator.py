@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from calc import Element, Study, StudyError, Unsupported, calculate, sil_of
-from calc.groups import groups_of
-from calc.inputs import FORMULAS
-from calc.methods import figures_for_rates
-from calc.result import Figures
-from calc.sil import meets, rrf_of, share_of
+from calc.engine.groups import groups_of
+from calc.engine.inputs import FORMULAS
+from calc.engine.methods import figures_for_rates
+from calc.engine.result import Figures
+from calc.engine.sil import meets, rrf_of, share_of
 
 from .plant import MONTH_HOURS, YEAR_HOURS, Group, Interval, Plant, Sif, tags_in
 from .structure import Part, split, subsystems_of
@@ -202,23 +202,27 @@ class Calculator:
         seconds = self.plant.tags[name].response_seconds
         key = (inputs, seconds, sif.mrt_hours, sif.mttr_hours)
         if key not in self._elements:
-            kind = self.plant.types[type_name]
+            equipment_type = self.plant.types[type_name]
             partial = interval.every(interval.test_months).partial_months
             try:
                 self._elements[key] = Element(
                     lambda_du=rate,
                     test_hours=interval.test_months * MONTH_HOURS,
-                    lambda_dd=kind.lambda_dd,
-                    lambda_su=kind.lambda_su,
-                    lambda_sd=kind.lambda_sd,
-                    mrt_hours=kind.mrt_hours if sif.mrt_hours is None else sif.mrt_hours,
-                    mttr_hours=kind.mttr_hours if sif.mttr_hours is None else sif.mttr_hours,
+                    lambda_dd=equipment_type.lambda_dd,
+                    lambda_su=equipment_type.lambda_su,
+                    lambda_sd=equipment_type.lambda_sd,
+                    mrt_hours=equipment_type.mrt_hours if sif.mrt_hours is None else sif.mrt_hours,
+                    mttr_hours=equipment_type.mttr_hours
+                    if sif.mttr_hours is None
+                    else sif.mttr_hours,
                     test_coverage=coverage,
                     partial_test_hours=partial * MONTH_HOURS if partial else None,
                     partial_test_coverage=interval.coverage if partial else None,
-                    hardware_type=kind.hardware_type or None,
-                    systematic_capability=kind.systematic_capability,
-                    response_seconds=kind.response_seconds if seconds is None else seconds,
+                    hardware_type=equipment_type.hardware_type or None,
+                    systematic_capability=equipment_type.systematic_capability,
+                    response_seconds=equipment_type.response_seconds
+                    if seconds is None
+                    else seconds,
                 )
             except StudyError as error:
                 raise error.within(name) from None

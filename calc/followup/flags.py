@@ -64,8 +64,8 @@ def common_causes(plant: Plant) -> list[Flag]:
         if failure.mode:
             by_mode[plant.tags[failure.tag].type, failure.mode].append(failure)
     flags = (
-        Flag(kind, run)
-        for (kind, _), failures in by_mode.items()
+        Flag(equipment_type, run)
+        for (equipment_type, _), failures in by_mode.items()
         for run in _runs(failures, interval_days)
     )
     return _newest_first(flag for flag in flags if len(flag.tags) > 1)

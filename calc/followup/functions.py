@@ -8,8 +8,8 @@ from functools import cache
 import numpy as np
 
 from calc import Result, Study, calculate
-from calc.architecture import Assessment, assess_sil
-from calc.inputs import FORMULAS
+from calc.engine.architecture import Assessment, assess_sil
+from calc.engine.inputs import FORMULAS
 
 from .budgets import Budget, budgets
 from .calculator import Calculator, Scenario, View, reason_for, view_of

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from scipy.optimize import brentq
 
-from calc.model import USUAL_PARTIAL_COVERAGE
+from calc.engine.model import USUAL_PARTIAL_COVERAGE
 
 from .plant import ALLOWED_MONTHS, MONTH_HOURS, YEAR_HOURS, Interval
 from .rates import Estimate, observed_rate

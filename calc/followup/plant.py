@@ -12,8 +12,8 @@ from datetime import date
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from calc.model import USUAL_PARTIAL_COVERAGE
-from calc.sil import sil_limit
+from calc.engine.model import USUAL_PARTIAL_COVERAGE
+from calc.engine.sil import sil_limit
 
 MONTH_HOURS = 730.0
 YEAR_HOURS = 8760.0

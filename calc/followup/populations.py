@@ -17,8 +17,8 @@ def tags_by_type(plant: Plant) -> dict[str, list[Tag]]:
     return {name: members for name, members in tags.items() if members}
 
 
-def no_experience(kind: EquipmentType) -> Estimate:
-    return estimate(kind, [Observation(0.0, 0)])
+def no_experience(equipment_type: EquipmentType) -> Estimate:
+    return estimate(equipment_type, [Observation(0.0, 0)])
 
 
 def estimates_of(plant: Plant) -> dict[str, Estimate]:
@@ -40,9 +40,13 @@ def estimates_on(plant: Plant, days: Sequence[date]) -> dict[str, list[Estimate]
 
 
 def _history(
-    kind: EquipmentType, tags: list[Tag], failed: list[date], days: Sequence[date], keep: bool
+    equipment_type: EquipmentType,
+    tags: list[Tag],
+    failed: list[date],
+    days: Sequence[date],
+    keep: bool,
 ) -> list[Estimate]:
-    closed = sorted(set(kind.closed_periods))
+    closed = sorted(set(equipment_type.closed_periods))
     every_day = [*closed, *days]
     hours = dict(zip(every_day, service_hours(tags, every_day), strict=True))
 
@@ -55,6 +59,6 @@ def _history(
                 Observation(total_hours - hours_before, total_failures - failures_before, end)
             )
             hours_before, failures_before = total_hours, total_failures
-        return estimate(kind, observations, keep_design_rate=keep)
+        return estimate(equipment_type, observations, keep_design_rate=keep)
 
     return [on(day) for day in days]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from calc.model import USUAL_PARTIAL_COVERAGE
+from calc.engine.model import USUAL_PARTIAL_COVERAGE
 
 from .calculator import Calculator, Scenario
 from .intervals import (
@@ -124,11 +124,15 @@ class Proposer:
 
     def proposals(self, type_name: str, tags: Sequence[Tag]) -> list[Proposal]:
         """One for each set of installed main tags with the same intervals and the same limit."""
-        kind, estimate = self.plant.types[type_name], self.estimates[type_name]
+        equipment_type, estimate = self.plant.types[type_name], self.estimates[type_name]
         alike = defaultdict(list)
         for tag in tags:
             if tag.design and not tag.parent and tag.installed_on(self.plant.as_of):
-                budget = self._budget(tag, kind.pfd_budget) if kind.pfd_budget else None
+                budget = (
+                    self._budget(tag, equipment_type.pfd_budget)
+                    if equipment_type.pfd_budget
+                    else None
+                )
                 in_force = tag.interval or tag.design
                 alike[tag.design, in_force, tag.interval_locked, budget].append(tag)
         members: dict[tuple[float, float, bool, str, float], list[Tag]] = defaultdict(list)
@@ -139,7 +143,11 @@ class Proposer:
                 **({"budget": budget} if budget else {}),
                 "halve_double": halve_double_limit(estimate, design, in_force),
             }
-            method = kind.interval_method if kind.interval_method in limits else "rate"
+            method = (
+                equipment_type.interval_method
+                if equipment_type.interval_method in limits
+                else "rate"
+            )
             key = (design.test_months, in_force.test_months, locked, method, limits[method].hours)
             members[key] += same
             limits_of[key].append(limits)
@@ -154,7 +162,7 @@ class Proposer:
         locked: bool,
         method: str,
     ) -> Proposal:
-        kind, estimate = self.plant.types[tags[0].type], self.estimates[tags[0].type]
+        equipment_type, estimate = self.plant.types[tags[0].type], self.estimates[tags[0].type]
 
         def choice(hours: float) -> Choice:
             found = choose(hours, in_force, estimate, self.plant.settings.allowed_months)
@@ -168,7 +176,7 @@ class Proposer:
             tightest = min(each[name] for each in limits if name in each)
             methods[name] = Alternative(tightest, choice(tightest.hours))
         # The budget method's limit is for a whole group, and the partial test formula for one tag.
-        offered = kind.partial_stroke and method != "budget"
+        offered = equipment_type.partial_stroke and method != "budget"
         option = _partial_option(tags, methods[method], choice) if offered else None
 
         notes = [
@@ -177,11 +185,19 @@ class Proposer:
                 {n for tag in tags for n in self._worse_auxiliaries.get(tag.name, ())}
             )
         ]
-        if method != kind.interval_method:
+        if method != equipment_type.interval_method:
             notes.append("There is no PFD budget to calculate with, so the rate method proposes.")
         names = tuple(sorted(tag.name for tag in tags))
         return Proposal(
-            kind.name, names, design, in_force, method, methods, locked, option, tuple(notes)
+            equipment_type.name,
+            names,
+            design,
+            in_force,
+            method,
+            methods,
+            locked,
+            option,
+            tuple(notes),
         )
 
     @cached_property
@@ -196,7 +212,11 @@ class Proposer:
     @cached_property
     def _groups(self) -> dict[str, list[Sif]]:
         """For each tag with a budget, its voted groups, each as a SIF of its own."""
-        budgeted = {kind.name for kind in self.plant.types.values() if kind.pfd_budget}
+        budgeted = {
+            equipment_type.name
+            for equipment_type in self.plant.types.values()
+            if equipment_type.pfd_budget
+        }
         found = defaultdict(list)
         for sif in self.plant.sifs:
             for group in sif.groups if sif.tags else ():

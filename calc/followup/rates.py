@@ -183,17 +183,24 @@ class Estimate:
 
 
 def estimate(
-    kind: EquipmentType, observations: Sequence[Observation], *, keep_design_rate: bool = False
+    equipment_type: EquipmentType,
+    observations: Sequence[Observation],
+    *,
+    keep_design_rate: bool = False,
 ) -> Estimate:
     """Update the design rate through each period in turn: (a + x)/(b + T).
 
     The last observation is the open period; any before it are closed.
     """
-    design = kind.lambda_du
+    design = equipment_type.lambda_du
     periods: list[Period] = []
     for hours, failures, end in observations:
         before = periods[-1] if periods else None
-        prior = before.posterior.next_prior() if before else first_prior(design, kind.lambda_ce)
+        prior = (
+            before.posterior.next_prior()
+            if before
+            else first_prior(design, equipment_type.lambda_ce)
+        )
         start = before.end if before else None
         posterior = prior.updated(failures, hours)
         periods.append(Period(start, end, hours, failures, design * hours > 1, prior, posterior))

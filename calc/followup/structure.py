@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from calc import Node, StudyError, Vote
-from calc.inputs import FORMULAS
+from calc.engine.inputs import FORMULAS
 
 from .plant import Group, Plant, Sif, tags_in
 

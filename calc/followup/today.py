@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from calc.analysis import Since, pfd_now
+from calc.engine.analysis import Since, pfd_now
 
 from .calculator import Calculator, Scenario
 from .plant import Plant, Tag

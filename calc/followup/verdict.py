@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from calc.architecture import Assessment
+from calc.engine.architecture import Assessment
 
 from .calculator import View
 from .confidence import Confidence

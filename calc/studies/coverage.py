@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from calc.errors import StudyError, check_number
+from calc.engine.errors import StudyError, check_number
 from calc.studies.decimals import typed
 
 

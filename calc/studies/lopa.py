@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from math import prod
 
-from calc.errors import StudyError, check_choice, check_number, shown
-from calc.sil import sil_of
+from calc.engine.errors import StudyError, check_choice, check_number, shown
+from calc.engine.sil import sil_of
 from calc.studies.decimals import round_down, typed
 
 CONSEQUENCES = ("safety", "environment", "asset")

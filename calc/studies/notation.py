@@ -3,9 +3,9 @@
 import re
 from typing import NoReturn
 
-from calc import limits
-from calc.errors import StudyError, shown
-from calc.model import Node, Vote
+from calc.engine import limits
+from calc.engine.errors import StudyError, shown
+from calc.engine.model import Node, Vote
 
 SIGNS = "(),+;="
 FACTORS = ("beta", "beta_d", "c_factor")

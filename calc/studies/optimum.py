@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from math import sqrt
 
-from calc.errors import StudyError, check_number
+from calc.engine.errors import StudyError, check_number
 from calc.followup.plant import YEAR_HOURS
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from calc.errors import StudyError, check_choice, check_whole
+from calc.engine.errors import StudyError, check_choice, check_whole
 
 # In rising order. "a": no SIL is needed. "b": one SIF is not enough.
 OUTCOMES = ("none", "a", "1", "2", "3", "4", "b")

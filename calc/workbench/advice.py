@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from calc import Vote
+from calc.engine.model import USUAL_PARTIAL_COVERAGE
 from calc.followup import Functions, Interval, Plant, Sif
 from calc.followup.plant import Group
 from calc.followup.structure import vote_of
-from calc.model import USUAL_PARTIAL_COVERAGE
 
 from .trial import Outcome, TestedAlike, Trial, tested_alike, try_out, types_in, voting_of
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from calc.errors import check_number
+from calc.engine.errors import check_number
+from calc.engine.sil import meets
 from calc.followup import Calculator, Interval, Plant, Scenario, Sif, View
 from calc.followup.populations import estimates_of, tags_by_type
 from calc.followup.proposals import Proposer
-from calc.sil import meets
 
 from .blocks import Block, Months, blocks_of, main_tags
 from .solver import Picks, Row, solve

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from calc import StudyError
-from calc.architecture import Assessment, assess_sil
+from calc.engine.architecture import Assessment, assess_sil
 from calc.followup import Calculator, Functions, Interval, Plant, Scenario, Sif, Tag, View
 from calc.followup.plant import Group, tags_in
 from calc.followup.verdict import achieved_by

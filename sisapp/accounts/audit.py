@@ -43,7 +43,7 @@ class Actor:
     def entry(
         self,
         action: str,
-        kind: str,
+        resource: str,
         key: object,
         *,
         before: Values = None,
@@ -57,7 +57,7 @@ class Actor:
             actor=self.name,
             source=self.source,
             action=action,
-            kind=kind,
+            kind=resource,
             key=str(key),
             before=before,
             after=after,

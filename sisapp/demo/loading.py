@@ -18,13 +18,13 @@ from sisapp.followup.models.revisions import CHECKLIST
 from sisapp.followup.periods.services import close_period
 from sisapp.followup.reports.services import issue_report
 from sisapp.followup.revisions.services import raise_revision
-from sisapp.records.kinds import BYPASSES, DEMANDS, FAILURES, TESTS
-from sisapp.records.review import review
-from sisapp.register.facilities import create_facility
-from sisapp.register.kinds import SIFS, TAGS, TYPES
+from sisapp.records.resources import BYPASSES, DEMANDS, FAILURES, TESTS
+from sisapp.records.services.review import review
 from sisapp.register.models import Facility
+from sisapp.register.resources import SIFS, TAGS, TYPES
+from sisapp.register.services.facilities import create_facility
 from sisapp.studies.saved.kinds import STUDY_KINDS
-from sisapp.studies.saved.service import STUDIES, apply_study
+from sisapp.studies.saved.services import STUDIES, apply_study
 
 ENGINEER = Actor("demo engineer", "command", Role.APPROVER)
 TECHNICIAN = Actor("demo technician", "command", Role.REPORTER)

@@ -5,15 +5,15 @@ from typing import Any
 
 from django.db import models
 
-import sisapp.records.kinds  # noqa: F401  (adds the records to KINDS)
+import sisapp.records.resources  # noqa: F401  (adds the records to KINDS)
 from sisapp.exchange.reading import groups
 from sisapp.exchange.reading.base import Column, Options, fold
-from sisapp.register.kinds import KINDS, SIFS, Kind
 from sisapp.register.models import DetectionMethod, FailureMode
 from sisapp.register.models.catalogue import Term
+from sisapp.register.resources import RESOURCES, SIFS, Resource
 
 ORDER = ["types", "tags", "sifs", "failures", "tests", "demands", "bypasses", "outages"]
-FILE_KINDS = {name: KINDS[name] for name in ORDER}
+FILE_KINDS = {name: RESOURCES[name] for name in ORDER}
 FRACTIONS = {"beta", "beta_d", "partial_test_coverage", "test_coverage"}
 SHAPES = {"reference": "reference", "external_id": "id", "sil_target": "sil"}
 SPELLINGS = {
@@ -41,13 +41,13 @@ def names_of(term: type[Term]) -> dict[str, str]:
     }
 
 
-def written_columns(kind: Kind[Any]) -> list[str]:
+def written_columns(kind: Resource[Any]) -> list[str]:
     """What a template or an export has, in order. A SIF's structure follows its targets."""
     names = [name for name in kind.columns if name != "groups"]
     return [*names[:4], *groups.NAMES, *names[4:]] if kind is SIFS else names
 
 
-def columns_for(kind: Kind[Any], options: Options) -> list[Column]:
+def columns_for(kind: Resource[Any], options: Options) -> list[Column]:
     columns = [_column(kind, name, options) for name in kind.columns if name != "groups"]
     if kind is SIFS:
         columns += groups.COLUMNS
@@ -61,7 +61,7 @@ def columns_for(kind: Kind[Any], options: Options) -> list[Column]:
     ]
 
 
-def _column(kind: Kind[Any], name: str, options: Options) -> Column:
+def _column(kind: Resource[Any], name: str, options: Options) -> Column:
     field, link, required = kind.fields[name], kind.links.get(name), name in kind.required
     if link and issubclass(link, Term):
         own: dict[Any, tuple[Mapping[str, str], str]] = {

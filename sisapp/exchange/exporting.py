@@ -9,8 +9,8 @@ from sisapp.core.errors import Problem, Refused
 from sisapp.exchange.columns import columns_for, written_columns
 from sisapp.exchange.reading import groups
 from sisapp.exchange.reading.base import Options
-from sisapp.register.kinds import SIFS, Kind
 from sisapp.register.models import Facility
+from sisapp.register.resources import SIFS, Resource
 from sisapp.register.values import label_of
 
 SHAPES = {
@@ -35,7 +35,7 @@ STRUCTURE = {
 
 
 def export_file(
-    facility: Facility, kind: Kind[Any], format: str, filters: Mapping[str, Any] | None = None
+    facility: Facility, kind: Resource[Any], format: str, filters: Mapping[str, Any] | None = None
 ) -> bytes:
     """`filters` are those of the kind's list. What we work out, such as the class, comes last."""
     request: Any = SimpleNamespace(facility=facility)
@@ -54,7 +54,7 @@ def export_file(
     return sheets.write(rows(), format=format, name=kind.name)
 
 
-def template_file(kind: Kind[Any], format: str) -> bytes:
+def template_file(kind: Resource[Any], format: str) -> bytes:
     """The headings alone. A workbook also has a sheet that explains each column."""
     names = written_columns(kind)
     if format == "csv":

@@ -8,7 +8,7 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Max, QuerySet
 
-from calc.inputs import listed
+from calc.engine.inputs import listed
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import AuditEntry
 from sisapp.core.bulk import update_statistics
@@ -18,13 +18,13 @@ from sisapp.exchange.mapping import with_saved
 from sisapp.exchange.reading.base import Fault, Options, Place, Unreadable, missing
 from sisapp.exchange.reading.groups import Placed
 from sisapp.exchange.reading.table import Table, read_table
-from sisapp.exchange.report import FileRefused, Report
 from sisapp.exchange.rows import prepare
 from sisapp.exchange.status import status_changes
-from sisapp.followup.loading import load_plant
-from sisapp.records.kinds import FAILURES
-from sisapp.register.kinds import Kind
+from sisapp.exchange.summary import FileRefused, Report
+from sisapp.followup.status.loading import load_plant
+from sisapp.records.resources import FAILURES
 from sisapp.register.models import Facility
+from sisapp.register.resources import Resource
 
 STEPS = [
     "Waiting to start",
@@ -42,7 +42,7 @@ def import_file(
     *,
     facility: Facility,
     actor: Actor,
-    kind: Kind[Any],
+    kind: Resource[Any],
     data: bytes,
     name: str,
     options: Options | None = None,
@@ -109,7 +109,7 @@ def printable(name: str) -> str:
 
 
 def _place_problems(
-    problems: list[Problem], rows: list[Placed], table: Table, kind: Kind[Any]
+    problems: list[Problem], rows: list[Placed], table: Table, kind: Resource[Any]
 ) -> None:
     """Put the service's problems at their rows, without what only follows from a known fault."""
     faulty = {fault.place for fault in table.faults}
@@ -127,7 +127,7 @@ def _place_problems(
     table.faults += [Fault(missing(name)) for name in sorted(absent)]
 
 
-def _batches(rows: list[Placed], kind: Kind[Any]) -> Iterator[list[Placed]]:
+def _batches(rows: list[Placed], kind: Resource[Any]) -> Iterator[list[Placed]]:
     """Records go a batch at a time, to bound memory. Rows with one reference stay together.
 
     The register goes whole, since a tag may name a parent that stands further down.
@@ -142,7 +142,7 @@ def _batches(rows: list[Placed], kind: Kind[Any]) -> Iterator[list[Placed]]:
     yield batch
 
 
-def _remarks(kind: Kind[Any], entry: Any, row: dict[str, Any]) -> Iterator[str]:
+def _remarks(kind: Resource[Any], entry: Any, row: dict[str, Any]) -> Iterator[str]:
     """Where a record does not count as its row would lead the user to think."""
     if "voided" in kind.columns and entry.voided != bool(row.get("voided")):
         if entry.voided:

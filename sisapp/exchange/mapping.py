@@ -11,8 +11,8 @@ from sisapp.exchange.columns import FILE_KINDS, columns_for, names_of
 from sisapp.exchange.models import SavedMapping
 from sisapp.exchange.reading.base import Options, fold
 from sisapp.register.changes import change
-from sisapp.register.kinds import Kind
 from sisapp.register.models import DetectionMethod, Facility, FailureMode
+from sisapp.register.resources import Resource
 
 PARTS = ("columns", "modes", "methods")
 MAX_PAIRS = 2000
@@ -42,7 +42,7 @@ def options_from(given: Mapping[str, Any]) -> Options:
     )
 
 
-def with_saved(options: Options, facility: Facility | None, kind: Kind[Any]) -> Options:
+def with_saved(options: Options, facility: Facility | None, kind: Resource[Any]) -> Options:
     """The options of one import, checked, on top of what the facility has saved."""
     saved = mapping_of(facility)
     fractions = [x.name for x in columns_for(kind, Options()) if x.shape == "fraction"]
@@ -76,7 +76,7 @@ def save_mapping(*, facility: Facility, actor: Actor, values: Mapping[str, Any])
             current.log("changed", "mapping", facility, before=before, after=after)
 
 
-def remember(*, facility: Facility, actor: Actor, kind: Kind[Any], options: Options) -> None:
+def remember(*, facility: Facility, actor: Actor, kind: Resource[Any], options: Options) -> None:
     """Add one import's headings and codes to what the facility has saved."""
     with change(facility, actor, Role.ENGINEER, affects_status=False):
         values = mapping_of(facility)
@@ -102,7 +102,7 @@ def _check_names(given: Mapping[str, str], field: str) -> None:
             raise Refused(f"{name!r} stands twice, with different meanings.", field)
 
 
-def _columns(kind: Kind[Any], given: Mapping[str, str]) -> dict[str, str]:
+def _columns(kind: Resource[Any], given: Mapping[str, str]) -> dict[str, str]:
     _check_names(given, "columns")
     known = [column.name for column in columns_for(kind, Options()) if column.shape != "unread"]
     if odd := [name for name in given.values() if name and name not in known]:

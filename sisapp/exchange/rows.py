@@ -11,11 +11,11 @@ from sisapp.exchange.reading import groups
 from sisapp.exchange.reading.groups import Placed
 from sisapp.exchange.reading.table import Table
 from sisapp.exchange.reading.values import same_id
-from sisapp.exchange.report import Report
-from sisapp.records.kinds import FAILURES
-from sisapp.register.kinds import SIFS, TAGS, Kind
+from sisapp.exchange.summary import Report
+from sisapp.records.resources import FAILURES
 from sisapp.register.models import Facility, Sif, Tag
 from sisapp.register.models.facility import fold
+from sisapp.register.resources import SIFS, TAGS, Resource
 
 # SAP lists its codes side by side. The words must open the status: “Can not close” is a live one.
 CANCELLED = re.compile(
@@ -42,7 +42,7 @@ class Names:
 
 
 def prepare(
-    table: Table, kind: Kind[Any], facility: Facility, report: Report, *, skip_unknown: bool
+    table: Table, kind: Resource[Any], facility: Facility, report: Report, *, skip_unknown: bool
 ) -> list[Placed]:
     """Adds faults to the table, and counts in the report what is merged or left out."""
     rows = list(zip(table.places, table.rows, strict=True))
@@ -95,7 +95,7 @@ def _sifs(table: Table, rows: list[Placed], facility: Facility) -> list[Placed]:
 def _records(
     table: Table,
     rows: list[Placed],
-    kind: Kind[Any],
+    kind: Resource[Any],
     facility: Facility,
     report: Report,
     skip_unknown: bool,

@@ -7,7 +7,7 @@ from typing import Any
 from calc.followup import STATES, Plant, SifStatus, assess
 from sisapp import __version__
 from sisapp.core import formats, sheets
-from sisapp.followup.status import status_json
+from sisapp.followup.status.services import status_json
 from sisapp.register.models import Facility, Sif
 
 SIF_COLUMNS = {

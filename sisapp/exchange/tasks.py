@@ -16,7 +16,7 @@ from sisapp.exchange.columns import FILE_KINDS
 from sisapp.exchange.importing import import_file
 from sisapp.exchange.models import Upload
 from sisapp.exchange.reading.base import Fault, Options
-from sisapp.exchange.report import FileRefused, Report
+from sisapp.exchange.summary import FileRefused, Report
 from sisapp.register.access import enter
 
 AT_ONCE_BYTES = 100_000

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from sisapp.exchange import views
+from sisapp.exchange import api, views
 
 IMPORT = "f/<str:code>/import/"
 
@@ -12,4 +12,13 @@ urlpatterns = [
     path(f"{IMPORT}<uuid:id>/columns/", views.columns_page, name="import-columns"),
     path(f"{IMPORT}<uuid:id>/faults.csv", views.faults_download, name="import-faults"),
     path("f/<str:code>/export/<slug:kind>.<slug:format>", views.export_download, name="export"),
+]
+
+
+ROOT = "facilities/<str:code>/"
+
+api_urlpatterns = [
+    path(f"{ROOT}import/<slug:kind>/", api.Import.as_view(), name="api-import"),
+    path(f"{ROOT}export/<slug:kind>.<slug:suffix>", api.Export.as_view(), name="api-export"),
+    path(f"{ROOT}mapping/", api.Mapping.as_view(), name="api-mapping"),
 ]

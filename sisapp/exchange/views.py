@@ -24,19 +24,19 @@ from sisapp.exchange.forms import ColumnsForm, SavedMappingForm, UploadForm, for
 from sisapp.exchange.importing import STEPS, printable
 from sisapp.exchange.mapping import mapping_of, remember, save_mapping, with_saved
 from sisapp.exchange.models import Upload
-from sisapp.exchange.report import faults_csv
 from sisapp.exchange.status import in_words, status_workbook
+from sisapp.exchange.summary import faults_csv
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.edits import Edit
-from sisapp.register.kinds import Kind
 from sisapp.register.models import Facility
+from sisapp.register.resources import Resource
 
 KEPT_FOR = timedelta(days=7)
 STALLED_AFTER = timedelta(minutes=10)
 SHOWN = 100
 
 
-def file_kind(name: str, format: str) -> Kind[Any]:
+def file_kind(name: str, format: str) -> Resource[Any]:
     if name not in FILE_KINDS or format not in sheets.CONTENT_TYPES:
         raise Http404("There is no such kind of file.")
     return FILE_KINDS[name]

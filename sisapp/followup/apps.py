@@ -9,9 +9,9 @@ class FollowupConfig(AppConfig):
         from sisapp.followup.alerts.mail import send_waiting
         from sisapp.followup.alerts.services import raise_alerts
         from sisapp.followup.revisions.guards import keep_tested_as_often
-        from sisapp.followup.storing import status_stored
+        from sisapp.followup.status.storing import status_stored
         from sisapp.register.changes import facility_changed
-        from sisapp.register.kinds import TAGS
+        from sisapp.register.resources import TAGS
 
         facility_changed.connect(tasks.on_facility_changed)
         status_stored.connect(raise_alerts)

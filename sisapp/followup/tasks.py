@@ -16,7 +16,7 @@ from django.db import close_old_connections, connection
 from django.dispatch import Signal
 
 from sisapp.celery import app
-from sisapp.followup.status import background_running, refresh, stale_facilities
+from sisapp.followup.status.services import background_running, refresh, stale_facilities
 from sisapp.register.models import Facility
 
 log = logging.getLogger(__name__)

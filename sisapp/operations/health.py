@@ -17,7 +17,7 @@ from redis import RedisError
 from sisapp import __version__
 from sisapp.accounts.models import AuditEntry
 from sisapp.followup.models import FacilityStatus
-from sisapp.followup.status import background_running, stale_facilities
+from sisapp.followup.status.services import background_running, stale_facilities
 from sisapp.operations import broker
 from sisapp.operations.access import administrator_page, tabs
 from sisapp.register.models import Facility

@@ -21,8 +21,9 @@ from sisapp.core.tables import Key, Table
 from sisapp.core.templatetags.ui import badge
 from sisapp.operations.access import administrator_page, tabs
 from sisapp.register.edits import Edit
-from sisapp.register.token_pages import token_list
-from sisapp.register.trail import AuditFilters, AuditTable
+from sisapp.register.filters import AuditFilters
+from sisapp.register.tables import AuditTable
+from sisapp.register.views.tokens import token_list
 
 
 class UserTable(Table):

@@ -1,4 +1,4 @@
-"""What the API offers for records beyond the operations that every kind has."""
+"""What the API offers for records beyond the operations that every resource has."""
 
 from datetime import date
 from typing import Any
@@ -15,17 +15,17 @@ from rest_framework.response import Response
 from sisapp.accounts.models import Role
 from sisapp.core.api import Strict, sent
 from sisapp.core.errors import Refused
-from sisapp.records import review
-from sisapp.records.demands import demand_rates
-from sisapp.records.impairments import impairments
-from sisapp.records.kinds import FAILURES, TESTS
-from sisapp.records.kinds.base import RecordKind
 from sisapp.records.models import FailureClass, FailureReport, ProofTest
-from sisapp.records.rounds import rows_of_round, tags_to_test
+from sisapp.records.resources import FAILURES, TESTS
+from sisapp.records.resources.base import RecordResource
+from sisapp.records.services import review
+from sisapp.records.services.demands import demand_rates
+from sisapp.records.services.impairments import impairments
+from sisapp.records.services.rounds import rows_of_round, tags_to_test
 from sisapp.register.access import FacilityAPIView
-from sisapp.register.api_kinds import entry_in, serializer_for
-from sisapp.register.kinds import SIFS
+from sisapp.register.api.resources import entry_in, serializer_for
 from sisapp.register.models.facility import fold
+from sisapp.register.resources import SIFS
 from sisapp.register.values import EARLIEST
 
 Report, Test = serializer_for(FAILURES), serializer_for(TESTS)
@@ -35,31 +35,31 @@ class ReasonSerializer(Strict):
     reason = serializers.CharField(max_length=300)
 
 
-def voiding_routes(kind: RecordKind[Any]) -> list[URLPattern]:
-    one = serializer_for(kind)
+def voiding_routes(resource: RecordResource[Any]) -> list[URLPattern]:
+    one = serializer_for(resource)
 
     def route(verb: str, role: Role, description: str) -> URLPattern:
         class View(FacilityAPIView):
             write_role = role
 
             @extend_schema(
-                summary=f"{verb.capitalize()} one {kind.singular}",
+                summary=f"{verb.capitalize()} one {resource.singular}",
                 description=description,
                 request=ReasonSerializer,
                 responses=one,
             )
             def post(self, request: Request, code: str, key: str) -> Response:
                 values = sent(request, ReasonSerializer)
-                key, service = str(entry_in(kind, self.facility, key)), getattr(kind, verb)
+                key, service = str(entry_in(resource, self.facility, key)), getattr(resource, verb)
                 record = service(facility=self.facility, actor=self.actor, key=key, **values)
                 return Response(one(record).data)
 
-        address = f"facilities/<str:code>/{verb}/{kind.name}/<path:key>/"
-        return path(address, View.as_view(), name=f"api-{kind.name}-{verb}")
+        address = f"facilities/<str:code>/{verb}/{resource.name}/<path:key>/"
+        return path(address, View.as_view(), name=f"api-{resource.name}-{verb}")
 
     asks = " From a reporter, a DU or decided report goes to review instead."
     return [
-        route("void", kind.role, "It stops counting." + (asks if kind is FAILURES else "")),
+        route("void", resource.role, "It stops counting." + (asks if resource is FAILURES else "")),
         route("restore", Role.ENGINEER, "A voided record counts again."),
     ]
 

@@ -5,8 +5,8 @@ class RecordsConfig(AppConfig):
     name = "sisapp.records"
 
     def ready(self) -> None:
-        import sisapp.records.kinds  # noqa: F401
-        from sisapp.records.guards import keep_records_valid
-        from sisapp.register.kinds import TAGS
+        import sisapp.records.resources  # noqa: F401
+        from sisapp.records.services.guards import keep_records_valid
+        from sisapp.register.resources import TAGS
 
         TAGS.guards.append(keep_records_valid)

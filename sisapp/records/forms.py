@@ -9,10 +9,10 @@ from django.utils.html import format_html
 
 from sisapp.core import formats
 from sisapp.core.forms import DateField, Form, NumberField
-from sisapp.records.classes import Modes
-from sisapp.records.kinds import FAILURES, TESTS
 from sisapp.records.models import FailureClass, FailureReport, ProofTest
-from sisapp.register.forms import KeyInput, form_field
+from sisapp.records.resources import FAILURES, TESTS
+from sisapp.records.services.classes import Modes
+from sisapp.register.forms.resources import KeyInput, form_field
 from sisapp.register.models import DetectionMethod, Facility, Tag
 from sisapp.register.models.facility import fold
 

@@ -69,7 +69,7 @@ class FailureQuerySet(models.QuerySet["FailureReport"]):
 class FailureReport(Record):
     """`counted_as` is the class that counts: `classification` if set, else `suggested_class`."""
 
-    KIND = "failures"
+    RESOURCE = "failures"
 
     class Source(models.TextChoices):
         REPORTER = "reporter", "The reporter"
@@ -174,7 +174,7 @@ class FailureReport(Record):
 
 
 class ProofTest(Record):
-    KIND = "tests"
+    RESOURCE = "tests"
 
     class Extent(models.TextChoices):
         FULL = "full"
@@ -228,7 +228,7 @@ class ProofTest(Record):
 
 
 class Demand(Record):
-    KIND = "demands"
+    RESOURCE = "demands"
 
     class Nature(models.TextChoices):
         DEMAND = "demand", "Real demand"
@@ -253,7 +253,7 @@ class BypassQuerySet(models.QuerySet["Bypass"]):
 
 
 class Bypass(Record):
-    KIND = "bypasses"
+    RESOURCE = "bypasses"
 
     tag = models.ForeignKey(Tag, models.PROTECT, related_name="bypasses")
     reason = models.CharField(max_length=300)
@@ -270,7 +270,7 @@ class Bypass(Record):
 class Outage(Record):
     """From `date` until `ended` the tag is out of service and gathers no service time."""
 
-    KIND = "outages"
+    RESOURCE = "outages"
 
     tag = models.ForeignKey(Tag, models.PROTECT, related_name="outages")
     ended = models.DateField(null=True, blank=True, help_text="The day it went back into service.")

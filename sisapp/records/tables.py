@@ -13,9 +13,9 @@ from django.utils.text import Truncator
 from sisapp.core import formats
 from sisapp.core.tables import Badge, Figure, Key, Links, Table, Text, page
 from sisapp.core.templatetags.ui import badge
-from sisapp.records.demands import DemandRate
-from sisapp.records.impairments import Impairment
 from sisapp.records.models import Bypass, Demand, FailureClass, FailureReport, Outage, ProofTest
+from sisapp.records.services.demands import DemandRate
+from sisapp.records.services.impairments import Impairment
 
 _TONES = {"DU": "bad", "DD": "warn", "SU": "info", "SD": "info", "NA": "muted"}
 
@@ -122,7 +122,7 @@ class BypassTable(RecordTable):
     def render_ended(self, record: Bypass) -> Any:
         if record.ended or record.voided or not self.request.actor.can_report:
             return record.ended or formats.MISSING
-        return _end_button(self.request, record.KIND, str(record), str(record.tag))
+        return _end_button(self.request, record.RESOURCE, str(record), str(record.tag))
 
     def value_ended(self, record: Bypass) -> Any:
         return record.ended
@@ -149,7 +149,7 @@ def _end_button(request: Any, kind: str, key: str, tag: str) -> str:
 
 
 def _impairment(record: Impairment) -> tuple[str, str]:
-    if record.kind == FailureReport.KIND:
+    if record.kind == FailureReport.RESOURCE:
         return "bad", "Awaits repair"
     return ("bad", "Bypass expired") if record.expired else ("warn", "Bypassed")
 

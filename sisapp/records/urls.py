@@ -3,31 +3,33 @@ from typing import Any
 from django.urls import URLPattern, path
 
 from sisapp.accounts.models import Role
-from sisapp.records.kinds import BYPASSES, DEMANDS, FAILURES, OUTAGES, TESTS
-from sisapp.records.kinds.base import RecordKind
+from sisapp.records import api
+from sisapp.records.resources import BYPASSES, DEMANDS, FAILURES, OUTAGES, TESTS
+from sisapp.records.resources.base import RecordResource
 from sisapp.records.views import common, failures, overviews, review, tests
 from sisapp.register.access import facility_page
+from sisapp.register.api.resources import resource_routes
 
 
-def _routes(kind: RecordKind[Any], word: str, **own: Any) -> list[URLPattern]:
-    """`own` has the views that this kind does not share with the others."""
-    one = f"{kind.name}/<key:key>/"
+def _routes(resource: RecordResource[Any], word: str, **own: Any) -> list[URLPattern]:
+    """`own` has the views that this resource does not share with the others."""
+    one = f"{resource.name}/<key:key>/"
     pages: dict[str, tuple[str, Any, Role]] = {
-        "": (f"{kind.name}/", common.record_list, Role.VIEWER),
-        "new": (f"new/{word}/", common.record_form, kind.role),
+        "": (f"{resource.name}/", common.record_list, Role.VIEWER),
+        "new": (f"new/{word}/", common.record_form, resource.role),
         "detail": (one, common.record_detail, Role.VIEWER),
-        "edit": (f"{one}edit/", common.record_form, kind.role),
-        "void": (f"{one}void/", common.void, kind.role),
+        "edit": (f"{one}edit/", common.record_form, resource.role),
+        "void": (f"{one}void/", common.void, resource.role),
         "restore": (f"{one}restore/", common.restore, Role.ENGINEER),
     }
-    if kind.later_dates:
-        pages["end"] = (f"{one}end/", common.end, kind.role)
+    if resource.later_dates:
+        pages["end"] = (f"{one}end/", common.end, resource.role)
     return [
         path(
             f"f/<str:code>/{address}",
             own.get(action) or facility_page(role)(view),
-            {} if action in own else {"kind": kind},
-            name=f"{kind.name}-{action}".rstrip("-"),
+            {} if action in own else {"resource": resource},
+            name=f"{resource.name}-{action}".rstrip("-"),
         )
         for action, (address, view, role) in pages.items()
     ]
@@ -44,3 +46,14 @@ urlpatterns = [
     path("f/<str:code>/demand-rates/", overviews.rates, name="demand-rates"),
     path("f/<str:code>/impaired/", overviews.impaired, name="impaired"),
 ]
+
+
+api_urlpatterns = [
+    path("facilities/<str:code>/review/", api.Queue.as_view(), name="api-review"),
+    path("facilities/<str:code>/review/<path:key>/", api.Decision.as_view(), name="api-decision"),
+    path("facilities/<str:code>/sif-tests/", api.SifTest.as_view(), name="api-sif-tests"),
+    path("facilities/<str:code>/demand-rates/", api.DemandRates.as_view(), name="api-demand-rates"),
+    path("facilities/<str:code>/impaired/", api.Impaired.as_view(), name="api-impaired"),
+]
+for resource in (FAILURES, TESTS, DEMANDS, BYPASSES, OUTAGES):
+    api_urlpatterns += [*resource_routes(resource), *api.voiding_routes(resource)]

@@ -5,14 +5,14 @@ from contextlib import contextmanager
 from datetime import timedelta
 
 from django.db import transaction
-from django.db.models import F
+from django.db.models import F, QuerySet
 from django.dispatch import Signal
 from django.utils import timezone
 
 from sisapp.accounts.audit import Actor, Values
 from sisapp.accounts.models import AuditEntry, Role
 from sisapp.core.bulk import insert_rows
-from sisapp.register.models import Facility
+from sisapp.register.models import Entry, Facility
 
 # Sent after commit, with `facility`.
 facility_changed = Signal()
@@ -31,14 +31,14 @@ class Change:
     def log(
         self,
         action: str,
-        kind: str,
+        resource: str,
         key: object,
         *,
         before: Values = None,
         after: Values = None,
         reason: str = "",
     ) -> None:
-        entry = self.actor.entry(action, kind, key, before=before, after=after, reason=reason)
+        entry = self.actor.entry(action, resource, key, before=before, after=after, reason=reason)
         entry.facility, entry.at = self.facility.code, self.at
         self._entries.append(entry)
         self.count += 1
@@ -72,3 +72,10 @@ def change(
             row.update(revision=F("revision") + 1, changed_at=current.at)
             facility.refresh_from_db(fields=["revision", "changed_at"])
             transaction.on_commit(lambda: facility_changed.send_robust(Facility, facility=facility))
+
+
+def history_of(entry: Entry) -> QuerySet[AuditEntry]:
+    """For `parts/history.html`."""
+    return AuditEntry.objects.filter(
+        facility=entry.facility.code, kind=entry.RESOURCE, key=str(entry)
+    )

@@ -37,12 +37,12 @@ class Edit:
         return f"Nothing was saved: {self.missed[0].key} was changed after you opened it."
 
     @contextmanager
-    def of(self, kind: str, key: object) -> Iterator[None]:
+    def of(self, resource: str, key: object) -> Iterator[None]:
         """Refuse the block's save if it changes a thing whose last change the form has not seen.
 
         A save that changes nothing passes, so a second click on Save is no conflict.
         """
-        own, inside = self._trail.filter(kind=kind, key=str(key)), self._inside
+        own, inside = self._trail.filter(kind=resource, key=str(key)), self._inside
         with change(inside.facility, inside.actor, Role.VIEWER) if inside else transaction.atomic():
             missed = list(own.filter(id__gt=self.seen))
             yield

@@ -9,7 +9,12 @@ from django import forms
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from sisapp.register.models import EquipmentType, IntervalChange
+from sisapp.accounts.models import Role
+from sisapp.core.lists import Day, Search
+from sisapp.register.models import (
+    EquipmentType,
+    IntervalChange,
+)
 from sisapp.register.models.facility import fold
 
 
@@ -95,3 +100,40 @@ class TagsChangedSince(ChangedSince):
 
 class EntryFilters(django_filters.FilterSet):
     changed_since = ChangedSince()
+
+
+class TypeFilters(EntryFilters):
+    type = OwnKey()
+    search = Search("type", "group__name")
+
+
+class TagFilters(EntryFilters):
+    changed_since = TagsChangedSince()
+    tag = OwnKey()
+    search = Search("tag", "description", "external_id")
+    type = TypeFilter("type")
+    sif = KeyFilter("sifs", label="SIF")
+    removed = django_filters.BooleanFilter("removed", "isnull", exclude=True, label="Removed")
+
+
+class SifFilters(EntryFilters):
+    sif = OwnKey()
+    search = Search("sif", "name", "system")
+    tag = KeyFilter("tags", label="Tag")
+
+
+class AuditFilters(django_filters.FilterSet):
+    search = Search("key", "actor")
+    kind = django_filters.CharFilter(label="Kind")
+    key = django_filters.CharFilter(label="Key")
+    date_from = Day("at__date", "gte", "From")
+    date_to = Day("at__date", "lte", "To")
+
+
+class MemberFilters(django_filters.FilterSet):
+    search = Search("user__username", "user__first_name", "user__last_name", "user__email")
+    role = django_filters.ChoiceFilter(label="Role", choices=Role.choices)
+
+
+class TokenFilters(django_filters.FilterSet):
+    search = Search("prefix", "label", "user__username")

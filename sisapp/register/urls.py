@@ -1,24 +1,43 @@
 from django.urls import path
 
-from sisapp.register import members, token_pages, trail, views
+from sisapp.register.api.audit import AuditList
+from sisapp.register.api.catalogue import Catalogue
+from sisapp.register.api.facilities import FacilityDetail, FacilityList
+from sisapp.register.api.groups import GROUPS
+from sisapp.register.api.intervals import Intervals
+from sisapp.register.api.resources import resource_routes
+from sisapp.register.resources import SIFS, TAGS, TYPES
+from sisapp.register.views import audit, equipment, facilities, members, tokens
 
 urlpatterns = [
-    path("facilities/new/", views.new_facility, name="facility-new"),
-    path("f/<str:code>/settings/", views.facility_settings, name="facility-settings"),
-    path("f/<str:code>/audit/", trail.audit_trail, name="audit"),
-    path("f/<str:code>/suggest/<str:kind>/", views.suggest, name="suggest"),
-    path("f/<str:code>/types/", views.type_list, name="types"),
-    path("f/<str:code>/new/type/", views.type_form, name="types-new"),
-    path("f/<str:code>/types/<key:key>/", views.type_detail, name="types-detail"),
-    path("f/<str:code>/types/<key:key>/edit/", views.type_form, name="types-edit"),
-    path("f/<str:code>/tags/", views.tag_list, name="tags"),
-    path("f/<str:code>/new/tag/", views.tag_form, name="tags-new"),
-    path("f/<str:code>/tags/<key:key>/edit/", views.tag_form, name="tags-edit"),
+    path("facilities/new/", facilities.new_facility, name="facility-new"),
+    path("f/<str:code>/settings/", facilities.facility_settings, name="facility-settings"),
+    path("f/<str:code>/audit/", audit.audit_trail, name="audit"),
+    path("f/<str:code>/suggest/<str:kind>/", equipment.suggest, name="suggest"),
+    path("f/<str:code>/types/", equipment.type_list, name="types"),
+    path("f/<str:code>/new/type/", equipment.type_form, name="types-new"),
+    path("f/<str:code>/types/<key:key>/", equipment.type_detail, name="types-detail"),
+    path("f/<str:code>/types/<key:key>/edit/", equipment.type_form, name="types-edit"),
+    path("f/<str:code>/tags/", equipment.tag_list, name="tags"),
+    path("f/<str:code>/new/tag/", equipment.tag_form, name="tags-new"),
+    path("f/<str:code>/tags/<key:key>/edit/", equipment.tag_form, name="tags-edit"),
     path("f/<str:code>/members/", members.member_list, name="members"),
     path("f/<str:code>/members/new/", members.new_member, name="members-new"),
     path("f/<str:code>/members/role/<key:key>/", members.edit_member, name="members-edit"),
-    path("f/<str:code>/members/tokens/", token_pages.facility_tokens, name="facility-tokens"),
-    path("f/<str:code>/members/tokens/new/", token_pages.new_service_token, name="services-new"),
-    path("account/tokens/", token_pages.own_tokens, name="tokens"),
-    path("account/tokens/new/", token_pages.new_own_token, name="tokens-new"),
+    path("f/<str:code>/members/tokens/", tokens.facility_tokens, name="facility-tokens"),
+    path("f/<str:code>/members/tokens/new/", tokens.new_service_token, name="services-new"),
+    path("account/tokens/", tokens.own_tokens, name="tokens"),
+    path("account/tokens/new/", tokens.new_own_token, name="tokens-new"),
+]
+
+
+api_urlpatterns = [
+    path("catalogue/", Catalogue.as_view(), name="api-catalogue"),
+    path("facilities/", FacilityList.as_view(), name="api-facilities"),
+    path("facilities/<str:code>/", FacilityDetail.as_view(), name="api-facility"),
+    path("facilities/<str:code>/audit/", AuditList.as_view(), name="api-audit"),
+    *resource_routes(TYPES),
+    *resource_routes(TAGS),
+    *resource_routes(SIFS, groups=GROUPS),
+    path("facilities/<str:code>/intervals/", Intervals.as_view(), name="api-intervals"),
 ]

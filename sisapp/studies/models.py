@@ -8,7 +8,7 @@ from sisapp.studies.saved.kinds import STUDY_KINDS
 class SavedStudy(Entry):
     """A study of any kind: its inputs, and the result that they gave when it was saved."""
 
-    KEY, KIND = "reference", "studies"
+    KEY, RESOURCE = "reference", "studies"
 
     reference = models.CharField(max_length=100, help_text="Such as LOPA-12. It cannot be changed.")
     kind = models.CharField(

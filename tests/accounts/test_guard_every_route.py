@@ -20,11 +20,11 @@ from benchmarks.pages import every_route
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import AuditEntry, Role
 from sisapp.accounts.tokens import create_token
-from sisapp.records.kinds import BYPASSES, DEMANDS, FAILURES, OUTAGES, TESTS
+from sisapp.records.resources import BYPASSES, DEMANDS, FAILURES, OUTAGES, TESTS
 from sisapp.register.access import FacilityAPIView, facility_page
-from sisapp.register.facilities import create_facility, set_role
-from sisapp.register.kinds import SIFS, TAGS, TYPES
 from sisapp.register.models import Facility, Tag
+from sisapp.register.resources import SIFS, TAGS, TYPES
+from sisapp.register.services.facilities import create_facility, set_role
 
 PUBLIC = r"(login|logout|password|password/<uidb64>/<token>|api/schema|api/docs)/$|healthz$"
 FOR_ADMINISTRATORS = r"(site|admin)/"

@@ -1,7 +1,7 @@
 import pytest
 
 from sisapp.accounts.audit import COMMAND_LINE
-from sisapp.register.kinds import TAGS
+from sisapp.register.resources import TAGS
 
 
 @pytest.fixture

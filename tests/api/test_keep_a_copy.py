@@ -9,8 +9,8 @@ from django.utils import timezone
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import AuditEntry, Role
-from sisapp.records.kinds import TESTS
 from sisapp.records.models import ProofTest
+from sisapp.records.resources import TESTS
 from sisapp.register.changes import change
 
 URL = "/api/v1/facilities/NORTH/tests/"

@@ -1,9 +1,9 @@
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import AuditEntry
 from sisapp.core.bulk import FEW
-from sisapp.records.kinds import FAILURES
 from sisapp.records.models import FailureReport
-from sisapp.register.kinds import TAGS
+from sisapp.records.resources import FAILURES
+from sisapp.register.resources import TAGS
 
 ROW = {
     "tag": "27-XSV-0001",

@@ -1,5 +1,5 @@
 from sisapp.demo import load_demo
-from sisapp.followup.status import status_json
+from sisapp.followup.status.services import status_json
 from sisapp.register.models import Facility, Tag
 
 

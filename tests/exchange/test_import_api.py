@@ -1,8 +1,8 @@
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from sisapp.accounts.models import AuditEntry
-from sisapp.records.kinds import FAILURES
 from sisapp.records.models import FailureReport
+from sisapp.records.resources import FAILURES
 from tests.exchange.files import MANY_VALVES, REPORTS
 
 ROOT = "/api/v1/facilities/NORTH/"

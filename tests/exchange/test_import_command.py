@@ -6,12 +6,12 @@ import pytest
 from django.core.management import CommandError
 
 from sisapp.accounts.models import AuditEntry
-from sisapp.followup.status import status_json
-from sisapp.records.kinds import FAILURES, TESTS
+from sisapp.followup.status.services import status_json
 from sisapp.records.models import FailureReport
-from sisapp.records.review import review
-from sisapp.register.kinds import SIFS, TAGS, TYPES
+from sisapp.records.resources import FAILURES, TESTS
+from sisapp.records.services.review import review
 from sisapp.register.models import Facility
+from sisapp.register.resources import SIFS, TAGS, TYPES
 from tests.conftest import EXAMPLE
 from tests.exchange.files import MANY_VALVES, REPORTS
 

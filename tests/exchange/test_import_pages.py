@@ -11,8 +11,8 @@ from sisapp.celery import app
 from sisapp.exchange import tasks
 from sisapp.exchange.mapping import mapping_of
 from sisapp.exchange.models import Upload
-from sisapp.records.kinds import FAILURES
 from sisapp.records.models import FailureReport
+from sisapp.records.resources import FAILURES
 from tests.exchange.files import MANY_VALVES, REPORTS, ROWS, xlsx
 from tests.operations.processes import Redis, Site
 

@@ -8,12 +8,12 @@ from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.exchange.columns import FILE_KINDS
 from sisapp.exchange.exporting import export_file
 from sisapp.exchange.importing import import_file
-from sisapp.records.impairments import impairments
-from sisapp.records.kinds import FAILURES, OUTAGES, TESTS
 from sisapp.records.models import FailureReport
-from sisapp.records.review import review, void_in_review
-from sisapp.register.kinds import TAGS
+from sisapp.records.resources import FAILURES, OUTAGES, TESTS
+from sisapp.records.services.impairments import impairments
+from sisapp.records.services.review import review, void_in_review
 from sisapp.register.models import Facility, IntervalChange
+from sisapp.register.resources import TAGS
 
 DAY, END = "2025-03-01", date(2025, 12, 31)
 

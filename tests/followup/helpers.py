@@ -8,7 +8,7 @@ from django.core.management import call_command
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.followup.models.revisions import CHECKLIST
 from sisapp.followup.revisions.services import raise_revision
-from sisapp.records.kinds import FAILURES
+from sisapp.records.resources import FAILURES
 
 TODAY = date(2025, 12, 31)
 API = "/api/v1/facilities/NORTH"

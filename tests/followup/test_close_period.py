@@ -6,8 +6,8 @@ from django.core.management import CommandError, call_command
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.core.errors import Refused
 from sisapp.followup.periods.services import close_period
-from sisapp.followup.status import status_json
-from sisapp.register.kinds import TAGS
+from sisapp.followup.status.services import status_json
+from sisapp.register.resources import TAGS
 from tests.followup.helpers import API, TODAY, fail
 
 pytestmark = pytest.mark.usefixtures("go_to")

@@ -7,10 +7,10 @@ from django.utils import timezone
 from django.utils.html import strip_tags
 
 from sisapp.accounts.audit import COMMAND_LINE
-from sisapp.followup.status import refresh
-from sisapp.records.kinds import BYPASSES, FAILURES
-from sisapp.register.facilities import create_facility
-from sisapp.register.kinds import SIFS, TAGS, TYPES
+from sisapp.followup.status.services import refresh
+from sisapp.records.resources import BYPASSES, FAILURES
+from sisapp.register.resources import SIFS, TAGS, TYPES
+from sisapp.register.services.facilities import create_facility
 
 
 @pytest.fixture

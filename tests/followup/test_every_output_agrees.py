@@ -19,9 +19,9 @@ from django.utils.html import strip_tags
 from python_calamine import CalamineWorkbook
 
 from sisapp.accounts.audit import COMMAND_LINE
-from sisapp.followup.api_status_shapes import PartialOptionSerializer
 from sisapp.followup.reports.services import issue_report
-from sisapp.followup.revisions.proposals import ChoiceForm
+from sisapp.followup.revisions.forms import ChoiceForm
+from sisapp.followup.status.shapes import PartialOptionSerializer
 from tests.followup.helpers import API, TODAY, command, fail
 
 VALVE = "Shutdown valve"

@@ -12,8 +12,8 @@ from sisapp.core.errors import Refused
 from sisapp.followup.models import Report
 from sisapp.followup.reports import services
 from sisapp.followup.revisions.services import approve
-from sisapp.records.kinds import BYPASSES, TESTS
-from sisapp.register.kinds import TAGS
+from sisapp.records.resources import BYPASSES, TESTS
+from sisapp.register.resources import TAGS
 from tests.followup.helpers import API, TODAY, fail, raised
 
 pytestmark = pytest.mark.usefixtures("go_to")

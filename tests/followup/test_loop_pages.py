@@ -6,8 +6,8 @@ from django.utils.html import strip_tags
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.followup.models import Alert, Revision
 from sisapp.followup.models.revisions import CHECKLIST
-from sisapp.followup.status import refresh
-from sisapp.register.kinds import TAGS
+from sisapp.followup.status.services import refresh
+from sisapp.register.resources import TAGS
 from tests.followup.helpers import TODAY, fail, raised
 
 pytestmark = pytest.mark.usefixtures("go_to")

@@ -10,11 +10,11 @@ from environ import Env
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.followup.models import Alert, AlertMail
 from sisapp.followup.revisions.services import approve
-from sisapp.followup.status import refresh, status_json
+from sisapp.followup.status.services import refresh, status_json
 from sisapp.followup.tasks import swept
-from sisapp.records.kinds import BYPASSES
-from sisapp.register.facilities import update_facility
-from sisapp.register.kinds import SIFS
+from sisapp.records.resources import BYPASSES
+from sisapp.register.resources import SIFS
+from sisapp.register.services.facilities import update_facility
 from tests.followup.helpers import API, TODAY, fail, raised
 from tests.operations.processes import free_port
 

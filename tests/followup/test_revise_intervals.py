@@ -11,11 +11,11 @@ from sisapp.core.errors import Refused
 from sisapp.followup.models import Revision
 from sisapp.followup.models.revisions import CHECKLIST
 from sisapp.followup.revisions.services import approve, cancel, checked_again, reject, withdraw
-from sisapp.followup.status import status_json
-from sisapp.records.kinds import TESTS
-from sisapp.register.facilities import update_facility
-from sisapp.register.kinds import TAGS
+from sisapp.followup.status.services import status_json
+from sisapp.records.resources import TESTS
 from sisapp.register.models import IntervalChange
+from sisapp.register.resources import TAGS
+from sisapp.register.services.facilities import update_facility
 from tests.followup.helpers import API, TODAY, fail, raised
 
 pytestmark = pytest.mark.usefixtures("go_to")

@@ -4,9 +4,9 @@ from django.test.utils import CaptureQueriesContext
 from rest_framework.serializers import ListSerializer, Serializer
 
 from sisapp.accounts.audit import COMMAND_LINE
-from sisapp.followup import api_status_shapes as shapes
-from sisapp.followup.status import refresh
-from sisapp.register.kinds import SIFS, TAGS
+from sisapp.followup.status import shapes
+from sisapp.followup.status.services import refresh
+from sisapp.register.resources import SIFS, TAGS
 
 ROOT = "/api/v1/facilities/NORTH/"
 FAILURE = {"tag": "27-XSV-0011", "date": "2025-11-01", "failure_mode": "FTC"}

@@ -10,20 +10,25 @@ from django.core.management import CommandError, call_command
 
 from calc.followup import assess
 from sisapp.accounts.audit import COMMAND_LINE
-from sisapp.followup.loading import load_estimate, load_sifs
 from sisapp.followup.models import ClosedPeriod
-from sisapp.followup.status import computed_json, current_status, functions_for, status_json
-from sisapp.followup.storing import compute
-from sisapp.followup.trend import trend_of
-from sisapp.register.kinds import KINDS
+from sisapp.followup.status.loading import load_estimate, load_sifs
+from sisapp.followup.status.services import (
+    computed_json,
+    current_status,
+    functions_for,
+    status_json,
+)
+from sisapp.followup.status.storing import compute
+from sisapp.followup.status.trend import trend_of
 from sisapp.register.models import EquipmentType, IntervalChange, Sif, Tag
+from sisapp.register.resources import RESOURCES
 
 EXPECTED = json.loads((Path(__file__).parents[1] / "data/example-plant/expected.json").read_text())
 DAY = date(2025, 12, 31)
 
 
 def save(facility, kind, *rows):
-    KINDS[kind].save(facility=facility, actor=COMMAND_LINE, rows=rows)
+    RESOURCES[kind].save(facility=facility, actor=COMMAND_LINE, rows=rows)
 
 
 def sif(status, number="SIF-029"):

@@ -10,15 +10,15 @@ from django.utils import timezone
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.followup import tasks
-from sisapp.followup.loading import load_plant, snapshot
 from sisapp.followup.models import FacilityStatus
-from sisapp.followup.status import (
+from sisapp.followup.status.loading import load_plant, snapshot
+from sisapp.followup.status.services import (
     refresh,
     stale_facilities,
     stored_status,
 )
-from sisapp.followup.storing import compute, status_stored, store
-from sisapp.records.kinds import FAILURES
+from sisapp.followup.status.storing import compute, status_stored, store
+from sisapp.records.resources import FAILURES
 
 
 def report(facility, reference="F"):

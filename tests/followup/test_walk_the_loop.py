@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.records.models import FailureReport
-from sisapp.register.kinds import SIFS
+from sisapp.register.resources import SIFS
 
 pytestmark = [pytest.mark.browser, pytest.mark.usefixtures("go_to")]
 VALVE = "27-XSV-0001"

@@ -15,10 +15,10 @@ from django.db.migrations.recorder import MigrationRecorder
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import AuditEntry, User
-from sisapp.followup.status import refresh, status_json
+from sisapp.followup.status.services import refresh, status_json
 from sisapp.operations import backup
-from sisapp.records.kinds import FAILURES
-from sisapp.register.facilities import create_facility
+from sisapp.records.resources import FAILURES
+from sisapp.register.services.facilities import create_facility
 from tests.accounts.conftest import logs_in
 
 pytestmark = pytest.mark.django_db(transaction=True)

@@ -5,8 +5,8 @@ from django.utils import timezone
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.followup.models import FacilityStatus
-from sisapp.followup.status import refresh
-from sisapp.register.facilities import update_facility
+from sisapp.followup.status.services import refresh
+from sisapp.register.services.facilities import update_facility
 from tests.operations.processes import free_port
 
 

@@ -6,9 +6,9 @@ from django.utils import timezone
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.followup.models.revisions import CHECKLIST
 from sisapp.followup.revisions.services import raise_revision
-from sisapp.records.kinds import BYPASSES, DEMANDS, FAILURES, OUTAGES, TESTS
+from sisapp.records.resources import BYPASSES, DEMANDS, FAILURES, OUTAGES, TESTS
 from sisapp.studies.saved.kinds import STUDY_KINDS
-from sisapp.studies.saved.service import STUDIES
+from sisapp.studies.saved.services import STUDIES
 
 TAG, SIF, TYPE = "27-XSV-0010", "SIF-007", "Shutdown valve"
 

@@ -5,8 +5,8 @@ from playwright.sync_api import expect
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import User
-from sisapp.register.kinds import TYPES
-from sisapp.studies.saved.service import STUDIES
+from sisapp.register.resources import TYPES
+from sisapp.studies.saved.services import STUDIES
 from tests.accounts.test_guard_every_route import routes
 from tests.pages.conftest import SIF, TAG, TYPE
 

@@ -6,8 +6,8 @@ import pytest
 from django.urls import resolve, reverse
 
 from sisapp.accounts.audit import COMMAND_LINE
-from sisapp.records.kinds import FAILURES
-from sisapp.register.kinds import SIFS
+from sisapp.records.resources import FAILURES
+from sisapp.register.resources import SIFS
 from tests.pages.conftest import SIF, TAG
 
 

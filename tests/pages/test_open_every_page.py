@@ -12,7 +12,7 @@ from django.urls import reverse
 from sisapp.accounts.models import User
 from sisapp.exchange.models import Upload
 from sisapp.studies.saved.kinds import STUDY_KINDS
-from sisapp.studies.saved.service import STUDIES
+from sisapp.studies.saved.services import STUDIES
 from tests.accounts.test_guard_every_route import routes
 from tests.pages.conftest import SIF, TAG, TYPE
 

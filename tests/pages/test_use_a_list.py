@@ -4,7 +4,7 @@ import io
 import pytest
 
 from sisapp.core.templatetags.ui import unbroken
-from sisapp.records.kinds import BYPASSES
+from sisapp.records.resources import BYPASSES
 from tests.pages.conftest import SIF, TAG
 
 

@@ -3,10 +3,10 @@ from django.utils import timezone
 
 from sisapp.accounts.audit import COMMAND_LINE, Actor
 from sisapp.accounts.models import Role
-from sisapp.records import review
-from sisapp.records.kinds import FAILURES, TESTS
 from sisapp.records.models import FailureReport
-from sisapp.register.kinds import SIFS, TAGS
+from sisapp.records.resources import FAILURES, TESTS
+from sisapp.records.services import review
+from sisapp.register.resources import SIFS, TAGS
 
 
 @pytest.fixture

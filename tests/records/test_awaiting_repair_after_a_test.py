@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
-from sisapp.records.impairments import end_today, impairments
-from sisapp.records.kinds import FAILURES, TESTS
+from sisapp.records.resources import FAILURES, TESTS
+from sisapp.records.services.impairments import end_today, impairments
 
 PASSED = {"reference": "T2", "date": "2025-04-01", "result": "pass"}
 

@@ -2,7 +2,7 @@ import pytest
 
 from sisapp.accounts.models import AuditEntry
 from sisapp.core.errors import Refused
-from sisapp.records.kinds import FAILURES
+from sisapp.records.resources import FAILURES
 
 MONITORED = "Continuous condition monitoring"
 

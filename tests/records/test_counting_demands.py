@@ -2,9 +2,9 @@ from datetime import date
 
 import pytest
 
-from sisapp.records.demands import demand_rates
-from sisapp.records.kinds import DEMANDS
-from sisapp.register.kinds import SIFS
+from sisapp.records.resources import DEMANDS
+from sisapp.records.services.demands import demand_rates
+from sisapp.register.resources import SIFS
 
 END = date(2024, 12, 29)  # 1,825 days, or five years, from the installation
 

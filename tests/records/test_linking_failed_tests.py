@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import AuditEntry
 from sisapp.core.errors import Refused
-from sisapp.records.kinds import FAILURES, TESTS
-from sisapp.register.facilities import create_facility
-from sisapp.register.kinds import TAGS
+from sisapp.records.resources import FAILURES, TESTS
+from sisapp.register.resources import TAGS
+from sisapp.register.services.facilities import create_facility
 
 
 def test_a_failed_test_raises_one_du_that_waits_for_review(desk):

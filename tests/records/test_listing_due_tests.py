@@ -2,8 +2,8 @@ from datetime import timedelta
 
 import pytest
 
-from sisapp.followup.status import status_json
-from sisapp.records.kinds import OUTAGES
+from sisapp.followup.status.services import status_json
+from sisapp.records.resources import OUTAGES
 from sisapp.register.models import IntervalChange
 
 API = "/api/v1/facilities/NORTH/"

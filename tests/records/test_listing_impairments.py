@@ -3,8 +3,8 @@ from datetime import timedelta
 import pytest
 
 from sisapp.core.errors import Refused
-from sisapp.followup.status import status_json
-from sisapp.records.kinds import BYPASSES
+from sisapp.followup.status.services import status_json
+from sisapp.records.resources import BYPASSES
 
 API = "/api/v1/facilities/NORTH/impaired/"
 BYPASS = {

@@ -4,7 +4,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from sisapp.records.kinds import BYPASSES, DEMANDS, FAILURES, OUTAGES, TESTS
+from sisapp.records.resources import BYPASSES, DEMANDS, FAILURES, OUTAGES, TESTS
 
 TEXT = "<b>bold</b>"
 KINDS = ["failures", "tests", "demands", "bypasses", "outages"]

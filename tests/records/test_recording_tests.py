@@ -1,6 +1,6 @@
 import pytest
 
-from sisapp.records.kinds import TESTS
+from sisapp.records.resources import TESTS
 
 NEW = "/f/NORTH/new/test/"
 API = "/api/v1/facilities/NORTH/sif-tests/"

@@ -1,9 +1,9 @@
 import pytest
 
+from sisapp.followup.failures.effect import effect_of
 from sisapp.followup.models import ClosedPeriod
-from sisapp.followup.status import status_json
-from sisapp.followup.testing.effect import effect_of
-from sisapp.records.kinds import FAILURES
+from sisapp.followup.status.services import status_json
+from sisapp.records.resources import FAILURES
 from tests.conftest import submit
 from tests.records.conftest import Desk
 
@@ -116,7 +116,7 @@ def test_the_effect_leaves_out_only_sifs_that_are_within_their_limit(plant, api_
     Desk(plant).report(tag="27-XSV-0020")
     api, address = api_as("viewer"), "/api/v1/facilities/NORTH/effect/failures/N1/"
     whole = api.get(address).json()
-    monkeypatch.setattr("sisapp.followup.testing.api.NEAREST", 1)
+    monkeypatch.setattr("sisapp.followup.due.api.NEAREST", 1)
     short = api.get(address).json()
     assert len(short["sifs"]) < short["sif_count"] == len(whole["sifs"])
     missing = [sif for sif in whole["sifs"] if not sif["now"]["met"]]

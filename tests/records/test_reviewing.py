@@ -2,7 +2,7 @@ import pytest
 
 from sisapp.accounts.models import AuditEntry
 from sisapp.core.errors import Refused
-from sisapp.records.kinds import TESTS
+from sisapp.records.resources import TESTS
 
 API = "/api/v1/facilities/NORTH/review/"
 PAGE = "/f/NORTH/review/?report=N1&at=0"

@@ -2,8 +2,8 @@ import pytest
 from django.core.exceptions import PermissionDenied
 
 from sisapp.core.errors import Refused
-from sisapp.records.kinds import FAILURES
-from sisapp.register.kinds import TAGS
+from sisapp.records.resources import FAILURES
+from sisapp.register.resources import TAGS
 
 API = "/api/v1/facilities/NORTH/"
 

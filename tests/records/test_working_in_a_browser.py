@@ -1,8 +1,8 @@
 import pytest
 from playwright.sync_api import expect
 
-from sisapp.followup.status import status_json
-from sisapp.register.kinds import SIFS
+from sisapp.followup.status.services import status_json
+from sisapp.register.resources import SIFS
 
 pytestmark = pytest.mark.browser
 

@@ -1,5 +1,5 @@
-from sisapp.register.kinds import TAGS, TYPES
 from sisapp.register.models import Facility
+from sisapp.register.resources import TAGS, TYPES
 from tests.conftest import submit
 
 TAG = {"tag": "PT/1", "type": "Pressure transmitter", "installed": "2024-01-01", "test_months": "6"}

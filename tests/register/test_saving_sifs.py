@@ -2,7 +2,7 @@ import pytest
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.core.errors import Refused
-from sisapp.register.kinds import SIFS, TAGS
+from sisapp.register.resources import SIFS, TAGS
 
 A, B, C = "27-PST-0001", "27-PST-0010", "27-PST-0011"
 

@@ -7,8 +7,8 @@ from django.core.exceptions import PermissionDenied
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import AuditEntry
 from sisapp.core.errors import Refused
-from sisapp.register.kinds import TAGS, TYPES
 from sisapp.register.models import IntervalChange, Tag
+from sisapp.register.resources import TAGS, TYPES
 
 VALVE = {"tag": "XV-1", "type": "Shutdown valve", "installed": "2020-01-01", "test_months": 6}
 SOLENOID = {"tag": "XY-1", "type": "Solenoid valve", "installed": "2020-01-01", "parent": "XV-1"}

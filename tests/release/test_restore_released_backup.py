@@ -14,7 +14,7 @@ import pytest
 from django.core.management import call_command
 
 from sisapp.accounts.models import User
-from sisapp.followup.status import status_json
+from sisapp.followup.status.services import status_json
 from sisapp.register.models import Facility
 from tests.conftest import PASSWORD
 

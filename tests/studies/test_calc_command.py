@@ -9,8 +9,8 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from calc import METHODS, Element, calculate
-from sisapp.studies.calculation_tables import print_results
-from sisapp.studies.calculations import examples
+from sisapp.studies.calculations.services import examples
+from sisapp.studies.calculations.tables import print_results
 from tests.calc.engine.making import REFERENCE, single
 
 STUDY = {"elements": {"A": {"lambda_du": 1e-6, "test_hours": 8760}}, "subsystems": {"final": "A"}}

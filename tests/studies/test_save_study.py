@@ -1,8 +1,8 @@
 import pytest
 from django.db import connection
 
-from sisapp.studies.api_calculations import slow_turn
-from sisapp.studies.calculations import example_documents, run_calculation
+from sisapp.studies.calculations.api import slow_turn
+from sisapp.studies.calculations.services import example_documents, run_calculation
 from sisapp.studies.models import SavedStudy
 from sisapp.studies.saved.kinds import function
 from tests.studies.saved_inputs import INPUTS, URL, study

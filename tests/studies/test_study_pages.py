@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.register.models import Sif
 from sisapp.studies.models import SavedStudy
-from sisapp.studies.saved.service import STUDIES
+from sisapp.studies.saved.services import STUDIES
 from tests.studies.saved_inputs import INPUTS, study
 
 ROOT = "/f/NORTH/studies/"

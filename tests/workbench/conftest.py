@@ -2,7 +2,7 @@ import pytest
 from django.utils import timezone
 
 from sisapp.accounts.audit import COMMAND_LINE
-from sisapp.register.kinds import SIFS, TAGS
+from sisapp.register.resources import SIFS, TAGS
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from sisapp.register.kinds import SIFS
+from sisapp.register.resources import SIFS
 
 GROUPS = [
     ("Pressure transmitter", "2oo3", ["PT-1", "PT-2", "PT-3"]),

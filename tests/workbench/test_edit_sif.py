@@ -4,9 +4,9 @@ from django.test.utils import CaptureQueriesContext
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import AuditEntry
-from sisapp.followup.status import refresh, status_json
-from sisapp.register.kinds import SIFS, TAGS, TYPES
+from sisapp.followup.status.services import refresh, status_json
 from sisapp.register.models import GuidelineFunction, Sif
+from sisapp.register.resources import SIFS, TAGS, TYPES
 from sisapp.studies.editor import draft
 from sisapp.studies.editor.inputs import name_for
 

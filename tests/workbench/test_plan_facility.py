@@ -10,8 +10,9 @@ from django.utils import timezone
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.followup.models.revisions import Revision
 from sisapp.followup.revisions.services import approve, withdraw
-from sisapp.register.kinds import TAGS
-from sisapp.studies.plan import pages, planning
+from sisapp.register.resources import TAGS
+from sisapp.studies.plan import services as planning
+from sisapp.studies.plan import views as pages
 from tests.followup.helpers import fail, raised
 
 PAGE, API = "/f/NORTH/studies/plan/", "/api/v1/facilities/NORTH/plan/"

@@ -2,7 +2,7 @@ import pytest
 
 from sisapp.accounts.models import AuditEntry
 from sisapp.followup.models.revisions import Revision
-from sisapp.register.kinds import SIFS
+from sisapp.register.resources import SIFS
 from sisapp.studies.editor.inputs import name_for
 
 PAGE, API = "/f/NORTH/studies/what-if/A/", "/api/v1/facilities/NORTH/what-if/"

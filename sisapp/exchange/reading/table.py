@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
-from calc.inputs import listed
+from calc.engine.inputs import listed
 
 from . import values
 from .base import (

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import django_filters
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema, inline_serializer
 from rest_framework import generics, serializers
@@ -11,16 +10,11 @@ from rest_framework.response import Response
 
 from sisapp.core.api import Strict, sent
 from sisapp.core.errors import Refused
-from sisapp.core.lists import Search
 from sisapp.followup.alerts import services
+from sisapp.followup.alerts.filters import AlertAPIFilters
 from sisapp.followup.models.alerts import Alert
-from sisapp.followup.status import refresh
+from sisapp.followup.status.services import refresh
 from sisapp.register.access import FacilityAPIView
-
-
-class AlertFilters(django_filters.FilterSet):
-    search = Search("message", "note")
-    kind = django_filters.ChoiceFilter(choices=Alert.Kind.choices, label="Kind")
 
 
 class AcknowledgementSerializer(Strict):
@@ -39,10 +33,6 @@ class AlertSerializer(serializers.ModelSerializer[Alert]):
             "number", "kind", "subject", "message", "raised_at", "ended_at", "acknowledged_by",
             "acknowledged_at", "note",
         ]  # fmt: skip
-
-
-class AlertAPIFilters(AlertFilters):
-    open = django_filters.BooleanFilter("acknowledged_at", "isnull", label="Not acknowledged")
 
 
 class AlertList(FacilityAPIView, generics.ListAPIView[Alert]):

@@ -13,13 +13,13 @@ from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
 from sisapp.core import formats
 from sisapp.followup.alerts import mail
-from sisapp.followup.inputs import cleaned
 from sisapp.followup.models.alerts import Alert
 from sisapp.records.models import Bypass
 from sisapp.register.changes import change
+from sisapp.register.inputs import cleaned
 from sisapp.register.models import Facility
 
-Kind = Alert.Kind
+Topic = Alert.Topic
 
 
 class Cause(NamedTuple):
@@ -60,9 +60,9 @@ def raise_alerts(facility: Facility, assessed: PlantStatus, **kwargs: Any) -> No
     ended = {cause: pk for cause, pk in standing.items() if cause not in causes}
     for cause in ended:
         sif = assessed.sifs.get(cause.subject)
-        if cause.kind == Kind.SIF_LOST and sif and sif.state == "met":
+        if cause.kind == Topic.SIF_LOST and sif and sif.state == "met":
             message = f"{cause.subject} meets its target again: {_figure(sif)}."
-            new[Cause(Kind.SIF_REGAINED, cause.subject)] = message
+            new[Cause(Topic.SIF_REGAINED, cause.subject)] = message
     alerts.filter(pk__in=ended.values()).update(ended_at=now)
     if new:
         last = alerts.aggregate(last=Max("number"))["last"] or 0
@@ -71,7 +71,7 @@ def raise_alerts(facility: Facility, assessed: PlantStatus, **kwargs: Any) -> No
                 facility=facility,
                 number=number,
                 message=message,
-                ended_at=now if cause.kind == Kind.SIF_REGAINED else None,
+                ended_at=now if cause.kind == Topic.SIF_REGAINED else None,
                 **cause._asdict(),
             )
             # SIFs come first among the causes, and so at the top of an inbox that is newest first.
@@ -84,12 +84,12 @@ def _causes(facility: Facility, status: PlantStatus) -> Iterator[tuple[Cause, st
     today = status.plant.as_of
     for number, sif in status.sifs.items():
         if why := off_target(sif):
-            yield Cause(Kind.SIF_LOST, number, sif.state), f"{number} {why}"
+            yield Cause(Topic.SIF_LOST, number, sif.state), f"{number} {why}"
 
     for name, population in status.populations.items():
         if (estimate := population.estimate).clearly_above_expected:
             yield (
-                Cause(Kind.POPULATION, name),
+                Cause(Topic.POPULATION, name),
                 f"{name}: {estimate.du_failures} DU against "
                 f"{formats.number(estimate.expected_failures)} expected. At the design rate, "
                 f"the chance of as many is {formats.percent(estimate.chance)}.",
@@ -99,7 +99,7 @@ def _causes(facility: Facility, status: PlantStatus) -> Iterator[tuple[Cause, st
         for earlier, failure in pairwise(flag.failures):
             if (today - failure.date).days <= REPEAT_DAYS:
                 yield (
-                    Cause(Kind.REPEAT, failure.tag, failure.reference),
+                    Cause(Topic.REPEAT, failure.tag, failure.reference),
                     f"{failure.tag} had a DU failure on {failure.date} ({failure.reference}), "
                     f"after one on {earlier.date} ({earlier.reference}). "
                     "Look for a systematic cause.",
@@ -108,7 +108,7 @@ def _causes(facility: Facility, status: PlantStatus) -> Iterator[tuple[Cause, st
     expired = Bypass.objects.filter(facility=facility, expires__lt=today).active(today)
     for reference, tag, expires in expired.values_list("reference", "tag__tag", "expires"):
         yield (
-            Cause(Kind.BYPASS, reference, str(expires)),
+            Cause(Topic.BYPASS, reference, str(expires)),
             f"The bypass of {tag} ({reference}) was allowed until {expires} and is still in place.",
         )
 

@@ -1,56 +1,19 @@
 """The inbox of alerts."""
 
-import django_tables2 as tables
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
-from django.utils import timezone
-from django.utils.html import format_html
 
 from sisapp.accounts.models import Role
 from sisapp.core.converters import here
 from sisapp.core.lists import list_page
-from sisapp.core.tables import Badge, Key, Table, Text
-from sisapp.core.templatetags.ui import unbroken
 from sisapp.followup.alerts import services
-from sisapp.followup.alerts.api import AcknowledgementSerializer, AlertFilters
-from sisapp.followup.models.alerts import Alert
-from sisapp.followup.status import stored_status
+from sisapp.followup.alerts.api import AcknowledgementSerializer
+from sisapp.followup.alerts.filters import AlertFilters
+from sisapp.followup.alerts.tables import AcknowledgedTable, AlertTable, InboxTable
+from sisapp.followup.status.services import stored_status
 from sisapp.register.access import FacilityRequest, facility_page
-
-
-class AlertTable(Table):
-    kind = Badge(lambda alert: (alert.tone, alert.get_kind_display()), "Kind")
-    message = Text("Alert", orderable=False)
-    raised_at = Key("Raised", order_by="number")
-    secondary = ("raised_at",)
-
-    def render_message(self, record: Alert) -> str:
-        over = ""
-        if record.ended_at and record.kind != Alert.Kind.SIF_REGAINED:
-            over = f"No longer so since {timezone.localdate(record.ended_at)}."
-        return format_html(
-            '{} <span class="muted">{}</span> <a class="nowrap" href="{}">Open {}</a>',
-            *(unbroken(record.message), over, record.subject_url, record.subject),
-        )
-
-
-class InboxTable(AlertTable):
-    number = tables.Column("Acknowledge", orderable=False, exclude_from_export=True)
-
-    def render_number(self, value: int) -> str:
-        return format_html(
-            '<button class="small" form="acknowledge" name="only" value="{0}" '
-            'aria-label="Acknowledge alert {0}">Acknowledge</button>',
-            value,
-        )
-
-
-class AcknowledgedTable(AlertTable):
-    acknowledged_at = Key("Acknowledged")
-    acknowledged_by = tables.Column("By")
-    note = Text(orderable=False, most=500)
 
 
 def _acknowledge(request: FacilityRequest) -> HttpResponse:

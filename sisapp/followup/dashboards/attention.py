@@ -10,8 +10,8 @@ from django.urls import reverse
 from sisapp.followup.alerts.services import open_alerts
 from sisapp.followup.models import FacilityStatus
 from sisapp.followup.revisions.services import waiting_revisions
-from sisapp.records.demands import demand_rates
-from sisapp.records.impairments import Impairment
+from sisapp.records.services.demands import demand_rates
+from sisapp.records.services.impairments import Impairment
 
 NAMED = 4
 

@@ -8,11 +8,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from calc import Study, StudyError, calculate, compare
-from calc.analysis import Analysis
+from calc.engine.analysis import Analysis
+from calc.engine.formulas import written_out
+from calc.engine.inputs import FORMULAS
 from calc.followup import VIEWS, Functions, Plant, Sif
 from calc.followup.today import is_down
-from calc.formulas import written_out
-from calc.inputs import FORMULAS
 from calc.workbench.advice import SUBSYSTEM_NAMES
 from sisapp.followup.dashboards.figures import budget_bars, curve_over_bands
 from sisapp.register.models import Method

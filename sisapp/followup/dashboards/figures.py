@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from calc.analysis import Curve
+from calc.engine.analysis import Curve
+from calc.engine.sil import SILS, sil_limit
 from calc.followup.budgets import Budget
 from calc.followup.plant import MONTH_HOURS
 from calc.followup.rates import Gamma
-from calc.sil import SILS, sil_limit
 from calc.workbench.advice import SUBSYSTEM_NAMES
 from sisapp.core import charts
 from sisapp.core.charts import Figure, figure, label
-from sisapp.followup.trend import Point
+from sisapp.followup.status.trend import Point
 
 _COLOURS = {"sensor": "#6fa8dc", "logic": charts.VIOLET, "final": charts.BLUE}
 _RATE = ".2e"

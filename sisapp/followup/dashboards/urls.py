@@ -1,6 +1,6 @@
 from django.urls import path
 
-from sisapp.followup.dashboards import overview, populations, sifs, tags
+from sisapp.followup.dashboards.views import overview, populations, sifs, tags
 
 urlpatterns = [
     path("", overview.home, name="home"),

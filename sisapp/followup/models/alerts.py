@@ -8,7 +8,7 @@ from sisapp.register.models import Facility
 class Alert(models.Model):
     """Something that happened. While its cause stands, the same alert is not raised again."""
 
-    class Kind(models.TextChoices):
+    class Topic(models.TextChoices):
         SIF_LOST = "sif_lost", "SIF off target"
         SIF_REGAINED = "sif_regained", "SIF back on target"
         POPULATION = "population", "Many failures"
@@ -16,16 +16,16 @@ class Alert(models.Model):
         BYPASS = "bypass", "Bypass expired"
 
     LOOKS = {
-        Kind.SIF_LOST: ("bad", "sifs-detail"),
-        Kind.SIF_REGAINED: ("good", "sifs-detail"),
-        Kind.POPULATION: ("warn", "populations-detail"),
-        Kind.REPEAT: ("warn", "tags-detail"),
-        Kind.BYPASS: ("bad", "bypasses-detail"),
+        Topic.SIF_LOST: ("bad", "sifs-detail"),
+        Topic.SIF_REGAINED: ("good", "sifs-detail"),
+        Topic.POPULATION: ("warn", "populations-detail"),
+        Topic.REPEAT: ("warn", "tags-detail"),
+        Topic.BYPASS: ("bad", "bypasses-detail"),
     }
 
     facility = models.ForeignKey(Facility, models.PROTECT, db_index=False)
     number = models.PositiveIntegerField()
-    kind = models.CharField(max_length=15, choices=Kind)
+    kind = models.CharField(max_length=15, choices=Topic)
     subject = models.CharField(max_length=100, help_text="The SIF, type, tag or bypass.")
     occasion = models.CharField(max_length=100, blank=True)
     message = models.TextField()
@@ -51,11 +51,11 @@ class Alert(models.Model):
 
     @property
     def tone(self) -> str:
-        return self.LOOKS[self.Kind(self.kind)][0]
+        return self.LOOKS[self.Topic(self.kind)][0]
 
     @property
     def subject_url(self) -> str:
-        route = self.LOOKS[self.Kind(self.kind)][1]
+        route = self.LOOKS[self.Topic(self.kind)][1]
         return reverse(route, args=[self.facility.code, self.subject])
 
 

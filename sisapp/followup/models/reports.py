@@ -7,7 +7,7 @@ from sisapp.register.models import Entry
 class Report(Entry):
     """An issued follow-up report. Nothing in it is ever calculated or rendered again."""
 
-    KEY, KIND = "reference", "reports"
+    KEY, RESOURCE = "reference", "reports"
     BULKY = ("html", "workbook", "data")
 
     reference = models.CharField(max_length=20)

@@ -16,7 +16,7 @@ CHECKLIST = {
 class Revision(Entry):
     """A request to change test intervals, and what became of it."""
 
-    KEY, KIND = "reference", "revisions"
+    KEY, RESOURCE = "reference", "revisions"
 
     class State(models.TextChoices):
         WAITING = "waiting"

@@ -9,16 +9,16 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from sisapp.core.api import Strict, sent
-from sisapp.followup.loading import load_estimate
 from sisapp.followup.periods.services import chain_of, close_period
-from sisapp.followup.status import current_status
+from sisapp.followup.status.loading import load_estimate
+from sisapp.followup.status.services import current_status
 from sisapp.register.access import FacilityAPIView
 from sisapp.register.models import EquipmentType
 
 
-def chain_today(kind: EquipmentType) -> dict[str, Any]:
-    periods = load_estimate(kind, timezone.localdate()).periods
-    return chain_of(kind, [period.as_dict() for period in periods])
+def chain_today(equipment_type: EquipmentType) -> dict[str, Any]:
+    periods = load_estimate(equipment_type, timezone.localdate()).periods
+    return chain_of(equipment_type, [period.as_dict() for period in periods])
 
 
 class PeriodSerializer(serializers.Serializer[Any]):

@@ -11,30 +11,30 @@ from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
 from sisapp.core import formats
 from sisapp.core.errors import Refused
-from sisapp.followup.inputs import cleaned_as, named
-from sisapp.followup.loading import as_date, load_estimate
 from sisapp.followup.models import ClosedPeriod
+from sisapp.followup.status.loading import as_date, load_estimate
 from sisapp.records.models import FailureReport
 from sisapp.register.changes import change
-from sisapp.register.kinds import TYPES
+from sisapp.register.inputs import cleaned_as, named
 from sisapp.register.models import EquipmentType, Facility
+from sisapp.register.resources import TYPES
 
 
 def close_period(*, facility: Facility, actor: Actor, type_name: str, end: date) -> ClosedPeriod:
     """End the open period on a day by which it was sufficient by itself."""
     with change(facility, actor, Role.ENGINEER) as current:
-        kind = named(TYPES, facility, type_name)
+        equipment_type = named(TYPES, facility, type_name)
         end = cleaned_as(ClosedPeriod, "end", end, "date")
         if end > timezone.localdate():
             raise Refused(f"{end} is in the future.", "date")
-        if (last := kind.closed_periods.last()) and end <= last.end:
+        if (last := equipment_type.closed_periods.last()) and end <= last.end:
             raise Refused(f"Must be after {last.end}, when the last period ended.", "date")
-        period = load_estimate(kind, end).periods[-1]
+        period = load_estimate(equipment_type, end).periods[-1]
         if not period.sufficient:
             raise Refused(
                 f"Experience is not sufficient: up to {end} the period has "
                 f"{period.service_hours:,.0f} h in service, and it needs more than "
-                f"{1 / kind.lambda_du:,.0f} h (λ0·T > 1).",
+                f"{1 / equipment_type.lambda_du:,.0f} h (λ0·T > 1).",
                 "date",
             )
         figures = {
@@ -43,15 +43,15 @@ def close_period(*, facility: Facility, actor: Actor, type_name: str, end: date)
             "du_failures": period.du_failures,
             "lambda_updated": period.posterior.mean,
         }
-        current.log("closed a period", TYPES.name, kind, after=figures)
+        current.log("closed a period", TYPES.name, equipment_type, after=figures)
         return ClosedPeriod.objects.create(
-            type=kind, closed_by=actor.name, closed_at=current.at, **figures
+            type=equipment_type, closed_by=actor.name, closed_at=current.at, **figures
         )
 
 
-def chain_of(kind: EquipmentType, periods: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
+def chain_of(equipment_type: EquipmentType, periods: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
     """For `chain.html`: a status's periods, each held against what it was at its closing."""
-    closings = {closed.end: closed for closed in kind.closed_periods.all()}
+    closings = {closed.end: closed for closed in equipment_type.closed_periods.all()}
     links = []
     for period in periods:
         start, end = as_date(period["start"]), as_date(period["end"])
@@ -72,9 +72,9 @@ def chain_of(kind: EquipmentType, periods: Iterable[Mapping[str, Any]]) -> dict[
         for link in changed:
             days = (link["first_day"] or date.min, link["end"])
             touched |= Q(date__range=days, updated_at__gt=link["closed"].closed_at)
-        reports = FailureReport.objects.filter(touched, tag__type=kind)
+        reports = FailureReport.objects.filter(touched, tag__type=equipment_type)
         late = list(reports.values_list("reference", flat=True)[:10])
-    return {"type": kind.type, "links": links, "changed": changed, "late_reports": late}
+    return {"type": equipment_type.type, "links": links, "changed": changed, "late_reports": late}
 
 
 def _changes(closed: ClosedPeriod, period: Mapping[str, Any]) -> list[str]:

@@ -7,23 +7,20 @@ from django.urls import reverse
 from django.utils import timezone
 
 from sisapp.accounts.models import Role
-from sisapp.core.forms import DateField, Form, form_page, posted
+from sisapp.core.forms import form_page, posted
 from sisapp.followup.periods.api import chain_today
+from sisapp.followup.periods.forms import CloseForm
 from sisapp.followup.periods.services import close_period
 from sisapp.records.models import FailureReport
 from sisapp.register.access import FacilityRequest, facility_page
-from sisapp.register.kinds import TYPES
-from sisapp.register.pages import entry_or_404
-
-
-class CloseForm(Form):
-    date = DateField(label="Last day", help_text="A failure on this day counts in the period.")
+from sisapp.register.resources import TYPES
+from sisapp.register.views.resources import entry_or_404
 
 
 @facility_page(Role.ENGINEER)
 def close_page(request: FacilityRequest, key: str) -> HttpResponse:
-    kind = entry_or_404(request, TYPES, key)
-    back = reverse("populations-detail", args=[request.facility.code, kind.type])
+    equipment_type = entry_or_404(request, TYPES, key)
+    back = reverse("populations-detail", args=[request.facility.code, equipment_type.type])
 
     def save(values: dict[str, Any]) -> str:
         close_period(
@@ -31,7 +28,9 @@ def close_page(request: FacilityRequest, key: str) -> HttpResponse:
         )
         return back
 
-    unreviewed = FailureReport.objects.filter(tag__type=kind, needs_review=True, voided=False)
+    unreviewed = FailureReport.objects.filter(
+        tag__type=equipment_type, needs_review=True, voided=False
+    )
     return form_page(
         request,
         CloseForm(posted(request), initial={"date": timezone.localdate()}),
@@ -42,7 +41,7 @@ def close_page(request: FacilityRequest, key: str) -> HttpResponse:
         template="followup/periods/close.html",
         submit="Close the period",
         cancel=back,
-        chain=chain_today(kind),
+        chain=chain_today(equipment_type),
         closing=True,
         unreviewed=unreviewed.count(),
     )

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
+from calc.engine.inputs import listed
 from calc.followup import STATES, SifStatus
 from calc.followup.proposals import Proposal
-from calc.inputs import listed
 from sisapp.core import formats
 from sisapp.followup.alerts.services import off_target
 from sisapp.followup.reports.analysis import TOO_FREQUENT, worst_first

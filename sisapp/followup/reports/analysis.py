@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
+from calc.engine.inputs import listed
 from calc.followup import STATES, SifStatus, View
 from calc.followup.intervals import INTERVAL_METHODS
-from calc.inputs import listed
 from sisapp.core import formats
 from sisapp.core.formats import scientific
 from sisapp.followup.reports.document import Cell, Column, Section, Table, figure, key, marked

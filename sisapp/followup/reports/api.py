@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import django_filters
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.utils.http import content_disposition_header
@@ -14,15 +13,11 @@ from rest_framework.response import Response
 
 from sisapp.core import sheets
 from sisapp.core.api import Strict, sent
-from sisapp.core.lists import Search
-from sisapp.followup.inputs import by_key
 from sisapp.followup.models import Report
+from sisapp.followup.reports.filters import ReportFilters
 from sisapp.followup.reports.services import issue_report, reports_of
 from sisapp.register.access import FacilityAPIView
-
-
-class ReportFilters(django_filters.FilterSet):
-    search = Search("reference", "title", "issued_by")
+from sisapp.register.inputs import by_key
 
 
 def report_file(report: Report, extension: str) -> HttpResponse:

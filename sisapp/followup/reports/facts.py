@@ -7,13 +7,13 @@ from typing import Any
 from django.db.models import Max, Q, QuerySet
 
 from calc.followup import PlantStatus
-from sisapp.followup.loading import snapshot
 from sisapp.followup.periods.services import chain_of
 from sisapp.followup.revisions.effect import past_limit
-from sisapp.followup.status import computed_json
-from sisapp.followup.storing import compute
-from sisapp.records.demands import DemandRate, demand_rates
+from sisapp.followup.status.loading import snapshot
+from sisapp.followup.status.services import computed_json
+from sisapp.followup.status.storing import compute
 from sisapp.records.models import Bypass, Demand, FailureReport, ProofTest
+from sisapp.records.services.demands import DemandRate, demand_rates
 from sisapp.register.models import Facility, Tag
 
 Row = dict[str, Any]

@@ -15,13 +15,13 @@ from sisapp import __version__
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
 from sisapp.core.errors import Refused
-from sisapp.followup.inputs import cleaned, next_reference
 from sisapp.followup.models import Report
 from sisapp.followup.reports import advice, analysis, operation, proof_tests
 from sisapp.followup.reports.document import Column, Section, Table, key, workbook
 from sisapp.followup.reports.facts import Facts, gather
 from sisapp.followup.reports.methods import methods
 from sisapp.register.changes import change
+from sisapp.register.inputs import cleaned, next_reference
 from sisapp.register.models import Facility
 
 TITLE = "SIL follow-up report"
@@ -127,5 +127,5 @@ def issue_report(
         report.html, report.workbook = draft.html(), draft.workbook()
         report.save()
         kept = ("title", "start", "end", "version", "sha256")
-        current.log("issued", Report.KIND, report, after={n: getattr(report, n) for n in kept})
+        current.log("issued", Report.RESOURCE, report, after={n: getattr(report, n) for n in kept})
     return report

@@ -3,8 +3,6 @@
 from datetime import date
 from typing import Any
 
-import django_tables2 as tables
-from django import forms
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -12,23 +10,15 @@ from django.utils import timezone
 
 from sisapp.accounts.models import Role
 from sisapp.core import sheets
-from sisapp.core.forms import DateField, Form, posted, refusals_in
+from sisapp.core.forms import posted, refusals_in
 from sisapp.core.lists import list_page
-from sisapp.core.tables import Key, Table, Text
-from sisapp.followup.inputs import by_key
-from sisapp.followup.reports.api import ReportFilters, report_file
+from sisapp.followup.reports.api import report_file
+from sisapp.followup.reports.filters import ReportFilters
+from sisapp.followup.reports.forms import ReportForm
 from sisapp.followup.reports.services import TITLE, draft_report, issue_report, reports_of
+from sisapp.followup.reports.tables import ReportTable
 from sisapp.register.access import FacilityRequest, facility_page
-
-
-class ReportTable(Table):
-    reference = Key(linkify=True)
-    title = Text()
-    start = Key("From")
-    end = Key("To")
-    issued_at = Key("Issued")
-    issued_by = tables.Column("By")
-    secondary = ("issued_by",)
+from sisapp.register.inputs import by_key
 
 
 @facility_page()
@@ -44,19 +34,6 @@ def report_list(request: FacilityRequest) -> HttpResponse:
             "intro": "An issued report is frozen, with its inputs, and always reads the same.",
             "actions": [("Draft a report", reverse("reports-new", args=[request.facility.code]))],
         },
-    )
-
-
-class ReportForm(Form):
-    start = DateField(label="First day")
-    end = DateField(label="Last day")
-    title = forms.CharField(max_length=200, required=False)
-    conclusion = forms.CharField(
-        label="Engineer's conclusion",
-        max_length=10000,
-        required=False,
-        widget=forms.Textarea({"rows": 3}),
-        help_text="Your own judgement. It stands on the first page.",
     )
 
 

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import django_filters
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import generics, serializers
@@ -10,18 +9,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from sisapp.core.api import Strict, sent
-from sisapp.core.lists import Search
-from sisapp.followup.inputs import by_key
 from sisapp.followup.models.revisions import CHECKLIST, Revision
 from sisapp.followup.revisions import services
 from sisapp.followup.revisions.effect import VERDICTS, differences, effect_of
+from sisapp.followup.revisions.filters import RevisionFilters
 from sisapp.followup.revisions.schedules import Wanted, new_schedules
 from sisapp.register.access import FacilityAPIView
-
-
-class RevisionFilters(django_filters.FilterSet):
-    search = Search("reference", "title", "author")
-    state = django_filters.ChoiceFilter(choices=Revision.State.choices, label="Status")
+from sisapp.register.inputs import by_key
 
 
 class ScheduleSerializer(Strict):

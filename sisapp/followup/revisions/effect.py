@@ -9,13 +9,13 @@ from typing import Any
 
 from django.db.models import Q
 
+from calc.engine.inputs import listed
 from calc.followup import Functions, Interval, Plant, Scenario, Sif
-from calc.inputs import listed
 from sisapp.core import formats
-from sisapp.followup.loading import SIF_FIELDS, followed_sifs
 from sisapp.followup.models import FacilityStatus
-from sisapp.followup.status import current_status, functions_for
-from sisapp.followup.storing import collector_paused
+from sisapp.followup.status.loading import SIF_FIELDS, followed_sifs
+from sisapp.followup.status.services import current_status, functions_for
+from sisapp.followup.status.storing import collector_paused
 from sisapp.records.models import FailureReport
 from sisapp.register.models import Facility, IntervalChange, Tag
 from sisapp.register.models import Sif as SifEntry

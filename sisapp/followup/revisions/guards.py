@@ -2,9 +2,9 @@
 
 from calc.followup import Interval
 from sisapp.followup.revisions.effect import lengthens
-from sisapp.register.kinds import Batch
 from sisapp.register.models import Tag
 from sisapp.register.models.equipment import Schedule
+from sisapp.register.resources import Batch
 
 
 def keep_tested_as_often(batch: Batch[Tag]) -> None:

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from django.utils import timezone
 
-from calc.model import USUAL_PARTIAL_COVERAGE
+from calc.engine.model import USUAL_PARTIAL_COVERAGE
 from sisapp.core.errors import Problem, Refused
-from sisapp.followup.inputs import cleaned
+from sisapp.register.inputs import cleaned
 from sisapp.register.models import Facility, IntervalChange, Tag
 from sisapp.register.models.equipment import Schedule
 from sisapp.register.models.facility import find, fold

@@ -9,15 +9,15 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from calc.inputs import listed
+from calc.engine.inputs import listed
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
 from sisapp.core.errors import Problem, Refused
-from sisapp.followup.inputs import cleaned, cleaned_as, next_reference
 from sisapp.followup.models.revisions import CHECKLIST, Revision
 from sisapp.followup.revisions.effect import Effect, differences, effect_of, past_limit
 from sisapp.followup.revisions.schedules import Wanted, new_schedules, tags_named
 from sisapp.register.changes import Change, change
+from sisapp.register.inputs import cleaned, cleaned_as, next_reference
 from sisapp.register.models import Facility, IntervalChange, Tag
 
 State = Revision.State
@@ -107,7 +107,7 @@ def raise_revision(
             effect=effect,
         )
         after = {**values, "tags": len(new), "checklist": ", ".join(revision.checklist)}
-        current.log("raised", Revision.KIND, revision, after=after)
+        current.log("raised", Revision.RESOURCE, revision, after=after)
     return revision
 
 
@@ -186,7 +186,7 @@ def approve(
         why = f"Revision {revision}, from {revision.effective}"
         for tag in tags.values():
             before, after = tag.schedule._asdict(), schedules[tag.tag]._asdict()
-            current.log("revised", Tag.KIND, tag.tag, before=before, after=after, reason=why)
+            current.log("revised", Tag.RESOURCE, tag.tag, before=before, after=after, reason=why)
         _touch_tags(current, revision)
     return revision
 
@@ -217,7 +217,9 @@ def cancel(*, revision: Revision, actor: Actor, note: str) -> Revision:
             tag__facility=revision.facility, revision=str(revision)
         )
         for name in rows.values_list("tag__tag", flat=True):
-            current.log("unrevised", Tag.KIND, name, reason=f"Revision {revision} was cancelled")
+            current.log(
+                "unrevised", Tag.RESOURCE, name, reason=f"Revision {revision} was cancelled"
+            )
         _touch_tags(current, revision)
         rows.delete()
     return revision
@@ -266,4 +268,4 @@ def _decide(current: Change, revision: Revision, state: str, note: str) -> None:
     if state == State.APPROVED:
         after["effective"] = revision.effective
         after["past_limit"] = ", ".join(past_limit(revision.effect)) or None
-    current.log(state, Revision.KIND, revision, before=before, after=after, reason=note)
+    current.log(state, Revision.RESOURCE, revision, before=before, after=after, reason=note)

@@ -1,11 +1,12 @@
 from django.urls import path
 
-from sisapp.followup.revisions import api, pages, proposals, services
+from sisapp.followup.revisions import api, services
+from sisapp.followup.revisions.views import proposals, revisions
 
 urlpatterns = [
-    path("f/<str:code>/revisions/", pages.revision_list, name="revisions"),
+    path("f/<str:code>/revisions/", revisions.revision_list, name="revisions"),
     path("f/<str:code>/new/revision/", proposals.new_revision, name="revisions-new"),
-    path("f/<str:code>/revisions/<key:key>/", pages.revision_detail, name="revisions-detail"),
+    path("f/<str:code>/revisions/<key:key>/", revisions.revision_detail, name="revisions-detail"),
 ]
 _ROOT = "facilities/<str:code>/"
 _ONE = f"{_ROOT}revisions/<str:key>/"

@@ -13,12 +13,12 @@ from sisapp.core.errors import Refused
 from sisapp.core.forms import form_page, posted
 from sisapp.records import tables
 from sisapp.records.forms import ReasonForm
-from sisapp.records.impairments import end_today
-from sisapp.records.kinds import BYPASSES, DEMANDS, FAILURES, OUTAGES, TESTS
-from sisapp.records.kinds.base import VOIDING, RecordKind
+from sisapp.records.resources import BYPASSES, DEMANDS, FAILURES, OUTAGES, TESTS
+from sisapp.records.resources.base import VOIDING, RecordResource
+from sisapp.records.services.impairments import end_today
 from sisapp.register.access import FacilityRequest
-from sisapp.register.pages import details, entry_or_404, kind_form, kind_list
-from sisapp.register.trail import history_of
+from sisapp.register.changes import history_of
+from sisapp.register.views.resources import details, entry_or_404, resource_form, resource_list
 
 _TABS = (
     {"failures": "Reports", "review": "Review", "bad-actors": "Bad actors"},
@@ -45,42 +45,50 @@ def tabs(request: FacilityRequest, route: str) -> list[tuple[str, str]]:
     return [(label, reverse(name, args=[request.facility.code])) for name, label in family.items()]
 
 
-def record_list(request: FacilityRequest, kind: RecordKind[Any]) -> HttpResponse:
-    table, empty = _LISTS[kind]
-    rows = kind.all(request.facility)
+def record_list(request: FacilityRequest, resource: RecordResource[Any]) -> HttpResponse:
+    table, empty = _LISTS[resource]
+    rows = resource.all(request.facility)
     rows = rows.prefetch_related(
-        *(f"{n}__facility" for n in kind.links if n in ("tag", "sif", "failure"))
+        *(f"{n}__facility" for n in resource.links if n in ("tag", "sif", "failure"))
     )
-    context = {"tabs": tabs(request, kind.name)}
-    return kind_list(request, kind, table=table, empty=empty, rows=rows, context=context)
+    context = {"tabs": tabs(request, resource.name)}
+    return resource_list(request, resource, table=table, empty=empty, rows=rows, context=context)
 
 
-def detail_context(request: FacilityRequest, kind: RecordKind[Any], record: Any) -> dict[str, Any]:
+def detail_context(
+    request: FacilityRequest, resource: RecordResource[Any], record: Any
+) -> dict[str, Any]:
     tag = getattr(record, "tag", None)
-    open_ended = record.needs_repair if kind is FAILURES else not getattr(record, "ended", True)
+    open_ended = record.needs_repair if resource is FAILURES else not getattr(record, "ended", True)
     return {
-        "kind": kind,
+        "resource": resource,
         "record": record,
         "state": tables.record_badge(record),
-        "details": details(kind, record, [n for n in kind.fields if n not in _NOT_IN_DETAILS]),
+        "details": details(
+            resource, record, [n for n in resource.fields if n not in _NOT_IN_DETAILS]
+        ),
         "sifs": tag.sifs.exclude(retired__lte=timezone.localdate()) if tag else (),
         "history": history_of(record),
-        "may_edit": request.actor.can(kind.role) and not record.voided,
-        "end_words": open_ended and tables.END_WORDS[kind.name],
+        "may_edit": request.actor.can(resource.role) and not record.voided,
+        "end_words": open_ended and tables.END_WORDS[resource.name],
     }
 
 
-def record_detail(request: FacilityRequest, kind: RecordKind[Any], key: str) -> HttpResponse:
-    context = detail_context(request, kind, entry_or_404(request, kind, key))
-    return render(request, [f"records/{kind.name}.html", "records/record.html"], context)
+def record_detail(
+    request: FacilityRequest, resource: RecordResource[Any], key: str
+) -> HttpResponse:
+    context = detail_context(request, resource, entry_or_404(request, resource, key))
+    return render(request, [f"records/{resource.name}.html", "records/record.html"], context)
 
 
 def record_form(
-    request: FacilityRequest, kind: RecordKind[Any], key: str | None = None
+    request: FacilityRequest, resource: RecordResource[Any], key: str | None = None
 ) -> HttpResponse:
-    first, *rest = (name for name in kind.columns if name not in VOIDING)
-    initial = {"reference": kind.new_reference(), "date": timezone.localdate()}
-    return kind_form(request, kind, {"": [*rest[:-1], first, rest[-1]]}, key, initial=initial)
+    first, *rest = (name for name in resource.columns if name not in VOIDING)
+    initial = {"reference": resource.new_reference(), "date": timezone.localdate()}
+    return resource_form(
+        request, resource, {"": [*rest[:-1], first, rest[-1]]}, key, initial=initial
+    )
 
 
 def _with_reason(
@@ -104,26 +112,26 @@ def _with_reason(
     )
 
 
-def void(request: FacilityRequest, kind: RecordKind[Any], key: str) -> HttpResponse:
+def void(request: FacilityRequest, resource: RecordResource[Any], key: str) -> HttpResponse:
     intro = "It stays on record but counts for nothing. An engineer can restore it."
-    return _with_reason(request, entry_or_404(request, kind, key), kind.void, "Void", intro)
+    return _with_reason(request, entry_or_404(request, resource, key), resource.void, "Void", intro)
 
 
-def restore(request: FacilityRequest, kind: RecordKind[Any], key: str) -> HttpResponse:
-    record = entry_or_404(request, kind, key)
-    return _with_reason(request, record, kind.restore, "Restore", "It will count again.")
+def restore(request: FacilityRequest, resource: RecordResource[Any], key: str) -> HttpResponse:
+    record = entry_or_404(request, resource, key)
+    return _with_reason(request, record, resource.restore, "Restore", "It will count again.")
 
 
-def end(request: FacilityRequest, kind: RecordKind[Any], key: str) -> HttpResponse:
+def end(request: FacilityRequest, resource: RecordResource[Any], key: str) -> HttpResponse:
     if request.method != "POST":
         return HttpResponseNotAllowed(["POST"])
-    record = entry_or_404(request, kind, key)
+    record = entry_or_404(request, resource, key)
     try:
-        end_today(kind=kind, facility=request.facility, actor=request.actor, key=key)
+        end_today(resource=resource, facility=request.facility, actor=request.actor, key=key)
     except Refused as refusal:
         messages.error(request, str(refusal))
     else:
-        what = {FAILURES: "is repaired", BYPASSES: "has ended", OUTAGES: "has ended"}[kind]
+        what = {FAILURES: "is repaired", BYPASSES: "has ended", OUTAGES: "has ended"}[resource]
         messages.success(request, f"{record} on {record.tag} {what}.")
     back = request.POST.get("next", "")
     ours = back.startswith("/") and url_has_allowed_host_and_scheme(back, allowed_hosts=None)

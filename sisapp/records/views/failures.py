@@ -12,17 +12,17 @@ from sisapp.accounts.models import Role
 from sisapp.core.converters import here
 from sisapp.core.forms import form_page, posted
 from sisapp.core.lists import Search
-from sisapp.records.classes import Modes, explanation, suggestion
 from sisapp.records.forms import FailureForm
-from sisapp.records.kinds import FAILURES
 from sisapp.records.models import FailureReport
+from sisapp.records.resources import FAILURES
+from sisapp.records.services.classes import Modes, explanation, suggestion
 from sisapp.records.tables import class_label, class_source
 from sisapp.records.views.common import detail_context
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.edits import Edit
 from sisapp.register.models import Tag
 from sisapp.register.models.facility import fold
-from sisapp.register.pages import details, entry_or_404, save_form
+from sisapp.register.views.resources import details, entry_or_404, save_form
 
 MATCHES = 12
 FACTS = ("tag", "date", "failure_mode", "detection", "description", "awaiting_repair", "repaired")

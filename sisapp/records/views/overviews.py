@@ -5,8 +5,8 @@ from django.urls import reverse
 from django.utils import timezone
 
 from sisapp.core.lists import list_page
-from sisapp.records.demands import demand_rates
-from sisapp.records.impairments import impairments
+from sisapp.records.services.demands import demand_rates
+from sisapp.records.services.impairments import impairments
 from sisapp.records.tables import DemandRateTable, ImpairedTable
 from sisapp.records.views.common import tabs
 from sisapp.register.access import FacilityRequest, facility_page

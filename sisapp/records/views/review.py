@@ -10,15 +10,15 @@ from django.urls import reverse
 from sisapp.accounts.models import Role
 from sisapp.core.converters import here
 from sisapp.core.forms import posted, refusals_in
-from sisapp.records import review
 from sisapp.records.forms import ReviewForm
-from sisapp.records.kinds import FAILURES
 from sisapp.records.models import FailureReport
+from sisapp.records.resources import FAILURES
+from sisapp.records.services import review
 from sisapp.records.tables import record_badge
 from sisapp.records.views.common import tabs
 from sisapp.records.views.failures import class_context
 from sisapp.register.access import FacilityRequest, facility_page
-from sisapp.register.pages import entry_or_404
+from sisapp.register.views.resources import entry_or_404
 
 AHEAD = 8
 

@@ -12,9 +12,9 @@ from sisapp.accounts.models import Role
 from sisapp.core.errors import Refused
 from sisapp.core.forms import form_page, posted
 from sisapp.records.forms import ChooseTagsForm, TestsForm
-from sisapp.records.kinds import TESTS
 from sisapp.records.models import ProofTest
-from sisapp.records.rounds import rows_of_round
+from sisapp.records.resources import TESTS
+from sisapp.records.services.rounds import rows_of_round
 from sisapp.register.access import FacilityRequest, facility_page
 
 TITLE = "Record tests"

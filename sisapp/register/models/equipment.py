@@ -13,7 +13,7 @@ from sisapp.register.models.facility import Entry, Facility, find
 class EquipmentType(Entry):
     """A facility's design figures for one kind of equipment. Its tags are one population."""
 
-    KEY, KIND = "type", "types"
+    KEY, RESOURCE = "type", "types"
 
     class IntervalMethod(models.TextChoices):
         RATE = "rate", "Rate method"
@@ -88,7 +88,7 @@ class Tag(Entry):
     alone and adds an `IntervalChange`, so that the status for earlier dates stays as it was.
     """
 
-    KEY, KIND = "tag", "tags"
+    KEY, RESOURCE = "tag", "tags"
 
     tag = models.CharField(max_length=100)
     type = models.ForeignKey(EquipmentType, models.PROTECT, related_name="tags")

@@ -121,7 +121,7 @@ class Entry(models.Model):
     """Something in a facility that goes by its own key. It is never renamed or deleted."""
 
     KEY: ClassVar[str]  # the field that holds the key
-    KIND: ClassVar[str]  # the name in addresses, files and the audit trail
+    RESOURCE: ClassVar[str]  # the name in addresses, files and the audit trail
 
     facility = models.ForeignKey(Facility, models.PROTECT, db_index=False)
     folded_key = models.CharField(max_length=300, editable=False)
@@ -135,7 +135,7 @@ class Entry(models.Model):
         return getattr(self, self.KEY)
 
     def get_absolute_url(self) -> str:
-        return reverse(f"{self.KIND}-detail", args=[self.facility.code, str(self)])
+        return reverse(f"{self.RESOURCE}-detail", args=[self.facility.code, str(self)])
 
     @classmethod
     def lookup(cls, facility: Facility, keys: Collection[str]) -> dict[str, Any]:

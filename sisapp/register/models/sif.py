@@ -8,7 +8,7 @@ from sisapp.register.models.facility import Entry, Method
 class Sif(Entry):
     """A safety instrumented function: its safety requirements and its voted groups."""
 
-    KEY, KIND = "sif", "sifs"
+    KEY, RESOURCE = "sif", "sifs"
 
     class DemandMode(models.TextChoices):
         LOW = "low", "Low demand (judged by PFD)"

@@ -13,9 +13,9 @@ from sisapp.accounts.audit import Actor
 from sisapp.core import formats
 from sisapp.core.errors import Problem, Refused
 from sisapp.core.forms import DateField, NumberField
-from sisapp.register.kinds import TAGS, TYPES, Kind
 from sisapp.register.models import EquipmentType, Facility, Tag
 from sisapp.register.models.facility import fold
+from sisapp.register.resources import TAGS, TYPES, Resource
 from sisapp.register.structure import MAX_TAGS, Vote
 from sisapp.register.values import label_of
 from sisapp.studies.editor.draft import channels_of
@@ -140,7 +140,7 @@ class EquipmentForm(forms.Form):
 
 
 @contextmanager
-def _named(kind: Kind[Any], rows: list[dict[str, Any]]) -> Iterator[None]:
+def _named(kind: Resource[Any], rows: list[dict[str, Any]]) -> Iterator[None]:
     """The editor has no field for a problem of a tag or type, so its message says where it is."""
     try:
         yield

@@ -7,10 +7,10 @@ from calc import followup
 from calc.followup import Functions, Interval
 from calc.followup.rates import Observation, estimate
 from sisapp.accounts.audit import Actor
-from sisapp.followup.status import functions_for, stored_status
-from sisapp.register.kinds import SIFS
+from sisapp.followup.status.services import functions_for, stored_status
 from sisapp.register.models import Tag
 from sisapp.register.models.facility import fold
+from sisapp.register.resources import SIFS
 from sisapp.register.structure import Vote, clean_groups, tags_in
 from sisapp.studies.editor.equipment import EquipmentForm
 

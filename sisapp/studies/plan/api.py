@@ -9,7 +9,7 @@ from calc.workbench.plan import MARGINS
 from sisapp.core.api import Strict
 from sisapp.followup.revisions.api import ScheduleSerializer
 from sisapp.register.access import FacilityAPIView
-from sisapp.studies.plan.planning import job_for, plan_json
+from sisapp.studies.plan.services import job_for, plan_json
 
 
 class PlanQuery(Strict):

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -12,10 +11,10 @@ from rest_framework.views import APIView
 from sisapp.core.api import Strict, sent
 from sisapp.core.schema import AnyOf
 from sisapp.register.access import FacilityAPIView
-from sisapp.register.api_kinds import entry_in, kind_routes
+from sisapp.register.api.resources import entry_in, resource_routes
 from sisapp.studies.saved.findings import CODES
 from sisapp.studies.saved.kinds import STUDY_KINDS
-from sisapp.studies.saved.service import STUDIES, apply_study
+from sisapp.studies.saved.services import STUDIES, apply_study
 
 # A simulation takes seconds.
 MAX_BULK = 20
@@ -99,15 +98,10 @@ class Examples(APIView):
         )
 
 
-urlpatterns = [
-    path("study-examples/", Examples.as_view(), name="api-study-examples"),
-    path("facilities/<str:code>/study-preview/", Preview.as_view(), name="api-study-preview"),
-    path("facilities/<str:code>/studies/<str:key>/apply/", Apply.as_view(), name="api-study-apply"),
-    *kind_routes(
-        STUDIES,
-        most=MAX_BULK,
-        inputs=_inputs(),
-        result=_result(),
-        findings=StudyFindingSerializer(many=True, read_only=True),
-    ),
-]
+STUDY_ROUTES = resource_routes(
+    STUDIES,
+    most=MAX_BULK,
+    inputs=_inputs(),
+    result=_result(),
+    findings=StudyFindingSerializer(many=True, read_only=True),
+)

@@ -14,11 +14,11 @@ from rest_framework.fields import empty
 
 from sisapp.core.errors import Problem, Refused
 from sisapp.core.forms import Form, NumberField
-from sisapp.register.forms import form_field
-from sisapp.register.kinds import TAGS
+from sisapp.register.forms.resources import form_field
 from sisapp.register.models import Facility
+from sisapp.register.resources import TAGS
 from sisapp.studies.saved.inputs import StudyKind, Values
-from sisapp.studies.saved.service import STUDIES
+from sisapp.studies.saved.services import STUDIES
 
 # A table with more columns than this shows the rest only on request, or once they are used.
 PLAIN_COLUMNS = 5

@@ -15,17 +15,17 @@ from sisapp.core.lists import list_page
 from sisapp.core.tables import Badge, Key, Table, Text
 from sisapp.core.templatetags.ui import unbroken
 from sisapp.register.access import FacilityRequest, facility_page
+from sisapp.register.changes import history_of
 from sisapp.register.edits import Edit
-from sisapp.register.kinds import KINDS
 from sisapp.register.models import Facility, Sif
-from sisapp.register.pages import entry_or_404, save_form
-from sisapp.register.trail import history_of
+from sisapp.register.resources import RESOURCES
 from sisapp.register.values import label_of
+from sisapp.register.views.resources import entry_or_404, save_form
 from sisapp.studies.models import SavedStudy
 from sisapp.studies.saved.forms import StudyForm
 from sisapp.studies.saved.inputs import StudyKind, Values
 from sisapp.studies.saved.kinds import STUDY_KINDS
-from sisapp.studies.saved.service import STUDIES, Effect, apply_study, effects_of
+from sisapp.studies.saved.services import STUDIES, Effect, apply_study, effects_of
 
 
 def _state(study: SavedStudy) -> tuple[str, str] | None:
@@ -149,7 +149,7 @@ def study_page(request: FacilityRequest, key: str) -> HttpResponse:
         effects = effects_of(study)
         context["effects"], context["loosens"] = effects, any(map(_loosens, effects))
         context["changes"] = [
-            (entry, label_of(KINDS[entry.KIND].fields[column]), now, then)
+            (entry, label_of(RESOURCES[entry.RESOURCE].fields[column]), now, then)
             for entry, values in effects
             for column, (now, then) in values.items()
         ]

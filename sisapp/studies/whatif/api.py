@@ -13,15 +13,15 @@ from calc.workbench.trial import Outcome, Trial, try_out, types_in, voting_of
 from sisapp.accounts.models import Role
 from sisapp.core.api import Strict, sent
 from sisapp.core.errors import Refused
-from sisapp.followup.inputs import named
 from sisapp.followup.revisions.api import ScheduleSerializer
 from sisapp.followup.revisions.schedules import changed
-from sisapp.followup.status import current_status, functions_for
+from sisapp.followup.status.services import current_status, functions_for
 from sisapp.register.access import FacilityAPIView
-from sisapp.register.kinds import SIFS
+from sisapp.register.inputs import named
 from sisapp.register.models import limits
 from sisapp.register.models.equipment import Schedule
 from sisapp.register.models.facility import fold
+from sisapp.register.resources import SIFS
 from sisapp.studies.whatif.neighbours import neighbours
 
 

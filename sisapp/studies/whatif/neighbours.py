@@ -6,7 +6,7 @@ from calc.followup import View
 from calc.workbench.trial import Trial
 from sisapp.followup.models import FacilityStatus
 from sisapp.followup.revisions.effect import sifs_using
-from sisapp.followup.status import functions_for
+from sisapp.followup.status.services import functions_for
 
 
 class Neighbour(NamedTuple):

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from calc import calculate
-from calc.analysis import Analysis
-from calc.methods import calculate_exact_many
+from calc.engine.analysis import Analysis
+from calc.engine.methods import calculate_exact_many
 from tests.calc.engine.making import plain_studies, seeded, studies
 
 

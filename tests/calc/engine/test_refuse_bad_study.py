@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from calc import METHODS, Element, Study, StudyError, Vote, calculate, parse_study
-from calc.parsing import parse_json
+from calc.engine.parsing import parse_json
 from tests.calc.engine.making import YEAR, seeded, single, voted
 
 ELEMENT = {"lambda_du": 2e-6, "test_hours": YEAR, "lambda_dd": 1e-6, "mttr_hours": 8}

@@ -1,7 +1,7 @@
 import pytest
 
 from calc import Element, StudyError, calculate
-from calc.chain import parse_chain, solve_chain
+from calc.engine.chain import parse_chain, solve_chain
 from tests.calc.engine.making import YEAR, voted
 
 WEAR = {

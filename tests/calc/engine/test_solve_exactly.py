@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from calc import METHODS, Element, Study, StudyError, Vote, calculate
-from calc.analysis import Analysis, Since, both_layers, pfd_now
+from calc.engine.analysis import Analysis, Since, both_layers, pfd_now
 from tests.calc.engine.making import YEAR, single, voted
 
 over_time = pytest.mark.parametrize("method", ["exact", "markov"])

@@ -13,8 +13,8 @@ from calc import (
     parse_study,
     sil_of,
 )
-from calc.formulas import written_out
-from calc.methods import figures_for_rates
+from calc.engine.formulas import written_out
+from calc.engine.methods import figures_for_rates
 from tests.calc.engine.making import REFERENCE, YEAR, single, voted
 
 formulas = pytest.mark.parametrize("method", ["pds", "iec61508"])

@@ -9,7 +9,7 @@ from sisapp.core.commands import DatabaseCommand, iso_date
 from sisapp.exchange.columns import FILE_KINDS
 from sisapp.exchange.exporting import export_file
 from sisapp.exchange.status import status_workbook
-from sisapp.register.facilities import facility_named
+from sisapp.register.services.facilities import facility_named
 
 
 class Command(DatabaseCommand):

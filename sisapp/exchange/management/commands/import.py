@@ -14,10 +14,10 @@ from sisapp.exchange.importing import import_file
 from sisapp.exchange.mapping import options_from, remember
 from sisapp.exchange.reading.base import MAX_FILE_BYTES, Fault
 from sisapp.exchange.reading.dates import ORDERS
-from sisapp.exchange.report import FileRefused, Report, faults_csv
 from sisapp.exchange.status import in_words
-from sisapp.register.facilities import create_facility, facility_named
+from sisapp.exchange.summary import FileRefused, Report, faults_csv
 from sisapp.register.models import Facility
+from sisapp.register.services.facilities import create_facility, facility_named
 
 SHOWN = 200
 

@@ -5,7 +5,7 @@ from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.core.commands import DatabaseCommand, iso_date
 from sisapp.core.formats import scientific
 from sisapp.followup.periods.services import close_period
-from sisapp.register.facilities import facility_named
+from sisapp.register.services.facilities import facility_named
 
 
 class Command(DatabaseCommand):

@@ -9,8 +9,8 @@ from rich.table import Column, Table
 from calc.followup import STATES, VIEWS
 from sisapp.core.commands import DatabaseCommand, iso_date
 from sisapp.core.formats import MISSING, months, number, percent, plain, scientific
-from sisapp.followup.status import status_json
-from sisapp.register.facilities import facility_named
+from sisapp.followup.status.services import status_json
+from sisapp.register.services.facilities import facility_named
 
 
 class Command(DatabaseCommand):

@@ -9,7 +9,7 @@ from sisapp.accounts.tokens import create_token
 from sisapp.accounts.users import add_user, user_named
 from sisapp.core.commands import DatabaseCommand
 from sisapp.core.errors import Refused
-from sisapp.register.facilities import facility_named, set_role
+from sisapp.register.services.facilities import facility_named, set_role
 
 
 class Command(DatabaseCommand):

@@ -8,8 +8,8 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError
 
 from calc import StudyError
-from calc.parsing import parse_json
-from sisapp.studies.calculations import (
+from calc.engine.parsing import parse_json
+from sisapp.studies.calculations.services import (
     METHOD_CHOICES,
     OPTIONS,
     example_documents,
@@ -51,7 +51,7 @@ class Command(BaseCommand):
         if options["json"]:
             self.stdout.write(json.dumps(found, allow_nan=False, check_circular=False))
         else:
-            from sisapp.studies.calculation_tables import print_results  # rich is slow to import
+            from sisapp.studies.calculations.tables import print_results  # rich is slow to import
 
             print_results(found if isinstance(found, list) else [found], self.stdout)
 

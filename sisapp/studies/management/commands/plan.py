@@ -10,8 +10,8 @@ from typing import Any
 from calc.workbench.plan import Plan
 from sisapp.core.commands import DatabaseCommand, iso_date
 from sisapp.core.formats import hours, months, percent
-from sisapp.register.facilities import facility_named
-from sisapp.studies.plan.planning import job_for, plan_json
+from sisapp.register.services.facilities import facility_named
+from sisapp.studies.plan.services import job_for, plan_json
 
 
 class Command(DatabaseCommand):

@@ -1,6 +1,7 @@
-from calc import StudyError, limits
-from calc.analysis import Curve
-from calc.chain import Chain, solve_chain
+from calc import StudyError
+from calc.engine import limits
+from calc.engine.analysis import Curve
+from calc.engine.chain import Chain, solve_chain
 from calc.studies.decimals import typed
 from sisapp.core.api import Strict
 from sisapp.core.formats import scientific

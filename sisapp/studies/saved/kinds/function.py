@@ -10,14 +10,14 @@ from rest_framework import serializers
 from rest_framework.exceptions import Throttled
 
 from calc import Element, Result, Study, StudyError, calculate, dump_study
-from calc.model import ELEMENT_RANGES, names_in
+from calc.engine.model import ELEMENT_RANGES, names_in
 from calc.studies.notation import SIGNS, read_structure, write_structure
 from sisapp.core.api import Strict
 from sisapp.core.formats import scientific
 from sisapp.followup.dashboards.explain import analysis_context
 from sisapp.register.models import Facility, Method
-from sisapp.studies.api_calculations import turn_for
-from sisapp.studies.calculations import examples
+from sisapp.studies.calculations.api import turn_for
+from sisapp.studies.calculations.services import examples
 from sisapp.studies.saved.inputs import (
     Number,
     StudyKind,

@@ -1,7 +1,7 @@
 import math
 from dataclasses import asdict
 
-from calc.sil import sil_limit
+from calc.engine.sil import sil_limit
 from calc.studies import lopa
 from sisapp.core.api import Strict
 from sisapp.core.formats import number, scientific

@@ -1,0 +1,91 @@
+"""One way in to every method."""
+
+from collections.abc import Sequence
+from itertools import repeat
+
+from calc.engine import exact, formulas, markov, simulation
+from calc.engine.architecture import assess_sil
+from calc.engine.doubts import doubts_about
+from calc.engine.errors import StudyError, check_choice
+from calc.engine.inputs import FORMULAS, review, sentences
+from calc.engine.model import Study
+from calc.engine.result import Outcome, Result
+from calc.engine.sil import sil_of
+from calc.engine.terms import Number, Rates
+
+METHODS = (*FORMULAS, "exact", "markov", "simulation")
+
+
+def calculate(
+    study: Study, method: str = "pds", *, samples: int | None = None, seed: int | None = None
+) -> Result:
+    """PFDavg, PFH and SIL of a study. `samples` and `seed` (default 0) are for `simulation`."""
+    check_choice("method", method, METHODS)
+    warnings = review(study, method)
+    if method == "simulation":
+        outcome = simulation.solve(study, samples, 0 if seed is None else seed)
+    elif samples is not None or seed is not None:
+        raise StudyError("seed" if samples is None else "samples", "is only for simulation")
+    elif method == "exact":
+        outcome = exact.solve(study)
+    elif method == "markov":
+        outcome = markov.solve(study)
+    else:
+        outcome = formulas.solve(study, method)
+    return _result(study, method, warnings, outcome)
+
+
+def calculate_exact_many(studies: Sequence[Study]) -> list[Result]:
+    """The same as `exact` on each in turn, and faster. An error's place starts with `[index]`."""
+    warnings = []
+    for index, study in enumerate(studies):
+        try:
+            warnings.append(review(study, "exact"))
+        except StudyError as error:
+            raise error.within(f"[{index}]") from None
+    return list(map(_result, studies, repeat("exact"), warnings, exact.solve_many(studies)))
+
+
+def _result(study: Study, method: str, warnings: list[str], outcome: Outcome) -> Result:
+    pfd_avg, pfh = outcome.total
+    sil = sil_of(pfh if study.demand_mode == "high" else pfd_avg, study.demand_mode)
+    doubts = {**doubts_about(study, method), **outcome.doubts}
+    return Result(
+        method=method,
+        pfd_avg=pfd_avg,
+        pfh=pfh,
+        sil=sil,
+        demand_mode=study.demand_mode,
+        warnings=(*warnings, *outcome.warnings, *sentences(doubts)),
+        subsystems=outcome.subsystems,
+        assessment=assess_sil(study, sil),
+        details=outcome.details,
+        doubts=tuple(doubts),
+    )
+
+
+def compare(
+    study: Study, *, samples: int | None = None, seed: int | None = None
+) -> dict[str, Result | StudyError]:
+    """Every method's result, or its reason for refusing."""
+    simulation.check_options(samples, seed)
+    found: dict[str, Result | StudyError] = {}
+    for method in METHODS:
+        options = {"samples": samples, "seed": seed} if method == "simulation" else {}
+        try:
+            found[method] = calculate(study, method, **options)
+        except StudyError as refusal:
+            found[method] = refusal
+    return found
+
+
+def figures_for_rates(study: Study, method: str, rates: Rates) -> tuple[Number, Number]:
+    """PFDavg and PFH for many sets of rates at once: `rates` maps names to arrays of λDU."""
+    check_choice("method", method, (*FORMULAS, "exact"))
+    review(study, method)
+    for name in rates:
+        if name not in study.elements:
+            raise StudyError(f"rates.{name}", "is not an element of the study")
+    if method == "exact":
+        return exact.figures_for_rates(study, rates)
+    return formulas.figures_for_rates(study, method, rates)

@@ -1,0 +1,40 @@
+import django_tables2 as tables
+from django.utils import timezone
+from django.utils.html import format_html
+
+from sisapp.core.tables import Badge, Key, Table, Text
+from sisapp.core.templatetags.ui import unbroken
+from sisapp.followup.models.alerts import Alert
+
+
+class AlertTable(Table):
+    kind = Badge(lambda alert: (alert.tone, alert.get_kind_display()), "Kind")
+    message = Text("Alert", orderable=False)
+    raised_at = Key("Raised", order_by="number")
+    secondary = ("raised_at",)
+
+    def render_message(self, record: Alert) -> str:
+        over = ""
+        if record.ended_at and record.kind != Alert.Topic.SIF_REGAINED:
+            over = f"No longer so since {timezone.localdate(record.ended_at)}."
+        return format_html(
+            '{} <span class="muted">{}</span> <a class="nowrap" href="{}">Open {}</a>',
+            *(unbroken(record.message), over, record.subject_url, record.subject),
+        )
+
+
+class InboxTable(AlertTable):
+    number = tables.Column("Acknowledge", orderable=False, exclude_from_export=True)
+
+    def render_number(self, value: int) -> str:
+        return format_html(
+            '<button class="small" form="acknowledge" name="only" value="{0}" '
+            'aria-label="Acknowledge alert {0}">Acknowledge</button>',
+            value,
+        )
+
+
+class AcknowledgedTable(AlertTable):
+    acknowledged_at = Key("Acknowledged")
+    acknowledged_by = tables.Column("By")
+    note = Text(orderable=False, most=500)

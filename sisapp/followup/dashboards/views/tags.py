@@ -1,0 +1,42 @@
+"""The page of one tag."""
+
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from calc.followup.schedule import achieved_interval
+from sisapp.followup.status.services import stored_status
+from sisapp.register.access import FacilityRequest, facility_page
+from sisapp.register.changes import history_of
+from sisapp.register.resources import TAGS
+from sisapp.register.views.resources import details, entry_or_404
+
+RECORDS_SHOWN = 20
+
+
+@facility_page()
+def tag_detail(request: FacilityRequest, key: str) -> HttpResponse:
+    tag = entry_or_404(request, TAGS, key)
+    status, tested_with = stored_status(request.facility), tag.parent or tag
+    kinds = (tag.failures.select_related("failure_mode"), tag.tests, tag.bypasses, tag.outages)
+    records = [
+        record
+        for kind in kinds
+        for record in kind.filter(voided=False).select_related("facility")[:RECORDS_SHOWN]
+    ]
+    full_tests = tested_with.tests.filter(voided=False, kind="full")
+    context = {
+        "tag": tag,
+        "status": status,
+        "details": details(TAGS, tag),
+        "sifs": tag.sifs.select_related("status", "facility").defer("groups", "status__data")[:50],
+        "auxiliaries": tag.auxiliaries.select_related("facility"),
+        "due": tested_with.due_tests.order_by("kind"),
+        "achieved": achieved_interval([full_tests.values_list("date", flat=True)]),
+        "interval_changes": tested_with.interval_changes.all(),
+        "bypass": tag.bypasses.active(status.as_of).first(),
+        "unrepaired": tag.failures.unrepaired(status.as_of).first(),
+        "repeats": next((f for f in status.repeat_failures if tag.tag in f["tags"]), None),
+        "records": sorted(records, key=lambda record: record.date, reverse=True)[:RECORDS_SHOWN],
+        "history": history_of(tag),
+    }
+    return render(request, "followup/tag.html", context)

@@ -1,0 +1,67 @@
+"""The API for due tests and achieved intervals."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import generics, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from sisapp.followup.due import services as due
+from sisapp.followup.models import DueTest
+from sisapp.followup.status.services import refresh
+from sisapp.register.access import FacilityAPIView
+from sisapp.register.inputs import named
+from sisapp.register.resources import TYPES
+
+
+class DueTestSerializer(serializers.ModelSerializer[DueTest]):
+    tag = serializers.CharField()
+    state = serializers.SerializerMethodField(help_text=f"One of: {', '.join(due.STATES)}.")
+
+    class Meta:
+        model = DueTest
+        fields = ["tag", "kind", "interval_months", "last", "due", "state"]
+
+    def get_state(self, test: DueTest) -> str:
+        return due.state_of(test)
+
+
+class DueTests(FacilityAPIView, generics.ListAPIView[DueTest]):
+    """The next full and partial test of each tag in service, earliest first."""
+
+    serializer_class = DueTestSerializer
+    filterset_class = due.DueFilters
+    queryset = DueTest.objects.none()
+
+    def get_queryset(self) -> QuerySet[DueTest]:
+        if not hasattr(self, "facility"):
+            return self.queryset
+        refresh(self.facility)
+        return due.due_tests(self.facility)
+
+
+class AchievedIntervalSerializer(serializers.Serializer[Any]):
+    type = serializers.CharField()
+    tag = serializers.CharField(help_text="Blank for a whole population.")
+    in_force_months = serializers.FloatField()
+    effective_months = serializers.FloatField(help_text="The even interval with the same PFD.")
+    mean_months = serializers.FloatField()
+    longest_months = serializers.FloatField()
+    gaps = serializers.IntegerField()
+    late = serializers.BooleanField()
+
+
+class AchievedIntervals(FacilityAPIView):
+    @extend_schema(
+        summary="The intervals really kept between full tests, by population",
+        parameters=[OpenApiParameter("type", description="List this population's tags instead.")],
+        responses=AchievedIntervalSerializer(many=True),
+    )
+    def get(self, request: Request, code: str) -> Response:
+        name = request.query_params.get("type")
+        kind = named(TYPES, self.facility, name) if name else None
+        refresh(self.facility)
+        found = due.achieved_intervals(self.facility, kind)
+        return Response(AchievedIntervalSerializer(found, many=True).data)

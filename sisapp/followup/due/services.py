@@ -1,0 +1,117 @@
+"""Which tests fall due, and how often they have really been done."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Any
+
+import django_filters
+from django.db.models import F, Max, Q, QuerySet
+from django.utils import timezone
+
+from calc.followup.schedule import achieved_interval
+from sisapp.core.lists import Search
+from sisapp.followup.models import DueTest
+from sisapp.followup.status.loading import as_date, date_column
+from sisapp.followup.status.storing import collector_paused
+from sisapp.records.models import ProofTest
+from sisapp.register.filters import KeyFilter, TypeFilter
+from sisapp.register.models import EquipmentType, Facility, IntervalChange
+
+SOON_DAYS = 30
+STATES = {
+    "overdue": "Overdue",
+    "soon": f"Due within {SOON_DAYS} days",
+    "later": "Due later",
+    "never": "No test on record",
+}
+LATE = 1.1  # An achieved interval is flagged when it is this much longer than the one in force.
+
+
+def in_state(state: str) -> Q:
+    today = timezone.localdate()
+    soon = today + timedelta(SOON_DAYS)
+    return {
+        "overdue": Q(due__lt=today),
+        "soon": Q(due__range=(today, soon)),
+        "later": Q(due__gt=soon),
+        "never": Q(due=None),
+    }[state]
+
+
+def state_of(test: DueTest) -> str:
+    if test.due is None:
+        return "never"
+    days = (test.due - timezone.localdate()).days
+    return "overdue" if days < 0 else "soon" if days <= SOON_DAYS else "later"
+
+
+def due_tests(facility: Facility) -> QuerySet[DueTest]:
+    """From the stored status, earliest first."""
+    tests = facility.due_tests.select_related("tag__type")
+    return tests.order_by(F("due").asc(nulls_last=True), "tag__tag", "kind")
+
+
+class DueFilters(django_filters.FilterSet):
+    search = Search("tag__tag", "tag__description")
+    sif = KeyFilter("tag__sifs", label="SIF")
+    type = TypeFilter("tag__type")
+    kind = django_filters.ChoiceFilter(choices=ProofTest.Extent.choices, label="Kind")
+    state = django_filters.ChoiceFilter(
+        choices=[*STATES.items()], method="by_state", label="Status"
+    )
+
+    def by_state(self, tests: QuerySet[Any], name: str, state: str) -> QuerySet[Any]:
+        return tests.filter(in_state(state))
+
+
+@dataclass(frozen=True, slots=True)
+class Achieved:
+    type: str
+    tag: str  # blank for all the tags of the type that have this interval
+    in_force_months: float
+    gaps: int
+    mean_months: float
+    longest_months: float
+    effective_months: float
+
+    @property
+    def ratio(self) -> float:
+        return self.effective_months / self.in_force_months
+
+    @property
+    def late(self) -> bool:
+        return self.ratio > LATE
+
+
+@collector_paused()
+def achieved_intervals(facility: Facility, kind: EquipmentType | None = None) -> list[Achieved]:
+    """Between the full tests of tags in service, worst first: by population, or by tag of one.
+
+    Tests from before a tag's last interval revision are left out. The wait for an overdue test
+    counts as if it ended today, or a tag that is no longer tested would look fine for ever.
+    """
+    today, scope = timezone.localdate(), {"tag__type": kind} if kind else {}
+    changes = IntervalChange.objects.filter(tag__facility=facility, effective__lte=today, **scope)
+    revised = dict(changes.order_by().values_list("tag").annotate(Max("effective")))
+    days: dict[int, list[date]] = defaultdict(list)
+    tests = ProofTest.objects.filter(facility=facility, kind="full", voided=False, **scope)
+    for pk, day in tests.order_by().values_list("tag", date_column("date")):
+        days[pk].append(as_date(day))
+
+    groups: dict[tuple[str, str, float], list[list[date]]] = defaultdict(list)
+    schedule = facility.due_tests.filter(kind="full", **scope).exclude(due=None)
+    for pk, tag, type_name, months, due in schedule.values_list(
+        "tag", "tag__tag", "tag__type__type", "interval_months", date_column("due")
+    ):
+        own = days[pk]
+        if since := revised.get(pk):
+            own = [day for day in own if day >= since] or sorted(own)[-1:]
+        waiting = [today] if as_date(due) < today else []
+        groups[type_name, tag if kind else "", months].append([*own, *waiting])
+    found = [
+        Achieved(*key, **achieved._asdict())
+        for key, tags in groups.items()
+        if (achieved := achieved_interval(tags))
+    ]
+    return sorted(found, key=lambda each: (-each.ratio, each.type, each.tag))

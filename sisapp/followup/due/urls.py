@@ -1,0 +1,13 @@
+from django.urls import path
+
+from sisapp.followup.due import api, views
+
+urlpatterns = [
+    path("f/<str:code>/due/", views.due_list, name="due"),
+    path("f/<str:code>/due/achieved/", views.achieved, name="achieved"),
+]
+_root = "facilities/<str:code>/"
+api_urlpatterns = [
+    path(f"{_root}due-tests/", api.DueTests.as_view(), name="api-due"),
+    path(f"{_root}achieved-intervals/", api.AchievedIntervals.as_view(), name="api-achieved"),
+]

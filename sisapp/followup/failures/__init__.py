@@ -1,0 +1,1 @@
+"""What failure reports mean for follow-up: bad actors, and the effect of one report."""

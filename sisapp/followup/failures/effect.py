@@ -1,0 +1,87 @@
+"""What one failure report changes: today's figures without it and with it."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from django.db.models import F, Q
+
+from calc.followup import Functions, View
+from calc.followup.proposals import Proposal, Proposer
+from calc.followup.rates import Estimate, Observation, estimate
+from sisapp.followup.status.loading import followed_sifs
+from sisapp.followup.status.services import current_status, functions_for
+from sisapp.followup.status.storing import collector_paused
+from sisapp.records.models import FailureReport
+
+
+@dataclass(frozen=True, slots=True)
+class SifEffect:
+    sif: str
+    name: str
+    high_demand: bool
+    has_tag: bool  # the failed tag itself, and not only others of its population
+    without: View
+    now: View
+
+    @property
+    def lost(self) -> bool:
+        return self.without.met and not self.now.met
+
+
+@dataclass(frozen=True, slots=True)
+class Effect:
+    """For a report that does not count as DU, both sides are the same."""
+
+    without: Estimate
+    now: Estimate
+    proposal_without: Proposal | None  # for its tag; an auxiliary or removed tag has none
+    proposal_now: Proposal | None
+    sifs: list[SifEffect]  # that use its population; those that it breaks come first
+    sif_count: int
+
+
+@collector_paused()
+def effect_of(report: FailureReport, most: int) -> Effect:
+    """For every SIF past its limit, the `most` nearest it, and as many that hold the tag."""
+    status, kind, tag = current_status(report.facility), report.tag.type, str(report.tag)
+    followed = followed_sifs(report.facility, status.as_of)
+    tags = (kind.tags if report.is_du else kind.tags.filter(pk=report.tag_id)).order_by()
+    # Read apart: as a subquery it takes PostgreSQL minutes until it has analysed a new import.
+    chosen = followed.filter(pk__in=set(tags.values_list("sifs", flat=True)) - {None})
+    worst = chosen.order_by(F("status__share_of_limit").desc(nulls_last=True), "sif")
+    own = worst.filter(tags=report.tag)
+    nearest = [pk for some in (own, worst) for pk in some.values_list("pk", flat=True)[:most]]
+    sifs = list(chosen.filter(Q(status__met=False) | Q(pk__in=nearest)))
+    now = functions_for(status, sifs, [tag], records=False)
+    without = _without(now, kind.type, report.date) if report.is_du else now
+    effects = []
+    for row in sifs:
+        sif = now.plant.sif(row.sif)
+        views = without.evaluate(sif), now.evaluate(sif)
+        effects.append(SifEffect(row.sif, row.name, sif.high_demand, tag in sif.tags, *views))
+    effects.sort(key=lambda e: (not e.lost, not e.has_tag, -(e.now.share_of_limit or 0), e.sif))
+    return Effect(
+        without.estimates[kind.type],
+        now.estimates[kind.type],
+        _proposal(without, tag),
+        _proposal(now, tag),
+        effects,
+        chosen.count(),
+    )
+
+
+def _without(functions: Functions, type_name: str, day: date) -> Functions:
+    """With one failure less in the observation period that holds the day."""
+    plant, periods = functions.plant, functions.estimates[type_name].periods
+    holder = next(p for p in periods if p.end is None or day <= p.end)
+    seen = [
+        Observation(p.service_hours, max(p.du_failures - (p is holder), 0), p.end) for p in periods
+    ]
+    fewer = estimate(plant.types[type_name], seen, keep_design_rate=plant.settings.keep_design_rate)
+    return Functions(plant, {**functions.estimates, type_name: fewer}, {}, functions.calculator)
+
+
+def _proposal(functions: Functions, name: str) -> Proposal | None:
+    tag = functions.plant.tags[name]
+    proposals = Proposer(functions.calculator, functions.estimates).proposals(tag.type, [tag])
+    return proposals[0] if proposals else None

@@ -1,0 +1,14 @@
+import django_tables2 as tables
+
+from sisapp.core.tables import Badge, Key, Table, Text
+
+
+class RevisionTable(Table):
+    reference = Key(linkify=True)
+    title = Text()
+    state = Badge(lambda revision: revision.badge)
+    effective = Key("Takes effect")
+    author = tables.Column("Raised by")
+    raised_at = Key("Raised")
+    decided_by = tables.Column()
+    secondary = ("raised_at", "decided_by")

@@ -1,0 +1,111 @@
+"""The status in the API: whole, by population and by SIF."""
+
+from datetime import date
+from typing import Any
+
+from django.core.exceptions import ObjectDoesNotExist
+from django.http import Http404
+from django.utils import timezone
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from calc import dump_study
+from calc.followup import VIEWS
+from calc.followup.today import untested
+from sisapp.followup.models import FacilityStatus
+from sisapp.followup.status import shapes
+from sisapp.followup.status.services import current_status, functions_for, status_json
+from sisapp.followup.status.storing import compute
+from sisapp.followup.status.trend import trend_of
+from sisapp.register.access import FacilityAPIView
+from sisapp.register.models.facility import fold
+from sisapp.register.resources import SIFS
+
+
+class DayQuery(serializers.Serializer[Any]):
+    as_of = serializers.DateField(required=False, help_text="Default: today.")
+
+
+class StatusQuery(DayQuery):
+    wait = serializers.BooleanField(
+        default=True,
+        help_text="False answers at once with the stored status, whose `stale` may then be true.",
+    )
+
+
+def _query(request: Request, shape: type[DayQuery]) -> dict[str, Any]:
+    query = shape(data=request.query_params.dict())
+    query.is_valid(raise_exception=True)
+    return query.validated_data
+
+
+class StatusView(FacilityAPIView):
+    def status_on(self, request: Request) -> FacilityStatus:
+        day: date = _query(request, DayQuery).get("as_of") or timezone.localdate()
+        if day == timezone.localdate():
+            return current_status(self.facility)
+        return compute(self.facility, day).status
+
+
+class Status(StatusView):
+    """Every population and SIF, and the overdue tests, with every change made before the call."""
+
+    @extend_schema(parameters=[StatusQuery], responses=shapes.StatusSerializer)
+    def get(self, request: Request, code: str) -> Response:
+        return Response(status_json(self.facility, **_query(request, StatusQuery)))
+
+
+class Populations(StatusView):
+    """Each equipment type that has tags, with its failure rates and proposed test intervals."""
+
+    @extend_schema(parameters=[DayQuery], responses=shapes.PopulationSerializer(many=True))
+    def get(self, request: Request, code: str) -> Response:
+        return Response(self.status_on(request).populations)
+
+
+class Population(StatusView):
+    """One population, by its type's name."""
+
+    @extend_schema(parameters=[DayQuery], responses=shapes.PopulationSerializer)
+    def get(self, request: Request, code: str, key: str) -> Response:
+        for population in self.status_on(request).populations:
+            if fold(population["type"]) == fold(key):
+                return Response(population)
+        raise Http404("There is no such equipment type, or it has no tags.")
+
+
+class SifCalculation(StatusView):
+    """One SIF's status with what lies behind it: studies, budgets, checks and the trend."""
+
+    @extend_schema(parameters=[DayQuery], responses=shapes.SifCalculationSerializer)
+    def get(self, request: Request, code: str, key: str) -> Response:
+        try:
+            entry = SIFS.get(self.facility, key)
+        except ObjectDoesNotExist:
+            raise Http404("There is no such SIF.") from None
+        status = self.status_on(request)
+        if entry.retired and entry.retired <= status.as_of:
+            raise Http404(f"This SIF was retired on {entry.retired}.")
+        functions = functions_for(status, [entry])
+        sif = functions.plant.sif(entry.sif)
+        found = functions.statuses()[sif.number]
+        calculations = {
+            view: {
+                "study": dump_study(functions.study(sif, view)),
+                "result": functions.result(sif, view).as_dict(),
+                "budgets": [budget.as_dict() for budget in functions.budgets(sif, view)],
+            }
+            for view in VIEWS
+            if not found.current.error
+        }
+        return Response(
+            {
+                "as_of": status.as_of,
+                **found.as_dict(),
+                "tags_never_tested": untested(functions.plant, sif.tags),
+                "calculations": calculations,
+                "trend": [point._asdict() for point in trend_of(status, functions, sif)],
+            }
+        )

@@ -1,0 +1,181 @@
+"""Computing a facility's status, and storing it so that an old result never replaces a newer."""
+
+import gc
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Q
+from django.dispatch import Signal
+from django.utils import timezone
+
+from calc import followup
+from calc.followup import STATES, PlantStatus, assess
+from sisapp import __version__
+from sisapp.followup.models import DueTest, FacilityStatus, SifStatus
+from sisapp.followup.status.loading import as_date, date_column, load_plant, snapshot
+from sisapp.followup.status.trend import history_of
+from sisapp.records.models import FailureReport
+from sisapp.register.models import Facility, Sif, Tag
+
+# Sent inside the storing transaction, under the facility's lock, with `facility`, `status` (the
+# FacilityStatus) and `assessed` (the PlantStatus). A receiver that raises undoes the storing.
+status_stored = Signal()
+_RANKS = {state: rank for rank, state in enumerate(STATES)}
+
+
+@dataclass(frozen=True)
+class Computed:
+    status: FacilityStatus
+    """Not saved."""
+    assessed: PlantStatus
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """A large plant is many small, live objects: scanning them for cycles adds a third."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@collector_paused()
+def compute(facility: Facility, as_of: date | None = None) -> Computed:
+    """The status on any day, from the data as they are now. Stores nothing."""
+    day = as_of or timezone.localdate()
+    with snapshot():
+        facility = Facility.objects.get(pk=facility.pk)
+        plant = load_plant(facility, day)
+        reports = FailureReport.objects.filter(facility=facility, voided=False, date__lte=day)
+        waiting = reports.filter(Q(counted_as="") | Q(needs_review=True), failure_mode=None).count()
+    assessed = assess(plant)
+    status = FacilityStatus(
+        facility=facility,
+        revision=facility.revision,
+        as_of=day,
+        version=__version__,
+        computed_at=timezone.now(),
+        counts=_counts(assessed) | {"reports_awaiting_mode": waiting},
+        populations=[population.as_dict() for population in assessed.populations.values()],
+        repeat_failures=[flag.as_dict() for flag in assessed.repeat_failures],
+        common_causes=[flag.as_dict() for flag in assessed.common_causes],
+        history=history_of(plant),
+    )
+    return Computed(status, assessed)
+
+
+def _counts(assessed: PlantStatus) -> dict[str, int]:
+    day, populations = assessed.plant.as_of, assessed.populations.values()
+    states = Counter(sif.state for sif in assessed.sifs.values())
+    overdue = Counter([test.kind for test in assessed.due_tests if test.due and test.due < day])
+    proposals = [proposal for population in populations for proposal in population.proposals]
+    return {
+        "sifs": len(assessed.sifs),
+        **{state: states[state] for state in STATES},
+        "sifs_with_tags_down": sum(bool(sif.down) for sif in assessed.sifs.values()),
+        "tags": sum(population.tags_installed for population in populations),
+        "overdue_tests": overdue["full"],
+        "overdue_partial_tests": overdue["partial"],
+        "never_tested": sum([not t.due and t.kind == "full" for t in assessed.due_tests]),
+        "populations_above_expected": sum(p.estimate.clearly_above_expected for p in populations),
+        "shorter_proposals": sum(p.proposed_months < p.in_force_months for p in proposals),
+        "longer_proposals": sum(p.proposed_months > p.in_force_months for p in proposals),
+        "repeat_failures": len(assessed.repeat_failures),
+        "common_causes": len(assessed.common_causes),
+    }
+
+
+def store(computed: Computed) -> bool:
+    """Store a status unless the same or a newer one is there. Says whether it did."""
+    status, assessed = computed.status, computed.assessed
+    facility = status.facility
+    with transaction.atomic():
+        # The writers' own lock, so that there is no second one to take in the wrong order.
+        Facility.objects.filter(pk=facility.pk).select_for_update(no_key=True).values("pk").get()
+        held = FacilityStatus.objects.filter(pk=facility.pk).only("revision", "as_of", "version")
+        if (old := held.first()) and not _supersedes(status, old):
+            return False
+        status.save()
+        _store_sifs(facility, assessed)
+        _store_due_tests(facility, assessed)
+        status_stored.send(FacilityStatus, facility=facility, status=status, assessed=assessed)
+    return True
+
+
+def _supersedes(new: FacilityStatus, old: FacilityStatus) -> bool:
+    today = timezone.localdate()
+    if new.revision < old.revision or new.as_of < min(old.as_of, today):
+        return False
+    return (new.revision, new.as_of, new.version) != (old.revision, old.as_of, old.version)
+
+
+def _columns(status: followup.SifStatus) -> dict[str, Any]:
+    current = status.current
+    return {
+        "state": status.state,
+        "rank": _RANKS[status.state],
+        "limit": current.limit,
+        "value": current.value,
+        "share_of_limit": current.share_of_limit,
+        "design_value": status.design.value,
+        "proposed_value": status.proposed.value,
+        "met": current.met,
+        "proposed_met": status.proposed.met,
+        "sil_achieved": status.achieved.sil,
+        "probability_met": status.confidence and status.confidence.probability_met,
+        "pfd_today": status.pfd_today,
+    }
+
+
+def _store_sifs(facility: Facility, assessed: PlantStatus) -> None:
+    """Only the rows that differ are written."""
+    ids = dict(Sif.objects.filter(facility=facility).order_by().values_list("sif", "pk"))
+    held = dict(facility.sif_statuses.order_by().values_list("pk", "data"))
+    rows = [
+        SifStatus(sif_id=ids[number], facility_id=facility.pk, data=data, **_columns(status))
+        for number, status in assessed.sifs.items()
+        if (data := status.as_dict()) != held.pop(ids[number], None)
+    ]
+    SifStatus.objects.filter(pk__in=held).delete()
+    fields = [field.name for field in SifStatus._meta.concrete_fields if not field.is_relation]
+    SifStatus.objects.bulk_create(
+        rows, 1000, update_conflicts=True, unique_fields=["sif"], update_fields=fields
+    )
+
+
+def _store_due_tests(facility: Facility, assessed: PlantStatus) -> None:
+    rows = facility.due_tests.values_list(
+        "pk", "tag__tag", "kind", "interval_months", date_column("last")
+    )
+    # The due date follows from the rest.
+    held = {(tag, kind, months, as_date(last)): pk for pk, tag, kind, months, last in rows}
+    new = [test for test in assessed.due_tests if held.pop(test[:4], None) is None]
+    gone = list(held.values())
+    for start in range(0, len(gone), 5000):
+        DueTest.objects.filter(pk__in=gone[start : start + 5000]).delete()
+    tags = Tag.objects.filter(facility=facility).order_by()
+    if len(new) < 3000:
+        tags = tags.filter(tag__in=[test.tag for test in new])
+    ids = dict(tags.values_list("tag", "pk"))
+    DueTest.objects.bulk_create(
+        [
+            DueTest(
+                facility_id=facility.pk,
+                tag_id=ids[tag],
+                kind=kind,
+                interval_months=months,
+                last=last,
+                due=due,
+            )
+            for tag, kind, months, last, due in new
+        ],
+        1000,
+    )

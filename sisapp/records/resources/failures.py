@@ -1,0 +1,167 @@
+"""The rules for failure reports: which class counts, and who may decide it."""
+
+from sisapp.accounts.audit import Actor
+from sisapp.core.errors import Refused
+from sisapp.records.filters import FailureFilters
+from sisapp.records.models import FailureClass, FailureReport
+from sisapp.records.resources.base import VOIDING, RecordResource
+from sisapp.records.services.classes import Modes
+from sisapp.records.services.editing import editing
+from sisapp.records.services.linking import FINDINGS, Linker
+from sisapp.register.changes import Change
+from sisapp.register.resources import Batch, Draft
+
+Source = FailureReport.Source
+DU = FailureClass.DU
+_FACTS = ("tag_id", "date", "failure_mode_id", "detection_id")
+
+
+class Failures(RecordResource[FailureReport]):
+    model = FailureReport
+    singular, plural, prefix = "failure report", "failure reports", "F"
+    filters = FailureFilters
+    columns = (
+        "reference", "tag", "date", "failure_mode", "detection", "classification", "description",
+        "awaiting_repair", "repaired", *FINDINGS, *VOIDING,
+    )  # fmt: skip
+    derived = (
+        "suggested_class", "counted_as", "classified_by", "needs_review", "review_note",
+        "review_reason", "from_test",
+    )  # fmt: skip
+    carried = ("from_test",)
+    later_dates = ("repaired",)
+
+    def check(self, batch: Batch[FailureReport]) -> None:
+        super().check(batch)
+        modes, actor = Modes(), batch.actor
+        for draft in batch.drafts:
+            report = draft.new
+            _keep_facts(draft, modes)
+            _keep_findings(draft, actor)
+            report.awaiting_repair = report.awaiting_repair and not report.repaired
+            if report.failure_mode_id and not modes.of_report(report):
+                draft.refuse("failure_mode", modes.not_in_group(report))
+                continue
+            given = report.classification if "classification" in draft.row else ""
+            report.classification = draft.old.classification if draft.old else ""
+            modes.classify(report)
+            decides = _take_class(draft, given, actor)
+            if draft.old and not draft.old.voided:
+                _guard_void(draft, draft.old, actor)
+                if not decides:
+                    _guard_correction(draft, draft.old, actor)
+
+    def follow(self, change: Change, drafts: list[Draft[FailureReport]]) -> None:
+        Linker(change).after_reports(drafts)
+
+    def mark_void(self, change: Change, record: FailureReport, reason: str) -> None:
+        if change.actor.can_engineer or not (record.is_du or record.decided):
+            super().mark_void(change, record, reason)
+        else:
+            with editing(change, record, "changed"):
+                _ask_to_void(record, reason)
+
+    def mark_restored(self, record: FailureReport) -> None:
+        super().mark_restored(record)
+        modes = Modes()
+        if record.failure_mode_id and not modes.of_report(record):
+            raise Refused(f"It cannot count again: {modes.not_in_group(record)}")
+        modes.classify(record)
+        record.from_test = record.from_test and record.tests.exists()
+        record.heard = [*record.heard, "void", "restored"]
+        record.ask_review("It was voided, and then restored.")
+
+
+def _is_news(report: FailureReport, said: str) -> bool:
+    """True only the first time, so that sending a record again reopens nothing."""
+    if said in report.heard:
+        return False
+    report.heard = [*report.heard, said]
+    return True
+
+
+def _keep_facts(draft: Draft[FailureReport], modes: Modes) -> None:
+    """A blank erases no mode or method, and a mode that review replaced does not come back."""
+    report, old = draft.new, draft.old
+    if old is None:
+        return
+    if old.from_test and not old.voided and draft.changes("tag_id"):
+        draft.refuse("tag", "This report follows its test. Correct the tag on the test.")
+    report.detection = report.detection or old.detection
+    if not report.failure_mode or f"mode {report.failure_mode}" in report.heard:
+        given, report.failure_mode = report.failure_mode, old.failure_mode
+        if not modes.of_report(report):
+            report.failure_mode = given
+
+
+def _keep_findings(draft: Draft[FailureReport], actor: Actor) -> None:
+    """Findings are an engineer's to set, and once reviewed they change only in review."""
+    report = draft.new
+    for name, blank in FINDINGS.items():
+        held, given = getattr(draft.old, name, blank), getattr(report, name)
+        if report.reviewed or given in (held, blank):
+            setattr(report, name, held)
+        elif not actor.can_engineer:
+            draft.refuse(name, "Is set by an engineer, in review.")
+
+
+def _take_class(draft: Draft[FailureReport], given: str, actor: Actor) -> bool:
+    """Weigh the class in a row. True if it is a new decision by an engineer."""
+    report = draft.new
+    if not given:
+        return False
+    news = _is_news(report, f"class {given}")
+    if given == report.classification:
+        return False
+    if actor.can_engineer and not report.reviewed:
+        again = not _is_news(report, f"decision {given}")
+        if again and report.decided and report.classification == DU:
+            # An old file, most likely, from before an engineer made it DU.
+            report.ask_review(f"{actor.name} gave the earlier class {given} again.")
+            return False
+        report.classification = report.counted_as = given
+        report.classified_by = Source.ENGINEER
+        report.needs_review, report.review_note = not report.failure_mode_id, ""
+        return True
+    if given == DU and not report.decided:
+        report.hold_as_du(Source.REPORTER)
+        report.needs_review = True
+    elif news and given != report.counted_as:
+        report.ask_review(f"{actor.name} gave the class {given}, which does not count by itself.")
+    return False
+
+
+def _guard_correction(draft: Draft[FailureReport], old: FailureReport, actor: Actor) -> None:
+    """Corrected facts are saved, but a decision stands and no DU leaves unseen."""
+    report = draft.new
+    if old.is_du and report.counted_as != DU:
+        if actor.can_engineer:
+            report.ask_review(f"A correction by {actor.name} took DU away.")
+        else:
+            report.hold_as_du(Source.REPORTER)
+            report.ask_review(f"A correction by {actor.name} would take DU away.")
+    elif report.decided and draft.changes(*_FACTS):
+        report.ask_review("Its tag, date, mode or detection changed after its class was decided.")
+    if old.is_du and draft.changes("tag_id", "date"):
+        report.ask_review(f"{actor.name} moved it from {old.tag} on {old.date}.")
+
+
+def _guard_void(draft: Draft[FailureReport], old: FailureReport, actor: Actor) -> None:
+    report = draft.new
+    if not report.voided:
+        return
+    counts = old.is_du or report.counted_as == DU
+    settled = old.reviewed or "restored" in old.heard
+    if settled or (not actor.can_engineer and (counts or old.decided)):
+        reason, report.voided, report.void_reason = report.void_reason, False, ""
+        if _is_news(report, "void"):
+            _ask_to_void(report, reason)
+    elif old.is_du and not report.void_reason:
+        draft.refuse("void_reason", "Is required to void a report that counts as DU.")
+
+
+def _ask_to_void(report: FailureReport, reason: str) -> None:
+    report.ask_review(" ".join(["Voiding was asked for.", *reason.split()]))
+
+
+FAILURES = Failures()

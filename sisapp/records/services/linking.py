@@ -1,0 +1,236 @@
+"""One failure report for each failed test, in whatever order the two arrive.
+
+A failed test links to the report of its tag and day. Where there is none it raises a stand-in,
+which counts as DU until the real report replaces it or an engineer decides. Nothing here drops a
+DU: what might is put in the review queue.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import date
+from functools import cached_property
+from itertools import count
+from typing import Any
+
+from django.db.models import QuerySet
+
+from sisapp.records.models import FailureClass, FailureReport, ProofTest
+from sisapp.records.services.classes import Modes
+from sisapp.records.services.editing import editing
+from sisapp.register.changes import Change
+from sisapp.register.models import DetectionMethod
+from sisapp.register.models.facility import fold
+from sisapp.register.resources import Draft
+
+FINDINGS = {"cause": "", "systematic": False, "common_cause": False}
+Source = FailureReport.Source
+Place = tuple[int, date]
+
+
+def _place(record: FailureReport | ProofTest) -> Place:
+    return record.tag_id, record.date
+
+
+def _of_tags(rows: QuerySet[Any], tag_ids: set[int]) -> QuerySet[Any]:
+    """A large import reads the whole facility's, rather than name more tags than SQL allows."""
+    return rows.filter(tag_id__in=tag_ids) if len(tag_ids) <= 5000 else rows
+
+
+class Linker:
+    """Works inside one change. It edits the caller's own objects, so what they return is true."""
+
+    def __init__(self, change: Change) -> None:
+        self.change = change
+        self.all_reports = FailureReport.objects.filter(facility=change.facility)
+        self.reports: dict[int, FailureReport] = {}
+        self.tests: dict[int, ProofTest] = {}
+        self.at: dict[Place, list[FailureReport]] = defaultdict(list)
+
+    @cached_property
+    def modes(self) -> Modes:
+        return Modes()
+
+    @cached_property
+    def functional_test(self) -> DetectionMethod | None:
+        return DetectionMethod.objects.filter(name="Functional test").first()
+
+    def after_tests(self, drafts: list[Draft[ProofTest]]) -> None:
+        self.tests = {draft.new.pk: draft.new for draft in drafts}
+        news = [d for d in drafts if not d.old or d.changes("tag_id", "date", "failed", "voided")]
+        for draft in news:
+            if draft.old and draft.new.failure:
+                self._follow_correction(draft.new, draft.old, draft.new.failure)
+        failed = [draft.new for draft in news if draft.new.needs_report]
+        self._link_all(failed, new={draft.new.pk for draft in news if draft.old is None})
+
+    def after_reports(self, drafts: list[Draft[FailureReport]]) -> None:
+        self.reports = {draft.new.pk: draft.new for draft in drafts}
+        news = [
+            d for d in drafts if not d.old or d.changes("tag_id", "date", "counted_as", "voided")
+        ]
+        places = {_place(report) for d in news for report in (d.new, d.old) if report}
+        failed = ProofTest.objects.filter(facility=self.change.facility, failed=True, voided=False)
+        near = _of_tags(failed, {tag for tag, _ in places}).select_related("tag__type", "failure")
+        self.tests = {
+            test.pk: test
+            for test in near.order_by("id")
+            if _place(test) in places or (test.failure and _place(test.failure) in places)
+        }
+        self._link_all(list(self.tests.values()), new=set())
+
+    def void_duplicate(self, duplicate: FailureReport, kept: FailureReport, reason: str) -> None:
+        """`kept` takes over the tests, and whatever would make the plant look better if lost."""
+        with editing(self.change, kept, "changed", f"Takes the place of {duplicate}."):
+            if not kept.failure_mode:
+                kept.failure_mode = duplicate.failure_mode
+                self.modes.classify(kept)
+            if not (kept.repaired or kept.awaiting_repair):
+                if duplicate.awaiting_repair is not None:
+                    kept.awaiting_repair = duplicate.awaiting_repair
+                kept.repaired = duplicate.repaired and max(duplicate.repaired, kept.date)
+            if duplicate.is_du and not kept.is_du:
+                _hold(kept, f"It replaces {duplicate}, which counted as DU.", duplicate.from_test)
+        with editing(self.change, duplicate, "voided"):
+            duplicate.voided, duplicate.void_reason = True, reason
+        for test in duplicate.tests.all():
+            self._attach(self.tests.get(test.pk, test), kept)
+
+    def _follow_correction(self, test: ProofTest, old: ProofTest, report: FailureReport) -> None:
+        moved = _place(test) != _place(report) and (
+            _place(test) != _place(old) or not old.needs_report
+        )
+        if report.voided:
+            if test.needs_report and (not old.needs_report or test.tag_id != report.tag_id):
+                self._attach(test, None)  # What was voided was not this failure.
+            return
+        with editing(self.change, report, "changed", f"Test {test} changed."):
+            if not test.needs_report:
+                if old.needs_report:
+                    what = "voided" if test.voided else "corrected to a pass"
+                    report.ask_review(f"Test {test} was {what}. Void this if nothing failed.")
+                return
+            if moved:
+                was = f"{report.tag} on {report.date}"
+                others = report.tests.filter(failed=True, voided=False)
+                if report.from_test and not others.exclude(tag=test.tag, date=test.date).exists():
+                    self._move(report, test)
+                report.ask_review(f"Test {test} is now of {test.tag} on {test.date}, not {was}.")
+            if not old.needs_report and test.tag_id == report.tag_id and not report.is_du:
+                _hold(report, f"Test {test} failed.")
+
+    def _move(self, report: FailureReport, test: ProofTest) -> None:
+        report.tag, report.date = test.tag, test.date
+        report.repaired = report.repaired and max(report.repaired, test.date)
+        if not self.modes.of_report(report):
+            report.failure_mode = None
+        self.modes.classify(report)
+
+    def _link_all(self, tests: Sequence[ProofTest], new: set[int]) -> None:
+        if not tests:
+            return
+        places = {_place(record) for test in tests for record in (test, test.failure) if record}
+        days = [day for _, day in places]
+        rows = self.all_reports.filter(date__range=(min(days), max(days)))
+        near = _of_tags(rows, {tag for tag, _ in places}).values_list("pk", "tag_id", "date")
+        wanted = [pk for pk, tag, day in near if (tag, day) in places and pk not in self.reports]
+        links = ("tag__type", "failure_mode", "detection")
+        self.reports |= self.all_reports.select_related(*links).in_bulk(wanted)
+        for report in self.reports.values():
+            self.at[_place(report)].append(report)
+        for test in tests:
+            self._link(test, is_new=test.pk in new)
+
+    def _link(self, test: ProofTest, *, is_new: bool) -> None:
+        held = self.reports.get(test.failure_id or 0)
+        if held is None or held.tag_id != test.tag_id:
+            report = _best(self.at[_place(test)]) or self._stand_in(test, may_exist=is_new)
+            self._attach(test, report)
+            if not (report.is_du or report.voided):
+                with editing(self.change, report, "changed"):
+                    _hold(report, f"Test {test} of the same tag and day failed.")
+            return
+        other = _best(r for r in (*self.at[_place(test)], *self.at[_place(held)]) if r is not held)
+        if other is None:
+            return
+        if held.voided:
+            if other.is_du:
+                self._attach(test, other)
+        elif held.from_test:
+            # A stand-in with a mode of its own is not replaced by a harmless finding in another.
+            if (
+                other.is_du
+                or other.failure_mode_id in (None, held.failure_mode_id)
+                or (held.failure_mode_id is None)
+            ):
+                self._replace(held, other)
+        elif other.is_du and held.classified_by == Source.TEST:
+            self._hand_over(held, other)
+
+    def _hand_over(self, held: FailureReport, other: FailureReport) -> None:
+        """`held` counted as DU only for want of a better report of the test's failure."""
+        if held.suggested_class == FailureClass.DU or "class DU" in held.heard:
+            return
+        with editing(self.change, held, "changed"):
+            held.classification = held.classified_by = ""
+            self.modes.classify(held)
+            held.ask_review(f"The failed test now counts through {other} instead.")
+        for test in held.tests.all():
+            self._attach(self.tests.get(test.pk, test), other)
+
+    def _replace(self, stand_in: FailureReport, report: FailureReport) -> None:
+        if (stand_in.reviewed, stand_in.decided) > (report.reviewed, report.decided):
+            with editing(self.change, report, "changed", f"The decision on {stand_in} stands."):
+                own = report.counted_as
+                decision = ("classification", "counted_as", "classified_by", "review_reason")
+                for name in (*decision, "needs_review", "review_note", *FINDINGS):
+                    setattr(report, name, getattr(stand_in, name))
+                if own not in ("", report.counted_as):
+                    report.ask_review(f"By itself it is {own}. The class comes from {stand_in}.")
+        self.void_duplicate(stand_in, report, f"Replaced by report {report}.")
+
+    def _attach(self, test: ProofTest, report: FailureReport | None) -> None:
+        with editing(self.change, test, "linked"):
+            test.failure = report
+
+    def _stand_in(self, test: ProofTest, *, may_exist: bool) -> FailureReport:
+        """`may_exist`: an export holds the stand-ins, and may be imported before its tests."""
+        for number in count(1):
+            reference = f"{test.reference[:92]}-F{number if number > 1 else ''}"
+            taken = self.all_reports.filter(folded_key=fold(reference)).first()
+            if taken is None:
+                break
+            if may_exist and _place(taken) == _place(test) and not taken.tests.exists():
+                return self.reports.setdefault(taken.pk, taken)
+        mode = self.modes.named(test.tag.type.group_id, "DOP") if test.slow else None
+        what = "failed"
+        if test.slow:
+            what = f"took {test.response_seconds:g} s, and the limit is {test.limit_seconds:g} s"
+        report = FailureReport(
+            facility=self.change.facility,
+            reference=reference,
+            folded_key=fold(reference),
+            tag=test.tag,
+            date=test.date,
+            failure_mode=mode.mode if mode else None,
+            detection=self.functional_test,
+            description=f"Test {test} {what}. {test.description}".strip()[:5000],
+            from_test=True,
+        )
+        with editing(self.change, report, "added", f"Raised by test {test}."):
+            report.hold_as_du(Source.TEST)
+            self.modes.classify(report)
+        self.reports[report.pk] = report
+        self.at[_place(report)].append(report)
+        return report
+
+
+def _best(reports: Iterable[FailureReport]) -> FailureReport | None:
+    live = (report for report in reports if not report.voided)
+    return min(live, key=lambda r: (not r.is_du, r.from_test, r.pk), default=None)
+
+
+def _hold(report: FailureReport, note: str, by_test: bool = True) -> None:
+    """An engineer's class stands. Any other gives way to DU until an engineer has looked."""
+    if not report.decided:
+        report.hold_as_du(Source.TEST if by_test else Source.REPORTER)
+    report.ask_review(note)

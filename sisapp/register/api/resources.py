@@ -1,0 +1,170 @@
+"""The same operations for every resource: list, send one or many, read one, change one.
+
+Serializers here describe and write out. Input goes straight to `Resource.save`, which checks it.
+"""
+
+from functools import cache
+from typing import Any
+
+from django.core.exceptions import ObjectDoesNotExist
+from django.db.models import QuerySet
+from django.http import Http404
+from django.urls import URLPattern, path
+from drf_spectacular.utils import PolymorphicProxySerializer, extend_schema, inline_serializer
+from rest_framework import generics, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from sisapp.core.api import object_in
+from sisapp.core.errors import Problem, Refused
+from sisapp.register.access import FacilityAPIView
+from sisapp.register.api.feed import Feed
+from sisapp.register.models import Facility
+from sisapp.register.models.facility import fold
+from sisapp.register.resources import Resource, Row
+
+MAX_BULK = 5000
+
+
+@cache  # The schema needs one class for each name.
+def serializer_for(
+    resource: Resource[Any], **declared: Any
+) -> type[serializers.ModelSerializer[Any]]:
+    """Describes `Resource.row`, with the moment of the last change.
+
+    A `declared` field describes a column better than its model can, or adds one to read.
+    """
+    extra = [name for name in declared if name not in resource.fields]
+    links = {
+        name: serializers.CharField(
+            read_only=name in resource.derived,
+            required=name in resource.required,
+            allow_null=resource.fields[name].null,
+            help_text=resource.fields[name].help_text or "By its own name or code.",
+        )
+        for name in resource.links
+    }
+    meta = {
+        "model": resource.model,
+        "fields": [*resource.fields, *extra, "updated_at"],
+        "read_only_fields": [name for name in resource.derived if name not in links],
+        # The framework forgets that a read-only choice may be blank.
+        "extra_kwargs": {
+            name: {"allow_blank": True}
+            for name in resource.derived
+            if resource.fields[name].choices and resource.fields[name].blank
+        },
+    }
+
+    def to_representation(self: Any, entry: Any) -> dict[str, Any]:
+        added = {name: self.fields[name].to_representation(getattr(entry, name)) for name in extra}
+        return resource.row(entry) | added | {"updated_at": entry.updated_at}
+
+    return type(
+        f"{resource.model.__name__}Serializer",
+        (serializers.ModelSerializer,),
+        {
+            **links,
+            **declared,
+            "Meta": type("Meta", (), meta),
+            "to_representation": to_representation,
+        },
+    )
+
+
+def entry_in(resource: Resource[Any], facility: Facility, key: str) -> Any:
+    try:
+        return resource.get(facility, key)
+    except ObjectDoesNotExist:
+        raise Http404(f"There is no such {resource.singular}.") from None
+
+
+def _rows_in(request: Request, most: int) -> list[dict[str, Any]]:
+    rows = request.data if isinstance(request.data, list) else [object_in(request)]
+    if len(rows) > most:
+        raise Refused(f"Send at most {most:,} at a time.")
+    if odd := [i for i, row in enumerate(rows) if not isinstance(row, dict)]:
+        raise Refused(Problem("Must be a JSON object.", index=index) for index in odd)
+    return rows
+
+
+def resource_routes(
+    resource: Resource[Any], *, most: int = MAX_BULK, **declared: Any
+) -> list[URLPattern]:
+    one = serializer_for(resource, **declared)
+    name = resource.model.__name__
+    counts = {word: serializers.IntegerField() for word in ("added", "changed", "unchanged")}
+    many = inline_serializer(f"{name}Outcome", {**counts, "results": one(many=True)})
+
+    def either(title: str, *choices: Any) -> PolymorphicProxySerializer:
+        return PolymorphicProxySerializer(f"{name}{title}", list(choices), None, many=False)
+
+    class View(FacilityAPIView, generics.GenericAPIView[Any]):
+        write_role = resource.role
+        serializer_class = one
+        queryset = resource.model._default_manager.none()
+
+        def get_queryset(self) -> QuerySet[Any]:
+            return resource.all(self.facility) if hasattr(self, "facility") else self.queryset
+
+    class List(View, generics.ListAPIView[Any]):
+        filterset_class = resource.filters
+        pagination_class = Feed
+
+        @extend_schema(
+            summary=f"Add or update {resource.plural}",
+            description=f"Send one, or a list of up to {most:,}. Each is matched by its "
+            f"`{resource.key}`, so sending again is safe. A field left out keeps its value. "
+            "If any is refused, none is saved.",
+            request=either("OrList", one, one(many=True)),
+            responses={200: either("OrOutcome", one, many), 201: one},
+        )
+        def post(self, request: Request, code: str) -> Response:
+            rows = [resource.as_sent(row) for row in _rows_in(request, most)]
+            outcome = resource.save(facility=self.facility, actor=self.actor, rows=rows)
+            results = one(outcome.entries, many=True).data
+            if not isinstance(request.data, list):
+                return Response(results[0], 201 if outcome.added else 200)
+            added, changed = len(outcome.added), len(outcome.changed)
+            return Response(
+                {
+                    "added": added,
+                    "changed": changed,
+                    "unchanged": outcome.unchanged,
+                    "results": results,
+                }
+            )
+
+    class Detail(View, generics.RetrieveAPIView[Any]):
+        def get_object(self) -> Any:
+            return entry_in(resource, self.facility, self.kwargs["key"])
+
+        def save(self, key: str, given: Row) -> Response:
+            row = {resource.key: key, **given}
+            if fold(row[resource.key]) != fold(key):
+                raise Refused("Differs from the address, and cannot be changed.", resource.key)
+            outcome = resource.save(facility=self.facility, actor=self.actor, rows=[row])
+            return Response(one(outcome.entries[0]).data, 201 if outcome.added else 200)
+
+        @extend_schema(
+            summary=f"Add or update one {resource.singular}",
+            description="The same as posting it. A field left out keeps its value.",
+            responses={200: one, 201: one},
+        )
+        def put(self, request: Request, code: str, key: str) -> Response:
+            return self.save(key, resource.as_sent(object_in(request)))
+
+        @extend_schema(
+            summary=f"Change some fields of one {resource.singular}",
+            description="A null clears a field.",
+        )
+        def patch(self, request: Request, code: str, key: str) -> Response:
+            entry, given = self.get_object(), object_in(request)
+            cleared = {name: None for name, value in given.items() if value is None}
+            return self.save(str(entry), {**resource.as_sent(given), **cleared})
+
+    root = f"facilities/<str:code>/{resource.name}/"
+    return [
+        path(root, List.as_view(), name=f"api-{resource.name}"),
+        path(f"{root}<path:key>/", Detail.as_view(), name=f"api-{resource.name}-detail"),
+    ]

@@ -1,0 +1,157 @@
+"""The rules for equipment types and tags."""
+
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+from django.db.models import QuerySet
+
+from calc.engine.model import USUAL_PARTIAL_COVERAGE
+from sisapp.register.filters import (
+    TagFilters,
+    TypeFilters,
+)
+from sisapp.register.models import EquipmentType, Facility, Tag
+from sisapp.register.models.equipment import Schedule
+from sisapp.register.models.facility import fold
+from sisapp.register.resources.base import Batch, Resource
+from sisapp.register.resources.drafts import Draft
+
+
+class Types(Resource[EquipmentType]):
+    model = EquipmentType
+    singular, plural = "equipment type", "equipment types"
+    filters = TypeFilters
+    columns = (
+        "type", "group", "lambda_du", "beta", "lambda_ce", "beta_d", "lambda_dd", "lambda_su",
+        "lambda_sd", "mrt_hours", "mttr_hours", "hardware_type", "systematic_capability",
+        "response_seconds", "interval_method", "pfd_budget", "test_effort_hours", "rnnp_category",
+    )  # fmt: skip
+
+    def check(self, batch: Batch[EquipmentType]) -> None:
+        for draft in batch.drafts:
+            new = draft.new
+            if new.lambda_du < 1e-12:
+                draft.refuse("lambda_du", "Must be above zero: no failure could raise a rate of 0.")
+            if new.lambda_ce is not None and new.lambda_ce <= new.lambda_du:
+                draft.refuse("lambda_ce", "Must be above the design rate.")
+            if new.interval_method == new.IntervalMethod.BUDGET and new.pfd_budget is None:
+                draft.refuse("pfd_budget", "The budget method needs a PFD budget.")
+            if draft.changes("group_id") and new.tags.exists():
+                draft.refuse("group", "A type that has tags keeps its group. Add a new type.")
+
+
+class Tags(Resource[Tag]):
+    model = Tag
+    singular, plural = "tag", "tags"
+    filters = TagFilters
+    columns = (
+        "tag", "type", "installed", "removed", "test_months", "partial_test_months",
+        "partial_test_coverage", "parent", "design_test_months", "test_coverage", "description",
+        "external_id", "interval_locked", "size_inches", "response_seconds", "rnnp_category",
+    )  # fmt: skip
+    # Apps that keep records on tags add checks that a changed tag still fits them.
+    guards: list[Callable[[Batch[Tag]], None]] = []
+
+    def all(self, facility: Facility) -> QuerySet[Tag]:
+        return super().all(facility).prefetch_related("interval_changes")
+
+    def row(self, entry: Tag) -> dict[str, Any]:
+        return super().row(entry) | entry.schedule()._asdict()
+
+    def check(self, batch: Batch[Tag]) -> None:
+        for draft in batch.drafts:
+            tag = draft.new
+            tag.folded_external_id = fold(tag.external_id)
+            if tag.removed and tag.removed < tag.installed:
+                draft.refuse("removed", f"Is before the installation on {tag.installed}.")
+            if not _keep_revised_schedule(draft, typed=batch.actor.source == "page"):
+                _check_schedule(draft)
+        _check_parents(batch)
+        _check_external_ids(batch)
+        for guard in self.guards:
+            guard(batch)
+
+    def insert(self, entries: list[Tag]) -> None:
+        # A parent needs its id before an auxiliary can point to it.
+        auxiliaries = [tag for tag in entries if tag.parent]
+        super().insert([tag for tag in entries if not tag.parent])
+        super().insert(auxiliaries)
+
+
+def _keep_revised_schedule(draft: Draft[Tag], *, typed: bool) -> bool:
+    """Once revised, a schedule changes only by revision. An old file may repeat an old one."""
+    tag, old = draft.new, draft.old
+    if old is None or not (changes := list(old.interval_changes.all())):
+        return False
+    past = [old.registered_schedule, *(change.schedule for change in changes)]
+    harmless = [old.schedule()] if typed else past
+    for column in Schedule._fields:
+        sent = getattr(tag, column) if column in draft.row else None
+        if sent not in [None, *(getattr(schedule, column) for schedule in harmless)]:
+            draft.refuse(
+                column, f"Is set by revision {changes[-1].revision}. Raise a new revision."
+            )
+        setattr(tag, column, getattr(old, column))
+    tag.design_test_months = tag.design_test_months or old.design_test_months
+    if tag.parent:
+        draft.refuse("parent", "A tag with an approved interval cannot become an auxiliary.")
+    if any((schedule.partial_test_coverage or 0) > tag.test_coverage for schedule in past):
+        draft.refuse("test_coverage", "Cannot be below the partial test's coverage.")
+    return True
+
+
+def _check_schedule(draft: Draft[Tag]) -> None:
+    tag = draft.new
+    if tag.parent:
+        full = tag.parent.schedule().test_months
+        if draft.row.get("test_months") and tag.test_months != full:
+            draft.refuse("test_months", f"Leave it blank: this tag is tested with {tag.parent}.")
+        tag.test_months = tag.design_test_months = None
+    elif not (full := tag.test_months):
+        draft.refuse("test_months", "Is required, unless the tag has a parent.")
+    elif tag.design_test_months is None:
+        # A blank never moves the design interval of a tag that has one: proposals scale with it.
+        tag.design_test_months = (draft.old and draft.old.design_test_months) or full
+    if tag.partial_test_months is None:
+        if draft.row.get("partial_test_coverage") and not draft.changes("partial_test_months"):
+            draft.refuse("partial_test_months", "Is required when a partial coverage is given.")
+        tag.partial_test_coverage = None
+        return
+    if tag.partial_test_coverage is None:
+        tag.partial_test_coverage = USUAL_PARTIAL_COVERAGE
+    if full and tag.partial_test_months > full:
+        draft.refuse("partial_test_months", "A partial test cannot be rarer than the full test.")
+    if tag.partial_test_coverage > tag.test_coverage:
+        draft.refuse("partial_test_coverage", "Cannot be above the full test's coverage.")
+
+
+def _check_parents(batch: Batch[Tag]) -> None:
+    for draft in batch.drafts:
+        if not (parent := draft.new.parent):
+            continue
+        if parent is draft.new:
+            draft.refuse("parent", "A tag cannot be its own parent.")
+        elif parent.parent:
+            draft.refuse("parent", f"{parent} is an auxiliary itself. Name {parent.parent}.")
+        elif draft.old and not draft.old.parent_id and draft.old.auxiliaries.exists():
+            draft.refuse("parent", "This tag is a parent, so it cannot have one.")
+
+
+def _check_external_ids(batch: Batch[Tag]) -> None:
+    """A record that names a tag must never fit two."""
+    if not any(not d.old or d.changes("folded_external_id") for d in batch.drafts):
+        return
+    held = Tag.objects.filter(facility=batch.facility).order_by()
+    ids = dict(held.values_list("folded_key", "folded_external_id"))
+    ids |= {draft.new.folded_key: draft.new.folded_external_id for draft in batch.drafts}
+    uses = Counter(name for pair in ids.items() for name in set(pair) if name)
+    for draft in batch.drafts:
+        if uses[draft.new.folded_external_id] > 1:
+            draft.refuse("external_id", "Another tag has this as its id or its name.")
+        elif uses[draft.new.folded_key] > 1:
+            draft.refuse("tag", "Another tag has this as its id in the maintenance system.")
+
+
+TYPES = Types()
+TAGS = Tags()

@@ -1,0 +1,112 @@
+"""Creating a facility, changing its settings and giving people roles in it."""
+
+from collections.abc import Mapping
+from typing import Any, cast
+
+from django.core.exceptions import ValidationError
+from django.db import IntegrityError, transaction
+
+from sisapp.accounts.audit import Actor
+from sisapp.accounts.models import Role, User
+from sisapp.core.errors import Problem, Refused
+from sisapp.register.changes import change
+from sisapp.register.models import Facility, GenericType, Membership
+from sisapp.register.resources import TYPES
+from sisapp.register.values import Field, clean_value
+
+SETTINGS = (
+    "name", "description", "method", "architecture_route", "mission_years", "interval_months",
+    "keep_design_rate", "self_approval",
+)  # fmt: skip
+
+
+def facility_named(code: str) -> Facility:
+    """For commands, which may open any facility."""
+    if facility := Facility.objects.filter(code__iexact=code).first():
+        return facility
+    known = ", ".join(Facility.objects.values_list("code", flat=True)) or "none yet"
+    raise Refused(f"Unknown facility “{code}”. Facilities here: {known}.", "facility")
+
+
+def settings_of(facility: Facility) -> dict[str, Any]:
+    return {name: getattr(facility, name) for name in SETTINGS}
+
+
+def may_create_facility(user: Any) -> bool:
+    senior = [Role.ENGINEER, Role.APPROVER]
+    return user.is_superuser or (
+        not user.is_service and user.memberships.filter(role__in=senior).exists()
+    )
+
+
+def _fill(facility: Facility, values: Mapping[str, Any]) -> None:
+    problems = []
+    for name, given in values.items():
+        try:
+            if name != "code" and name not in SETTINGS:
+                raise ValidationError("Unknown field.")
+            value = clean_value(cast(Field, Facility._meta.get_field(name)), given)
+            if name == "code" and facility.pk and value != facility.code:
+                raise ValidationError("A facility keeps its code.")
+            setattr(facility, name, _intervals(value) if name == "interval_months" else value)
+        except ValidationError as error:
+            problems.append(Problem(error.messages[0], name, given))
+    if problems:
+        raise Refused(problems)
+
+
+def _intervals(months: object) -> list[float]:
+    listed = months if isinstance(months, list) and len(months) <= 30 else []
+    if listed and all(type(m) in (int, float) and 0.03 <= m <= 600 for m in listed):
+        return sorted(set(listed))
+    raise ValidationError("Must be a list of 1 to 30 intervals, each from 0.03 to 600 months.")
+
+
+@transaction.atomic
+def create_facility(*, actor: Actor, values: Mapping[str, Any]) -> Facility:
+    """It starts with the catalogue's equipment types, and whoever makes it is its approver."""
+    facility = Facility()
+    _fill(facility, {"code": None, **values, "name": values.get("name") or values.get("code")})
+    try:
+        facility.save()
+    except IntegrityError:
+        raise Refused("Another facility has this code.", "code") from None
+    with change(facility, actor, Role.ENGINEER) as current:
+        current.log("added", "facility", facility, after=settings_of(facility))
+        types = GenericType.objects.values(
+            "name", "group__name", "lambda_du", "beta", "response_seconds", "rnnp_category"
+        )
+        renamed = {"name": "type", "group__name": "group"}
+        rows = [{renamed.get(k, k): v for k, v in generic.items()} for generic in types]
+        TYPES.save(facility=facility, actor=actor, rows=rows, reason="From the catalogue")
+        if actor.user:
+            set_role(facility=facility, actor=actor, user=actor.user, role=Role.APPROVER)
+    return facility
+
+
+def update_facility(*, facility: Facility, actor: Actor, values: Mapping[str, Any]) -> Facility:
+    with change(facility, actor, Role.ENGINEER) as current:
+        updated = Facility.objects.get(pk=facility.pk)
+        before = settings_of(updated)
+        _fill(updated, values)
+        if updated.self_approval != before["self_approval"]:
+            actor.require(Role.APPROVER)
+        if (after := settings_of(updated)) != before:
+            updated.save(update_fields=SETTINGS)
+            current.log("changed", "facility", facility, before=before, after=after)
+    facility.refresh_from_db()
+    return facility
+
+
+def set_role(*, facility: Facility, actor: Actor, user: User, role: Role | None) -> None:
+    """`None` takes the user out of the facility."""
+    with change(facility, actor, Role.APPROVER, affects_status=False) as current:
+        held = Membership.objects.filter(facility=facility, user=user)
+        old = held.values_list("role", flat=True).first()
+        if old == role:
+            return
+        held.delete()
+        if role:
+            Membership.objects.create(facility=facility, user=user, role=role)
+        action = "removed" if not role else "changed" if old else "added"
+        current.log(action, "members", user.username, before={"role": old}, after={"role": role})

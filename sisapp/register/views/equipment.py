@@ -1,0 +1,86 @@
+"""Pages for equipment types and tags."""
+
+from django.http import Http404, HttpResponse, JsonResponse
+from django.shortcuts import render
+
+from sisapp.accounts.models import Role
+from sisapp.core.lists import Search
+from sisapp.register.access import FacilityRequest, facility_page
+from sisapp.register.changes import history_of
+from sisapp.register.models import Sif, Tag
+from sisapp.register.resources import TAGS, TYPES
+from sisapp.register.tables import TagTable, TypeTable
+from sisapp.register.views.resources import details, entry_or_404, resource_form, resource_list
+
+TYPE_SECTIONS = {
+    "": ["type", "group", "lambda_du", "beta"],
+    "Test intervals": ["interval_method", "pfd_budget", "lambda_ce", "test_effort_hours"],
+    "Other failures and repair": [
+        "lambda_dd", "beta_d", "lambda_su", "lambda_sd", "mrt_hours", "mttr_hours",
+    ],
+    "Architecture and reporting": [
+        "hardware_type", "systematic_capability", "response_seconds", "rnnp_category",
+    ],
+}  # fmt: skip
+TAG_SECTIONS = {
+    "": ["tag", "type", "description", "external_id", "installed", "removed"],
+    "Testing": [
+        "test_months", "design_test_months", "partial_test_months", "partial_test_coverage",
+        "test_coverage", "parent", "interval_locked",
+    ],
+    "Response time and reporting": ["size_inches", "response_seconds", "rnnp_category"],
+}  # fmt: skip
+
+
+@facility_page()
+def type_list(request: FacilityRequest) -> HttpResponse:
+    intro = "Design figures for each kind of equipment. Replace generic rates with your SRS's."
+    empty = "Add an equipment type, or import them from a file."
+    return resource_list(request, TYPES, table=TypeTable, empty=empty, context={"intro": intro})
+
+
+@facility_page()
+def type_detail(request: FacilityRequest, key: str) -> HttpResponse:
+    entry = entry_or_404(request, TYPES, key)
+    context = {
+        "type": entry,
+        "details": details(TYPES, entry),
+        "modes": entry.group.modes.select_related("mode"),
+        "tag_count": entry.tags.count(),
+        "history": history_of(entry),
+    }
+    return render(request, "register/type.html", context)
+
+
+@facility_page(Role.ENGINEER)
+def type_form(request: FacilityRequest, key: str | None = None) -> HttpResponse:
+    return resource_form(request, TYPES, TYPE_SECTIONS, key)
+
+
+@facility_page()
+def tag_list(request: FacilityRequest) -> HttpResponse:
+    empty = "No tags yet. Import them from your equipment list, or add the first by hand."
+    return resource_list(request, TAGS, table=TagTable, empty=empty)
+
+
+@facility_page(Role.ENGINEER)
+def tag_form(request: FacilityRequest, key: str | None = None) -> HttpResponse:
+    intro = "Once a tag has a test on record, a longer interval needs an interval revision."
+    return resource_form(request, TAGS, TAG_SECTIONS, key, intro=intro if key else "")
+
+
+@facility_page()
+def suggest(request: FacilityRequest, kind: str) -> JsonResponse:
+    """What a `KeyInput` offers for the text typed so far."""
+    text = "".join(filter(str.isprintable, request.GET.get("q", "")))
+    if kind == "tags":
+        tags = Tag.objects.filter(facility=request.facility)
+        found = Search("tag", "description", "external_id").filter(tags, text)
+        rows = found.values_list("tag", "type__type", "description")
+    elif kind == "sifs":
+        found = Search("sif", "name").filter(Sif.objects.filter(facility=request.facility), text)
+        rows = found.values_list("sif", "name")
+    else:
+        raise Http404
+    options = [{"key": key, "label": ", ".join(filter(None, rest))} for key, *rest in rows[:12]]
+    return JsonResponse({"options": options})

@@ -1,0 +1,136 @@
+"""The list, form and details that the pages of every resource are made of."""
+
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+import django_filters
+from django.core.exceptions import ObjectDoesNotExist
+from django.db.models import QuerySet
+from django.http import Http404, HttpResponse
+from django.urls import reverse
+from django.utils.html import format_html
+
+from sisapp.core import formats
+from sisapp.core.forms import Sections, form_page, posted
+from sisapp.core.lists import list_page
+from sisapp.core.tables import Table
+from sisapp.register.access import FacilityRequest
+from sisapp.register.edits import Edit
+from sisapp.register.forms.resources import ResourceForm
+from sisapp.register.models import Entry
+from sisapp.register.resources import Resource
+from sisapp.register.values import label_of
+
+M = TypeVar("M", bound=Entry)
+ADDING = {"failures": "Report a failure", "tests": "Record tests"}
+
+
+def entry_or_404(request: FacilityRequest, resource: Resource[M], key: str) -> M:
+    try:
+        return resource.get(request.facility, key)
+    except ObjectDoesNotExist:
+        raise Http404 from None
+
+
+def resource_list(
+    request: FacilityRequest,
+    resource: Resource[Any],
+    *,
+    table: type[Table],
+    empty: str,
+    rows: QuerySet[Any] | None = None,
+    filters: type[django_filters.FilterSet] | None = None,
+    template: str = "list.html",
+    context: Mapping[str, Any] | None = None,
+) -> HttpResponse:
+    """A list with Add and Import buttons, whose export `import` reads back."""
+    code, actions = request.facility.code, []
+    if request.actor.can(resource.role):
+        actions = [
+            ("Import", f"{reverse('import', args=[code])}?kind={resource.name}"),
+            (
+                ADDING.get(resource.name, f"Add {resource.singular}"),
+                reverse(f"{resource.name}-new", args=[code]),
+            ),
+        ]
+    return list_page(
+        request,
+        title=resource.plural[0].upper() + resource.plural[1:],
+        rows=resource.all(request.facility) if rows is None else rows,
+        table=table,
+        filters=filters or resource.filters,
+        template=template,
+        empty=empty,
+        context={"resource": resource, "actions": actions, **(context or {})},
+    )
+
+
+def save_form(
+    request: FacilityRequest,
+    edit: Edit,
+    resource: Resource[M],
+    entry: M | None,
+    row: dict[str, Any],
+    reason: str = "",
+) -> M:
+    """Add the row, or save it over the entry that the form showed."""
+    facility, actor = request.facility, request.actor
+    if entry is None:
+        return resource.add(facility=facility, actor=actor, row=row, reason=reason)
+    with edit.of(resource.name, entry):
+        row = {**row, resource.key: str(entry)}
+        return resource.save_one(facility=facility, actor=actor, row=row, reason=reason)
+
+
+def resource_form(
+    request: FacilityRequest,
+    resource: Resource[Any],
+    sections: Sections,
+    key: str | None = None,
+    *,
+    initial: Mapping[str, Any] | None = None,
+    intro: str = "",
+) -> HttpResponse:
+    """Edit the entry with this key, or add one. The query string can fill in a new one's fields."""
+    edit = Edit(request)
+    entry = None if key is None else entry_or_404(request, resource, key)
+    form = ResourceForm(
+        posted(request),
+        resource=resource,
+        facility=request.facility,
+        sections=sections,
+        initial=resource.row(entry) if entry else {**(initial or {}), **request.GET.dict()},
+    )
+    form.fields[resource.key].disabled = entry is not None
+
+    def save(row: dict[str, Any]) -> str:
+        return save_form(request, edit, resource, entry, row).get_absolute_url()
+
+    return form_page(
+        request,
+        form,
+        save,
+        title=f"Edit {entry}" if entry else f"Add {resource.singular}",
+        intro=intro,
+        edit=edit,
+        cancel=entry.get_absolute_url()
+        if entry
+        else reverse(resource.name, args=[request.facility.code]),
+    )
+
+
+def details(resource: Resource[M], entry: M, names: Any = None) -> list[tuple[str, str]]:
+    """(label, value) for `parts/details.html`, leaving out what is blank."""
+    row, shown = resource.row(entry), []
+    for name in names or list(resource.fields)[1:]:
+        field, value = resource.fields[name], row[name]
+        if value in (None, "") or value is False:
+            continue
+        linked = getattr(entry, name) if field.is_relation else None
+        if isinstance(linked, Entry):
+            text: str = format_html('<a href="{}">{}</a>', linked.get_absolute_url(), linked)
+        else:
+            chosen = dict(field.flatchoices).get(value) if field.choices else None
+            text = formats.plain(chosen or getattr(linked, "label", value))
+        shown.append((label_of(field), text))
+    return shown

@@ -1,0 +1,147 @@
+"""The test plan's pages: its tags, its SIFs, and raising it as an interval revision."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import django_tables2 as tables
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+
+from calc.workbench.plan import Plan, PlannedSif, PlannedTag
+from sisapp.accounts.models import Role
+from sisapp.core import formats
+from sisapp.core.converters import here
+from sisapp.core.errors import Refused
+from sisapp.core.forms import NumberField, refusals_in
+from sisapp.core.lists import list_page
+from sisapp.core.tables import Badge, Figure, Key, Table, Text, page
+from sisapp.followup.revisions.services import in_the_way
+from sisapp.followup.revisions.views.revisions import revision_form
+from sisapp.register.access import FacilityRequest, facility_page
+from sisapp.studies.plan.services import Job, job_for
+
+WAIT_SECONDS = 1.0
+TITLE = "Test plan"
+
+
+class PlanForm(forms.Form):
+    search = forms.CharField(required=False, max_length=200, widget=forms.SearchInput)
+    show = forms.ChoiceField(required=False)
+    margin = NumberField(label="Share of limit to use", required=False)
+
+
+class TagTable(Table):
+    tag = Key(linkify=page("tags-detail"))
+    type = tables.Column()
+    today = Figure("In force", accessor="in_force__test_months", show=formats.months)
+    months = Figure("Planned", accessor="planned__test_months", show=formats.months)
+    hours_saved = Figure("Saves (h a year)")
+    reason = Text("Why this interval", most=300)
+    secondary = ("type",)
+
+
+def _state(sif: PlannedSif) -> tuple[str, str]:
+    if sif.unreachable:
+        return "bad", "Unreachable"
+    return ("info", "Binds") if sif.binds else ("good", "Has room")
+
+
+class SifTable(Table):
+    sif = Key("SIF", linkify=page("what-if"))
+    state = Badge(_state, order_by=("-unreachable", "-binds"))
+    limit = Figure(show=formats.scientific)
+    today = Figure("In force")
+    planned = Figure()
+    unreachable = Text("Why no plan saves it", most=300)
+
+    def render_today(self, value: float, record: PlannedSif) -> str:
+        return formats.scientific(value, record.limit)
+
+    render_planned = render_today
+
+
+Choices = dict[str, tuple[str, Callable[[Any], object]]]
+TAG_CHOICES: Choices = {
+    "": ("Changed", lambda tag: tag.changes),
+    "shorter": ("Shorter", lambda tag: tag.planned.test_months < tag.in_force.test_months),
+    "longer": ("Longer", lambda tag: tag.planned.test_months > tag.in_force.test_months),
+    "all": ("All", lambda tag: True),
+}
+SIF_CHOICES: Choices = {
+    "": ("All", lambda sif: True),
+    "unreachable": ("Unreachable", lambda sif: sif.unreachable),
+    "binds": ("Binding", lambda sif: sif.binds),
+}
+
+
+def _rows(plan: Plan, of_sifs: bool) -> Sequence[PlannedSif | PlannedTag]:
+    if of_sifs:
+        return sorted(plan.sifs, key=lambda sif: (not sif.unreachable, not sif.binds))
+    return sorted(plan.tags, key=lambda tag: tag.planned.test_months >= tag.in_force.test_months)
+
+
+@facility_page()
+def plan_page(request: FacilityRequest, of_sifs: bool = False) -> HttpResponse:
+    choices = SIF_CHOICES if of_sifs else TAG_CHOICES
+    form = PlanForm({"margin": "1", **request.GET.dict()})
+    form.fields["show"].choices = [(key, label) for key, (label, _) in choices.items()]  # type: ignore[attr-defined]
+    job = None
+    if form.is_valid():
+        with refusals_in(form):
+            margin = 1.0 if (given := form.cleaned_data["margin"]) is None else given
+            job = job_for(request.facility, margin=margin, current="again" in request.GET)
+    if job and "again" in request.GET:
+        return redirect(f"{here(request)}?margin={job.margin}")
+    if not job or not job.ready(WAIT_SECONDS):
+        if request.htmx:  # type: ignore[attr-defined]
+            return HttpResponse(status=204)
+        context = {"title": TITLE, "form": form, "job": job}
+        return render(request, "studies/plan/waiting.html", context)
+    if request.htmx:  # type: ignore[attr-defined]
+        return HttpResponse(status=204, headers={"HX-Refresh": "true"})
+
+    plan, wanted = job.future.result(), choices[form.cleaned_data["show"]][1]
+    return list_page(
+        request,
+        title=TITLE,
+        rows=[row for row in _rows(plan, of_sifs) if wanted(row)],
+        searched=["sif"] if of_sifs else ["tag", "type"],
+        form=form,
+        table=SifTable if of_sifs else TagTable,
+        empty="There is nothing to plan yet. Add tags and SIFs, or import them.",
+        template="studies/plan/plan.html",
+        context={"of_sifs": of_sifs, **_summary(request, job, plan)},
+    )
+
+
+def _summary(request: FacilityRequest, job: Job, plan: Plan) -> dict[str, Any]:
+    return {
+        "job": job,
+        "plan": plan,
+        "stale": not job.fits(request.facility),
+        "filtered": bool(plan.tags or plan.sifs),
+        "saved": plan.hours_today - plan.hours_planned,
+        "difference": abs(plan.hours_today - plan.hours_planned),
+        "changed": len(changes := plan.changes),
+        "in_the_way": in_the_way(request.facility, changes),
+        "binding": sum(sif.binds for sif in plan.sifs),
+        "unreachable": plan.unreachable,
+    }
+
+
+@facility_page(Role.ENGINEER)
+def raise_plan(request: FacilityRequest) -> HttpResponse:
+    """Only the very plan that was shown, and only while the data are as it saw them."""
+    back = reverse("plan", args=[request.facility.code])
+    try:
+        job = job_for(request.facility, margin=float(request.GET.get("margin", 1)))
+    except (ValueError, Refused):
+        return redirect(back)
+    back += f"?margin={job.margin}"
+    if job.id != request.GET.get("plan"):
+        messages.warning(request, "Nothing was raised: the plan was out of date. Read it again.")
+        return redirect(back)
+    return revision_form(request, job.future.result().changes, title=TITLE, cancel=back)

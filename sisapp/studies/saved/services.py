@@ -1,0 +1,201 @@
+"""Saving a study, and applying its result to a SIF or to tags."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import django_filters
+from django.db.models import Q, QuerySet
+from django.utils.timezone import localdate
+
+from sisapp.accounts.audit import Actor
+from sisapp.core.errors import Problem, Refused
+from sisapp.core.lists import Search
+from sisapp.register.changes import change
+from sisapp.register.filters import EntryFilters, KeyFilter
+from sisapp.register.models import EquipmentType, Facility, Sif, Tag
+from sisapp.register.models.facility import fold
+from sisapp.register.resources import SIFS, TAGS, Batch, Draft, Kind, Outcome, Row
+from sisapp.studies.models import SavedStudy
+from sisapp.studies.saved.inputs import Values
+from sisapp.studies.saved.kinds import CALIBRATION, RISK_GRAPH, STUDY_KINDS
+from sisapp.studies.saved.kinds.function import FUNCTION
+
+
+class StudyFilters(EntryFilters):
+    search = Search("reference", "title")
+    kind = django_filters.ChoiceFilter(
+        choices=[(kind.name, kind.label) for kind in STUDY_KINDS.values()],
+        label="Kind",
+        empty_label="All",
+    )
+    sif = KeyFilter("sif", label="SIF")
+    withdrawn = django_filters.BooleanFilter(label="Withdrawn")
+
+
+class Studies(Kind[SavedStudy]):
+    model = SavedStudy
+    singular, plural = "study", "studies"
+    filters = StudyFilters
+    columns = ("reference", "kind", "title", "description", "sif", "inputs", "withdrawn")
+    derived = ("summary", "applied")
+    affects_status = False
+
+    def all(self, facility: Facility) -> QuerySet[SavedStudy]:
+        return super().all(facility).prefetch_related("sif__demands", "sif__tags")
+
+    def save(self, *, rows: Sequence[Row], **options: Any) -> Outcome[SavedStudy]:
+        # So that what the API sends out can be sent back.
+        rows = [{k: v for k, v in row.items() if k not in ("result", "findings")} for row in rows]
+        self.calculate_ahead(rows, options["facility"], options["actor"])
+        return super().save(rows=rows, **options)
+
+    def calculate_ahead(self, rows: Sequence[Row], facility: Facility, actor: Actor) -> None:
+        """Before the lock, for the one kind that can take seconds. It remembers its results."""
+        actor.require(self.role)
+        for row in rows:
+            with suppress(Refused):  # `check` says why.
+                FUNCTION.run(row.get("inputs"), facility)
+
+    def check(self, batch: Batch[SavedStudy]) -> None:
+        for draft in batch.drafts:
+            study = draft.new
+            if "/" in study.reference:
+                draft.refuse("reference", "Cannot hold a slash.")
+            if draft.changes("sif_id") and draft.old and draft.old.is_source:
+                message = f"This study is the source of the target of {draft.old.sif}. Copy it."
+                draft.refuse("sif", message)
+            if draft.changes("kind"):
+                draft.refuse("kind", "Cannot be changed. Add a new study.")
+            elif study.kind != FUNCTION.name or not draft.old or draft.changes("inputs"):
+                _calculate(draft, batch.facility)
+
+    def saved(self, batch: Batch[SavedStudy], outcome: Outcome[SavedStudy]) -> None:
+        """Risk graphs follow the facility's calibration, of which there is one at most."""
+        moved = [s for s in outcome.added + outcome.changed if s.kind == CALIBRATION.name]
+        if not moved:
+            return
+        held = SavedStudy.objects.filter(facility=batch.facility)
+        if len(own := held.filter(kind=CALIBRATION.name, withdrawn=False)) > 1:
+            other = next((study for study in own if study not in moved), own[0])
+            raise Refused(f"This facility has the calibration {other}. Edit or withdraw that.")
+        batch.change.flush()  # so that the trail has the cause before its effects
+        graphs = held.filter(kind=RISK_GRAPH.name)
+        rows = list(graphs.values("reference"))
+        reason = f"Calibration {moved[0]} changed."
+        self.save(facility=batch.facility, actor=batch.actor, rows=rows, reason=reason)
+        for study in outcome.entries:
+            study.refresh_from_db(fields=["summary", "result", "updated_at"])
+
+
+def _calculate(draft: Draft[SavedStudy], facility: Facility) -> None:
+    study = draft.new
+    kind = STUDY_KINDS[study.kind]
+    try:
+        study.inputs, study.result = kind.run(study.inputs, facility)
+        if kind.sets == "tags":
+            _tags_named(study)
+    except Refused as refusal:
+        for problem in refusal.problems:
+            draft.refuse(problem.field or "inputs", problem.message)
+    else:
+        study.summary = study.result["summary"]
+        if study.result.get("calibration"):
+            study.summary += f", by {study.result['calibration']}"
+        if draft.changes("sif_id") and kind.sets == "sif":
+            study.applied = None
+
+
+STUDIES = Studies()
+
+
+class Effect(NamedTuple):
+    """What applying a study does to one SIF or tag: {column: (now, then)}."""
+
+    entry: Sif | Tag
+    values: dict[str, tuple[Any, Any]]
+
+
+def _tags_named(study: SavedStudy) -> QuerySet[Tag]:
+    facility, type_, names = study.facility, study.inputs["type"], study.inputs["tags"]
+    types = EquipmentType.lookup(facility, [fold(type_)])
+    if type_ and not types:
+        raise Refused(f"Unknown equipment type “{type_}”.", "inputs.type")
+    study.inputs["type"] = str(types.get(fold(type_), ""))  # as the form's list spells it
+    tags = Tag.lookup(facility, {fold(name) for name in names})
+    if unknown := [name for name in names if fold(name) not in tags]:
+        raise Refused(f"Unknown tag “{unknown[0]}”.", "inputs.tags")
+    named = Q(pk__in=[tag.pk for tag in tags.values()])
+    return TAGS.all(facility).filter(named | Q(type__in=types.values(), removed=None))
+
+
+def effects_of(study: SavedStudy) -> list[Effect]:
+    """What `apply_study` would change, or `Refused` with the reason why it cannot."""
+    if not (target := STUDY_KINDS[study.kind].sets):
+        raise Refused("This kind of study sets nothing.")
+    if study.withdrawn:
+        raise Refused("The study is withdrawn.")
+    if not (sets := study.result.get("sets")):
+        raise Refused(study.result["cannot_set"])
+    wanted = _for_sif(study, sets) if target == "sif" else _for_tags(study, sets)
+    effects = [
+        Effect(entry, {key: (now[key], new) for key, new in values.items() if now[key] != new})
+        for entry, now, values in wanted
+    ]
+    return [effect for effect in effects if effect.values]
+
+
+def _for_sif(study: SavedStudy, sets: Values) -> list[tuple[Any, Values, Values]]:
+    if not (sif := study.sif):
+        raise Refused("Name a SIF in the study first.")
+    if sif.demand_mode == Sif.DemandMode.HIGH:
+        if sets["pfd_target"]:
+            raise Refused(f"{sif} is in high demand, and a LOPA gives a PFD.")
+        sets = sets | {"pfh_target": None}
+    return [(sif, SIFS.row(sif), sets | {"target_source": study.source_label})]
+
+
+def _for_tags(study: SavedStudy, sets: Values) -> list[tuple[Any, Values, Values]]:
+    if not (tags := _tags_named(study)):
+        raise Refused("Name tags, or a type that has tags, in the study first.")
+    wanted = []
+    for tag in tags:
+        now = TAGS.row(tag)
+        values = sets if now["partial_test_months"] else {"test_coverage": sets["test_coverage"]}
+        if revisions := list(tag.interval_changes.all()):
+            partial = sets["partial_test_coverage"]
+            coming = [each.schedule for each in revisions if each.effective > localdate()]
+            if {each.partial_test_coverage for each in (tag.schedule(), *coming)} - {None, partial}:
+                raise Refused(
+                    f"An approved revision sets the partial test of {tag}. Raise an interval "
+                    f"revision with a partial coverage of {partial:g} first, or leave the tag out."
+                )
+        wanted.append((tag, now, values))
+    return wanted
+
+
+def apply_study(
+    *, facility: Facility, actor: Actor, reference: str, seen: str | None = None
+) -> list[Effect]:
+    """Give the SIF its target, or the tags their coverage. `seen` is the version that was read."""
+    with change(facility, actor, STUDIES.role) as current:
+        study = STUDIES.get(facility, reference)
+        if seen is not None and seen != study.version:
+            raise Refused("The study has changed since you opened it. Read it again.")
+        effects = effects_of(study)
+        kind = SIFS if STUDY_KINDS[study.kind].sets == "sif" else TAGS
+        rows = [
+            {kind.key: str(entry)} | {key: new for key, (_, new) in values.items()}
+            for entry, values in effects
+        ]
+        try:
+            kind.save(facility=facility, actor=actor, rows=rows, reason=study.source_label)
+        except Refused as refusal:
+            raise Refused(
+                Problem(f"{effects[each.index or 0].entry}, {each}") for each in refusal.problems
+            ) from None
+        if effects or study.applied != study.result["sets"]:
+            study.applied, study.updated_at = study.result["sets"], current.at
+            study.save(update_fields=["applied", "updated_at"])
+            current.log("applied", STUDIES.name, study, after=study.applied)
+    return effects

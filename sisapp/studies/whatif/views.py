@@ -1,0 +1,168 @@
+"""What-if: a SIF today beside the same SIF with changes, which are in the address only."""
+
+from dataclasses import replace
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import ObjectDoesNotExist
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+
+from calc.followup import Sif
+from calc.followup.plant import YEAR_HOURS
+from calc.workbench.advice import Swing, remedies, sensitivity
+from calc.workbench.trial import Outcome, Trial, try_out
+from sisapp.accounts.models import Role
+from sisapp.core import charts, formats
+from sisapp.core.converters import here
+from sisapp.core.errors import Refused
+from sisapp.followup.revisions.views.revisions import revision_form
+from sisapp.followup.status.services import functions_for, stored_status
+from sisapp.register.access import FacilityRequest, facility_page
+from sisapp.register.edits import Edit
+from sisapp.register.forms.resources import KeyInput
+from sisapp.register.models import Method
+from sisapp.register.resources import SIFS
+from sisapp.register.views.resources import entry_or_404, save_form
+from sisapp.studies.whatif.forms import TrialForm
+from sisapp.studies.whatif.neighbours import neighbours
+
+SHOWN = 20
+
+
+class ChooseForm(forms.Form):
+    sif = forms.CharField(label="SIF", max_length=100)
+
+
+@facility_page()
+def choose(request: FacilityRequest) -> HttpResponse:
+    facility = request.facility
+    form = ChooseForm(request.GET if "sif" in request.GET else None)
+    form.fields["sif"].widget = KeyInput(facility, "sifs")
+    if form.is_valid():
+        try:
+            return redirect("what-if", facility.code, SIFS.get(facility, form.cleaned_data["sif"]))
+        except ObjectDoesNotExist:
+            form.add_error("sif", "There is no such SIF.")
+    stored_status(facility)
+    nearest = facility.sif_statuses.exclude(state="error").select_related("sif").defer("data")
+    context = {"title": "What if", "form": form, "nearest": nearest[:SHOWN]}
+    return render(request, "studies/whatif/choose.html", context)
+
+
+@facility_page(write=Role.ENGINEER)
+def what_if(request: FacilityRequest, key: str) -> HttpResponse:
+    edit = Edit(request)
+    entry, status = entry_or_404(request, SIFS, key), stored_status(request.facility)
+    functions = functions_for(status, [entry])
+    sif = functions.plant.sif(entry.sif)
+    today = try_out(functions, sif, Trial())
+    context: dict[str, Any] = {"title": f"What if: {entry}", "entry": entry, "today": today}
+    if today.view.error:
+        return render(request, "studies/whatif/what_if.html", context)
+    form = TrialForm(request.GET, functions, sif)
+    trial = form.trial if form.is_valid() else Trial()
+    tried = try_out(functions, sif, trial)
+    structure = Trial(votings=trial.votings, betas=trial.betas)
+    if request.method == "POST":
+        try:
+            if not structure or tried.added or tried.view.error:
+                raise Refused("There is no structure here that can be saved as it stands.")
+            save_form(request, edit, SIFS, entry, {"groups": tried.sif.groups}, "What-if")
+        except Refused as refusal:
+            messages.error(request, edit.conflict or str(refusal))
+            return redirect(here(request))
+        messages.success(request, f"Saved to {entry}.")
+        return redirect(f"{here(request)}?{form.query(replace(trial, votings={}, betas={}))}")
+
+    others = neighbours(status, sif.number, trial)
+    columns = [today, tried] if trial and not tried.view.error else [today]
+    context |= {
+        "form": form,
+        "trial": trial,
+        "tried": tried,
+        "columns": columns,
+        "figures": _figures(sif, columns),
+        "measure": "PFH (per hour)" if sif.high_demand else "PFDavg",
+        "remedies": [(r, form.query(r.trial)) for r in remedies(functions, sif)],
+        "tornado": _tornado(sensitivity(functions, sif), today),
+        "others": others[:SHOWN],
+        "other_count": len(others),
+        "structure": form.query(structure),
+        "intervals": form.query(Trial(trial.intervals)),
+        "steps": sum(map(bool, (structure, trial.intervals, trial.rates))),
+        "edit": edit,
+        "stale": status.stale,
+        "dropped": sorted(set(sif.tags) - set(tried.sif.tags)),
+        "absent": [n for n in sif.tags if not functions.plant.tags[n].installed_on(status.as_of)],
+    }
+    return render(request, "studies/whatif/what_if.html", context)
+
+
+@facility_page(Role.ENGINEER)
+def raise_trial(request: FacilityRequest, key: str) -> HttpResponse:
+    entry = entry_or_404(request, SIFS, key)
+    functions = functions_for(stored_status(request.facility), [entry])
+    back = f"{reverse('what-if', args=[request.facility.code, entry])}?{request.GET.urlencode()}"
+    form = TrialForm(request.GET, functions, functions.plant.sif(entry.sif))
+    if not form.is_valid():
+        return redirect(back)
+    return revision_form(request, form.trial.intervals, title=f"Intervals of {entry}", cancel=back)
+
+
+def _figures(sif: Sif, outcomes: list[Outcome]) -> list[tuple[str, list[str]]]:
+    """The rows of the comparison."""
+
+    def column(outcome: Outcome) -> dict[str, str]:
+        view, checks = outcome.view, outcome.assessment
+        assert checks
+        trips = checks.spurious_trip_rate
+        return {
+            "PFH (per hour)" if sif.high_demand else "PFDavg": formats.scientific(
+                view.value, view.limit
+            ),
+            "Share of the limit": formats.percent(view.share_of_limit),
+            "SIL achieved": formats.number(checks.sil_achieved or None),
+            "Lowest fault tolerance": str(min(checks.hft.values())),
+            "Spurious trips a year": formats.number(trips and trips * YEAR_HOURS),
+            "Method": Method(view.method).label,
+        }
+
+    columns = [column(outcome) for outcome in outcomes]
+    rows = [(label, [each[label] for each in columns]) for label in columns[0]]
+    return [row for row in rows if set(row[1]) != {formats.MISSING}]
+
+
+def _tornado(swings: list[Swing], today: Outcome) -> charts.Figure:
+    swings, base, limit = swings[:12], today.view.value or 0.0, today.view.limit
+    bars = [
+        {
+            "type": "bar",
+            "orientation": "h",
+            "name": name,
+            "y": [charts.label(swing.label) for swing in swings],
+            "x": [value - base for value in values],
+            "base": base,
+            "marker": {"color": colour},
+            "hovertext": [formats.scientific(value, limit) for value in values],
+            "hoverinfo": "text+name",
+        }
+        for name, colour, values in (
+            ("Halved", charts.BLUE, [swing.halved for swing in swings]),
+            ("Doubled", charts.GREY, [swing.doubled for swing in swings]),
+        )
+    ]
+    line = {"type": "line", "x0": limit, "x1": limit, "yref": "paper", "y0": 0, "y1": 1}
+    return charts.figure(
+        bars,
+        height=90 + 28 * len(swings),
+        barmode="overlay",
+        xaxis={"tickformat": ".1e", "rangemode": "tozero"},
+        yaxis={"autorange": "reversed", "ticksuffix": " "},
+        shapes=[
+            line
+            | {"name": "Limit", "showlegend": True, "line": {"color": charts.BAD, "dash": "dash"}}
+        ],
+    )
