@@ -1,6 +1,7 @@
 """The fixed cast: one facility, a user in each role, an outsider, and the example plant."""
 
 import csv
+import re
 from itertools import groupby
 from pathlib import Path
 
@@ -28,6 +29,11 @@ PASSWORD = "correct horse battery"
 def submit(client, address, values):
     """Open an edit form, then send it."""
     return client.post(address, {**values, "seen": client.get(address).context["edit"].seen})
+
+
+def flat(answer):
+    """A page's HTML without the line breaks and indentation of its templates."""
+    return re.sub(r"[ \n]+", " ", answer.text)
 
 
 def pytest_addoption(parser):

@@ -8,6 +8,7 @@ from sisapp.followup.models import Alert, Revision
 from sisapp.followup.models.revisions import CHECKLIST
 from sisapp.followup.status.services import refresh
 from sisapp.register.resources import TAGS
+from tests.conftest import flat
 from tests.followup.helpers import TODAY, fail, raised
 
 pytestmark = pytest.mark.usefixtures("go_to")
@@ -26,7 +27,7 @@ def test_a_proposal_that_harms_a_sif_asks_why_unless_its_tags_are_spared(plant, 
     assert raise_from(engineer, f"{NEW}&spare=on").status_code == 302
     schedules = Revision.objects.get().schedules
     assert (len(schedules), set(schedules.values())) == (31, {(12, None, None)})
-    assert "IR-0001 is under way" in engineer.get("/f/NORTH/new/revision/").text
+    assert "IR-0001 is under way" in flat(engineer.get("/f/NORTH/new/revision/"))
     assert "IR-0001 awaits approval for" in engineer.get(NEW).text
 
 

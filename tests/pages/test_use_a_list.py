@@ -5,6 +5,7 @@ import pytest
 
 from sisapp.core.templatetags.ui import unbroken
 from sisapp.records.resources import BYPASSES
+from tests.conftest import flat
 from tests.pages.conftest import SIF, TAG
 
 
@@ -46,9 +47,9 @@ def test_seldom_used_filters_are_folded_away_until_one_is_in_use(get):
     page = get("failures/")
     usual = [field.label for field in page.context["usual_filters"]]
     assert usual == ["Search", "Type", "Class", "Needs review"]
-    assert "<details><summary>More filters" in page.text
+    assert "<details> <summary>More filters" in flat(page)
     assert "Unknown" not in page.text
-    assert "<details open><summary>More filters" in get(f"failures/?tag={TAG}").text
+    assert "<details open> <summary>More filters" in flat(get(f"failures/?tag={TAG}"))
 
 
 @pytest.mark.parametrize("address", ["due/", "bad-actors/", "failures/", "sifs/?sort=-current"])

@@ -66,6 +66,6 @@ def test_no_test_overrules_a_report_that_awaits_repair(desk):
 
 def test_a_repair_noted_here_outlasts_the_test_sent_again(desk, today):
     desk.test()
-    end_today(kind=FAILURES, **desk.by("reporter"), key="T1-F")
+    end_today(resource=FAILURES, **desk.by("reporter"), key="T1-F")
     desk.test()
     assert down(desk, today) == []

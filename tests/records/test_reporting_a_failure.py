@@ -4,7 +4,7 @@ from sisapp.followup.failures.effect import effect_of
 from sisapp.followup.models import ClosedPeriod
 from sisapp.followup.status.services import status_json
 from sisapp.records.resources import FAILURES
-from tests.conftest import submit
+from tests.conftest import flat, submit
 from tests.records.conftest import Desk
 
 NEW = "/f/NORTH/new/failure/"
@@ -98,7 +98,7 @@ def test_the_effect_is_what_voiding_the_report_would_undo(plant, api_as, client_
 
 def test_a_report_that_is_not_du_changes_no_figure(desk, client_as):
     desk.report(failure_mode="ELU")
-    assert "changes no figure" in client_as("viewer").get("/f/NORTH/failures/N1/effect/").text
+    assert "changes no figure" in flat(client_as("viewer").get("/f/NORTH/failures/N1/effect/"))
 
 
 def test_a_page_that_shows_few_sifs_still_names_every_one_that_is_lost(plant):
@@ -116,7 +116,7 @@ def test_the_effect_leaves_out_only_sifs_that_are_within_their_limit(plant, api_
     Desk(plant).report(tag="27-XSV-0020")
     api, address = api_as("viewer"), "/api/v1/facilities/NORTH/effect/failures/N1/"
     whole = api.get(address).json()
-    monkeypatch.setattr("sisapp.followup.due.api.NEAREST", 1)
+    monkeypatch.setattr("sisapp.followup.failures.api.NEAREST", 1)
     short = api.get(address).json()
     assert len(short["sifs"]) < short["sif_count"] == len(whole["sifs"])
     missing = [sif for sif in whole["sifs"] if not sif["now"]["met"]]

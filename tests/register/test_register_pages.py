@@ -1,6 +1,6 @@
 from sisapp.register.models import Facility
 from sisapp.register.resources import TAGS, TYPES
-from tests.conftest import submit
+from tests.conftest import flat, submit
 
 TAG = {"tag": "PT/1", "type": "Pressure transmitter", "installed": "2024-01-01", "test_months": "6"}
 
@@ -52,7 +52,7 @@ def test_a_refusal_stands_beside_its_field(facility, client_as):
 
 def test_the_tag_list_filters_sorts_and_pages(plant, client_as):
     response = client_as("viewer").get("/f/NORTH/tags/?type=I/O card&sort=-tag&page=2")
-    assert "51–98 of 98" in response.text
+    assert "51–98 of 98" in flat(response)
     assert response.context["table"].page.object_list[0].record.tag == "87-IO-0048"
 
 

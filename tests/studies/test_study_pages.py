@@ -7,6 +7,7 @@ from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.register.models import Sif
 from sisapp.studies.models import SavedStudy
 from sisapp.studies.saved.services import STUDIES
+from tests.conftest import flat
 from tests.studies.saved_inputs import INPUTS, study
 
 ROOT = "/f/NORTH/studies/"
@@ -75,7 +76,7 @@ def test_a_page_applies_only_what_it_showed(client_as, plant):
     assert client_as("viewer").post(address, {"seen": new.version}).status_code == 403
     assert "In step" in client.post(address, {"seen": new.version}, follow=True).text
     sif.refresh_from_db()
-    assert f'from <a href="{address}">' in client.get(sif.get_absolute_url()).text
+    assert f'from <a href="{address}">' in flat(client.get(sif.get_absolute_url()))
 
 
 def test_the_index_makes_no_more_queries_for_more_studies(client_as, plant):

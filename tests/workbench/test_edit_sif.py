@@ -9,6 +9,7 @@ from sisapp.register.models import GuidelineFunction, Sif
 from sisapp.register.resources import SIFS, TAGS, TYPES
 from sisapp.studies.editor import draft
 from sisapp.studies.editor.inputs import name_for
+from tests.conftest import flat
 
 NEW, EDIT = "/f/NORTH/new/sif/", "/f/NORTH/sifs/SIF-029/edit/"
 VALVE = "Shutdown valve"
@@ -36,9 +37,9 @@ def rate(value, unit):
 def test_the_preview_calculates_unsaved_tags_and_rates_and_saves_nothing(facility, client_as):
     client = client_as("engineer")
     entries = AuditEntry.objects.count()
-    page = client.post(NEW, one_valve(sif="", name="", do="", **rate("1000", "9"))).text
-    assert "4.38e-3" in page  # 1e-6 × 8760/2
-    assert "without sensors or logic" in page
+    answer = client.post(NEW, one_valve(sif="", name="", do="", **rate("1000", "9")))
+    assert "4.38e-3" in answer.text  # 1e-6 × 8760/2
+    assert "without sensors or logic" in flat(answer)
     assert (AuditEntry.objects.count(), TAGS.all(facility).count(), Sif.objects.count()) == (
         entries,
         0,

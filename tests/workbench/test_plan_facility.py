@@ -13,6 +13,7 @@ from sisapp.followup.revisions.services import approve, withdraw
 from sisapp.register.resources import TAGS
 from sisapp.studies.plan import services as planning
 from sisapp.studies.plan import views as pages
+from tests.conftest import flat
 from tests.followup.helpers import fail, raised
 
 PAGE, API = "/f/NORTH/studies/plan/", "/api/v1/facilities/NORTH/plan/"
@@ -62,8 +63,8 @@ def test_the_api_gives_schedules_that_can_be_raised_as_a_revision(valves, api_as
 
 def test_the_page_shows_the_hours_added_and_the_sif_that_binds(valves, client_as):
     client = client_as("viewer")
-    page = client.get(PAGE).text
-    assert "added a year<strong>2\xa0h" in page
+    page = flat(client.get(PAGE))
+    assert "added a year <strong>2\xa0h" in page
     assert "Bound by A" in page
     assert "Raise an interval" not in page
     assert "XV-2,Shutdown valve,12,6,-1,Bound by A" in client.get(PAGE, {"export": "csv"}).text

@@ -15,7 +15,7 @@ from sisapp.register.changes import change
 from sisapp.register.filters import EntryFilters, KeyFilter
 from sisapp.register.models import EquipmentType, Facility, Sif, Tag
 from sisapp.register.models.facility import fold
-from sisapp.register.resources import SIFS, TAGS, Batch, Draft, Kind, Outcome, Row
+from sisapp.register.resources import SIFS, TAGS, Batch, Draft, Outcome, Resource, Row
 from sisapp.studies.models import SavedStudy
 from sisapp.studies.saved.inputs import Values
 from sisapp.studies.saved.kinds import CALIBRATION, RISK_GRAPH, STUDY_KINDS
@@ -26,14 +26,14 @@ class StudyFilters(EntryFilters):
     search = Search("reference", "title")
     kind = django_filters.ChoiceFilter(
         choices=[(kind.name, kind.label) for kind in STUDY_KINDS.values()],
-        label="Kind",
+        label="Resource",
         empty_label="All",
     )
     sif = KeyFilter("sif", label="SIF")
     withdrawn = django_filters.BooleanFilter(label="Withdrawn")
 
 
-class Studies(Kind[SavedStudy]):
+class Studies(Resource[SavedStudy]):
     model = SavedStudy
     singular, plural = "study", "studies"
     filters = StudyFilters

@@ -89,7 +89,7 @@ def editor(request: FacilityRequest, key: str | None = None) -> HttpResponse:
     entry = None if key is None else entry_or_404(request, SIFS, key)
     start = StartForm(request)
     row = SIFS.row(entry) if entry else start.row()
-    form = ResourceForm(data, kind=SIFS, facility=facility, sections=SECTIONS, initial=row)
+    form = ResourceForm(data, resource=SIFS, facility=facility, sections=SECTIONS, initial=row)
     form.fields["sif"].disabled = entry is not None
     if data is None:
         groups = [draft.from_stored(group) for group in row.get("groups", [])] or draft.blank()
