@@ -1,10 +1,7 @@
 """The test plan's pages: its tags, its SIFs, and raising it as an interval revision."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
-import django_tables2 as tables
-from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
@@ -12,69 +9,20 @@ from django.urls import reverse
 
 from calc.workbench.plan import Plan, PlannedSif, PlannedTag
 from sisapp.accounts.models import Role
-from sisapp.core import formats
 from sisapp.core.converters import here
 from sisapp.core.errors import Refused
-from sisapp.core.forms import NumberField, refusals_in
+from sisapp.core.forms import refusals_in
 from sisapp.core.lists import list_page
-from sisapp.core.tables import Badge, Figure, Key, Table, Text, page
 from sisapp.followup.revisions.services import in_the_way
 from sisapp.followup.revisions.views.revisions import revision_form
 from sisapp.register.access import FacilityRequest, facility_page
+from sisapp.studies.plan.filters import SIF_CHOICES, TAG_CHOICES
+from sisapp.studies.plan.forms import PlanForm
 from sisapp.studies.plan.services import Job, job_for
+from sisapp.studies.plan.tables import PlannedSifTable, PlannedTagTable
 
 WAIT_SECONDS = 1.0
 TITLE = "Test plan"
-
-
-class PlanForm(forms.Form):
-    search = forms.CharField(required=False, max_length=200, widget=forms.SearchInput)
-    show = forms.ChoiceField(required=False)
-    margin = NumberField(label="Share of limit to use", required=False)
-
-
-class TagTable(Table):
-    tag = Key(linkify=page("tags-detail"))
-    type = tables.Column()
-    today = Figure("In force", accessor="in_force__test_months", show=formats.months)
-    months = Figure("Planned", accessor="planned__test_months", show=formats.months)
-    hours_saved = Figure("Saves (h a year)")
-    reason = Text("Why this interval", most=300)
-    secondary = ("type",)
-
-
-def _state(sif: PlannedSif) -> tuple[str, str]:
-    if sif.unreachable:
-        return "bad", "Unreachable"
-    return ("info", "Binds") if sif.binds else ("good", "Has room")
-
-
-class SifTable(Table):
-    sif = Key("SIF", linkify=page("what-if"))
-    state = Badge(_state, order_by=("-unreachable", "-binds"))
-    limit = Figure(show=formats.scientific)
-    today = Figure("In force")
-    planned = Figure()
-    unreachable = Text("Why no plan saves it", most=300)
-
-    def render_today(self, value: float, record: PlannedSif) -> str:
-        return formats.scientific(value, record.limit)
-
-    render_planned = render_today
-
-
-Choices = dict[str, tuple[str, Callable[[Any], object]]]
-TAG_CHOICES: Choices = {
-    "": ("Changed", lambda tag: tag.changes),
-    "shorter": ("Shorter", lambda tag: tag.planned.test_months < tag.in_force.test_months),
-    "longer": ("Longer", lambda tag: tag.planned.test_months > tag.in_force.test_months),
-    "all": ("All", lambda tag: True),
-}
-SIF_CHOICES: Choices = {
-    "": ("All", lambda sif: True),
-    "unreachable": ("Unreachable", lambda sif: sif.unreachable),
-    "binds": ("Binding", lambda sif: sif.binds),
-}
 
 
 def _rows(plan: Plan, of_sifs: bool) -> Sequence[PlannedSif | PlannedTag]:
@@ -110,14 +58,14 @@ def plan_page(request: FacilityRequest, of_sifs: bool = False) -> HttpResponse:
         rows=[row for row in _rows(plan, of_sifs) if wanted(row)],
         searched=["sif"] if of_sifs else ["tag", "type"],
         form=form,
-        table=SifTable if of_sifs else TagTable,
+        table=PlannedSifTable if of_sifs else PlannedTagTable,
         empty="There is nothing to plan yet. Add tags and SIFs, or import them.",
         template="studies/plan/plan.html",
         context={"of_sifs": of_sifs, **_summary(request, job, plan)},
     )
 
 
-def _summary(request: FacilityRequest, job: Job, plan: Plan) -> dict[str, Any]:
+def _summary(request: FacilityRequest, job: Job, plan: Plan) -> dict[str, object]:
     return {
         "job": job,
         "plan": plan,
@@ -134,7 +82,7 @@ def _summary(request: FacilityRequest, job: Job, plan: Plan) -> dict[str, Any]:
 
 @facility_page(Role.ENGINEER)
 def raise_plan(request: FacilityRequest) -> HttpResponse:
-    """Only the very plan that was shown, and only while the data are as it saw them."""
+    """Raise the plan that was shown, unless the facility's data have changed since."""
     back = reverse("plan", args=[request.facility.code])
     try:
         job = job_for(request.facility, margin=float(request.GET.get("margin", 1)))
