@@ -44,7 +44,7 @@ def measure(how: str, count: int) -> dict[str, float]:
     from sisapp.accounts.audit import COMMAND_LINE
     from sisapp.accounts.models import AuditEntry
     from sisapp.core import sheets
-    from sisapp.exchange.importing import import_file
+    from sisapp.exchange.services.importing import import_file
     from sisapp.records.models import FailureReport
     from sisapp.records.resources import FAILURES
     from sisapp.register.models import DetectionMethod, FailureMode

@@ -13,7 +13,7 @@ from sisapp.accounts.models import Role
 from sisapp.demo.history import DAYS, History
 from sisapp.demo.platform import TYPES as DEMO_TYPES
 from sisapp.demo.platform import Platform
-from sisapp.exchange.importing import import_file
+from sisapp.exchange.services.importing import import_file
 from sisapp.followup.models.revisions import CHECKLIST
 from sisapp.followup.periods.services import close_period
 from sisapp.followup.reports.services import issue_report

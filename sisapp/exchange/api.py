@@ -13,11 +13,11 @@ from rest_framework.response import Response
 from sisapp.accounts.models import Role
 from sisapp.core import sheets
 from sisapp.core.errors import Refused
-from sisapp.exchange.columns import FILE_KINDS
-from sisapp.exchange.importing import import_file
-from sisapp.exchange.mapping import mapping_of, options_from, save_mapping
 from sisapp.exchange.reading.base import MAX_FILE_BYTES
 from sisapp.exchange.reading.dates import ORDERS
+from sisapp.exchange.services.columns import FILE_KINDS
+from sisapp.exchange.services.importing import import_file
+from sisapp.exchange.services.mapping import mapping_of, options_from, save_mapping
 from sisapp.exchange.views import exported, file_kind
 from sisapp.register.access import FacilityAPIView
 

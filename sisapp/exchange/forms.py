@@ -11,13 +11,13 @@ from django.utils.text import capfirst
 
 from sisapp.accounts.audit import Actor
 from sisapp.core.forms import Form
-from sisapp.exchange.columns import FILE_KINDS, columns_for
-from sisapp.exchange.mapping import pairs, with_saved
 from sisapp.exchange.models import Upload
 from sisapp.exchange.reading import base
 from sisapp.exchange.reading.base import Options, Unreadable, fold, shown
 from sisapp.exchange.reading.headings import Headings
 from sisapp.exchange.reading.table import Layout, choose, layouts
+from sisapp.exchange.services.columns import FILE_KINDS, columns_for
+from sisapp.exchange.services.mapping import pairs, with_saved
 from sisapp.register.values import label_of
 
 # The messages name the command's options. A page has a field for each.

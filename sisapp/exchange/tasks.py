@@ -12,11 +12,11 @@ from django.utils import timezone
 from kombu.exceptions import OperationalError
 
 from sisapp.core.errors import Refused
-from sisapp.exchange.columns import FILE_KINDS
-from sisapp.exchange.importing import import_file
 from sisapp.exchange.models import Upload
 from sisapp.exchange.reading.base import Fault, Options
-from sisapp.exchange.summary import FileRefused, Report
+from sisapp.exchange.services.columns import FILE_KINDS
+from sisapp.exchange.services.importing import import_file
+from sisapp.exchange.services.summary import FileRefused, Report
 from sisapp.register.access import enter
 
 AT_ONCE_BYTES = 100_000

@@ -18,14 +18,14 @@ from sisapp.core.converters import here
 from sisapp.core.errors import Refused
 from sisapp.core.forms import form_page, posted
 from sisapp.exchange import tasks
-from sisapp.exchange.columns import FILE_KINDS
-from sisapp.exchange.exporting import export_file, template_file
 from sisapp.exchange.forms import ColumnsForm, SavedMappingForm, UploadForm, for_page
-from sisapp.exchange.importing import STEPS, printable
-from sisapp.exchange.mapping import mapping_of, remember, save_mapping, with_saved
 from sisapp.exchange.models import Upload
-from sisapp.exchange.status import in_words, status_workbook
-from sisapp.exchange.summary import faults_csv
+from sisapp.exchange.services.columns import FILE_KINDS
+from sisapp.exchange.services.exporting import export_file, template_file
+from sisapp.exchange.services.importing import STEPS, printable
+from sisapp.exchange.services.mapping import mapping_of, remember, save_mapping, with_saved
+from sisapp.exchange.services.status import in_words, status_workbook
+from sisapp.exchange.services.summary import faults_csv
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.edits import Edit
 from sisapp.register.models import Facility

@@ -8,8 +8,8 @@ from django.core.management import CommandError
 from python_calamine import CalamineWorkbook
 
 from sisapp.accounts.audit import COMMAND_LINE
-from sisapp.exchange.columns import FILE_KINDS
-from sisapp.exchange.exporting import template_file
+from sisapp.exchange.services.columns import FILE_KINDS
+from sisapp.exchange.services.exporting import template_file
 from sisapp.register.models import Facility
 
 TEXTS = [

@@ -200,7 +200,7 @@ def test_a_sif_file_without_structure_keeps_the_groups_and_one_with_a_fault_name
 
 
 def test_a_file_of_several_batches_is_still_all_or_nothing(load, plant, monkeypatch):
-    monkeypatch.setattr("sisapp.exchange.importing.BATCH", 1)
+    monkeypatch.setattr("sisapp.exchange.services.importing.BATCH", 1)
     content = "reference,tag,date,result\n" + "".join(
         f"{n},27-PST-0001,2024-01-0{n},pass\n" for n in "123"
     )

@@ -9,8 +9,8 @@ from playwright.sync_api import expect
 
 from sisapp.celery import app
 from sisapp.exchange import tasks
-from sisapp.exchange.mapping import mapping_of
 from sisapp.exchange.models import Upload
+from sisapp.exchange.services.mapping import mapping_of
 from sisapp.records.models import FailureReport
 from sisapp.records.resources import FAILURES
 from tests.exchange.files import MANY_VALVES, REPORTS, ROWS, xlsx

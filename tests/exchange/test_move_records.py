@@ -5,9 +5,9 @@ from datetime import date
 import pytest
 
 from sisapp.accounts.audit import COMMAND_LINE
-from sisapp.exchange.columns import FILE_KINDS
-from sisapp.exchange.exporting import export_file
-from sisapp.exchange.importing import import_file
+from sisapp.exchange.services.columns import FILE_KINDS
+from sisapp.exchange.services.exporting import export_file
+from sisapp.exchange.services.importing import import_file
 from sisapp.records.models import FailureReport
 from sisapp.records.resources import FAILURES, OUTAGES, TESTS
 from sisapp.records.services.impairments import impairments

@@ -6,9 +6,9 @@ from django.core.management import CommandError
 
 from sisapp.core import sheets
 from sisapp.core.commands import DatabaseCommand, iso_date
-from sisapp.exchange.columns import FILE_KINDS
-from sisapp.exchange.exporting import export_file
-from sisapp.exchange.status import status_workbook
+from sisapp.exchange.services.columns import FILE_KINDS
+from sisapp.exchange.services.exporting import export_file
+from sisapp.exchange.services.status import status_workbook
 from sisapp.register.services.facilities import facility_named
 
 

@@ -9,13 +9,13 @@ from django.db import transaction
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.core.commands import DatabaseCommand
 from sisapp.exchange.api import ImportSummarySerializer
-from sisapp.exchange.columns import FILE_KINDS
-from sisapp.exchange.importing import import_file
-from sisapp.exchange.mapping import options_from, remember
 from sisapp.exchange.reading.base import MAX_FILE_BYTES, Fault
 from sisapp.exchange.reading.dates import ORDERS
-from sisapp.exchange.status import in_words
-from sisapp.exchange.summary import FileRefused, Report, faults_csv
+from sisapp.exchange.services.columns import FILE_KINDS
+from sisapp.exchange.services.importing import import_file
+from sisapp.exchange.services.mapping import options_from, remember
+from sisapp.exchange.services.status import in_words
+from sisapp.exchange.services.summary import FileRefused, Report, faults_csv
 from sisapp.register.models import Facility
 from sisapp.register.services.facilities import create_facility, facility_named
 

@@ -11,7 +11,7 @@ from sisapp.exchange.reading import groups
 from sisapp.exchange.reading.groups import Placed
 from sisapp.exchange.reading.table import Table
 from sisapp.exchange.reading.values import same_id
-from sisapp.exchange.summary import Report
+from sisapp.exchange.services.summary import Report
 from sisapp.records.resources import FAILURES
 from sisapp.register.models import Facility, Sif, Tag
 from sisapp.register.models.facility import fold

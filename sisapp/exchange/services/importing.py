@@ -13,14 +13,14 @@ from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import AuditEntry
 from sisapp.core.bulk import update_statistics
 from sisapp.core.errors import Problem, Refused
-from sisapp.exchange.columns import columns_for
-from sisapp.exchange.mapping import with_saved
 from sisapp.exchange.reading.base import Fault, Options, Place, Unreadable, missing
 from sisapp.exchange.reading.groups import Placed
 from sisapp.exchange.reading.table import Table, read_table
-from sisapp.exchange.rows import prepare
-from sisapp.exchange.status import status_changes
-from sisapp.exchange.summary import FileRefused, Report
+from sisapp.exchange.services.columns import columns_for
+from sisapp.exchange.services.mapping import with_saved
+from sisapp.exchange.services.rows import prepare
+from sisapp.exchange.services.status import status_changes
+from sisapp.exchange.services.summary import FileRefused, Report
 from sisapp.followup.status.loading import load_plant
 from sisapp.records.resources import FAILURES
 from sisapp.register.models import Facility

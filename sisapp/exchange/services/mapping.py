@@ -7,9 +7,9 @@ from typing import Any
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
 from sisapp.core.errors import Refused
-from sisapp.exchange.columns import FILE_KINDS, columns_for, names_of
 from sisapp.exchange.models import SavedMapping
 from sisapp.exchange.reading.base import Options, fold
+from sisapp.exchange.services.columns import FILE_KINDS, columns_for, names_of
 from sisapp.register.changes import change
 from sisapp.register.models import DetectionMethod, Facility, FailureMode
 from sisapp.register.resources import Resource

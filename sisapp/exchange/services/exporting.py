@@ -6,9 +6,9 @@ from typing import Any
 
 from sisapp.core import sheets
 from sisapp.core.errors import Problem, Refused
-from sisapp.exchange.columns import columns_for, written_columns
 from sisapp.exchange.reading import groups
 from sisapp.exchange.reading.base import Options
+from sisapp.exchange.services.columns import columns_for, written_columns
 from sisapp.register.models import Facility
 from sisapp.register.resources import SIFS, Resource
 from sisapp.register.values import label_of
