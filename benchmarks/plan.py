@@ -10,9 +10,9 @@ import sys
 import time
 from dataclasses import replace
 from datetime import date
-from typing import Any
 
 from calc.followup import EquipmentType, Failure, Interval, Plant, Settings, Sif, Tag, assess
+from calc.followup.groups import Group
 from calc.workbench.plan import plan_tests
 
 AS_OF, INSTALLED = date(2025, 12, 31), date(2019, 1, 1)
@@ -32,18 +32,18 @@ def invented_plant(count: int, layout: str, method: str) -> Plant:
             )
     tags: dict[str, Tag] = {}
 
-    def new_group(subsystem: str) -> dict[str, Any]:
-        voting = rng.choice(["1oo1", "1oo2", "2oo3" if subsystem == "sensor" else "2oo2"])
+    def new_group(subsystem: str) -> Group:
+        needs, size = rng.choice([(1, 1), (1, 2), (2, 3) if subsystem == "sensor" else (2, 2)])
         kind, interval = f"{subsystem} {rng.randrange(5)}", Interval(rng.choice([6, 12, 12, 24]))
         channels = []
-        for _ in range(int(voting[-1])):
+        for _ in range(size):
             name = f"T{len(tags)}"
             channel = [Tag(name, kind, INSTALLED, interval)]
             if subsystem == "final":
                 channel.append(Tag(f"{name}-Y", "solenoid", INSTALLED, parent=name))
             tags.update({tag.name: tag for tag in channel})
-            channels.append([tag.name for tag in channel])
-        return {"subsystem": subsystem, "voting": voting, "channels": channels}
+            channels.append(tuple(tag.name for tag in channel))
+        return Group(needs, tuple(channels), subsystem)
 
     common = [new_group("logic")] if layout == "connected" else []
     sifs: list[Sif] = []

@@ -6,7 +6,8 @@ from typing import Any
 from calc.engine.sil import share_of
 
 from .calculator import Calculator, Scenario
-from .plant import Group, Sif, single, tags_in
+from .groups import Group, single, tags_in
+from .plant import Sif
 
 
 @dataclass(frozen=True)
@@ -56,11 +57,11 @@ def budgets(calculator: Calculator, sif: Sif, scenario: Scenario) -> list[Budget
         own = {name: value_of([single(name)]) for name in tags_in(group)}
         total = sum(own.values()) or 1.0
         elements = tuple(budget(name, value * alone / total) for name, alone in own.items())
-        return budget(group["voting"], value, elements)
+        return budget(str(group.voting), value, elements)
 
     subsystems: dict[str, list[Group]] = {}
     for group in sif.groups:
-        subsystems.setdefault(group["subsystem"], []).append(group)
+        subsystems.setdefault(group.subsystem, []).append(group)
     return [
         budget(name, value_of(groups), tuple(map(of_group, groups)))
         for name, groups in subsystems.items()

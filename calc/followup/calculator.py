@@ -15,7 +15,8 @@ from calc.engine.methods import figures_for_rates
 from calc.engine.result import Figures
 from calc.engine.sil import meets, rrf_of, share_of
 
-from .plant import MONTH_HOURS, YEAR_HOURS, Group, Interval, Plant, Sif, tags_in
+from .groups import Group, tags_in
+from .plant import MONTH_HOURS, YEAR_HOURS, Interval, Plant, Sif
 from .structure import Part, split, subsystems_of
 
 
@@ -231,5 +232,5 @@ class Calculator:
 
 def reason_for(error: Exception) -> str:
     if isinstance(error, KeyError):
-        return f"{error.args[0]} is not in the register, or is missing from a group."
+        return f"{error.args[0]} is not in the register."
     return str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"

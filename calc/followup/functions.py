@@ -189,7 +189,7 @@ class _Batch:
         key = (
             (sif.demand_mode, sif.max_response_seconds),
             *[part.form for part in parts],
-            *[group["subsystem"] for group in sif.groups],
+            *[group.subsystem for group in sif.groups],
             *[(tag.type, tag.response_seconds) if timed else tag.type for tag in tags],
         )
         if key not in self.assessments:

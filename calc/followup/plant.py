@@ -6,14 +6,17 @@ change one with ``_replace``, and the dataclasses with ``dataclasses.replace``.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from calc.engine.errors import StudyError
 from calc.engine.model import USUAL_PARTIAL_COVERAGE
 from calc.engine.sil import sil_limit
+
+from .groups import Group, GroupJson, tags_in
 
 MONTH_HOURS = 730.0
 YEAR_HOURS = 8760.0
@@ -129,11 +132,6 @@ class Failure(NamedTuple):
     common_cause: bool = False
 
 
-Group = Mapping[str, Any]
-"""``{"subsystem", "voting", "beta", "beta_d", "c_factor", "channels"}``. A channel lists members in
-series; a member is a tag's name or a nested vote of the same form."""
-
-
 @dataclass(frozen=True, eq=False)
 class Sif:
     number: str
@@ -147,6 +145,17 @@ class Sif:
     max_response_seconds: float | None = None
     mrt_hours: float | None = None
     mttr_hours: float | None = None
+    damage: str = ""
+    """Why its stored groups cannot be read. Calculating the SIF reports this as its error."""
+
+    @classmethod
+    def from_json(cls, number: str, groups: Sequence[GroupJson], *rest: Any, **named: Any) -> Sif:
+        """Like the constructor, with the groups as they are stored. Damaged ones raise nothing."""
+        try:
+            return cls(number, [Group.from_json(group) for group in groups], *rest, **named)
+        except (StudyError, KeyError, TypeError) as error:
+            damaged = cls(number, (), *rest, **named)
+            return replace(damaged, damage=f"Its voted groups cannot be read: {error}")
 
     @property
     def high_demand(self) -> bool:
@@ -163,28 +172,10 @@ class Sif:
 
     @cached_property
     def tags(self) -> tuple[str, ...]:
-        """Empty if the groups are malformed, which calculating the SIF reports."""
-        try:
-            return tuple(dict.fromkeys(name for group in self.groups for name in tags_in(group)))
-        except (KeyError, TypeError):
-            return ()
+        return tuple(dict.fromkeys(name for group in self.groups for name in tags_in(group)))
 
     def with_groups(self, groups: Sequence[Group], method: str = "") -> Sif:
         return replace(self, groups=groups, method=method or self.method)
-
-
-def single(tag: str, subsystem: str = "final") -> Group:
-    """A 1oo1 group of one tag."""
-    return {"subsystem": subsystem, "voting": "1oo1", "channels": [[tag]]}
-
-
-def tags_in(group: Group) -> Iterator[str]:
-    for channel in group["channels"]:
-        for member in channel:
-            if isinstance(member, str):
-                yield member
-            else:
-                yield from tags_in(member)
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from calc.engine.model import USUAL_PARTIAL_COVERAGE
 
 from .calculator import Calculator, Scenario
+from .groups import single, tags_in
 from .intervals import (
     Choice,
     Limit,
@@ -19,7 +20,7 @@ from .intervals import (
     halve_double_limit,
     rate_limit,
 )
-from .plant import MONTH_HOURS, Interval, Sif, Tag, single, tags_in
+from .plant import MONTH_HOURS, Interval, Sif, Tag
 from .rates import Estimate
 
 PARTIAL_OPTION_MONTHS = (3, 1)
@@ -219,7 +220,7 @@ class Proposer:
         }
         found = defaultdict(list)
         for sif in self.plant.sifs:
-            for group in sif.groups if sif.tags else ():
+            for group in sif.groups:
                 for name in set(tags_in(group)):
                     if name in self.plant.tags and self.plant.tags[name].type in budgeted:
                         found[name].append(sif.with_groups([group]))

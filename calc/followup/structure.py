@@ -1,13 +1,13 @@
-"""A SIF's stored groups as the engine's votes, and as parts that can be calculated on their own."""
+"""A SIF's groups as the engine's votes, and as parts that can be calculated on their own."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from calc import Node, StudyError, Vote
 from calc.engine.inputs import FORMULAS
 
-from .plant import Group, Plant, Sif, tags_in
+from .groups import Group, tags_in
+from .plant import Plant, Sif
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,7 @@ class Part:
 def split(sif: Sif, method: str) -> tuple[Part, ...]:
     """One part for each group; for the methods that integrate their product, one for all."""
     if not sif.groups:
-        raise StudyError("", "The SIF has no voted groups yet.")
+        raise StudyError("", sif.damage or "The SIF has no voted groups yet.")
     if method in FORMULAS:
         return tuple(_part(sif, [group], method) for group in sif.groups)
     return (_part(sif, sif.groups, method),)
@@ -53,8 +53,8 @@ def _part(sif: Sif, groups: Sequence[Group], method: str) -> Part:
 
 
 def _shape(group: Group, places: dict[str, int]) -> Hashable:
-    shape = [group["voting"], group.get("beta"), group.get("beta_d"), group.get("c_factor")]
-    for channel in group["channels"]:
+    shape: list[Hashable] = [group.needs, group.beta, group.beta_d, group.c_factor]
+    for channel in group.channels:
         for member in channel:
             if isinstance(member, str):
                 shape.append(places.setdefault(member, len(places)))
@@ -68,7 +68,7 @@ def subsystems_of(plant: Plant, groups: Sequence[Group]) -> dict[str, Node]:
     """Each subsystem as a series of its groups."""
     nodes: dict[str, list[Node]] = {}
     for group in groups:
-        nodes.setdefault(group["subsystem"], []).append(vote_of(plant, group))
+        nodes.setdefault(group.subsystem, []).append(vote_of(plant, group))
     return {name: _series(members) for name, members in nodes.items()}
 
 
@@ -76,25 +76,18 @@ def vote_of(plant: Plant, group: Group) -> Node:
     """A redundant vote without a β of its own takes the largest of its tags' types."""
     channels = [
         _series([m if isinstance(m, str) else vote_of(plant, m) for m in channel])
-        for channel in group["channels"]
+        for channel in group.channels
     ]
-    needs, _, size = str(group["voting"]).partition("oo")
-    if not needs.isdecimal() or size != str(len(channels)):
-        raise StudyError("", f"Voting {group['voting']} does not fit {len(channels)} channels.")
-    if needs == size:
-        return channels[0] if size == "1" else Vote(tuple(channels), len(channels))
-    kinds = [plant.types[plant.tags[name].type] for name in tags_in(group)]
+    if not group.voting.redundant:
+        return channels[0] if len(channels) == 1 else Vote(tuple(channels), len(channels))
+    types = [plant.types[plant.tags[name].type] for name in tags_in(group)]
     return Vote(
         tuple(channels),
-        int(needs),
-        beta=_given(group, "beta", max(kind.beta for kind in kinds)),
-        beta_d=_given(group, "beta_d", max(kind.beta_d for kind in kinds)),
-        c_factor=group.get("c_factor"),
+        group.needs,
+        beta=max(t.beta for t in types) if group.beta is None else group.beta,
+        beta_d=max(t.beta_d for t in types) if group.beta_d is None else group.beta_d,
+        c_factor=group.c_factor,
     )
-
-
-def _given(group: Mapping[str, Any], key: str, default: float) -> float:
-    return default if group.get(key) is None else group[key]
 
 
 def _series(members: list[Node]) -> Node:

@@ -6,6 +6,7 @@ from typing import NoReturn
 from calc.engine import limits
 from calc.engine.errors import StudyError, shown
 from calc.engine.model import Node, Vote
+from calc.engine.voting import Voting
 
 SIGNS = "(),+;="
 FACTORS = ("beta", "beta_d", "c_factor")
@@ -55,7 +56,9 @@ def _member(words: list[str], depth: int) -> Node:
     word = words.pop()
     if not _took("(", words):
         return word
-    if not (voting := re.fullmatch("([0-9]{1,3})oo([0-9]{1,3})", word.lower())):
+    try:
+        voting = Voting.parse(word)
+    except StudyError:
         _expected("a voting such as 2oo3 before the bracket", [word])
     if depth >= limits.NESTING:
         raise StudyError("", f"votes nest at most {limits.NESTING} deep")
@@ -76,6 +79,6 @@ def _member(words: list[str], depth: int) -> Node:
         words.pop()
     if not _took(")", words):
         _expected("a closing bracket", words)
-    if int(voting[2]) != len(channels):
-        raise StudyError("", f"{word} needs {voting[2]} channels, and it has {len(channels)}")
-    return Vote(tuple(channels), int(voting[1]), **factors)
+    if voting.size != len(channels):
+        raise StudyError("", f"{word} needs {voting.size} channels, and it has {len(channels)}")
+    return Vote(tuple(channels), voting.needs, **factors)

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from calc import Vote
 from calc.engine.model import USUAL_PARTIAL_COVERAGE
+from calc.engine.voting import Voting
 from calc.followup import Functions, Interval, Plant, Sif
-from calc.followup.plant import Group
+from calc.followup.groups import Group
 from calc.followup.structure import vote_of
 
-from .trial import Outcome, TestedAlike, Trial, tested_alike, try_out, types_in, voting_of
+from .trial import Outcome, TestedAlike, Trial, tested_alike, try_out, types_in
 
 LOWEST_BETA = 0.01
 LOWEST_RATE_SHARE = 0.1
@@ -36,17 +37,16 @@ class Swing(NamedTuple):
 
 
 def group_name(sif: Sif, index: int) -> str:
-    subsystem: str = sif.groups[index]["subsystem"]
+    subsystem = sif.groups[index].subsystem
     name = SUBSYSTEM_NAMES.get(subsystem, subsystem)
-    several = sum(group["subsystem"] == subsystem for group in sif.groups) > 1
+    several = sum(group.subsystem == subsystem for group in sif.groups) > 1
     return f"{name} (group {index + 1})" if several else name
 
 
 def beta_of(plant: Plant, group: Group) -> float | None:
     """The β that a group is calculated with; None without redundancy."""
-    needs, size = voting_of(group)
     vote = vote_of(plant, group)
-    return vote.beta if needs < size and isinstance(vote, Vote) else None
+    return vote.beta if group.voting.redundant and isinstance(vote, Vote) else None
 
 
 def sensitivity(functions: Functions, sif: Sif) -> list[Swing]:
@@ -109,18 +109,21 @@ def _ladders(functions: Functions, sif: Sif) -> Iterator[tuple[str, list[Step]]]
         if plant.types[alike.type].partial_stroke or alike.interval.partial_months:
             yield "partial_test", list(_partial_tests(plant, alike, listed))
     for index, group in enumerate(sif.groups):
-        name, (needs, size) = group_name(sif, index), voting_of(group)
+        name, (needs, size) = group_name(sif, index), group.voting
         # Where all are needed, the channels do different jobs: none can stand in for another.
         if 1 < needs < size:
             words = f"{name}: vote {{}}oo{size} instead of {needs}oo{size}"
             fewer = range(needs - 1, 0, -1)
-            yield "voting", [(words.format(m), Trial(votings={index: (m, size)})) for m in fewer]
+            yield (
+                "voting",
+                [(words.format(m), Trial(votings={index: Voting(m, size)})) for m in fewer],
+            )
         if needs < size or size == 1:
             words = f"{name}: add {{}} like the last, and vote {needs}oo{{}}"
             more = enumerate(("a channel", "two channels"), size + 1)
             yield (
                 "voting",
-                [(words.format(t, n), Trial(votings={index: (needs, n)})) for n, t in more],
+                [(words.format(t, n), Trial(votings={index: Voting(needs, n)})) for n, t in more],
             )
         if beta := beta_of(plant, group):
             words = f"{name}: bring β down from {beta:g} to {{:g}}"

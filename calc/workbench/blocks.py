@@ -7,7 +7,7 @@ from typing import TypeVar
 from scipy.cluster.hierarchy import DisjointSet
 
 from calc.followup import Plant
-from calc.followup.plant import tags_in
+from calc.followup.groups import tags_in
 from calc.followup.rates import Estimate
 
 T = TypeVar("T", str, int)

@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from calc import StudyError
 from calc.engine.architecture import Assessment, assess_sil
+from calc.engine.voting import Voting
 from calc.followup import Calculator, Functions, Interval, Plant, Scenario, Sif, Tag, View
-from calc.followup.plant import Group, tags_in
+from calc.followup.groups import Group, tags_in
 from calc.followup.verdict import achieved_by
 
 from .blocks import main_tags
@@ -24,8 +25,8 @@ class Trial:
     """By main tag."""
     rates: Mapping[str, float] = field(default_factory=dict)
     """λDU by type."""
-    votings: Mapping[int, tuple[int, int]] = field(default_factory=dict)
-    """(M, N). Channels are dropped from the end, or added as copies of the last."""
+    votings: Mapping[int, Voting] = field(default_factory=dict)
+    """Channels are dropped from the end, or added as copies of the last."""
     betas: Mapping[int, float] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
@@ -73,28 +74,25 @@ def types_in(plant: Plant, sif: Sif) -> list[str]:
     return list(dict.fromkeys(plant.tags[name].type for name in sif.tags))
 
 
-def voting_of(group: Group) -> tuple[int, int]:
-    return int(group["voting"].partition("oo")[0]), len(group["channels"])
-
-
 def try_out(functions: Functions, sif: Sif, trial: Trial) -> Outcome:
     """The SIF in the current view, with the trial's changes and no others."""
     plant, calculator = functions.plant, functions.calculator
     groups, copies = list(sif.groups), dict[str, str]()
     for index, (needs, size) in trial.votings.items():
-        channels = list(groups[index]["channels"])
+        channels = list(groups[index].channels)
         most = len(channels) + MOST_ADDED_CHANNELS
         if not 1 <= needs <= size <= most:
             raise StudyError("voting", f"must be MooN, with M from 1 to N and N at most {most}")
         for number in range(len(channels) + 1, size + 1):
             suffix = f" (like, {index + 1}.{number})"
-            channels.append(_copied(groups[index]["channels"][-1], suffix, copies))
-        if (needs, size) != voting_of(groups[index]):
+            channels.append(_copied(groups[index], suffix, copies))
+        if (needs, size) != groups[index].voting:
             # A C factor belongs to the voting that it was given for.
-            changes = {"voting": f"{needs}oo{size}", "channels": channels[:size], "c_factor": None}
-            groups[index] = {**groups[index], **changes}
+            groups[index] = replace(
+                groups[index], needs=needs, channels=tuple(channels[:size]), c_factor=None
+            )
     for index, beta in trial.betas.items():
-        groups[index] = {**groups[index], "beta": beta}
+        groups[index] = replace(groups[index], beta=beta)
     scenario = functions.current.changed(rates=trial.rates, intervals=trial.intervals)
     if copies:
         stand_ins: dict[str, Tag] = {
@@ -111,13 +109,8 @@ def try_out(functions: Functions, sif: Sif, trial: Trial) -> Outcome:
     return Outcome(tried, view, checks, failed, tuple(copies), calculator, scenario)
 
 
-def _copied(channel: list[Any], suffix: str, copies: dict[str, str]) -> list[Any]:
-    members: list[Any] = []
-    for member in channel:
-        if isinstance(member, str):
-            copies[member + suffix] = member
-            members.append(member + suffix)
-        else:
-            inner = [_copied(each, suffix, copies) for each in member["channels"]]
-            members.append({**member, "channels": inner})
-    return members
+def _copied(group: Group, suffix: str, copies: dict[str, str]) -> tuple[str | Group, ...]:
+    """The group's last channel with stand-in tags, each noted in `copies` with its original."""
+    last = Group(1, group.channels[-1:])
+    copies |= {name + suffix: name for name in tags_in(last)}
+    return last.renamed(lambda name: name + suffix).channels[0]

@@ -1,27 +1,21 @@
-"""A SIF's voted groups, as stored in `Sif.groups`.
+"""Checking a SIF's voted groups before they are stored. `calc.followup.groups` has their form."""
 
-    [{"subsystem": "final", "voting": "1oo2", "beta": 0.05, "beta_d": None, "c_factor": None,
-      "channels": [["XV-1", "XY-1"], ["XV-2", "XY-2"]]}]
-
-Groups are in series, a group votes over its channels, and a channel's members are in series.
-A member is a tag or a nested vote, which has the same keys as a group except `subsystem`.
-"""
-
-import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any, NoReturn
 
+from calc import StudyError
+from calc.engine.voting import Voting
+from calc.followup.groups import Group, GroupJson
 from sisapp.core.errors import Refused
 
 SUBSYSTEMS = ("sensor", "logic", "final")
 MAX_DEPTH, MAX_TAGS = 6, 500
 _FACTORS = {"beta": 1, "beta_d": 1, "c_factor": 100}
 
-Vote = dict[str, Any]
-
 
 def tags_in(votes: Any, depth: int = 0) -> Iterator[str]:
-    """Every tag named, in order. Passes over whatever is malformed."""
+    """Every tag named in groups that are not checked yet, passing over what is malformed."""
     if isinstance(votes, str):
         yield votes
     elif isinstance(votes, dict):
@@ -31,7 +25,7 @@ def tags_in(votes: Any, depth: int = 0) -> Iterator[str]:
             yield from tags_in(item, depth + 1)
 
 
-def clean_groups(groups: object, tag_named: Callable[[str], str | None]) -> list[Vote]:
+def clean_groups(groups: object, tag_named: Callable[[str], str | None]) -> list[GroupJson]:
     """Return the groups in full form with each tag's own spelling, or refuse by place."""
     if not isinstance(groups, list):
         _refuse("The groups", "must be a list")
@@ -43,15 +37,17 @@ def clean_groups(groups: object, tag_named: Callable[[str], str | None]) -> list
         if not isinstance(group, dict) or group.get("subsystem") not in SUBSYSTEMS:
             _refuse(place, "subsystem must be sensor, logic or final")
         vote = {name: value for name, value in group.items() if name != "subsystem"}
-        cleaned.append({"subsystem": group["subsystem"], **_vote(vote, place, tag_named, 1)})
-    return cleaned
+        cleaned.append(replace(_vote(vote, place, tag_named, 1), subsystem=group["subsystem"]))
+    return [group.as_json() for group in cleaned]
 
 
 def _refuse(place: str, reason: str) -> NoReturn:
     raise Refused(f"{place}: {reason}.", "groups")
 
 
-def _vote(vote: Vote, place: str, tag_named: Callable[[str], str | None], depth: int) -> Vote:
+def _vote(
+    vote: dict[str, object], place: str, tag_named: Callable[[str], str | None], depth: int
+) -> Group:
     if depth > MAX_DEPTH:
         _refuse(place, f"votes can be nested at most {MAX_DEPTH} deep")
     if unknown := vote.keys() - {"voting", "channels", *_FACTORS}:
@@ -59,33 +55,38 @@ def _vote(vote: Vote, place: str, tag_named: Callable[[str], str | None], depth:
     channels = vote.get("channels")
     if not isinstance(channels, list) or not channels:
         _refuse(place, "it needs a list of one or more channels")
-    match = re.fullmatch(r"([0-9]{1,3})oo([0-9]{1,3})", str(vote.get("voting")).lower())
-    if not match or not 1 <= (needs := int(match[1])) <= (total := int(match[2])):
+    try:
+        voting = Voting.parse(vote.get("voting"))
+    except StudyError:
+        voting = None
+    if not voting or not 1 <= voting.needs <= voting.size:
         _refuse(place, f"voting {vote.get('voting')!r} must be like 2oo3, with M from 1 to N")
-    if total != len(channels):
-        _refuse(place, f"voting {match[0]} needs {total} channels, and it has {len(channels)}")
-    cleaned: Vote = {"voting": f"{needs}oo{total}"}
-    for name, most in _FACTORS.items():
-        value = vote.get(name)
-        if value is not None and (type(value) not in (int, float) or not 0 <= value <= most):
-            _refuse(place, f"{name} must be a number from 0 to {most}")
-        cleaned[name] = value
-    cleaned["channels"] = [
+    if voting.size != len(channels):
+        _refuse(place, f"voting {voting} needs {voting.size} channels, and it has {len(channels)}")
+    factors = [_factor(vote.get(name), name, place) for name in _FACTORS]
+    cleaned = tuple(
         _channel(members, f"{place}, channel {number}", tag_named, depth)
         for number, members in enumerate(channels, 1)
-    ]
-    for number, channel in enumerate(cleaned["channels"], 1):
-        if (first := cleaned["channels"].index(channel) + 1) != number:
+    )
+    for number, channel in enumerate(cleaned, 1):
+        if (first := cleaned.index(channel) + 1) != number:
             _refuse(place, f"channel {number} repeats channel {first}, so it adds no redundancy")
-    return cleaned
+    return Group(voting.needs, cleaned, "", *factors)
+
+
+def _factor(value: Any, name: str, place: str) -> float | None:
+    most = _FACTORS[name]
+    if value is not None and (type(value) not in (int, float) or not 0 <= value <= most):
+        _refuse(place, f"{name} must be a number from 0 to {most}")
+    return value
 
 
 def _channel(
     members: object, place: str, tag_named: Callable[[str], str | None], depth: int
-) -> list[str | Vote]:
+) -> tuple[str | Group, ...]:
     if not isinstance(members, list) or not members:
         _refuse(place, "it needs a list of one or more tags")
-    cleaned: list[str | Vote] = []
+    cleaned: list[str | Group] = []
     for member in members:
         if isinstance(member, dict):
             cleaned.append(_vote(member, f"{place}, nested vote", tag_named, depth + 1))
@@ -95,4 +96,4 @@ def _channel(
             _refuse(place, f"tag {tag} stands twice")
         else:
             cleaned.append(tag)
-    return cleaned
+    return tuple(cleaned)

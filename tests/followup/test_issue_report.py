@@ -141,7 +141,7 @@ def test_the_frozen_inputs_give_the_frozen_results_again(plant, api_as):
         {row["name"]: followup.EquipmentType(**row) for row in given["types"]},
         {row["name"]: tag(row) for row in given["tags"]},
         [followup.Failure(**row | {"date": day(row["date"])}) for row in given["failures"]],
-        [followup.Sif(**row) for row in given["sifs"]],
+        [followup.Sif.from_json(**row) for row in given["sifs"]],
         followup.Settings(**given["settings"]),
     )
     found = {number: sif.as_dict() for number, sif in followup.assess(again).sifs.items()}

@@ -9,6 +9,8 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import Any
 
+from calc.engine.voting import Voting
+
 from .base import Column, Place, fold
 from .table import Table
 
@@ -99,7 +101,7 @@ def _channels(table: Table, rows: Sequence[Placed], voting: str | None) -> list[
     if voting is None:
         table.fault(rows[0][0], "voting", "", "Give the group's voting, such as 1oo1.")
         return list(channels.values())
-    needs, size = map(int, voting.split("oo"))
+    needs, size = Voting.parse(voting)
     if needs > size:
         table.fault(rows[0][0], "voting", voting, "A vote cannot need more channels than it has.")
     if list(channels) == [""] and len(rows) == size:

@@ -4,7 +4,6 @@
 followup/parts/.
 """
 
-from collections.abc import Mapping
 from typing import Any
 
 from calc import Study, StudyError, calculate, compare
@@ -12,6 +11,7 @@ from calc.engine.analysis import Analysis
 from calc.engine.formulas import written_out
 from calc.engine.inputs import FORMULAS
 from calc.followup import VIEWS, Functions, Plant, Sif
+from calc.followup.groups import Group
 from calc.followup.today import is_down
 from calc.workbench.advice import SUBSYSTEM_NAMES
 from sisapp.followup.dashboards.figures import budget_bars, curve_over_bands
@@ -21,10 +21,10 @@ CUT_SETS_SHOWN = 15
 
 
 def explanation(functions: Functions, sif: Sif, view: str = "current") -> dict[str, Any]:
-    plant, present = functions.plant, {group["subsystem"] for group in sif.groups}
+    plant, present = functions.plant, {group.subsystem for group in sif.groups}
     context: dict[str, Any] = {
         "diagram": [
-            {"title": SUBSYSTEM_NAMES[group["subsystem"]], **_vote(plant, group)}
+            {"title": SUBSYSTEM_NAMES[group.subsystem], **_vote(plant, group)}
             for group in sif.groups
         ],
         "measure": "PFH" if sif.high_demand else "PFDavg",
@@ -57,8 +57,8 @@ def explanation(functions: Functions, sif: Sif, view: str = "current") -> dict[s
     return context
 
 
-def _vote(plant: Plant, vote: Mapping[str, Any]) -> dict[str, Any]:
-    def member(item: Any) -> dict[str, Any]:
+def _vote(plant: Plant, vote: Group) -> dict[str, Any]:
+    def member(item: str | Group) -> dict[str, Any]:
         if not isinstance(item, str):
             return _vote(plant, item)
         tag = plant.tags.get(item)
@@ -67,9 +67,12 @@ def _vote(plant: Plant, vote: Mapping[str, Any]) -> dict[str, Any]:
             state = "Bypassed" if tag.bypassed else "Failed" if tag.unrepaired else "Not installed"
         return {"tag": item, "type": tag.type if tag else "Not in the register", "down": state}
 
-    channels = [[member(item) for item in channel] for channel in vote["channels"]]
-    needs, _, size = vote["voting"].partition("oo")
-    return {"voting": vote["voting"], "channels": channels, "all_needed": needs == size != "1"}
+    channels = [[member(item) for item in channel] for channel in vote.channels]
+    return {
+        "voting": str(vote.voting),
+        "channels": channels,
+        "all_needed": vote.needs == len(channels) > 1,
+    }
 
 
 def analysis_context(study: Study) -> dict[str, Any]:

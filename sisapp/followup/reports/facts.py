@@ -51,7 +51,10 @@ class Facts:
                 "types": [_values(kind) for kind in plant.types.values()],
                 "tags": [tag._asdict() for tag in plant.tags.values()],
                 "failures": [failure._asdict() for failure in plant.failures],
-                "sifs": [_values(sif) for sif in plant.sifs],
+                "sifs": [
+                    _values(sif) | {"groups": [group.as_json() for group in sif.groups]}
+                    for sif in plant.sifs
+                ],
             },
             **{name: getattr(self, name) for name in _KEPT},
             "demand_rates": [_values(rate) for rate in self.demand_rates],

@@ -63,7 +63,7 @@ def load_plant(facility: Facility, as_of: date | None = None) -> Plant:
         types = _types(facility)
         tags = _tags(facility, day, types, None)
         rows = followed_sifs(facility, day).values_list(*SIF_FIELDS)
-        sifs = [followup.Sif(*row) for row in rows]
+        sifs = [followup.Sif.from_json(*row) for row in rows]
         return _plant(facility, day, types, tags, _failures(facility, day, tags), sifs)
 
 
@@ -105,7 +105,7 @@ def load_estimate(kind: EquipmentType, as_of: date) -> Estimate:
 
 
 def sif_input(sif: Sif) -> followup.Sif:
-    return followup.Sif(*(getattr(sif, name) for name in SIF_FIELDS))
+    return followup.Sif.from_json(*(getattr(sif, name) for name in SIF_FIELDS))
 
 
 def followed_sifs(facility: Facility, day: date) -> QuerySet[Sif]:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from calc.engine.voting import VOTING_PATTERN
 from sisapp.core.schema import Described
 from sisapp.register.structure import MAX_DEPTH, MAX_TAGS, SUBSYSTEMS
 
@@ -29,7 +30,7 @@ _MEMBER = {
 _VOTE = {
     "voting": {
         "type": "string",
-        "pattern": "^[0-9]{1,3}oo[0-9]{1,3}$",
+        "pattern": VOTING_PATTERN,
         "example": "2oo3",
         "description": "MooN: M of the N channels must work.",
     },

@@ -9,10 +9,12 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 
+from calc.engine.voting import Voting
 from sisapp.core.errors import Refused
 from sisapp.core.forms import NumberField
-from sisapp.register.structure import MAX_DEPTH, SUBSYSTEMS, Vote, tags_in
+from sisapp.register.structure import MAX_DEPTH, SUBSYSTEMS, tags_in
 
+Vote = dict[str, Any]
 FACTORS = {"beta": "β", "beta_d": "βD", "c_factor": "C"}
 
 
@@ -26,7 +28,7 @@ def blank() -> list[Vote]:
 
 def from_stored(vote: Vote) -> Vote:
     channels = [[m if isinstance(m, str) else from_stored(m) for m in c] for c in vote["channels"]]
-    return {**vote, "needs": int(vote["voting"].partition("oo")[0]), "channels": channels}
+    return {**vote, "needs": Voting.parse(vote["voting"]).needs, "channels": channels}
 
 
 def read(data: Mapping[str, Any]) -> list[Vote]:
@@ -124,7 +126,7 @@ def shown(vote: Vote, path: str, depth: int = 1) -> dict[str, Any]:
         **vote,
         "path": path,
         "may_nest": depth < MAX_DEPTH,
-        "votings": [(needs, f"{needs}oo{size}") for needs in range(1, size + 1)],
+        "votings": [(needs, str(Voting(needs, size))) for needs in range(1, size + 1)],
         "channels": [
             [
                 {"path": f"{path}.{c}.{n}", "tag": member}
@@ -147,7 +149,7 @@ def to_stored(groups: list[Vote]) -> list[Vote]:
 
 
 def _stored(vote: Vote, place: str) -> Vote:
-    stored: Vote = {"voting": f"{vote['needs']}oo{len(vote['channels'])}"}
+    stored: Vote = {"voting": str(Voting(vote["needs"], len(vote["channels"])))}
     for name, label in FACTORS.items():
         try:
             stored[name] = NumberField(required=False).clean(vote.get(name))

@@ -16,9 +16,9 @@ from sisapp.core.forms import DateField, NumberField
 from sisapp.register.models import EquipmentType, Facility, Tag
 from sisapp.register.models.facility import fold
 from sisapp.register.resources import TAGS, TYPES, Resource
-from sisapp.register.structure import MAX_TAGS, Vote
+from sisapp.register.structure import MAX_TAGS
 from sisapp.register.values import label_of
-from sisapp.studies.editor.draft import channels_of
+from sisapp.studies.editor.draft import Vote, channels_of
 from sisapp.studies.editor.inputs import labelled, name_for, rate_fields, rate_in
 
 TAG_COLUMNS = ("type", "test_months", "parent")

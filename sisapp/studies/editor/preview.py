@@ -11,7 +11,8 @@ from sisapp.followup.status.services import functions_for, stored_status
 from sisapp.register.models import Tag
 from sisapp.register.models.facility import fold
 from sisapp.register.resources import SIFS
-from sisapp.register.structure import Vote, clean_groups, tags_in
+from sisapp.register.structure import clean_groups, tags_in
+from sisapp.studies.editor.draft import Vote
 from sisapp.studies.editor.equipment import EquipmentForm
 
 

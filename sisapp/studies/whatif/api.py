@@ -6,10 +6,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from calc import StudyError
+from calc.engine.voting import VOTING_PATTERN, Voting
 from calc.followup import Interval, Plant, Sif
 from calc.workbench.advice import remedies, sensitivity
 from calc.workbench.blocks import main_tags
-from calc.workbench.trial import Outcome, Trial, try_out, types_in, voting_of
+from calc.workbench.trial import Outcome, Trial, try_out, types_in
 from sisapp.accounts.models import Role
 from sisapp.core.api import Strict, sent
 from sisapp.core.errors import Refused
@@ -27,7 +28,7 @@ from sisapp.studies.whatif.neighbours import neighbours
 
 class TriedGroupSerializer(Strict):
     group = serializers.IntegerField(min_value=1, help_text="Its place in the SIF, from 1.")
-    voting = serializers.RegexField(r"^[0-9]{1,3}oo[0-9]{1,3}$", required=False)
+    voting = serializers.RegexField(VOTING_PATTERN, required=False)
     beta = serializers.FloatField(validators=limits.SHARE, required=False)
 
 
@@ -107,9 +108,9 @@ def _trial(plant: Plant, sif: Sif, given: dict[str, Any]) -> Trial:
         if row["group"] > len(sif.groups):
             raise Refused(f"There is no group {row['group']}.", "groups")
         if "voting" in row:
-            needs, size = map(int, row["voting"].split("oo"))
-            if (needs, size) != voting_of(sif.groups[row["group"] - 1]):
-                votings[row["group"] - 1] = needs, size
+            voting = Voting.parse(row["voting"])
+            if voting != sif.groups[row["group"] - 1].voting:
+                votings[row["group"] - 1] = voting
         if "beta" in row:
             betas[row["group"] - 1] = row["beta"]
     types = types_in(plant, sif)
@@ -125,7 +126,7 @@ def _request_for(sif: Sif, trial: Trial) -> dict[str, Any]:
         "schedules": [dict(zip(columns, row, strict=True)) for row in schedules],
         "rates": trial.rates,
         "groups": [
-            *({"group": n + 1, "voting": "{}oo{}".format(*v)} for n, v in trial.votings.items()),
+            *({"group": n + 1, "voting": str(v)} for n, v in trial.votings.items()),
             *({"group": n + 1, "beta": beta} for n, beta in trial.betas.items()),
         ],
     }

@@ -5,9 +5,10 @@ from urllib.parse import urlencode
 
 from django import forms
 
+from calc.engine.voting import Voting
 from calc.followup import Functions, Interval, Sif
 from calc.workbench.advice import beta_of, group_name
-from calc.workbench.trial import TestedAlike, Trial, tested_alike, types_in, voting_of
+from calc.workbench.trial import TestedAlike, Trial, tested_alike, types_in
 from sisapp.core import formats
 from sisapp.core.forms import NumberField
 from sisapp.register.models import limits
@@ -35,10 +36,10 @@ class TrialForm(forms.Form):
         for name in self.types:
             self.fields |= rate_fields(name)
         for index, group in enumerate(sif.groups):
-            name, size = group_name(sif, index).lower(), len(group["channels"])
+            name, size = group_name(sif, index).lower(), len(group.channels)
             sizes = range(max(size - 2, 1), size + 3)
-            votings = [f"{m}oo{n}" for n in sizes for m in range(1, n + 1)]
-            choices = [("", "As today"), *((v, v) for v in votings if v != group["voting"])]
+            votings = [Voting(m, n) for n in sizes for m in range(1, n + 1)]
+            choices = [("", "As today"), *((str(v), str(v)) for v in votings if v != group.voting)]
             self.fields |= {
                 f"voting-{index}": labelled(
                     forms.ChoiceField(choices=choices), f"Voting of {name}"
@@ -55,11 +56,10 @@ class TrialForm(forms.Form):
         rates = {name: r for name in self.types if (r := rate_in(values, name)) is not None}
         for name in (name for name, rate in rates.items() if rate > 0.01):
             self.add_error(name_for("rate", name), "Is over 0.01 per hour. Check the unit.")
-        votings = {n: v.split("oo") for n in groups if (v := values.get(f"voting-{n}"))}
+        votings = {n: Voting.parse(v) for n in groups if (v := values.get(f"voting-{n}"))}
         betas = {n: b for n in groups if (b := values.get(f"beta-{n}")) is not None}
         if not self.errors:
-            sizes = {n: (int(needs), int(size)) for n, (needs, size) in votings.items()}
-            self.trial = Trial(intervals, rates, sizes, betas)
+            self.trial = Trial(intervals, rates, votings, betas)
 
     def _interval(self, alike: TestedAlike) -> Interval:
         names = [name_for(part, alike.tags[0]) for part in INTERVAL_FIELDS]
@@ -81,7 +81,7 @@ class TrialForm(forms.Form):
                 for part, old, value in zip(INTERVAL_FIELDS, alike.interval, new, strict=True):
                     if value != old and (value is not None or part == "partial"):
                         values[name_for(part, alike.tags[0])] = value or 0
-        values |= {f"voting-{n}": "{}oo{}".format(*voting) for n, voting in trial.votings.items()}
+        values |= {f"voting-{n}": str(voting) for n, voting in trial.votings.items()}
         values |= {f"beta-{n}": beta for n, beta in trial.betas.items()}
         return urlencode({name: formats.plain(value) for name, value in values.items()})
 
@@ -98,7 +98,7 @@ class TrialForm(forms.Form):
         return [
             (
                 group_name(self.sif, index),
-                "{}oo{}".format(*voting_of(group)),
+                str(group.voting),
                 beta_of(self.plant, group),
                 self[f"voting-{index}"],
                 self[f"beta-{index}"],

@@ -70,7 +70,8 @@ def what_if(request: FacilityRequest, key: str) -> HttpResponse:
         try:
             if not structure or tried.added or tried.view.error:
                 raise Refused("There is no structure here that can be saved as it stands.")
-            save_form(request, edit, SIFS, entry, {"groups": tried.sif.groups}, "What-if")
+            groups = [group.as_json() for group in tried.sif.groups]
+            save_form(request, edit, SIFS, entry, {"groups": groups}, "What-if")
         except Refused as refusal:
             messages.error(request, edit.conflict or str(refusal))
             return redirect(here(request))

@@ -33,7 +33,7 @@ class Site:
 
     def sif(self, number, *groups, sil_target=2, **fields):
         groups = [self.group("1oo1", g) if isinstance(g, str) else g for g in groups]
-        self.sifs.append(Sif(number, groups, sil_target, **fields))
+        self.sifs.append(Sif.from_json(number, groups, sil_target, **fields))
         return self.sifs[-1]
 
     @property

@@ -10,6 +10,7 @@ from scipy import stats
 
 from calc import calculate
 from calc.followup import VIEWS, Interval, assess
+from calc.followup.groups import Group
 
 YEAR = 8760
 
@@ -214,7 +215,7 @@ def test_changed_intervals_rates_and_structure_can_be_tried(site):
     sif = site.sif("S", "V1")
     functions = assess(site.plant).functions
     changed = functions.current.changed(rates={"V": 3e-6}, intervals={"V1": Interval(6)})
-    doubled = replace(sif, groups=[site.group("1oo2", "V1", "V2")])
+    doubled = replace(sif, groups=[Group(1, (("V1",), ("V2",)), "final")])
     assert functions.evaluate(sif, changed).pfd_avg == pytest.approx(3e-6 * 4380 / 2)
     assert functions.evaluate(doubled).pfd_avg == pytest.approx((1e-6 * YEAR) ** 2 / 3)
     assert functions.evaluate(sif).pfd_avg == pytest.approx(1e-6 * YEAR / 2)

@@ -71,7 +71,7 @@ class BruteForce:
             self.kept.update(*(group for group in self.groups if group & self.kept))
 
     def mains(self, group):
-        return {self.site.tags[n].parent or n for channel in group["channels"] for n in channel}
+        return {self.site.tags[n].parent or n for channel in group.channels for n in channel}
 
     def in_force(self, name):
         return self.site.tags[name].design.test_months

@@ -1,5 +1,6 @@
 """The SIF editor. Every button sends the whole form, and gets back the parts that have changed."""
 
+from contextlib import suppress
 from typing import Any
 
 from django import forms
@@ -9,6 +10,8 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
+from calc import StudyError
+from calc.engine.voting import Voting
 from calc.workbench.advice import SUBSYSTEM_NAMES
 from sisapp.accounts.models import Role
 from sisapp.core.errors import Problem, Refused
@@ -19,9 +22,9 @@ from sisapp.register.edits import Edit
 from sisapp.register.forms.resources import KeyInput, ResourceForm
 from sisapp.register.models import GuidelineFunction, Sif
 from sisapp.register.resources import SIFS
-from sisapp.register.structure import Vote
 from sisapp.register.views.resources import entry_or_404, save_form
 from sisapp.studies.editor import draft
+from sisapp.studies.editor.draft import Vote
 from sisapp.studies.editor.equipment import EquipmentForm
 from sisapp.studies.editor.preview import functions_of
 from sisapp.studies.editor.views.sheet import verification
@@ -77,9 +80,9 @@ class StartForm(forms.Form):
 def _with_trial(groups: list[Vote], request: FacilityRequest) -> None:
     """What-if sends a structure here when its added channels need tags."""
     for index, group in enumerate(groups):
-        needs, _, size = request.GET.get(f"voting-{index}", "").partition("oo")
-        if needs.isdecimal() and size.isdecimal() and len(needs + size) < 5 and int(size):
-            draft.resize(group, int(needs), int(size))
+        with suppress(StudyError):
+            if 0 < (voting := Voting.parse(request.GET.get(f"voting-{index}"))).size < 100:
+                draft.resize(group, *voting)
         group["beta"] = request.GET.get(f"beta-{index}", group.get("beta"))
 
 
