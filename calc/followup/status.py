@@ -1,16 +1,16 @@
 """The whole follow-up of a plant on one day."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from .calculator import Calculator
+from .comparison import Comparison, Side, compare
 from .flags import Flag, common_causes, repeat_failures
 from .functions import Functions
-from .plant import EquipmentType, Plant
+from .plant import EquipmentType, Interval, Plant
 from .populations import estimates_of, tags_by_type
-from .proposals import PartialOption, Proposal, Proposer
+from .proposals import Proposal, Proposer
 from .rates import Estimate
 from .schedule import DueTest, due_tests
 from .verdict import SifStatus
@@ -70,50 +70,33 @@ def assess(plant: Plant) -> PlantStatus:
 def _with_effects(
     proposals: list[Proposal], functions: Functions, sifs: Mapping[str, SifStatus]
 ) -> list[Proposal]:
-    """Name the SIFs that each longer interval would harm."""
-    plant, proposed = functions.plant, functions.proposed.intervals
-    longer = [p for p in proposals if p.proposed_months > p.in_force_months]
-    proposal_of = {name: proposal for proposal in longer for name in proposal.tags}
-    for tag in plant.tags.values():
-        if tag.parent in proposal_of:
-            proposal_of[tag.name] = proposal_of[tag.parent]
-    alone = {
-        p: functions.current.changed(intervals={n: proposed[n] for n in p.tags}) for p in longer
-    }
+    """Name the SIFs that each longer interval, and each offer of partial tests, would harm."""
+    today = Side(functions, known={number: status.current for number, status in sifs.items()})
 
-    harmed: dict[tuple[Proposal, str], list[str]] = defaultdict(list)
-    for number, status in sifs.items():
-        sif = status.sif
-        for proposal in {proposal_of[name] for name in sif.tags if name in proposal_of}:
+    def effects(intervals: Mapping[str, Interval]) -> list[Comparison]:
+        return compare(today, today.tested(intervals), today.using(intervals))
+
+    def with_effects(proposal: Proposal) -> Proposal:
+        if option := proposal.partial_option:
+            taken = effects(dict.fromkeys(option.tags, option.interval))
+            breaks = tuple(effect.sif.number for effect in taken if effect.harmed)
+            proposal = replace(proposal, partial_option=option._replace(breaks=breaks))
+        if proposal.proposed_months <= proposal.in_force_months:
+            return proposal
+        alone, together, past_limit = [], [], []
+        for effect in effects({name: functions.proposed.intervals[name] for name in proposal.tags}):
+            status = sifs[effect.sif.number]
             if not status.current.met:
-                harmed[proposal, "worsens"].append(number)
-            elif not functions.evaluate(sif, alone[proposal]).met:
-                harmed[proposal, "breaks"].append(number)
+                past_limit.append(effect.sif.number)
+            elif effect.lost:
+                alone.append(effect.sif.number)
             elif not status.proposed.met:
-                harmed[proposal, "together"].append(number)
-    return [
-        replace(
+                together.append(effect.sif.number)
+        return replace(
             proposal,
-            breaks=tuple(harmed[proposal, "breaks"]),
-            breaks_together=tuple(harmed[proposal, "together"]),
-            worsens=tuple(harmed[proposal, "worsens"]),
-            partial_option=proposal.partial_option
-            and _with_breaks(proposal.partial_option, functions, sifs),
+            breaks=tuple(alone),
+            breaks_together=tuple(together),
+            worsens=tuple(past_limit),
         )
-        for proposal in proposals
-    ]
 
-
-def _with_breaks(
-    option: PartialOption, functions: Functions, sifs: Mapping[str, SifStatus]
-) -> PartialOption:
-    moved = set(option.tags)
-    moved |= {tag.name for tag in functions.plant.tags.values() if tag.parent in moved}
-    taken = functions.current.changed(intervals=dict.fromkeys(option.tags, option.interval))
-    breaks = []
-    for number, status in sifs.items():
-        if not moved.isdisjoint(status.sif.tags):
-            now, then = status.current.value, functions.evaluate(status.sif, taken)
-            if not then.met and (now is None or then.value is None or then.value > now):
-                breaks.append(number)
-    return option._replace(breaks=tuple(breaks))
+    return [with_effects(proposal) for proposal in proposals]

@@ -9,8 +9,9 @@ from calc import StudyError
 from calc.engine.architecture import Assessment, assess_sil
 from calc.engine.voting import Voting
 from calc.followup import Calculator, Functions, Interval, Plant, Scenario, Sif, Tag, View
+from calc.followup.comparison import Side
 from calc.followup.groups import Group, tags_in
-from calc.followup.verdict import achieved_by
+from calc.followup.verdict import SifStatus, achieved_by
 
 from .blocks import main_tags
 
@@ -107,6 +108,12 @@ def try_out(functions: Functions, sif: Sif, trial: Trial) -> Outcome:
     checks = None if view.error else assess_sil(calculator.study(tried, scenario), view.sil)
     failed = achieved_by(tried, checks).failed if checks else ()
     return Outcome(tried, view, checks, failed, tuple(copies), calculator, scenario)
+
+
+def status_of(functions: Functions, outcome: Outcome) -> SifStatus:
+    """What the plant's status would say of the SIF with the trial's changes."""
+    tried = Functions(outcome.calculator.plant, functions.estimates, {}, outcome.calculator)
+    return Side(tried, outcome.scenario).statuses([outcome.sif])[outcome.sif.number]
 
 
 def _copied(group: Group, suffix: str, copies: dict[str, str]) -> tuple[str | Group, ...]:
