@@ -19,7 +19,7 @@ class Pagination(pagination.PageNumberPagination):
     max_page_size = 1000
 
 
-def object_in(request: Request) -> dict[str, Any]:
+def object_in(request: Request) -> dict[str, object]:
     if not isinstance(request.data, dict):
         raise Refused("The body must be a JSON object.")
     return request.data
@@ -67,21 +67,21 @@ def problems_in(detail: Any, field: str | None = None) -> Iterator[Problem]:
         yield Problem(str(detail), field)
 
 
-def error_body(code: str, detail: str, problems: list[Problem] | None = None) -> dict[str, Any]:
+def error_body(code: str, detail: str, problems: list[Problem] | None = None) -> dict[str, object]:
     def sendable(text: str) -> str:
-        """A message may quote half a character, which JSON can carry in and UTF-8 not out."""
+        """A message may quote a lone surrogate from the request, which UTF-8 cannot encode."""
         return text.encode(errors="backslashreplace").decode()
 
     listed = [
-        Problem(sendable(each.message), each.field and sendable(each.field), index=each.index)
-        for each in problems or []
+        Problem(sendable(p.message), p.field and sendable(p.field), index=p.index)
+        for p in problems or []
     ]
     return dict(
         ErrorSerializer({"code": code, "detail": sendable(detail), "problems": listed}).data
     )
 
 
-def error_response(error: Exception, context: dict[str, Any]) -> Response | None:
+def error_response(error: Exception, context: dict[str, object]) -> Response | None:
     if isinstance(error, RequestDataTooBig):
         limit = f"{settings.DATA_UPLOAD_MAX_MEMORY_SIZE / 2**20:g} MB"
         return Response(error_body("too_large", f"The request is over {limit}. Split it."), 413)

@@ -1,4 +1,8 @@
-"""Inserting many rows quickly, since on SQLite every other writer waits meanwhile."""
+"""Inserting many rows quickly, since on SQLite every other writer waits meanwhile.
+
+With Django's `bulk_create`, importing failure reports takes nearly twice as long, and the whole
+site cannot save during that time. docs/performance.md has the measurement.
+"""
 
 from collections.abc import Sequence
 from functools import cache, partial
@@ -7,7 +11,7 @@ from typing import Any
 from django.db import connections, models, transaction
 from django.db.models import Max
 
-FEW = 100
+FEW = 100  # Fewer rows save too little time to be worth leaving Django's own way.
 
 
 def insert_rows(model: type[models.Model], rows: Sequence[Any]) -> None:

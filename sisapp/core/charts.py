@@ -3,11 +3,11 @@
 Figures are plain dictionaries: building Plotly's own objects costs more than the rest of a page.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 from django.contrib.staticfiles.finders import BaseFinder
 from django.core.files.storage import FileSystemStorage
@@ -16,10 +16,15 @@ INK, MUTED, GRID = "#17212b", "#566573", "#e3e8ec"
 BLUE, GREY, VIOLET = "#1c5d99", "#8796a5", "#7a55b3"
 GOOD, WARN, BAD = "#1a7a4a", "#c47a00", "#b92d27"
 
-Figure = dict[str, Any]
+
+class Figure(TypedDict):
+    """Plotly's own JSON. Its reference lists the keys of a trace and of the layout."""
+
+    data: Sequence[Mapping[str, object]]
+    layout: Mapping[str, object]
 
 
-def figure(traces: list[dict[str, Any]], *, height: int = 300, **layout: Any) -> Figure:
+def figure(traces: Sequence[Mapping[str, object]], *, height: int = 300, **layout: Any) -> Figure:
     """A figure for the `chart` tag. Pass users' text through `label`."""
     axis = {"gridcolor": GRID, "zerolinecolor": GRID, "automargin": True, "exponentformat": "e"}
     axis["ticklabelstandoff"] = 6
@@ -57,8 +62,8 @@ class PlotlyFinder(BaseFinder):
         return []
 
     def find(self, path: str, find_all: bool = False, **kwargs: Any) -> Any:
-        found = [self.storage.path(path)] if path == self.NAME else []
-        return found[0] if found and not find_all else found
+        paths = [self.storage.path(path)] if path == self.NAME else []
+        return paths[0] if paths and not find_all else paths
 
     def list(self, ignore_patterns: Iterable[str] | None) -> Iterator[tuple[str, Any]]:
         yield self.NAME, self.storage

@@ -1,4 +1,4 @@
-"""The one kind of list page: it sorts, filters, pages and exports."""
+"""Every list page: it sorts, filters, pages and exports."""
 
 from collections.abc import Mapping, Sequence
 from functools import reduce
@@ -53,7 +53,7 @@ def _search(rows: Any, keys: Sequence[str], text: str) -> list[Any]:
     return [row for row in rows if all(word in words_of(row).casefold() for word in words)]
 
 
-def _filter_context(form: forms.BaseForm) -> dict[str, Any]:
+def _filter_context(form: forms.BaseForm) -> dict[str, object]:
     fields = form.visible_fields()
     for field in fields:
         if isinstance(widget := field.field.widget, forms.NullBooleanSelect):
@@ -79,7 +79,7 @@ def list_page(
     searched: Sequence[str] = (),
     form: forms.BaseForm | None = None,
     template: str = "list.html",
-    context: Mapping[str, Any] | None = None,
+    context: Mapping[str, object] | None = None,
 ) -> HttpResponse:
     """Show a queryset or a list. `empty` says what to do next when there is nothing in it.
 
@@ -101,7 +101,7 @@ def list_page(
         content = sheets.write(config.configure(shown).exported(), format=format_, name=name)
         return sheets.download(content, f"{name}.{format_}")
     shown.before_render(request)
-    shown.per_page_field = ""  # The page size is ours to set.
+    shown.per_page_field = ""  # So that no address can ask for a huge page.
     return render(
         request,
         template,

@@ -39,18 +39,18 @@ class AnyOf(Shaped):
         super().__init__(**options)
         self.shapes = shapes
 
-    def describe(self, schema: AutoSchema, direction: Any) -> dict[str, Any]:
+    def describe(self, schema: AutoSchema, direction: Any) -> dict[str, object]:
         return {"anyOf": [schema.resolve_serializer(s(), direction).ref for s in self.shapes]}
 
 
 class Described(Shaped):
     """JSON with a schema written by hand. `components` may refer to one another."""
 
-    def __init__(self, shape: Any, components: Mapping[str, Any], **options: Any) -> None:
+    def __init__(self, shape: Any, components: Mapping[str, object], **options: Any) -> None:
         super().__init__(**options)
         self.shape, self.components = shape, components
 
-    def describe(self, schema: AutoSchema, direction: Any) -> dict[str, Any]:
+    def describe(self, schema: AutoSchema, direction: Any) -> dict[str, object]:
         for name, shape in self.components.items():
             component = ResolvedComponent(name, ResolvedComponent.SCHEMA, shape, name)
             schema.registry.register_on_missing(component)
@@ -61,5 +61,5 @@ class _Extension(OpenApiSerializerFieldExtension):
     target_class = Shaped
     match_subclasses = True
 
-    def map_serializer_field(self, auto_schema: Any, direction: Any) -> dict[str, Any]:
+    def map_serializer_field(self, auto_schema: Any, direction: Any) -> dict[str, object]:
         return self.target.describe(auto_schema, direction)

@@ -1,4 +1,4 @@
-"""The table of a list, its kinds of column, and what an export of it holds."""
+"""The table of a list, its columns, and what an export of it holds."""
 
 from collections.abc import Callable, Iterator, Sequence
 from html import unescape
@@ -26,7 +26,7 @@ class Table(tables.Table):
         return classes_set | {"secondary"} if bound_column.name in self.secondary else classes_set
 
     def address(self, route: str, *keys: object, **query: object) -> str:
-        """Of a page in the facility that is open."""
+        """The address of a page in the facility that is open."""
         return reverse(route, args=[self.request.facility.code, *keys], query=query)
 
     def exported(self) -> Iterator[Sequence[object]]:

@@ -23,7 +23,7 @@ class Change:
 
     def __init__(self, facility: Facility, actor: Actor) -> None:
         self.facility, self.actor = facility, actor
-        # Later than the last change even if the clock is coarse or set back: see `api_feed`.
+        # Later than the last change even if the clock is coarse or set back: see `api/feed.py`.
         self.at = max(timezone.now(), facility.changed_at + timedelta(microseconds=1))
         self.count = 0
         self._entries: list[AuditEntry] = []
@@ -57,8 +57,9 @@ def change(
     """Check the role, then write in one transaction with its audit rows.
 
     Writers in one facility take turns, so what is read inside stays true until commit. If anything
-    was logged, the facility's revision rises and its status is recomputed after commit. Pass
-    `affects_status=False` for what no calculation reads, such as members and saved studies.
+    was logged, the facility's data version (the field `revision`) rises, and its status is
+    recomputed after commit. Pass `affects_status=False` for what no calculation reads, such as
+    members and saved studies.
     """
     actor.require(role)
     with transaction.atomic():
@@ -75,7 +76,7 @@ def change(
 
 
 def history_of(entry: Entry) -> QuerySet[AuditEntry]:
-    """For `parts/history.html`."""
+    """The audit rows about one entry, for `parts/history.html`."""
     return AuditEntry.objects.filter(
         facility=entry.facility.code, kind=entry.RESOURCE, key=str(entry)
     )

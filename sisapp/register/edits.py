@@ -1,4 +1,4 @@
-"""A form sends every field, so one that was left open would undo what was saved meanwhile."""
+"""Refusing a stale form: it sends every field, so it would undo what others saved meanwhile."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,7 +16,7 @@ from sisapp.register.changes import change
 class Edit:
     """How far the audit trail had come when a form was opened. `parts/seen.html` carries it.
 
-    Make it before reading what the form shows. A form that sends none has seen nothing.
+    Make it before reading what the form shows. A form that sends no `seen` counts as stale.
     """
 
     def __init__(self, request: HttpRequest) -> None:

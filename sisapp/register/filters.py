@@ -31,7 +31,7 @@ class KeyFilter(django_filters.CharFilter):
 
 
 class OwnKey(django_filters.CharFilter):
-    """The one entry with this key. People use the search box."""
+    """The one entry with this key, for the API. Pages hide it, since they have a search box."""
 
     def __init__(self) -> None:
         super().__init__(widget=forms.HiddenInput)
@@ -124,7 +124,7 @@ class SifFilters(EntryFilters):
 
 class AuditFilters(django_filters.FilterSet):
     search = Search("key", "actor")
-    kind = django_filters.CharFilter(label="Kind")
+    kind = django_filters.CharFilter(label="What")
     key = django_filters.CharFilter(label="Key")
     date_from = Day("at__date", "gte", "From")
     date_to = Day("at__date", "lte", "To")

@@ -1,6 +1,5 @@
-"""How revisions, periods, alerts, reports and studies take their input."""
+"""Checks and look-ups for services whose input is not the rows of a resource."""
 
-from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from django.core.exceptions import ObjectDoesNotExist, ValidationError
@@ -10,13 +9,13 @@ from django.http import Http404
 from sisapp.core.errors import Problem, Refused
 from sisapp.register.models import Entry, Facility
 from sisapp.register.models.facility import fold
-from sisapp.register.resources import Resource
+from sisapp.register.resources import Resource, Row
 from sisapp.register.values import clean_value
 
 E = TypeVar("E", bound=Entry)
 
 
-def cleaned(model: type[models.Model], values: Mapping[str, Any]) -> dict[str, Any]:
+def cleaned(model: type[models.Model], values: Row) -> Row:
     """The values as the model's fields would store them, or `Refused`."""
     clean, problems = {}, []
     for name, value in values.items():
@@ -39,7 +38,7 @@ def cleaned_as(model: type[models.Model], field: str, value: Any, name: str) -> 
 
 
 def named(resource: Resource[E], facility: Facility, key: str) -> E:
-    """What a field names. Unlike a wrong address, a wrong name there is bad input."""
+    """The entry that a field of the input names. An unknown name is refused, and is no 404."""
     try:
         return resource.get(facility, key)
     except ObjectDoesNotExist:

@@ -86,7 +86,7 @@ class AuditTable(Table):
     actor = tables.Column("Who")
     source = tables.Column("Through")
     action = tables.Column("Did")
-    kind = tables.Column()
+    kind = tables.Column("What")
     key = tables.Column()
     changes = tables.Column(orderable=False, empty_values=(), attrs={"td": {"class": "prose"}})
     secondary = ("source", "kind")

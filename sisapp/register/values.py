@@ -1,16 +1,23 @@
-"""Checking one value against its model field, the same way wherever it came from."""
+"""Checking one value against its model field, the same way wherever it came from.
+
+The field's own `clean` converts and validates. This module first refuses what Django would misread:
+it takes a list for text, `true` and "nan" for numbers and 2.7 for 2, and it moves a time stamp to
+another day when the zones differ.
+"""
 
 import math
 import re
+import sys
 from datetime import date, datetime
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.core.validators import MaxLengthValidator
 from django.db import models
 
 Field = models.Field[Any, Any]
-EARLIEST = date(1950, 1, 1)
-LATEST = date(2200, 1, 1)
+# sisapp's choice: wider than any plant's life, and narrow enough to catch a year such as 0025.
+EARLIEST, LATEST = date(1950, 1, 1), date(2200, 1, 1)
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 _YES_NO = {
     **dict.fromkeys(["true", "yes", "1"], True),
@@ -44,7 +51,7 @@ def text_of(value: object) -> str:
 
 
 def clean_key(field: Field, value: object) -> str:
-    """A key goes into addresses and mail subjects."""
+    """A key goes into addresses and mail subjects, so it is one line and never `.` or `..`."""
     key = " ".join(clean_value(field, value).split())
     if not key.isprintable() or {".", ".."} & set(key.split("/")):
         raise ValidationError("Must be one line of visible text, and more than dots.")
@@ -61,21 +68,27 @@ def clean_value(field: Field, value: object) -> Any:
         return text_of(value)
     if isinstance(field, models.JSONField):
         return value
-    if isinstance(field, models.CharField | models.TextField):
-        value = text_of(value)
-        if field.max_length and len(value) > field.max_length and not field.choices:
-            raise ValidationError(f"Must be at most {field.max_length} characters.")
-    elif isinstance(field, models.DateField):
-        value = _day(value)
-    elif isinstance(field, models.BooleanField):
-        if (value := _YES_NO.get(str(value).strip().lower())) is None:
-            raise ValidationError("Must be true or false.")
-    else:
-        value = _number(value)
-    if field.choices:
-        return _choice(field, value)
-    field.run_validators(value)
-    return value
+    value = _unmistakable(field, value)
+    return _choice(field, value) if field.choices else field.clean(value, None)
+
+
+def _unmistakable(field: Field, value: object) -> object:
+    match field:
+        case models.CharField():
+            return text_of(value)
+        case models.TextField():  # Django checks a TextField's length in forms only.
+            MaxLengthValidator(field.max_length or sys.maxsize)(text := text_of(value))
+            return text
+        case models.DateField():
+            return _day(value)
+        case models.BooleanField():
+            if (answer := _YES_NO.get(str(value).strip().lower())) is None:
+                raise ValidationError("Must be true or false.")
+            return answer
+    number = _number(value)
+    if isinstance(field, models.IntegerField) and not field.choices and not number.is_integer():
+        raise ValidationError("Must be a whole number.")
+    return number
 
 
 def _day(value: object) -> date:
@@ -102,6 +115,7 @@ def _number(value: object) -> float:
 
 
 def _choice(field: Field, value: object) -> Any:
+    """Unlike Django's check, this ignores letter case and lists the choices when it refuses."""
     allowed = [choice for choice, _ in field.flatchoices]
     for choice in allowed:
         if choice == value or (isinstance(value, str) and str(choice).lower() == value.lower()):

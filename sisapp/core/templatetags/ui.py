@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from typing import Any
 from uuid import uuid4
 
 from django import template
@@ -10,6 +9,7 @@ from django.utils.html import format_html, json_script
 from django.utils.safestring import SafeString
 
 from sisapp.core import formats
+from sisapp.core.charts import Figure
 
 register = template.Library()
 
@@ -45,7 +45,7 @@ def badge(tone: str, word: str) -> SafeString:
 
 
 @register.simple_tag
-def chart(figure: dict[str, Any], description: str) -> SafeString:
+def chart(figure: Figure, description: str) -> SafeString:
     """A Plotly figure from `core.charts.figure`. The description is for screen readers."""
     data_id = f"chart-{uuid4().hex}"
     return format_html(

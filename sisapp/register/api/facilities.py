@@ -23,7 +23,8 @@ class FacilitySerializer(serializers.ModelSerializer[models.Facility]):
         fields = ["code", *facilities.SETTINGS, "revision"]
 
 
-def _settings_in(request: Request) -> dict[str, Any]:
+def _settings_in(request: Request) -> dict[str, object]:
+    """`revision`, the data version, is read-only. A client may send it back with the rest."""
     return {name: value for name, value in object_in(request).items() if name != "revision"}
 
 

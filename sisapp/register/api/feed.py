@@ -34,9 +34,9 @@ class Feed(Pagination):
             raise NotFound("There is no such page.") from None
         skipped = (self.page.number - 1) * size
         if cursor := request.query_params.get("cursor"):
-            if not (found := re.fullmatch("([0-9]{1,17})-([0-9]{1,17})", cursor)):
+            if not (place := re.fullmatch("([0-9]{1,17})-([0-9]{1,17})", cursor)):
                 raise Refused("Follow `next` as it is given.", "cursor")
-            rows, self.ticks, skipped = rows.filter(id__gt=found[1]), int(found[2]), 0
+            rows, self.ticks, skipped = rows.filter(id__gt=place[1]), int(place[2]), 0
         # One row too many tells whether there are more; the count may be out of date already.
         later = list(rows[skipped : skipped + size + 1])
         self.count, self.shown, self.more = pages.count, later[:size], len(later) > size
@@ -60,7 +60,7 @@ class Feed(Pagination):
             }
         )
 
-    def get_paginated_response_schema(self, schema: Any) -> dict[str, Any]:
+    def get_paginated_response_schema(self, schema: Any) -> dict[str, object]:
         page = super().get_paginated_response_schema(schema)
         page["required"].append("next_changed_since")
         page["properties"]["next_changed_since"] = {

@@ -3,6 +3,7 @@
 Serializers here describe and write out. Input goes straight to `Resource.save`, which checks it.
 """
 
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -23,7 +24,7 @@ from sisapp.register.models import Facility
 from sisapp.register.models.facility import fold
 from sisapp.register.resources import Resource, Row
 
-MAX_BULK = 5000
+MAX_BULK = 5000  # sisapp's choice: a request holds up the facility's other writers while it saves
 
 
 @cache  # The schema needs one class for each name.
@@ -48,7 +49,7 @@ def serializer_for(
         "model": resource.model,
         "fields": [*resource.fields, *extra, "updated_at"],
         "read_only_fields": [name for name in resource.derived if name not in links],
-        # The framework forgets that a read-only choice may be blank.
+        # Django REST framework leaves blank out of a read-only field's choices in the schema.
         "extra_kwargs": {
             name: {"allow_blank": True}
             for name in resource.derived
@@ -56,7 +57,7 @@ def serializer_for(
         },
     }
 
-    def to_representation(self: Any, entry: Any) -> dict[str, Any]:
+    def to_representation(self: Any, entry: Any) -> Row:
         added = {name: self.fields[name].to_representation(getattr(entry, name)) for name in extra}
         return resource.row(entry) | added | {"updated_at": entry.updated_at}
 
@@ -79,7 +80,7 @@ def entry_in(resource: Resource[Any], facility: Facility, key: str) -> Any:
         raise Http404(f"There is no such {resource.singular}.") from None
 
 
-def _rows_in(request: Request, most: int) -> list[dict[str, Any]]:
+def _rows_in(request: Request, most: int) -> Sequence[Row]:
     rows = request.data if isinstance(request.data, list) else [object_in(request)]
     if len(rows) > most:
         raise Refused(f"Send at most {most:,} at a time.")

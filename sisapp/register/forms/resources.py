@@ -1,5 +1,6 @@
 """Forms made from the models' own fields. The services do the checking."""
 
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -8,9 +9,14 @@ from django.urls import reverse
 
 from sisapp.core import formats
 from sisapp.core.forms import DateField, Form, NumberField, Sections
-from sisapp.register.models import EquipmentType, Facility, Sif, Tag
-from sisapp.register.resources import Resource
+from sisapp.register.models import Entry, Facility
+from sisapp.register.resources import RESOURCES, Resource
 from sisapp.register.values import Field, is_required, label_of
+
+_BOXES: dict[type, type[forms.Field]] = {
+    models.DateField: DateField,
+    models.FloatField: NumberField,
+}
 
 
 class KeyInput(forms.TextInput):
@@ -24,36 +30,36 @@ class KeyInput(forms.TextInput):
 
 
 def form_field(field: Field, facility: Facility | None = None) -> forms.Field:
-    options: dict[str, Any] = {
-        "label": label_of(field),
-        "help_text": field.help_text,
-        "required": is_required(field),
-        "initial": field.get_default() if field.has_default() else None,
-    }
-    linked: Any = field.related_model
-    if linked in (Tag, Sif):
-        assert facility
-        return forms.CharField(widget=KeyInput(facility, linked.RESOURCE), **options)
-    if linked:
-        rows = (
-            linked.objects.filter(facility=facility)
-            if linked is EquipmentType
-            else linked.objects.all()
-        )
-        choices = [(str(row), getattr(row, "label", str(row))) for row in rows]
-        return forms.ChoiceField(choices=[("", formats.MISSING), *choices], **options)
+    """Django's form field for a model field, with sisapp's boxes for dates, numbers and links."""
+    label, required = label_of(field), is_required(field)
+    if field.is_relation:
+        return _link_field(field, facility, label=label, required=required)
+    made = partial(field.formfield, label=label, required=required)
     if field.choices:
         blank = [] if field.has_default() else [("", formats.MISSING)]
-        return forms.ChoiceField(choices=[*blank, *field.flatchoices], **options)
-    if isinstance(field, models.DateField):
-        return DateField(**options)
-    if isinstance(field, models.FloatField):
-        return NumberField(**options)
-    if isinstance(field, models.BooleanField):
-        return forms.BooleanField(**options)
-    long = isinstance(field, models.TextField)
-    widget = forms.Textarea({"rows": 3}) if long else None
-    return forms.CharField(max_length=field.max_length, widget=widget, **options)
+        box = made(choices=[*blank, *field.flatchoices])
+    elif isinstance(field, models.TextField):
+        box = made(widget=forms.Textarea({"rows": 3}))
+    elif type(field) in _BOXES:
+        box = made(form_class=_BOXES[type(field)])
+    else:
+        box = made()
+    assert box
+    return box
+
+
+def _link_field(field: Field, facility: Facility | None, **options: Any) -> forms.Field:
+    """The field's value is the linked thing's key, as in a row, and never its id."""
+    linked: Any = field.related_model
+    options["help_text"] = field.help_text
+    choosable = linked.objects.all()
+    if issubclass(linked, Entry):
+        assert facility
+        if RESOURCES[linked.RESOURCE].hints:
+            return forms.CharField(widget=KeyInput(facility, linked.RESOURCE), **options)
+        choosable = choosable.filter(facility=facility)
+    choices = [(str(thing), getattr(thing, "label", str(thing))) for thing in choosable]
+    return forms.ChoiceField(choices=[("", formats.MISSING), *choices], **options)
 
 
 class ResourceForm(Form):

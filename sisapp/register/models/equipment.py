@@ -1,6 +1,6 @@
 from collections.abc import Collection
 from datetime import date
-from typing import Any, NamedTuple
+from typing import NamedTuple, Self
 
 from django.db import models
 from django.utils import timezone
@@ -11,7 +11,7 @@ from sisapp.register.models.facility import Entry, Facility, find
 
 
 class EquipmentType(Entry):
-    """A facility's design figures for one kind of equipment. Its tags are one population."""
+    """A facility's design figures for like equipment. The tags of one type are one population."""
 
     KEY, RESOURCE = "type", "types"
 
@@ -163,11 +163,11 @@ class Tag(Entry):
         ]
 
     @classmethod
-    def lookup(cls, facility: Facility, keys: Collection[str]) -> dict[str, Any]:
+    def lookup(cls, facility: Facility, keys: Collection[str]) -> dict[str, Self]:
         """By tag, or else by the maintenance system's id."""
         tags = cls.objects.filter(facility=facility).prefetch_related("type")
-        found = find(tags, "folded_key", keys)
-        return find(tags, "folded_external_id", {k for k in keys if k and k not in found}) | found
+        by_tag = find(tags, "folded_key", keys)
+        return find(tags, "folded_external_id", {k for k in keys if k and k not in by_tag}) | by_tag
 
     @property
     def registered_schedule(self) -> Schedule:
@@ -185,7 +185,7 @@ class Tag(Entry):
 
 
 def response_limit(own: float | None, inches: float | None, of_type: float | None) -> float | None:
-    """Seconds within which a tag must act."""
+    """Seconds within which a tag must act. A valve without a limit of its own gets 2 s per inch."""
     if own is not None:
         return own
     return min(2 * inches, 43) if inches else of_type

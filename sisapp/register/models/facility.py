@@ -1,6 +1,6 @@
 from collections.abc import Collection
 from itertools import islice
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeVar
 
 from django.core.validators import RegexValidator
 from django.db import models
@@ -10,6 +10,8 @@ from django.utils import timezone
 
 from sisapp.accounts.models import Role, Token, User
 from sisapp.register.models import limits
+
+T = TypeVar("T", bound=models.Model)
 
 
 def fold(text: object) -> str:
@@ -24,6 +26,7 @@ def fold(text: object) -> str:
 
 
 def usual_intervals() -> list[float]:
+    """A new facility's allowed intervals: sisapp's choice of months that suit a calendar."""
     return [1, 2, 3, 4, 6, 9, 12, 18, 24, 36, 48]
 
 
@@ -39,8 +42,8 @@ class Method(models.TextChoices):
 class FacilityQuerySet(models.QuerySet["Facility"]):
     def open_to(self, user: Any, token: Token | None = None) -> Self:
         """The one gate for reading: outsiders are not told that a facility exists."""
-        found = self.filter(code=token.facility) if token and token.facility else self
-        return found if user.is_superuser else found.filter(memberships__user=user)
+        facilities = self.filter(code=token.facility) if token and token.facility else self
+        return facilities if user.is_superuser else facilities.filter(memberships__user=user)
 
 
 class Facility(models.Model):
@@ -86,6 +89,7 @@ class Facility(models.Model):
     self_approval = models.BooleanField(
         "an approver may accept their own interval revision", default=False
     )
+    # The data version. It has nothing to do with a `Revision`, but the API has released this name.
     revision = models.PositiveBigIntegerField(
         default=0, editable=False, help_text="Rises with every change to the facility's data."
     )
@@ -138,17 +142,18 @@ class Entry(models.Model):
         return reverse(f"{self.RESOURCE}-detail", args=[self.facility.code, str(self)])
 
     @classmethod
-    def lookup(cls, facility: Facility, keys: Collection[str]) -> dict[str, Any]:
+    def lookup(cls, facility: Facility, keys: Collection[str]) -> dict[str, Self]:
         """The entries with these folded keys, by key."""
         return find(cls._default_manager.filter(facility=facility), "folded_key", keys)
 
 
-def find(rows: models.QuerySet[Any], field: str, keys: Collection[str]) -> dict[str, Any]:
+def find(rows: models.QuerySet[T], field: str, keys: Collection[str]) -> dict[str, T]:
     """Like `in_bulk`, for a field that is unique only within a facility."""
-    found: dict[str, Any] = {}
-    waiting = filter(str.isprintable, keys)  # Ours all are, and a query can choke on others.
-    while some := list(islice(waiting, 5000)):
-        found |= {
+    by_key: dict[str, T] = {}
+    # Every stored key is printable, and PostgreSQL refuses a query that holds a null character.
+    waiting = filter(str.isprintable, keys)
+    while some := list(islice(waiting, 5000)):  # well below SQLite's limit on parameters
+        by_key |= {
             getattr(row, field): row for row in rows.filter(**{f"{field}__in": some}).order_by()
         }
-    return found
+    return by_key

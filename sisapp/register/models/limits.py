@@ -1,4 +1,6 @@
-"""Ranges for figures. They are wide enough for real use and catch a wrong unit."""
+"""Ranges for figures. They are sisapp's choice: wide enough for real use, and narrow enough to
+catch a wrong unit.
+"""
 
 from django.core.validators import MaxValueValidator, MinValueValidator
 

@@ -1,5 +1,6 @@
 from sisapp.register.resources.base import RESOURCES, Batch, Outcome, Resource
-from sisapp.register.resources.drafts import Draft, Row
+from sisapp.register.resources.declaration import Row
+from sisapp.register.resources.drafts import Draft
 from sisapp.register.resources.equipment import TAGS, TYPES
 from sisapp.register.resources.sifs import SIFS
 

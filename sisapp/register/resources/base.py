@@ -1,17 +1,15 @@
 """The service through which forms, the API and imports all save.
 
-A `Resource` names a model and its columns. `save` takes rows of plain values, in which other things
+A `Resource` is a `Declaration` with rules. `save` takes rows of plain values, in which other things
 are named by their keys, and adds or updates each by its own key. A column that a row leaves out
 keeps its value.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, ClassVar, Generic, cast
+from typing import Any, ClassVar, Generic
 
 import django_filters
-from django.core.exceptions import ObjectDoesNotExist
 from django.db.models import QuerySet
 
 from sisapp.accounts.audit import Actor
@@ -19,16 +17,15 @@ from sisapp.accounts.models import Role
 from sisapp.core.errors import Problem, Refused
 from sisapp.register.changes import Change, change
 from sisapp.register.models import Facility
-from sisapp.register.models.facility import fold
-from sisapp.register.resources.drafts import Draft, M, Row, read_rows
-from sisapp.register.values import Field, is_required
+from sisapp.register.resources.declaration import Declaration, M, Row
+from sisapp.register.resources.drafts import Draft, read_rows
 
 RESOURCES: dict[str, "Resource[Any]"] = {}
 
 
 @dataclass
 class Batch(Generic[M]):
-    """The rows of one `save` whose single values are sound."""
+    """The rows of one `save` in which every value has passed its own field's check."""
 
     change: Change
     drafts: list[Draft[M]]
@@ -55,58 +52,29 @@ class Outcome(Generic[M]):
         return len(self.entries) - len(self.added) - len(self.changed)
 
 
-class Resource(Generic[M]):
-    model: type[M]
-    singular: ClassVar[str]
-    plural: ClassVar[str]
-    role: ClassVar[Role] = Role.ENGINEER
+class Resource(Declaration[M]):
+    role: ClassVar[Role] = Role.ENGINEER  # who may save
     affects_status: ClassVar[bool] = True
-    columns: ClassVar[tuple[str, ...]]  # what a row may hold; the key comes first
-    derived: ClassVar[tuple[str, ...]] = ()  # fields that are shown and audited, and ours to set
-    carried: ClassVar[tuple[str, ...]] = ()  # those of them that an export takes along
     filters: ClassVar[type[django_filters.FilterSet]]
+    adding: ClassVar[str] = ""  # the words on the list's button, if not "Add" and the singular
+    # The fields shown beside a key while one types it. Without any, forms offer a drop-down list.
+    hints: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self) -> None:
-        self.name, self.key = self.model.RESOURCE, self.model.KEY
+        super().__init__()
         RESOURCES[self.name] = self
 
-    @cached_property
-    def fields(self) -> dict[str, Field]:
-        names = (*self.columns, *self.derived)
-        return {name: cast(Field, self.model._meta.get_field(name)) for name in names}
-
-    @cached_property
-    def links(self) -> dict[str, Any]:
-        """The columns that name another thing, with its model."""
-        return {name: f.related_model for name, f in self.fields.items() if f.is_relation}
-
-    @cached_property
-    def required(self) -> tuple[str, ...]:
-        return tuple(name for name in self.columns if is_required(self.fields[name]))
-
-    def all(self, facility: Facility) -> QuerySet[M]:
-        """A facility's entries, ready for `row` and `get_absolute_url`."""
+    def search(self, facility: Facility, text: str) -> QuerySet[M]:
+        """The entries that the search box of this resource's list finds."""
         entries = self.model._default_manager.filter(facility=facility)
-        return entries.prefetch_related("facility", *self.links)
-
-    def get(self, facility: Facility, key: str) -> M:
-        if not (folded := fold(key)).isprintable():
-            raise ObjectDoesNotExist
-        return self.all(facility).get(folded_key=folded)
-
-    def row(self, entry: M) -> dict[str, Any]:
-        """The columns and derived fields as plain values. `save` reads this back unchanged."""
-        row = {name: getattr(entry, name) for name in self.fields}
-        for name in self.links:
-            row[name] = row[name] and str(row[name])
-        return row
+        return self.filters.base_filters["search"].filter(entries, text)
 
     def as_sent(self, row: Row) -> Row:
-        """What a row from a file or another system means to say."""
+        """A row from a file or another system, without the cells that must change nothing."""
         return row
 
     def taken(self, draft: Draft[M]) -> str:
-        """Why a form cannot add this, whose key we hold. Blank if it can."""
+        """Why a form cannot add this row, whose key is in use already. Blank if it can."""
         return f"There is such a {self.singular} already."
 
     def check(self, batch: Batch[M]) -> None:

@@ -3,21 +3,15 @@
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import Generic
 
 from django.core.exceptions import ValidationError
 
 from sisapp.core.errors import Problem
 from sisapp.register.changes import Change
-from sisapp.register.models import Entry
 from sisapp.register.models.facility import find, fold
+from sisapp.register.resources.declaration import Declaration, M, Row
 from sisapp.register.values import clean_key, clean_value
-
-if TYPE_CHECKING:
-    from sisapp.register.resources.base import Resource
-
-M = TypeVar("M", bound=Entry)
-Row = Mapping[str, Any]
 
 
 @dataclass(slots=True)
@@ -41,7 +35,7 @@ class Draft(Generic[M]):
 
 
 def read_rows(
-    resource: "Resource[M]", change: Change, rows: Sequence[Row], problems: list[Problem]
+    resource: Declaration[M], change: Change, rows: Sequence[Row], problems: list[Problem]
 ) -> tuple[list[Draft[M]], list[M]]:
     """A draft for each key, and an entry for each row. What is wrong is added to `problems`."""
     facility, actor = change.facility, change.actor
@@ -66,12 +60,15 @@ def read_rows(
             drafts[folded] = Draft(index, row, new, old, problems)
         entries.append(drafts[folded].new)
 
-    known: dict[str, dict[str, Any]] = {}
+    known: dict[str, Mapping[str, object]] = {}
     for column, model in resource.links.items():
         if column in (*resource.columns, *carried):
             known[column] = model.lookup(facility, _named(column, rows))
             if model is resource.model:
-                known[column] |= {key: draft.new for key, draft in drafts.items()}
+                known[column] = {
+                    **known[column],
+                    **{key: draft.new for key, draft in drafts.items()},
+                }
     for draft in drafts.values():
         _fill(resource, draft, known, () if draft.old else carried)
     return list(drafts.values()), entries
@@ -83,9 +80,9 @@ def _named(column: str, rows: Iterable[Row]) -> set[str]:
 
 
 def _fill(
-    resource: "Resource[M]",
+    resource: Declaration[M],
     draft: Draft[M],
-    known: Mapping[str, Mapping[str, Any]],
+    known: Mapping[str, Mapping[str, object]],
     carried: Sequence[str],
 ) -> None:
     row = draft.row if draft.old else {**dict.fromkeys(resource.required), **draft.row}
@@ -93,7 +90,7 @@ def _fill(
         if column in (resource.key, "updated_at") or (
             column in resource.derived and column not in carried
         ):
-            continue  # so that what we send out can be sent back
+            continue  # The API sends these out, so a client may send them back.
         if column not in resource.fields:
             draft.refuse(
                 column, f"Unknown field. A {resource.singular} has {', '.join(resource.columns)}."

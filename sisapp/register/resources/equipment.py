@@ -45,6 +45,7 @@ class Tags(Resource[Tag]):
     model = Tag
     singular, plural = "tag", "tags"
     filters = TagFilters
+    hints = ("type__type", "description")
     columns = (
         "tag", "type", "installed", "removed", "test_months", "partial_test_months",
         "partial_test_coverage", "parent", "design_test_months", "test_coverage", "description",

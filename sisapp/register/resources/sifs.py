@@ -13,6 +13,7 @@ class Sifs(Resource[Sif]):
     model = Sif
     singular, plural = "SIF", "SIFs"
     filters = SifFilters
+    hints = ("name",)
     columns = (
         "sif", "name", "sil_target", "pfd_target", "pfh_target", "target_source", "demand_mode",
         "demands_per_year", "method", "description", "scope", "system", "equipment_under_control",

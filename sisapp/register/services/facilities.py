@@ -1,6 +1,5 @@
 """Creating a facility, changing its settings and giving people roles in it."""
 
-from collections.abc import Mapping
 from typing import Any, cast
 
 from django.core.exceptions import ValidationError
@@ -11,7 +10,7 @@ from sisapp.accounts.models import Role, User
 from sisapp.core.errors import Problem, Refused
 from sisapp.register.changes import change
 from sisapp.register.models import Facility, GenericType, Membership
-from sisapp.register.resources import TYPES
+from sisapp.register.resources import TYPES, Row
 from sisapp.register.values import Field, clean_value
 
 SETTINGS = (
@@ -28,7 +27,7 @@ def facility_named(code: str) -> Facility:
     raise Refused(f"Unknown facility “{code}”. Facilities here: {known}.", "facility")
 
 
-def settings_of(facility: Facility) -> dict[str, Any]:
+def settings_of(facility: Facility) -> Row:
     return {name: getattr(facility, name) for name in SETTINGS}
 
 
@@ -39,7 +38,7 @@ def may_create_facility(user: Any) -> bool:
     )
 
 
-def _fill(facility: Facility, values: Mapping[str, Any]) -> None:
+def _fill(facility: Facility, values: Row) -> None:
     problems = []
     for name, given in values.items():
         try:
@@ -63,7 +62,7 @@ def _intervals(months: object) -> list[float]:
 
 
 @transaction.atomic
-def create_facility(*, actor: Actor, values: Mapping[str, Any]) -> Facility:
+def create_facility(*, actor: Actor, values: Row) -> Facility:
     """It starts with the catalogue's equipment types, and whoever makes it is its approver."""
     facility = Facility()
     _fill(facility, {"code": None, **values, "name": values.get("name") or values.get("code")})
@@ -84,7 +83,7 @@ def create_facility(*, actor: Actor, values: Mapping[str, Any]) -> Facility:
     return facility
 
 
-def update_facility(*, facility: Facility, actor: Actor, values: Mapping[str, Any]) -> Facility:
+def update_facility(*, facility: Facility, actor: Actor, values: Row) -> Facility:
     with change(facility, actor, Role.ENGINEER) as current:
         updated = Facility.objects.get(pk=facility.pk)
         before = settings_of(updated)

@@ -4,11 +4,9 @@ from django.http import Http404, HttpResponse, JsonResponse
 from django.shortcuts import render
 
 from sisapp.accounts.models import Role
-from sisapp.core.lists import Search
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.changes import history_of
-from sisapp.register.models import Sif, Tag
-from sisapp.register.resources import TAGS, TYPES
+from sisapp.register.resources import RESOURCES, TAGS, TYPES
 from sisapp.register.tables import TagTable, TypeTable
 from sisapp.register.views.resources import details, entry_or_404, resource_form, resource_list
 
@@ -34,7 +32,7 @@ TAG_SECTIONS = {
 
 @facility_page()
 def type_list(request: FacilityRequest) -> HttpResponse:
-    intro = "Design figures for each kind of equipment. Replace generic rates with your SRS's."
+    intro = "Design figures for each equipment type. Replace generic rates with your SRS's."
     empty = "Add an equipment type, or import them from a file."
     return resource_list(request, TYPES, table=TypeTable, empty=empty, context={"intro": intro})
 
@@ -71,16 +69,11 @@ def tag_form(request: FacilityRequest, key: str | None = None) -> HttpResponse:
 
 @facility_page()
 def suggest(request: FacilityRequest, kind: str) -> JsonResponse:
-    """What a `KeyInput` offers for the text typed so far."""
-    text = "".join(filter(str.isprintable, request.GET.get("q", "")))
-    if kind == "tags":
-        tags = Tag.objects.filter(facility=request.facility)
-        found = Search("tag", "description", "external_id").filter(tags, text)
-        rows = found.values_list("tag", "type__type", "description")
-    elif kind == "sifs":
-        found = Search("sif", "name").filter(Sif.objects.filter(facility=request.facility), text)
-        rows = found.values_list("sif", "name")
-    else:
+    """What a `KeyInput` offers for the text typed so far. `kind` is a resource's name."""
+    resource = RESOURCES.get(kind)
+    if not (resource and resource.hints):
         raise Http404
+    text = "".join(filter(str.isprintable, request.GET.get("q", "")))
+    rows = resource.search(request.facility, text).values_list(resource.key, *resource.hints)
     options = [{"key": key, "label": ", ".join(filter(None, rest))} for key, *rest in rows[:12]]
     return JsonResponse({"options": options})

@@ -13,6 +13,7 @@ from sisapp.core.forms import form_page, posted
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.edits import Edit
 from sisapp.register.forms.facilities import FacilityForm
+from sisapp.register.resources import Row
 from sisapp.register.services import facilities
 
 
@@ -35,11 +36,11 @@ def new_facility(request: HttpRequest) -> HttpResponse:
 @facility_page(Role.ENGINEER)
 def facility_settings(request: FacilityRequest) -> HttpResponse:
     facility, actor, edit = request.facility, request.actor, Edit(request)
-    facility.refresh_from_db()  # It was read before `edit` was made.
+    facility.refresh_from_db()  # The form must show nothing older than what `edit` has seen.
     form = FacilityForm(posted(request), new=False, initial=facilities.settings_of(facility))
     form.fields["self_approval"].disabled = not actor.can_approve
 
-    def save(values: dict[str, Any]) -> str:
+    def save(values: Row) -> str:
         with edit.of("facility", facility):
             facilities.update_facility(facility=facility, actor=actor, values=values)
         return here(request)

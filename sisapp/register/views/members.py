@@ -1,7 +1,5 @@
 """Pages for a facility's members and their roles."""
 
-from typing import Any
-
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
@@ -15,6 +13,7 @@ from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.filters import MemberFilters
 from sisapp.register.forms.members import NewMemberForm, RoleForm
 from sisapp.register.models import Facility
+from sisapp.register.resources import Row
 from sisapp.register.services.members import add_member, change_member
 from sisapp.register.tables import MemberTable
 
@@ -46,7 +45,7 @@ def member_list(request: FacilityRequest) -> HttpResponse:
 def new_member(request: FacilityRequest) -> HttpResponse:
     form, back = NewMemberForm(posted(request)), reverse("members", args=[request.facility.code])
 
-    def save(values: dict[str, Any]) -> str | HttpResponse:
+    def save(values: Row) -> str | HttpResponse:
         user = add_member(facility=request.facility, actor=request.actor, **values)
         if values["new"] and not single_sign_on():
             return show_password_link(request, user, back)
@@ -62,7 +61,7 @@ def edit_member(request: FacilityRequest, key: str) -> HttpResponse:
     form = RoleForm(posted(request), initial={"role": member.role})
     members = reverse("members", args=[facility.code])
 
-    def save(values: dict[str, Any]) -> str:
+    def save(values: Row) -> str:
         role = None if "remove" in request.POST else Role(values["role"])
         change_member(facility=facility, actor=actor, user=member.user, role=role)
         return reverse("home") if member.user == actor.user else members

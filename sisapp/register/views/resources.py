@@ -1,6 +1,6 @@
 """The list, form and details that the pages of every resource are made of."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
 import django_filters
@@ -18,11 +18,10 @@ from sisapp.register.access import FacilityRequest
 from sisapp.register.edits import Edit
 from sisapp.register.forms.resources import ResourceForm
 from sisapp.register.models import Entry
-from sisapp.register.resources import Resource
+from sisapp.register.resources import Resource, Row
 from sisapp.register.values import label_of
 
 M = TypeVar("M", bound=Entry)
-ADDING = {"failures": "Report a failure", "tests": "Record tests"}
 
 
 def entry_or_404(request: FacilityRequest, resource: Resource[M], key: str) -> M:
@@ -41,7 +40,7 @@ def resource_list(
     rows: QuerySet[Any] | None = None,
     filters: type[django_filters.FilterSet] | None = None,
     template: str = "list.html",
-    context: Mapping[str, Any] | None = None,
+    context: Mapping[str, object] | None = None,
 ) -> HttpResponse:
     """A list with Add and Import buttons, whose export `import` reads back."""
     code, actions = request.facility.code, []
@@ -49,7 +48,7 @@ def resource_list(
         actions = [
             ("Import", f"{reverse('import', args=[code])}?kind={resource.name}"),
             (
-                ADDING.get(resource.name, f"Add {resource.singular}"),
+                resource.adding or f"Add {resource.singular}",
                 reverse(f"{resource.name}-new", args=[code]),
             ),
         ]
@@ -70,7 +69,7 @@ def save_form(
     edit: Edit,
     resource: Resource[M],
     entry: M | None,
-    row: dict[str, Any],
+    row: Row,
     reason: str = "",
 ) -> M:
     """Add the row, or save it over the entry that the form showed."""
@@ -88,7 +87,7 @@ def resource_form(
     sections: Sections,
     key: str | None = None,
     *,
-    initial: Mapping[str, Any] | None = None,
+    initial: Row | None = None,
     intro: str = "",
 ) -> HttpResponse:
     """Edit the entry with this key, or add one. The query string can fill in a new one's fields."""
@@ -103,7 +102,7 @@ def resource_form(
     )
     form.fields[resource.key].disabled = entry is not None
 
-    def save(row: dict[str, Any]) -> str:
+    def save(row: Row) -> str:
         return save_form(request, edit, resource, entry, row).get_absolute_url()
 
     return form_page(
@@ -119,7 +118,7 @@ def resource_form(
     )
 
 
-def details(resource: Resource[M], entry: M, names: Any = None) -> list[tuple[str, str]]:
+def details(resource: Resource[M], entry: M, names: Sequence[str] = ()) -> list[tuple[str, str]]:
     """(label, value) for `parts/details.html`, leaving out what is blank."""
     row, shown = resource.row(entry), []
     for name in names or list(resource.fields)[1:]:

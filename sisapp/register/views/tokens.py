@@ -19,6 +19,7 @@ from sisapp.core.lists import list_page
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.filters import TokenFilters
 from sisapp.register.forms.members import OwnTokenForm, ServiceTokenForm
+from sisapp.register.resources import Row
 from sisapp.register.services.members import create_service_token
 from sisapp.register.tables import TokenTable
 from sisapp.register.views.members import tabs
@@ -68,7 +69,7 @@ def new_own_token(request: HttpRequest) -> HttpResponse:
     user: Any = request.user
     back = reverse("tokens")
 
-    def save(values: dict[str, Any]) -> HttpResponse:
+    def save(values: Row) -> HttpResponse:
         return _show(request, create_token(actor=site_actor(user), user=user, **values), back)
 
     form = OwnTokenForm(posted(request), user)
@@ -94,8 +95,8 @@ def facility_tokens(request: FacilityRequest) -> HttpResponse:
 def new_service_token(request: FacilityRequest) -> HttpResponse:
     back = reverse("facility-tokens", args=[request.facility.code])
 
-    def save(values: dict[str, Any]) -> HttpResponse:
-        values["role"] = Role(values["role"])
+    def save(values: Row) -> HttpResponse:
+        values = {**values, "role": Role(values["role"])}
         secret = create_service_token(facility=request.facility, actor=request.actor, **values)
         return _show(request, secret, back)
 
