@@ -1,18 +1,18 @@
 """A SIF's `groups` in the OpenAPI schema. `structure.clean_groups` does the checking."""
 
-from typing import Any
+from collections.abc import Mapping
 
 from calc.engine.voting import VOTING_PATTERN
 from sisapp.core.schema import Described
 from sisapp.register.structure import MAX_DEPTH, MAX_TAGS, SUBSYSTEMS
 
 
-def _factor(most: float, description: str) -> dict[str, Any]:
+def _factor(most: float, description: str) -> dict[str, object]:
     number = {"type": "number", "minimum": 0, "maximum": most, "nullable": True}
     return number | {"description": description}
 
 
-def _object(properties: dict[str, Any], *required: str) -> dict[str, Any]:
+def _object(properties: Mapping[str, object], *required: str) -> dict[str, object]:
     return {
         "type": "object",
         "properties": properties,

@@ -11,7 +11,7 @@ from django.utils import timezone
 from sisapp.accounts.models import Role, Token, User
 from sisapp.register.models import limits
 
-T = TypeVar("T", bound=models.Model)
+T = TypeVar("T")
 
 
 def fold(text: object) -> str:
@@ -147,7 +147,7 @@ class Entry(models.Model):
         return find(cls._default_manager.filter(facility=facility), "folded_key", keys)
 
 
-def find(rows: models.QuerySet[T], field: str, keys: Collection[str]) -> dict[str, T]:
+def find(rows: models.QuerySet[Any, T], field: str, keys: Collection[str]) -> dict[str, T]:
     """Like `in_bulk`, for a field that is unique only within a facility."""
     by_key: dict[str, T] = {}
     # Every stored key is printable, and PostgreSQL refuses a query that holds a null character.
