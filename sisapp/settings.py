@@ -82,7 +82,7 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
-    "sisapp.operations.errors.AddressMiddleware",
+    "sisapp.operations.views.errors.AddressMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
@@ -125,8 +125,7 @@ CELERY_BROKER_URL = REDIS_URL
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_PUBLISH_RETRY = False
 CELERY_BEAT_SCHEDULE = {
-    task: {"task": task, "schedule": 10, "options": {"expires": 10}}
-    for task in ("sisapp.followup.tasks.sweep", "sisapp.operations.tasks.heartbeat")
+    "sweep": {"task": "sisapp.core.jobs.runner.sweep", "schedule": 10, "options": {"expires": 10}}
 }
 CELERY_TASK_ACKS_LATE = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1  # so that workers share the facilities between them
@@ -232,9 +231,9 @@ FORMAT_MODULE_PATH = "sisapp.core.locale"
 API_REQUESTS_PER_MINUTE = env.int("SISAPP_API_REQUESTS_PER_MINUTE", 30_000)  # 0: no limit
 DATA_UPLOAD_MAX_MEMORY_SIZE = 32 * 2**20  # 5,000 records with long descriptions; files go apart
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000  # a study's tables
-REST_FRAMEWORK: dict[str, Any] = {
+REST_FRAMEWORK: dict[str, object] = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
-        "sisapp.accounts.tokens.BearerAuthentication",
+        "sisapp.accounts.api.BearerAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],

@@ -9,7 +9,7 @@ from django.db import connections
 
 from sisapp.accounts.models import AuditEntry, Role, User
 
-Values = Mapping[str, Any] | None
+Values = Mapping[str, object] | None
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,7 +13,7 @@ from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role, User
 
 
-def username_tried(request: HttpRequest, credentials: dict[str, Any] | None = None) -> str:
+def username_tried(request: HttpRequest, credentials: dict[str, str] | None = None) -> str:
     """The name as the login form reads it, so that spaces around it earn no more tries."""
     typed = (credentials or {}).get("username") or request.POST.get("username", "")
     return User.normalize_username(typed.replace("\0", "").strip())[:150]
@@ -24,7 +24,7 @@ def locked_names() -> set[str | None]:
         attempt_time__gte=timezone.now() - settings.AXES_COOLOFF_TIME
     )
     tries = recent.values("username", "ip_address").annotate(count=Sum("failures_since_start"))
-    return {each["username"] for each in tries.filter(count__gte=settings.AXES_FAILURE_LIMIT)}
+    return {attempt["username"] for attempt in tries.filter(count__gte=settings.AXES_FAILURE_LIMIT)}
 
 
 def unlock(*, actor: Actor, user: User) -> None:
@@ -41,5 +41,5 @@ def note_lockout(request: Any, username: str, ip_address: str, **kwargs: Any) ->
         actor.entry("locked", "users", username, after={"address": ip_address}).save()
 
 
-def is_exempt(request: HttpRequest, credentials: dict[str, Any] | None = None) -> bool:
+def is_exempt(request: HttpRequest, credentials: dict[str, str] | None = None) -> bool:
     return getattr(request, "axes_exempt", False)

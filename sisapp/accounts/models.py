@@ -80,7 +80,7 @@ class AuditEntry(models.Model):
 
 
 def _leaves(value: object, place: str = "") -> Iterator[tuple[str, object]]:
-    if isinstance(value, list) and not any(isinstance(each, dict | list) for each in value):
+    if isinstance(value, list) and not any(isinstance(inner, dict | list) for inner in value):
         yield place, ", ".join(map(str, value)) or None
     elif isinstance(value, dict | list):
         for name, inner in value.items() if isinstance(value, dict) else enumerate(value, 1):

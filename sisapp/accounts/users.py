@@ -27,7 +27,7 @@ def user_named(name: str) -> User | None:
     return User.objects.filter(username__iexact=User.normalize_username(name)).first()
 
 
-def values_of(user: User) -> dict[str, Any]:
+def values_of(user: User) -> dict[str, object]:
     return {name: getattr(user, name) for name in FIELDS}
 
 

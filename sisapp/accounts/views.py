@@ -39,7 +39,7 @@ def show_password_link(request: HttpRequest, user: User, back: str) -> HttpRespo
 class Login(views.LoginView):
     template_name = "accounts/login.html"
 
-    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+    def get_context_data(self, **kwargs: Any) -> dict[str, object]:
         return super().get_context_data(single_sign_on=single_sign_on(), **kwargs)
 
 

@@ -17,4 +17,8 @@ class OperationsConfig(AppConfig):
     name = "sisapp.operations"
 
     def ready(self) -> None:
+        from sisapp.core import jobs
+        from sisapp.operations.services.broker import note_heartbeat
+
         connection_created.connect(_without_jit)
+        jobs.swept.connect(note_heartbeat)

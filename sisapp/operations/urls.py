@@ -1,10 +1,10 @@
 from django.urls import path
 
-from sisapp.operations import health, users
+from sisapp.operations.views import system, users
 
 urlpatterns = [
-    path("healthz", health.healthz, name="healthz"),
-    path("site/", health.system_page, name="system"),
+    path("healthz", system.healthz, name="healthz"),
+    path("site/", system.system_page, name="system"),
     path("site/users/", users.user_list, name="users"),
     path("site/new/user/", users.new_user, name="users-new"),
     path("site/users/<key:key>/", users.edit_user, name="users-edit"),

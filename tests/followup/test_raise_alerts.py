@@ -8,10 +8,10 @@ from django.core import mail
 from environ import Env
 
 from sisapp.accounts.audit import COMMAND_LINE
+from sisapp.core.jobs import swept
 from sisapp.followup.models import Alert, AlertMail
 from sisapp.followup.revisions.services import approve
 from sisapp.followup.status.services import refresh, status_json
-from sisapp.followup.tasks import swept
 from sisapp.records.resources import BYPASSES
 from sisapp.register.resources import SIFS
 from sisapp.register.services.facilities import update_facility

@@ -9,6 +9,7 @@ from django.db import connection
 from django.utils import timezone
 
 from sisapp.accounts.audit import COMMAND_LINE
+from sisapp.core import jobs
 from sisapp.followup import tasks
 from sisapp.followup.models import FacilityStatus
 from sisapp.followup.status.loading import load_plant, snapshot
@@ -54,7 +55,7 @@ def stored():
 @pytest.fixture
 def queued(monkeypatch):
     sent = []
-    monkeypatch.setattr(tasks.recompute, "delay", sent.append)
+    monkeypatch.setattr(jobs, "send", lambda task, facility_id: sent.append(facility_id))
     return sent
 
 
@@ -83,11 +84,11 @@ def test_a_write_during_a_recompute_is_queued_again(plant, queued, monkeypatch):
 @pytest.mark.parametrize("behind", [{"revision": 0}, {"as_of": "2025-01-01"}, {"version": "0"}])
 def test_the_sweep_finds_a_status_behind_the_data_the_day_or_the_software(plant, queued, behind):
     refresh(plant)
-    tasks.sweep()
+    jobs.swept.send(None)
     assert queued == []
     FacilityStatus.objects.update(**behind)
     assert FacilityStatus.objects.get().stale
-    tasks.sweep()
+    jobs.swept.send(None)
     tasks.recompute(*queued)
     assert not FacilityStatus.objects.get().stale
 
@@ -123,7 +124,7 @@ def test_a_receiver_that_fails_undoes_the_storing(plant):
 
 @pytest.mark.django_db(transaction=True)
 def test_the_background_thread_catches_up_and_follows(plant):
-    stop = tasks.start_background()
+    stop = jobs.start_background()
     try:
         eventually(lambda: not stale_facilities())
         report(plant)

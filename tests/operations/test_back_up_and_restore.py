@@ -16,7 +16,7 @@ from django.db.migrations.recorder import MigrationRecorder
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import AuditEntry, User
 from sisapp.followup.status.services import refresh, status_json
-from sisapp.operations import backup
+from sisapp.operations.services import backup
 from sisapp.records.resources import FAILURES
 from sisapp.register.services.facilities import create_facility
 from tests.accounts.conftest import logs_in

@@ -8,6 +8,7 @@ from django.core.management import CommandError, call_command
 from django.utils import timezone
 
 from sisapp.accounts.audit import COMMAND_LINE
+from sisapp.core.models import Job
 from sisapp.followup.models.revisions import Revision
 from sisapp.followup.revisions.services import approve, withdraw
 from sisapp.register.resources import TAGS
@@ -23,7 +24,6 @@ PLANNED = {"XV-1": 6, "XV-2": 6}
 
 @pytest.fixture(autouse=True)
 def _patient(monkeypatch):
-    monkeypatch.setattr(planning, "_jobs", {})
     monkeypatch.setattr(pages, "WAIT_SECONDS", 60)
 
 
@@ -87,6 +87,7 @@ def test_only_the_plan_that_was_shown_is_raised(valves, client_as):
     assert Revision.objects.get().schedules == dict.fromkeys(PLANNED, (6, None, None))
 
 
+@pytest.mark.django_db(transaction=True)
 def test_a_slow_plan_is_solved_once_in_the_background_and_says_when_it_is_old(
     valves, client_as, monkeypatch
 ):
@@ -116,6 +117,14 @@ def test_a_slow_plan_is_solved_once_in_the_background_and_says_when_it_is_old(
     assert "Raise an interval" not in stale
     assert len(solved) == 1
     assert client.get(f"{PAGE}?again", follow=True).context["plan"].test_months["XV-1"] == 12
+
+
+def test_a_plan_whose_process_died_says_so_and_can_be_made_again(valves, client_as):
+    client = client_as("viewer")
+    client.get(PAGE)
+    Job.objects.update(state="running", silences=1, checked_at=timezone.now() - timedelta(1))
+    assert "Planning stopped before it was finished" in client.get(PAGE).text
+    assert client.get(f"{PAGE}?again", follow=True).context["plan"].test_months == PLANNED
 
 
 def test_a_pending_revision_in_the_way_is_named_and_linked(valves, actor, client_as):

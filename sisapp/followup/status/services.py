@@ -7,7 +7,6 @@ from contextlib import nullcontext
 from datetime import date
 from typing import Any
 
-from django.conf import settings
 from django.db import connection
 from django.db.models import F, QuerySet
 from django.utils import timezone
@@ -16,13 +15,12 @@ from calc.followup import Functions
 from calc.followup.populations import no_experience
 from calc.followup.rates import Observation, estimate
 from sisapp import __version__
+from sisapp.core import jobs
 from sisapp.followup.models import FacilityStatus
 from sisapp.followup.status.loading import as_date, date_column, load_sifs, snapshot
 from sisapp.followup.status.storing import Computed, collector_paused, compute, store
 from sisapp.register.models import Facility, Sif
 
-# Set while a thread of this process keeps every status up to date.
-background_running = threading.Event()
 _turns: dict[int, threading.Lock] = defaultdict(threading.Lock)
 
 
@@ -57,7 +55,7 @@ def stored_status(facility: Facility) -> FacilityStatus:
     """
     status = FacilityStatus.objects.filter(pk=facility.pk).first()
     if status and status.version == __version__:
-        kept_up = settings.REDIS_URL or background_running.is_set()
+        kept_up = jobs.is_running()
         if not _with_facility(status, facility).stale or kept_up:
             return status
     return current_status(facility)

@@ -6,6 +6,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from calc.workbench.plan import MARGINS
+from sisapp.core import jobs
 from sisapp.core.api import Strict
 from sisapp.followup.revisions.api import ScheduleSerializer
 from sisapp.register.access import FacilityAPIView
@@ -52,4 +53,4 @@ class PlanView(FacilityAPIView):
     def get(self, request: Request, code: str) -> Response:
         query = PlanQuery(data=request.query_params.dict())
         query.is_valid(raise_exception=True)
-        return Response(plan_json(job_for(self.facility, **query.validated_data)))
+        return Response(plan_json(jobs.result(job_for(self.facility, **query.validated_data))))

@@ -1,108 +1,104 @@
-"""Test plans, solved in the background and remembered, since a large plant takes a minute."""
+"""Test plans, solved as jobs and remembered, since a large plant takes a minute."""
 
-import threading
-import time
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass, field
-from datetime import date, datetime
-from typing import Any
-from uuid import uuid4
+from dataclasses import dataclass
+from datetime import date
 
 from django.utils import timezone
 
-from calc.followup import Plant
 from calc.workbench.plan import MARGINS, Plan, plan_tests
+from sisapp import __version__
+from sisapp.core import jobs
 from sisapp.core.errors import Refused
+from sisapp.core.models import Job
 from sisapp.followup.models import Revision
 from sisapp.followup.status.loading import load_plant
 from sisapp.records.models import FailureReport
 from sisapp.register.models import Facility
 
-REMEMBERED = 8
+# sisapp's choices: how many plans may be under way on the site, and the time up to which a page
+# plans again by itself when the data have changed.
+MOST_AT_ONCE = 8
 QUICK_SECONDS = 1.0
 
-_solver = ThreadPoolExecutor(2, thread_name_prefix="plan")
-_lock = threading.Lock()
-_jobs: dict[tuple[str, date, float], "Job"] = {}
 
+@dataclass(frozen=True)
+class SolvedPlan:
+    """A plan, and the state of the facility's data that it is for."""
 
-@dataclass
-class Job:
-    """The plan for one state of a facility's data."""
-
+    plan: Plan
     revision: int
-    changed_at: datetime
+    changed_at: float
     as_of: date
     margin: float
     warnings: list[str]
-    seconds: float = 0.0
-    id: str = field(default_factory=lambda: uuid4().hex)
-    future: Future[Plan] = field(init=False)
 
     def fits(self, facility: Facility) -> bool:
-        return (self.revision, self.changed_at) == (facility.revision, facility.changed_at)
+        return (self.revision, self.changed_at) == _data_version(facility)
 
-    def ready(self, within_seconds: float) -> bool:
-        return bool(wait([self.future], within_seconds).done)
 
-    def solve(self, plant: Plant) -> Plan:
-        start = time.monotonic()
-        plan = plan_tests(plant, margin=self.margin)
-        self.seconds = time.monotonic() - start
-        return plan
+def _data_version(facility: Facility) -> tuple[int, float]:
+    return facility.revision, facility.changed_at.timestamp()
+
+
+def _check_margin(margin: float) -> None:
+    if not MARGINS[0] <= margin <= MARGINS[1]:
+        raise Refused("Must be from {:g} to {:g}.".format(*MARGINS), "margin")
+
+
+@jobs.job
+def solve_plan(facility: Facility, as_of: date | None = None, margin: float = 1.0) -> SolvedPlan:
+    _check_margin(margin)
+    day = as_of or timezone.localdate()
+    plant, warnings = load_plant(facility, day), _warnings(facility, day)
+    plan = plan_tests(plant, margin=margin)
+    return SolvedPlan(plan, *_data_version(facility), day, margin, warnings)
 
 
 def job_for(
     facility: Facility, as_of: date | None = None, margin: float = 1.0, *, current: bool = True
 ) -> Job:
-    """Start planning unless that has been done.
+    """The job that gives a `SolvedPlan`, started unless that has been done.
 
-    Without `current`, a plan for older data will do if it was slow to make or is still under way.
+    Without `current`, the last job will do if it was slow, is under way or broke.
     """
-    if not MARGINS[0] <= margin <= MARGINS[1]:
-        raise Refused("Must be from {:g} to {:g}.".format(*MARGINS), "margin")
+    _check_margin(margin)
     day = as_of or timezone.localdate()
-    key = (facility.code, day, margin)
-    with _lock:
-        job = _jobs.get(key)
-        if job and not (job.future.done() and job.future.exception()):
-            slow = not job.future.done() or job.seconds > QUICK_SECONDS
-            if job.fits(facility) or (slow and not current):
-                return job
-        if sum(not other.future.done() for other in _jobs.values()) >= REMEMBERED:
-            raise Refused("Too many plans are being worked out. Try again in a minute.")
-        job = Job(facility.revision, facility.changed_at, day, margin, _warnings(facility, day))
-        job.future = _solver.submit(job.solve, load_plant(facility, day))
-        _jobs.pop(key, None)
-        _jobs[key] = job
-        for old in [k for k, other in _jobs.items() if other.future.done()][:-REMEMBERED]:
-            del _jobs[old]
-    return job
+    question = f"plan {__version__} {facility.pk} {day} {float(margin)} "
+    key = question + str(_data_version(facility))
+    if last := jobs.named(question).first():
+        if last.key == key and not last.broken:
+            return last
+        if not current and (last.state != Job.State.DONE or last.seconds > QUICK_SECONDS):
+            return last
+    if jobs.named("plan ").filter(state__in=Job.UNFINISHED).count() >= MOST_AT_ONCE:
+        raise Refused("Too many plans are being worked out. Try again in a minute.")
+    return jobs.start(key, solve_plan, facility, day, margin)
 
 
 def _warnings(facility: Facility, day: date) -> list[str]:
     """What the plan leaves out."""
-    found = []
+    warnings = []
     if day > timezone.localdate():
-        found.append("A projection: it assumes that nothing fails until this date.")
+        warnings.append("A projection: it assumes that nothing fails until this date.")
     reports = FailureReport.objects.filter(facility=facility, voided=False, date__lte=day)
     if unclassified := reports.filter(counted_as="").count():
-        found.append(f"Failure reports that have no class, and may prove to be DU: {unclassified}.")
+        warnings.append(
+            f"Failure reports that have no class, and may prove to be DU: {unclassified}."
+        )
     later = facility.interval_revisions.filter(state=Revision.State.APPROVED, effective__gt=day)
-    return found + [
+    return warnings + [
         f"Revision {reference} changes intervals from {effective}. The plan does not count it."
         for reference, effective in later.values_list("reference", "effective")
     ]
 
 
-def plan_json(job: Job) -> dict[str, Any]:
-    """Waits for the plan."""
-    plan = job.future.result()
+def plan_json(solved: SolvedPlan) -> dict[str, object]:
+    plan = solved.plan
     return {
-        "as_of": job.as_of.isoformat(),
-        "revision": job.revision,
-        "margin": job.margin,
-        "warnings": job.warnings,
+        "as_of": solved.as_of.isoformat(),
+        "revision": solved.revision,
+        "margin": solved.margin,
+        "warnings": solved.warnings,
         "hours_today": plan.hours_today,
         "hours_planned": plan.hours_planned,
         "gap": plan.gap,

@@ -9,6 +9,7 @@ from django.urls import reverse
 
 from calc.workbench.plan import Plan, PlannedSif, PlannedTag
 from sisapp.accounts.models import Role
+from sisapp.core import jobs
 from sisapp.core.converters import here
 from sisapp.core.errors import Refused
 from sisapp.core.forms import refusals_in
@@ -18,7 +19,7 @@ from sisapp.followup.revisions.views.revisions import revision_form
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.studies.plan.filters import SIF_CHOICES, TAG_CHOICES
 from sisapp.studies.plan.forms import PlanForm
-from sisapp.studies.plan.services import Job, job_for
+from sisapp.studies.plan.services import SolvedPlan, job_for
 from sisapp.studies.plan.tables import PlannedSifTable, PlannedTagTable
 
 WAIT_SECONDS = 1.0
@@ -36,22 +37,22 @@ def plan_page(request: FacilityRequest, of_sifs: bool = False) -> HttpResponse:
     choices = SIF_CHOICES if of_sifs else TAG_CHOICES
     form = PlanForm({"margin": "1", **request.GET.dict()})
     form.fields["show"].choices = [(key, label) for key, (label, _) in choices.items()]  # type: ignore[attr-defined]
-    job = None
+    job, margin = None, 1.0
     if form.is_valid():
         with refusals_in(form):
             margin = 1.0 if (given := form.cleaned_data["margin"]) is None else given
             job = job_for(request.facility, margin=margin, current="again" in request.GET)
     if job and "again" in request.GET:
-        return redirect(f"{here(request)}?margin={job.margin}")
-    if not job or not job.ready(WAIT_SECONDS):
-        if request.htmx:  # type: ignore[attr-defined]
-            return HttpResponse(status=204)
-        context = {"title": TITLE, "form": form, "job": job}
-        return render(request, "studies/plan/waiting.html", context)
+        return redirect(f"{here(request)}?margin={margin}")
+    finished = job and jobs.wait(job, WAIT_SECONDS)
     if request.htmx:  # type: ignore[attr-defined]
-        return HttpResponse(status=204, headers={"HX-Refresh": "true"})
+        return HttpResponse(status=204, headers={"HX-Refresh": "true"} if finished else {})
+    if not job or not finished or job.broken:
+        context = {"title": TITLE, "form": form, "job": job, "margin": margin}
+        return render(request, "studies/plan/waiting.html", context)
 
-    plan, wanted = job.future.result(), choices[form.cleaned_data["show"]][1]
+    solved: SolvedPlan = jobs.result(job)
+    plan, wanted = solved.plan, choices[form.cleaned_data["show"]][1]
     return list_page(
         request,
         title=TITLE,
@@ -61,15 +62,16 @@ def plan_page(request: FacilityRequest, of_sifs: bool = False) -> HttpResponse:
         table=PlannedSifTable if of_sifs else PlannedTagTable,
         empty="There is nothing to plan yet. Add tags and SIFs, or import them.",
         template="studies/plan/plan.html",
-        context={"of_sifs": of_sifs, **_summary(request, job, plan)},
+        context={"of_sifs": of_sifs, "job": job, **_summary(request, solved)},
     )
 
 
-def _summary(request: FacilityRequest, job: Job, plan: Plan) -> dict[str, object]:
+def _summary(request: FacilityRequest, solved: SolvedPlan) -> dict[str, object]:
+    plan = solved.plan
     return {
-        "job": job,
+        "solved": solved,
         "plan": plan,
-        "stale": not job.fits(request.facility),
+        "stale": not solved.fits(request.facility),
         "filtered": bool(plan.tags or plan.sifs),
         "saved": plan.hours_today - plan.hours_planned,
         "difference": abs(plan.hours_today - plan.hours_planned),
@@ -85,11 +87,12 @@ def raise_plan(request: FacilityRequest) -> HttpResponse:
     """Raise the plan that was shown, unless the facility's data have changed since."""
     back = reverse("plan", args=[request.facility.code])
     try:
-        job = job_for(request.facility, margin=float(request.GET.get("margin", 1)))
+        margin = float(request.GET.get("margin", 1))
+        job = job_for(request.facility, margin=margin)
     except (ValueError, Refused):
         return redirect(back)
-    back += f"?margin={job.margin}"
-    if job.id != request.GET.get("plan"):
+    back += f"?margin={margin}"
+    if str(job.id) != request.GET.get("plan"):
         messages.warning(request, "Nothing was raised: the plan was out of date. Read it again.")
         return redirect(back)
-    return revision_form(request, job.future.result().changes, title=TITLE, cancel=back)
+    return revision_form(request, jobs.result(job).plan.changes, title=TITLE, cancel=back)

@@ -8,7 +8,7 @@ from typing import Any
 
 from sisapp.core.commands import DatabaseCommand
 from sisapp.core.errors import Refused
-from sisapp.operations.backup import read_header, write_backup
+from sisapp.operations.services.backup import read_header, write_backup
 
 
 class Command(DatabaseCommand):

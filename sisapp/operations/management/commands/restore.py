@@ -3,7 +3,7 @@ from argparse import ArgumentParser
 from typing import Any
 
 from sisapp.core.commands import DatabaseCommand
-from sisapp.operations.backup import restore_backup
+from sisapp.operations.services.backup import restore_backup
 
 
 class Command(DatabaseCommand):

@@ -1,4 +1,3 @@
-import gc
 import os
 import secrets
 import shlex
@@ -19,8 +18,8 @@ from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import User
 from sisapp.accounts.users import add_user, user_named
 from sisapp.core.commands import DatabaseCommand
+from sisapp.core.jobs import start_background
 from sisapp.demo import load_demo
-from sisapp.followup.tasks import start_background
 
 EVERY_ADDRESS = ("0.0.0.0", "::")
 
@@ -47,11 +46,11 @@ class Command(DatabaseCommand):
             server = waitress.create_server(
                 get_wsgi_application(), sockets=[listener], threads=8, ident="sisapp", **_proxy()
             )
+            get_resolver().check()  # Loads every view now, so that the first page is quick.
             login = _first_administrator()
             connection.close()
             if not settings.REDIS_URL:
                 start_background()
-            _calm_collector()
             signal.signal(signal.SIGTERM, lambda *_: sys.exit())
             self.say(f"sisapp is serving at {address}/\n{login}\nStop it with Ctrl+C.")
             server.run()
@@ -91,14 +90,7 @@ def _bound(host: str, port: int) -> socket.socket:
     return listener
 
 
-def _calm_collector() -> None:
-    """By default a large answer sets off full garbage collections, which take longer than it."""
-    get_resolver().check()  # loads every view, which `freeze` then keeps out of each collection
-    gc.freeze()
-    gc.set_threshold(50_000)
-
-
-def _proxy() -> dict[str, Any]:
+def _proxy() -> dict[str, object]:
     """Waitress takes the client's address and scheme from this proxy, and from nobody else."""
     if not settings.TRUSTED_PROXY:
         return {}
@@ -111,10 +103,14 @@ def _proxy() -> dict[str, Any]:
 @transaction.atomic
 def _first_administrator() -> str:
     """Make one if there is none, and say how to log in."""
-    if found := User.objects.filter(is_superuser=True, is_active=True).order_by("id").first():
+    if (
+        administrator := User.objects.filter(is_superuser=True, is_active=True)
+        .order_by("id")
+        .first()
+    ):
         return (
-            f"Log in as {found.username}. To set a new password, run this with the same "
-            f"settings:\n  {_command()} changepassword {found.username}"
+            f"Log in as {administrator.username}. To set a new password, run this with the same "
+            f"settings:\n  {_command()} changepassword {administrator.username}"
         )
     name, password = "admin", secrets.token_urlsafe(12)
     while user_named(name):

@@ -9,11 +9,11 @@ from kombu.exceptions import OperationalError
 from redis import RedisError
 
 from sisapp.celery import app
-from sisapp.operations.broker import sweep_is_running
+from sisapp.operations.services.broker import sweep_is_running
 
 
 class Command(BaseCommand):
-    help = "Run a Celery worker, which keeps each facility's status up to date."
+    help = "Run a Celery worker, which does the site's background work."
     requires_system_checks: list[str] = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:

@@ -11,7 +11,7 @@ from calc.workbench.plan import Plan
 from sisapp.core.commands import DatabaseCommand, iso_date
 from sisapp.core.formats import hours, months, percent
 from sisapp.register.services.facilities import facility_named
-from sisapp.studies.plan.services import job_for, plan_json
+from sisapp.studies.plan.services import plan_json, solve_plan
 
 
 class Command(DatabaseCommand):
@@ -27,12 +27,12 @@ class Command(DatabaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         with _solver_output_on_stderr():
-            job = job_for(facility_named(options["facility"]), options["as_of"], options["margin"])
-            plan = job.future.result()
+            facility = facility_named(options["facility"])
+            solved = solve_plan(facility, options["as_of"], options["margin"])
         if options["json"]:
-            self.stdout.write(json.dumps(plan_json(job), indent=1, allow_nan=False))
+            self.stdout.write(json.dumps(plan_json(solved), indent=1, allow_nan=False))
         else:
-            self.stdout.write("\n".join([*_lines(plan), *job.warnings]))
+            self.stdout.write("\n".join([*_lines(solved.plan), *solved.warnings]))
 
 
 def _lines(plan: Plan) -> Iterator[str]:

@@ -6,7 +6,7 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 HEARTBEAT = "sisapp:heartbeat"
-QUIET_SECONDS = 60  # It is due every ten.
+QUIET_SECONDS = 60  # The sweep renews the heartbeat every ten seconds.
 
 
 def _redis() -> Redis:
@@ -16,9 +16,10 @@ def _redis() -> Redis:
     )
 
 
-def note_heartbeat() -> None:
-    with _redis() as client:
-        client.set(HEARTBEAT, 1, ex=QUIET_SECONDS)
+def note_heartbeat(**kwargs: object) -> None:
+    if settings.REDIS_URL:
+        with _redis() as client:
+            client.set(HEARTBEAT, 1, ex=QUIET_SECONDS)
 
 
 def sweep_is_running() -> bool:

@@ -1,61 +1,23 @@
 """The administrator's pages for accounts and the site-wide audit trail."""
 
-from typing import Any
-
-import django_filters
-import django_tables2 as tables
-from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
 from sisapp.accounts import users
-from sisapp.accounts.forms import PersonForm, single_sign_on
+from sisapp.accounts.forms import single_sign_on
 from sisapp.accounts.lockout import locked_names, unlock
 from sisapp.accounts.models import AuditEntry, Token, User
 from sisapp.accounts.views import show_password_link
 from sisapp.core.forms import form_page, posted
-from sisapp.core.lists import Search, list_page
-from sisapp.core.tables import Key, Table
-from sisapp.core.templatetags.ui import badge
+from sisapp.core.lists import list_page
 from sisapp.operations.access import administrator_page, tabs
+from sisapp.operations.filters import SiteAuditFilters, UserFilters
+from sisapp.operations.forms import NewUserForm, UserForm
+from sisapp.operations.tables import SiteAuditTable, UserTable
 from sisapp.register.edits import Edit
-from sisapp.register.filters import AuditFilters
-from sisapp.register.tables import AuditTable
 from sisapp.register.views.tokens import token_list
-
-
-class UserTable(Table):
-    username = Key("Username", linkify=("users-edit", [tables.A("username")]))
-    name = tables.Column(accessor="get_full_name", order_by="last_name")
-    email = tables.Column("E-mail address")
-    account = tables.Column(empty_values=(), order_by=("is_superuser", "is_service"))
-    last_login = Key("Last login", default="Never")
-    state = tables.Column("Status", empty_values=(), order_by="is_active")
-    secondary = ("email",)
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.locked = locked_names()
-
-    def render_account(self, record: User) -> str:
-        if record.is_superuser:
-            return "Administrator"
-        return "Service" if record.is_service else "Person"
-
-    def value_state(self, record: User) -> str:
-        if not record.is_active:
-            return "Switched off"
-        return "Locked" if record.username in self.locked else "Active"
-
-    def render_state(self, record: User) -> str:
-        word = self.value_state(record)
-        return badge({"Active": "good", "Locked": "warn"}.get(word, "muted"), word)
-
-
-class UserFilters(django_filters.FilterSet):
-    search = Search("username", "first_name", "last_name", "email")
 
 
 @administrator_page
@@ -75,32 +37,16 @@ def user_list(request: HttpRequest) -> HttpResponse:
     )
 
 
-class NewUserForm(PersonForm):
-    is_superuser = forms.BooleanField(
-        label="Administrator",
-        required=False,
-        help_text="Manages accounts and the catalogue, and is an approver in every facility.",
-    )
-
-
 @administrator_page
 def new_user(request: HttpRequest) -> HttpResponse:
     form, back = NewUserForm(posted(request)), reverse("users")
     form.fields["email"].required = single_sign_on()
 
-    def save(values: dict[str, Any]) -> str | HttpResponse:
+    def save(values: dict[str, object]) -> str | HttpResponse:
         user = users.add_user(actor=users.site_actor(request.user), **values)
         return back if single_sign_on() else show_password_link(request, user, back)
 
     return form_page(request, form, save, title="Add user", submit="Add user", cancel=back)
-
-
-class UserForm(NewUserForm):
-    is_active = forms.BooleanField(
-        label="Active",
-        required=False,
-        help_text="Switching it off stops their sessions and tokens. Their history stays.",
-    )
 
 
 @administrator_page
@@ -120,7 +66,7 @@ def edit_user(request: HttpRequest, key: str) -> HttpResponse:
     form.fields["username"].disabled = True
     form.fields["username"].help_text = "It stands in the audit trail, so it cannot be changed."
 
-    def save(values: dict[str, Any]) -> str:
+    def save(values: dict[str, object]) -> str:
         values.pop("username")
         with edit.of("users", user.username):
             users.update_user(actor=actor, user=user, **values)
@@ -151,17 +97,6 @@ def all_tokens(request: HttpRequest) -> HttpResponse:
         intro="Every token of every account.",
         tabs=tabs(),
     )
-
-
-class SiteAuditTable(AuditTable):
-    facility = Key()
-
-    class Meta:
-        sequence = ("at", "facility", "...")
-
-
-class SiteAuditFilters(AuditFilters):
-    facility = django_filters.CharFilter(label="Facility", lookup_expr="iexact")
 
 
 @administrator_page

@@ -11,6 +11,7 @@ from django.template.loader import render_to_string
 from django.views import defaults
 
 from sisapp.core.api import error_body
+from sisapp.core.jobs import JobFailed
 
 
 def _is_api(request: HttpRequest) -> bool:
@@ -48,6 +49,8 @@ def server_error(request: HttpRequest) -> HttpResponse:
         response = _answer(request, 503, "unavailable", "Not available just now", text)
         response["Retry-After"] = "10"
         return response
+    if isinstance(error := sys.exception(), JobFailed):
+        return _answer(request, 503, "unavailable", "Not finished", str(error))
     if not _is_api(request):
         return defaults.server_error(request)
     text = "The server could not finish this. Its log has the cause."

@@ -13,7 +13,7 @@ from base64 import b64encode
 from collections.abc import Callable, Collection, Iterator
 from datetime import date, time
 from itertools import islice
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from django.apps import apps
 from django.core.exceptions import ValidationError
@@ -35,6 +35,8 @@ FORMAT = 1
 BATCH = 2000
 # A session's key is as good as a password, and a failed login's name may be one.
 LEFT_OUT = ("sessions", "axes")
+# Work in progress, which would not go on after a restore. These tables are written without rows.
+EMPTIED = ("core.job",)
 DAMAGED = "The file is damaged or cut short."
 UNREADABLE = (gzip.BadGzipFile, zlib.error, EOFError, ValueError)
 
@@ -42,13 +44,18 @@ Model = type[models.Model]
 Migrations = Collection[tuple[str, str]]
 
 
+class Header(NamedTuple):
+    version: str
+    migrations: Migrations
+
+
 def _models_at(loader: MigrationLoader, migrations: Migrations) -> dict[str, Model]:
     state = loader.project_state(list(migrations))
-    found = state.apps.get_models(include_auto_created=True)
-    return {m._meta.label_lower: m for m in found if m._meta.managed and not m._meta.proxy}
+    known = state.apps.get_models(include_auto_created=True)
+    return {m._meta.label_lower: m for m in known if m._meta.managed and not m._meta.proxy}
 
 
-def _fields(model: Model) -> dict[str, Any]:
+def _fields(model: Model) -> dict[str, models.Field[Any, Any]]:
     return {f.attname: f for f in model._meta.local_concrete_fields if not f.generated}
 
 
@@ -79,6 +86,8 @@ def write_backup(file: IO[bytes]) -> int:
         for label, model in sorted(_models_at(loader, applied).items()):
             names = list(_fields(model))
             write({"model": label, "fields": names})
+            if label in EMPTIED:
+                continue
             rows = model._base_manager.order_by("pk").values_list(*names).iterator(BATCH)
             while some := list(islice(rows, BATCH)):
                 write(*some)
@@ -87,11 +96,12 @@ def write_backup(file: IO[bytes]) -> int:
     return count
 
 
-def read_header(packed: gzip.GzipFile) -> dict[str, Any]:
+def read_header(packed: gzip.GzipFile) -> Header:
     try:
         header = json.loads(packed.readline(1_000_000))
         if header["sisapp_backup"] == FORMAT:
-            return header | {"migrations": [(app, name) for app, name in header["migrations"]]}
+            migrations = [(app, name) for app, name in header["migrations"]]
+            return Header(str(header.get("version")), migrations)
     except (*UNREADABLE, KeyError, TypeError):
         raise Refused("This file was not made by `sisapp backup`.") from None
     raise Refused("The backup is from a newer version of sisapp. Upgrade first.")
@@ -104,9 +114,9 @@ def restore_backup(file: IO[bytes], *, force: bool = False) -> int:
     # SQLite lets its tables be rebuilt inside a transaction only if this comes first.
     with connection.constraint_checks_disabled(), transaction.atomic():
         loader = MigrationLoader(connection)
-        if any(key not in loader.graph.nodes for key in header["migrations"]):
+        if any(key not in loader.graph.nodes for key in header.migrations):
             raise Refused(
-                f"The backup is from a newer version (sisapp {header.get('version')}, or a newer "
+                f"The backup is from a newer version (sisapp {header.version}, or a newer "
                 "Django). Upgrade first."
             )
         if not force and _holds_data():
@@ -118,10 +128,10 @@ def restore_backup(file: IO[bytes], *, force: bool = False) -> int:
         executor = MigrationExecutor(connection)
         then = executor.loader.graph.nodes
         plan = executor.migration_plan(executor.loader.graph.leaf_nodes(), clean_start=True)
-        wanted = {then[key] for key in header["migrations"]}
+        wanted = {then[key] for key in header.migrations}
         executor.migrate(None, plan=[step for step in plan if step[0] in wanted])
         try:
-            count = _load(packed, _models_at(executor.loader, header["migrations"]))
+            count = _load(packed, _models_at(executor.loader, header.migrations))
         except (*UNREADABLE, KeyError, TypeError, ValidationError) as error:
             raise Refused(f"{DAMAGED} Nothing was changed.") from error
         connection.check_constraints()

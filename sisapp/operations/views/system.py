@@ -1,5 +1,3 @@
-"""The truth about the database, the broker and how far the stored status lags."""
-
 import logging
 from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
@@ -16,14 +14,19 @@ from redis import RedisError
 
 from sisapp import __version__
 from sisapp.accounts.models import AuditEntry
+from sisapp.core import jobs
 from sisapp.followup.models import FacilityStatus
-from sisapp.followup.status.services import background_running, stale_facilities
-from sisapp.operations import broker
+from sisapp.followup.status.services import stale_facilities
 from sisapp.operations.access import administrator_page, tabs
+from sisapp.operations.services import broker
 from sisapp.register.models import Facility
 
 logger = logging.getLogger(__name__)
+
+
 LAG_LIMIT_SECONDS = 120
+
+
 _STARTED = timezone.now()
 
 
@@ -67,7 +70,7 @@ def check_health() -> Health:
             logger.warning("The broker did not answer: %s", error)
             health.broker, swept = "down", False
     else:
-        swept = background_running.is_set()
+        swept = jobs.is_running()
     health.sweep = "ok" if swept else "not running"
     return health
 

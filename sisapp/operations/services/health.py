@@ -1,0 +1,1 @@
+"""The truth about the database, the broker and how far the stored status lags."""
