@@ -34,7 +34,7 @@ from benchmarks import large_plant
 from benchmarks.pages import pages
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import Role, User
-from sisapp.accounts.tokens import create_token
+from sisapp.accounts.services.tokens import create_token
 from sisapp.followup.models import FacilityStatus
 from sisapp.followup.status.services import refresh
 from sisapp.records.resources import FAILURES

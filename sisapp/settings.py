@@ -163,8 +163,8 @@ AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = AXES_ENABLE_ADMIN = AXES_VERBOSE = False
 AXES_USERNAME_FORM_FIELD = "username"
-AXES_USERNAME_CALLABLE = "sisapp.accounts.lockout.username_tried"
-AXES_WHITELIST_CALLABLE = "sisapp.accounts.lockout.is_exempt"
+AXES_USERNAME_CALLABLE = "sisapp.accounts.services.lockout.username_tried"
+AXES_WHITELIST_CALLABLE = "sisapp.accounts.services.lockout.is_exempt"
 AXES_LOCKOUT_TEMPLATE = "accounts/locked.html"
 
 OIDC_RP_CLIENT_ID = env.str("OIDC_CLIENT_ID", "")

@@ -13,7 +13,7 @@ from rest_framework.test import APIClient
 
 from sisapp.accounts.audit import COMMAND_LINE, Actor, unprotect_trail
 from sisapp.accounts.models import Role, User
-from sisapp.accounts.tokens import create_token
+from sisapp.accounts.services.tokens import create_token
 from sisapp.records.resources import FAILURES
 from sisapp.register.resources import SIFS, TAGS
 from sisapp.register.services.facilities import create_facility, set_role

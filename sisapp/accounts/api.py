@@ -8,7 +8,7 @@ from rest_framework.authentication import TokenAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 
 from sisapp.accounts.models import Token, User
-from sisapp.accounts.tokens import digest_of
+from sisapp.accounts.services.tokens import digest_of
 from sisapp.core.sqlite.locks import unless_busy
 
 

@@ -9,7 +9,7 @@ class AccountsConfig(AppConfig):
         from axes.signals import user_locked_out
 
         from sisapp.accounts.audit import protect_trail
-        from sisapp.accounts.lockout import note_lockout
+        from sisapp.accounts.services.lockout import note_lockout
 
         post_migrate.connect(protect_trail, sender=self)
         user_locked_out.connect(note_lockout)

@@ -13,7 +13,7 @@ from django.utils.cache import add_never_cache_headers
 
 from sisapp.accounts.forms import ForgotForm, single_sign_on
 from sisapp.accounts.models import User
-from sisapp.accounts.users import note_new_password, password_link, site_actor
+from sisapp.accounts.services.users import note_new_password, password_link, site_actor
 
 RULE = "At least 8 characters. Not a common password, nor only digits, nor like your name."
 

@@ -2,8 +2,8 @@ from typing import Any
 
 import django_tables2 as tables
 
-from sisapp.accounts.lockout import locked_names
 from sisapp.accounts.models import User
+from sisapp.accounts.services.lockout import locked_names
 from sisapp.core.tables import Key, Table
 from sisapp.core.templatetags.ui import badge
 from sisapp.register.tables import AuditTable

@@ -5,7 +5,7 @@ from django.test import Client
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import AuditEntry
-from sisapp.accounts.users import add_user
+from sisapp.accounts.services.users import add_user
 from tests.conftest import PASSWORD
 
 

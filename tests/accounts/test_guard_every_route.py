@@ -19,7 +19,7 @@ from django.urls import get_resolver, path, resolve
 from benchmarks.pages import every_route
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import AuditEntry, Role
-from sisapp.accounts.tokens import create_token
+from sisapp.accounts.services.tokens import create_token
 from sisapp.records.resources import BYPASSES, DEMANDS, FAILURES, OUTAGES, TESTS
 from sisapp.register.access import FacilityAPIView, facility_page
 from sisapp.register.models import Facility, Tag

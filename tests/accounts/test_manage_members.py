@@ -1,6 +1,6 @@
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import AuditEntry, Role, User
-from sisapp.accounts.tokens import create_token
+from sisapp.accounts.services.tokens import create_token
 from tests.accounts.conftest import choose_password, logs_in, opens, secret_in
 
 NEW = "/f/NORTH/members/new/"

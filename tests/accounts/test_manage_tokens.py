@@ -2,7 +2,7 @@ from django.test import Client
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import AuditEntry, Role, Token, User
-from sisapp.accounts.tokens import create_token
+from sisapp.accounts.services.tokens import create_token
 from sisapp.register.services.facilities import create_facility, set_role
 from tests.accounts.conftest import opens, secret_in
 

@@ -5,7 +5,7 @@ from django.core.management import call_command
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import AuditEntry, Role, User
-from sisapp.accounts.tokens import create_token
+from sisapp.accounts.services.tokens import create_token
 from tests.accounts.conftest import choose_password, logs_in, opens, secret_in, trail
 from tests.conftest import submit
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import Role
-from sisapp.accounts.tokens import create_token
+from sisapp.accounts.services.tokens import create_token
 from tests.browser_fixtures import absent
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "api.md").read_text(encoding="utf-8")

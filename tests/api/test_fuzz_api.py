@@ -17,7 +17,7 @@ from schemathesis.specs.openapi import checks
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import Role, User
-from sisapp.accounts.tokens import create_token
+from sisapp.accounts.services.tokens import create_token
 from sisapp.register.models import Sif, Tag
 from tests.studies.saved_inputs import INPUTS, study
 

@@ -5,7 +5,7 @@ from django.core.management import CommandError, call_command
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import Token
-from sisapp.accounts.tokens import revoke_token
+from sisapp.accounts.services.tokens import revoke_token
 from sisapp.register.services.facilities import create_facility
 
 REPORT = {"reference": "1", "tag": "27-XSV-0001", "date": "2025-01-01", "failure_mode": "FTC"}

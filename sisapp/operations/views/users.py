@@ -5,10 +5,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
-from sisapp.accounts import users
 from sisapp.accounts.forms import single_sign_on
-from sisapp.accounts.lockout import locked_names, unlock
 from sisapp.accounts.models import AuditEntry, Token, User
+from sisapp.accounts.services import users
+from sisapp.accounts.services.lockout import locked_names, unlock
 from sisapp.accounts.views import show_password_link
 from sisapp.core.forms import form_page, posted
 from sisapp.core.lists import list_page

@@ -5,8 +5,8 @@ from typing import Any
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.forms import single_sign_on
 from sisapp.accounts.models import Role, User
-from sisapp.accounts.tokens import create_token, revoke_token
-from sisapp.accounts.users import add_user, user_named
+from sisapp.accounts.services.tokens import create_token, revoke_token
+from sisapp.accounts.services.users import add_user, user_named
 from sisapp.core.errors import Refused
 from sisapp.register.changes import change
 from sisapp.register.models import Facility

@@ -10,8 +10,8 @@ from django.urls import reverse
 
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role, Token
-from sisapp.accounts.tokens import create_token, revoke_token
-from sisapp.accounts.users import site_actor
+from sisapp.accounts.services.tokens import create_token, revoke_token
+from sisapp.accounts.services.users import site_actor
 from sisapp.accounts.views import show_once
 from sisapp.core.converters import here
 from sisapp.core.forms import form_page, posted

@@ -5,7 +5,7 @@ from django.contrib.auth.management.commands import changepassword
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import User
-from sisapp.accounts.users import note_new_password
+from sisapp.accounts.services.users import note_new_password
 from sisapp.core.commands import DatabaseCommand
 
 

@@ -4,7 +4,7 @@ from django.contrib.auth.management.commands import createsuperuser
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import User
-from sisapp.accounts.users import values_of
+from sisapp.accounts.services.users import values_of
 from sisapp.core.commands import DatabaseCommand
 
 

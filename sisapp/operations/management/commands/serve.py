@@ -16,7 +16,7 @@ from django.urls import get_resolver
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import User
-from sisapp.accounts.users import add_user, user_named
+from sisapp.accounts.services.users import add_user, user_named
 from sisapp.core.commands import DatabaseCommand
 from sisapp.core.jobs import start_background
 from sisapp.demo import load_demo

@@ -5,8 +5,8 @@ from django.db import transaction
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import Role
-from sisapp.accounts.tokens import create_token
-from sisapp.accounts.users import add_user, user_named
+from sisapp.accounts.services.tokens import create_token
+from sisapp.accounts.services.users import add_user, user_named
 from sisapp.core.commands import DatabaseCommand
 from sisapp.core.errors import Refused
 from sisapp.register.services.facilities import facility_named, set_role

@@ -11,8 +11,8 @@ from django.urls import reverse
 from django.utils.http import urlsafe_base64_encode
 
 from sisapp.accounts.audit import Actor
-from sisapp.accounts.lockout import unlock
 from sisapp.accounts.models import Role, User
+from sisapp.accounts.services.lockout import unlock
 from sisapp.core.errors import Problem, Refused
 
 FIELDS = ("first_name", "last_name", "email", "is_superuser", "is_active", "is_service")
