@@ -22,9 +22,12 @@ class DemandFilters(RecordFilters):
     kind = django_filters.ChoiceFilter(choices=Demand.Nature.choices, label="Kind")
 
 
-class PeriodFilters(RecordFilters):
+class TagRecordFilters(RecordFilters):
     tag = KeyFilter("tag", label="Tag")
     sif = KeyFilter("tag__sifs", label="SIF")
+
+
+class PeriodFilters(TagRecordFilters):
     ended = django_filters.BooleanFilter("ended", "isnull", exclude=True, label="Ended")
 
 
@@ -32,17 +35,13 @@ class BypassFilters(PeriodFilters):
     search = Search("reference", "tag__tag", "reason", "description")
 
 
-class FailureFilters(RecordFilters):
-    tag = KeyFilter("tag", label="Tag")
-    sif = KeyFilter("tag__sifs", label="SIF")
+class FailureFilters(TagRecordFilters):
     type = TypeFilter("tag__type")
     counted_as = django_filters.ChoiceFilter(choices=FailureClass.choices, label="Class")
     needs_review = django_filters.BooleanFilter(label="Needs review")
 
 
-class TestFilters(RecordFilters):
-    tag = KeyFilter("tag", label="Tag")
-    sif = KeyFilter("tag__sifs", label="SIF")
+class TestFilters(TagRecordFilters):
     type = TypeFilter("tag__type")
     kind = django_filters.ChoiceFilter(choices=ProofTest.Extent.choices, label="Kind")
     result = django_filters.ChoiceFilter(choices=ProofTest.Result.choices, widget=HiddenInput)

@@ -58,14 +58,16 @@ GROUPS = {
 }
 _LOGIC = 8
 
+# Code, Norwegian name, and whether a failure that is found this way announces itself.
+_Code = DetectionMethod.Code
 DETECTION_METHODS = [
-    ("Functional test", "Funksjonstesting", False),
-    ("Periodic maintenance", "Periodisk vedlikehold", False),
-    ("Inspection", "Inspeksjon", False),
-    ("Casual observation", "Tilfeldig observasjon", False),
-    ("Demand", "", False),
-    ("Periodic condition monitoring", "Periodisk tilstandsovervåking", False),
-    ("Continuous condition monitoring", "Kontinuerlig tilstandsovervåking", True),
+    (_Code.TEST, "Funksjonstesting", False),
+    (_Code.MAINTENANCE, "Periodisk vedlikehold", False),
+    (_Code.INSPECTION, "Inspeksjon", False),
+    (_Code.OBSERVATION, "Tilfeldig observasjon", False),
+    (_Code.DEMAND, "", False),
+    (_Code.PERIODIC_MONITORING, "Periodisk tilstandsovervåking", False),
+    (_Code.CONTINUOUS_MONITORING, "Kontinuerlig tilstandsovervåking", True),
 ]
 
 # Name, group, λDU, β.
@@ -151,8 +153,8 @@ def load_catalogue(using: str = "default", **kwargs: Any) -> None:
             for code in codes.split()
         )
     DetectionMethod.objects.bulk_create(
-        DetectionMethod(name=name, norwegian_name=norwegian, detected=detected)
-        for name, norwegian, detected in DETECTION_METHODS
+        DetectionMethod(code=code, name=code.label, norwegian_name=norwegian, detected=detected)
+        for code, norwegian, detected in DETECTION_METHODS
     )
     GenericType.objects.bulk_create(
         GenericType(

@@ -1,6 +1,6 @@
 """The menu of a facility. It names routes, so it needs none of the apps that own them."""
 
-from typing import Any
+from typing import NamedTuple
 
 from django.http import HttpRequest
 from django.urls import reverse
@@ -8,6 +8,7 @@ from django.urls import reverse
 from sisapp import __version__
 from sisapp.accounts.models import Role
 from sisapp.core.converters import here
+from sisapp.register.access import FacilityRequest
 
 # Label, route, the role that sees it, and other parts of the address under which it is current.
 MENU: dict[str, list[tuple[str, str, Role, tuple[str, ...]]]] = {
@@ -19,10 +20,10 @@ MENU: dict[str, list[tuple[str, str, Role, tuple[str, ...]]]] = {
         ("Tags", "tags", Role.VIEWER, ("new/tag/",)),
     ],
     "Operation": [
-        ("Failures", "failures", Role.VIEWER, ("new/failure/", "review/", "bad-actors/")),
-        ("Tests", "tests", Role.VIEWER, ("new/test/", "due/", "outages/", "new/outage/")),
-        ("Demands", "demands", Role.VIEWER, ("new/demand/", "demand-rates/")),
-        ("Bypasses", "bypasses", Role.VIEWER, ("new/bypass/", "impaired/")),
+        ("Failures", "failures", Role.VIEWER, ()),
+        ("Tests", "tests", Role.VIEWER, ()),
+        ("Demands", "demands", Role.VIEWER, ()),
+        ("Bypasses", "bypasses", Role.VIEWER, ()),
     ],
     "Decisions": [
         ("Interval revisions", "revisions", Role.VIEWER, ("new/revision/",)),
@@ -39,20 +40,52 @@ MENU: dict[str, list[tuple[str, str, Role, tuple[str, ...]]]] = {
 }
 
 
-def navigation(request: HttpRequest) -> dict[str, Any]:
+class Tab(NamedTuple):
+    """A page that is reached from another entry of the menu."""
+
+    entry: str  # the route of that entry
+    label: str
+    place: int = 10  # among the entry's tabs, lowest first
+
+
+# By route. The list of each kind of record is added by its resource.
+TABS = {
+    "review": Tab("failures", "Review", 1),
+    "bad-actors": Tab("failures", "Bad actors", 2),
+    "due": Tab("tests", "Due", 1),
+    "achieved": Tab("tests", "Intervals achieved", 5),
+    "demand-rates": Tab("demands", "Rates by SIF", 1),
+    "impaired": Tab("bypasses", "Impaired now", 1),
+}
+
+
+def tabs(request: FacilityRequest, route: str) -> list[tuple[str, str]]:
+    """The label and address of a route's tab and of the tabs beside it."""
+    beside = [name for name, tab in TABS.items() if tab.entry == TABS[route].entry]
+    beside.sort(key=lambda name: TABS[name].place)
+    return [(TABS[name].label, reverse(name, args=[request.facility.code])) for name in beside]
+
+
+def _entry_of_tab(request: HttpRequest) -> str:
+    """The menu entry of the open tab, or of a page under it, such as `outages-edit`."""
+    route = getattr(request.resolver_match, "url_name", "")
+    return next((tab.entry for name, tab in TABS.items() if f"{route}-".startswith(f"{name}-")), "")
+
+
+def navigation(request: HttpRequest) -> dict[str, object]:
     """Gives every template `facility`, `actor`, `menu`, `here` and `version`."""
     facility, actor = getattr(request, "facility", None), getattr(request, "actor", None)
-    always = {"version": __version__, "here": here(request)}
+    always: dict[str, object] = {"version": __version__, "here": here(request)}
     if not (facility and actor):
         return always
-    root = facility.get_absolute_url()
+    root, tab_entry = facility.get_absolute_url(), _entry_of_tab(request)
     menu: dict[str, list[tuple[str, str, bool]]] = {}
     for heading, items in MENU.items():
         for label, route, role, others in items:
             if actor.can(role):
                 address = reverse(route, args=[facility.code])
                 under = (address, *(root + other for other in others))
-                current = (
+                current = route == tab_entry or (
                     request.path == root if address == root else request.path.startswith(under)
                 )
                 menu.setdefault(heading, []).append((label, address, current))

@@ -1,5 +1,15 @@
-from sisapp.records.resources.events import BYPASSES, DEMANDS, OUTAGES
+"""Importing a resource's module registers it, for its pages, API, import and export."""
+
+from sisapp.records.resources.bypasses import BYPASSES
+from sisapp.records.resources.demands import DEMANDS
 from sisapp.records.resources.failures import FAILURES
+from sisapp.records.resources.outages import OUTAGES
 from sisapp.records.resources.tests import TESTS
 
-__all__ = ["BYPASSES", "DEMANDS", "FAILURES", "OUTAGES", "TESTS"]
+__all__ = [
+    "BYPASSES",
+    "DEMANDS",
+    "FAILURES",
+    "OUTAGES",
+    "TESTS",
+]

@@ -1,37 +1,81 @@
 """The rules that hold for every kind of record."""
 
+from collections.abc import Mapping
 from copy import copy
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from django.utils import timezone
 from django.utils.crypto import get_random_string
+from django_filters import FilterSet
 
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
 from sisapp.core.bulk import insert_rows
 from sisapp.core.errors import Refused
+from sisapp.core.tables import Table
+from sisapp.records.filters import TagRecordFilters
 from sisapp.records.models import Record
 from sisapp.records.services.editing import editing
+from sisapp.records.tables.base import State, TagRecordTable
 from sisapp.register.changes import Change, change
 from sisapp.register.models import Facility
+from sisapp.register.navigation import TABS, Tab
 from sisapp.register.resources import Batch, Draft, Outcome, Resource, Row
 from sisapp.register.values import is_blank
 
 R = TypeVar("R", bound=Record)
 VOIDING = ("voided", "void_reason")
+RECORDS: list["RecordResource[Any]"] = []
+
+
+class Ending(NamedTuple):
+    """How one button ends a record today."""
+
+    column: str  # the date that it sets
+    button: str
+    done: str  # follows "B-1 on XV-1" in the confirmation
 
 
 class RecordResource(Resource[R]):
     role = Role.REPORTER
-    prefix: ClassVar[str]
-    later_dates: ClassVar[tuple[str, ...]] = ()  # what has happened since `date`
+    filters: ClassVar[type[FilterSet]] = TagRecordFilters
+    table: ClassVar[type[Table]] = TagRecordTable
+    prefix: ClassVar[str]  # of the references that forms suggest
+    tab: ClassVar[Tab]  # where its list stands in the menu
+    empty: ClassVar[str]  # what its empty list says to do next
+    later_dates: ClassVar[tuple[str, ...]] = ()  # dates that lie from `date` to today
+    dated_in_service: ClassVar[bool] = True  # whether `date` must lie in its tag's time in service
+    ending: ClassVar[Ending | None] = None
+    voiding_help: ClassVar[str] = "It stops counting."  # for the API's schema
+    not_in_details: ClassVar[tuple[str, ...]] = ()  # fields that its page shows in another way
+
+    def __init__(self) -> None:
+        super().__init__()
+        RECORDS.append(self)
+        TABS[self.name] = self.tab
+
+    def state(self, record: R) -> State:
+        """The badge of a record that is not voided."""
+        return State("info", "Recorded")
+
+    def can_end(self, record: R) -> bool:
+        """Whether the record's page offers the button of `ending`."""
+        return self.ending is not None and getattr(record, self.ending.column) is None
+
+    def page_context(self, record: R, actor: Actor) -> Mapping[str, object]:
+        """What its template, `records/<name>.html`, needs beyond the record's own fields."""
+        return {}
 
     def new_reference(self) -> str:
-        """For a form. It carries the reference from the start, so sending it twice counts once."""
+        """A new form carries its reference from the start, so a form sent twice counts once."""
         return f"{self.prefix}-{get_random_string(8, '23456789ABCDEFGHJKMNPQRSTVWXYZ')}"
 
     def as_sent(self, row: Row) -> Row:
-        """A system sends every field, blank if unknown. That must not undo a repair noted here."""
+        """Leave out blanks, so that they erase nothing.
+
+        A maintenance system sends every field, blank if it does not know the value. That must not
+        undo what somebody entered here, such as a repair.
+        """
         return {
             name: value
             for name, value in row.items()
@@ -60,7 +104,7 @@ class RecordResource(Resource[R]):
                     draft.refuse(column, f"{day} is before the record's date, {record.date}.")
             # A request to void may be turned down, so only what stays out of the count is spared.
             spared = record.voided and (draft.old is None or draft.old.voided)
-            if not spared and (fault := _outside_service(record)):
+            if not spared and (fault := self._outside_service(record)):
                 draft.refuse("date", fault)
 
     def insert(self, entries: list[R]) -> None:
@@ -87,7 +131,7 @@ class RecordResource(Resource[R]):
         with change(facility, actor, Role.ENGINEER) as current:
             record, reason = self.get(facility, key), self.clean_reason(reason)
             if record.voided:
-                if fault := _outside_service(record):
+                if fault := self._outside_service(record):
                     raise Refused(f"It cannot count again: {fault}")
                 old = copy(record)
                 with editing(current, record, "restored", reason):
@@ -108,11 +152,12 @@ class RecordResource(Resource[R]):
             raise Refused(f"Say why, in at most {most} characters.", "reason")
         return reason
 
-
-def _outside_service(record: Any) -> str:
-    tag, day = getattr(record, "tag", None), record.date
-    if tag and day < tag.installed:
-        return f"{day} is before {tag} was installed, on {tag.installed}."
-    if tag and tag.removed and day > tag.removed:
-        return f"{day} is after {tag} was removed, on {tag.removed}."
-    return ""
+    def _outside_service(self, record: R) -> str:
+        tag, day = getattr(record, "tag", None), record.date
+        if tag is None or not self.dated_in_service:
+            return ""
+        if day < tag.installed:
+            return f"{day} is before {tag} was installed, on {tag.installed}."
+        if tag.removed and day > tag.removed:
+            return f"{day} is after {tag} was removed, on {tag.removed}."
+        return ""

@@ -3,23 +3,30 @@
 from sisapp.accounts.audit import Actor
 from sisapp.core.errors import Refused
 from sisapp.records.filters import FailureFilters
-from sisapp.records.models import FailureClass, FailureReport
-from sisapp.records.resources.base import VOIDING, RecordResource
+from sisapp.records.models import FailureClass, FailureReport, Heard
+from sisapp.records.resources.base import VOIDING, Ending, RecordResource
 from sisapp.records.services.classes import Modes
 from sisapp.records.services.editing import editing
 from sisapp.records.services.linking import FINDINGS, Linker
+from sisapp.records.tables.base import State
+from sisapp.records.tables.failures import FailureTable
 from sisapp.register.changes import Change
+from sisapp.register.navigation import Tab
 from sisapp.register.resources import Batch, Draft
 
 Source = FailureReport.Source
 DU = FailureClass.DU
 _FACTS = ("tag_id", "date", "failure_mode_id", "detection_id")
+_TONES = {"DU": "bad", "DD": "warn", "SU": "info", "SD": "info", "NA": "muted"}
 
 
 class Failures(RecordResource[FailureReport]):
     model = FailureReport
     singular, plural, prefix = "failure report", "failure reports", "F"
-    filters = FailureFilters
+    adding = "Report a failure"
+    filters, table = FailureFilters, FailureTable
+    tab = Tab("failures", "Reports", 0)
+    empty = "No failures yet. Report one, or import your notifications."
     columns = (
         "reference", "tag", "date", "failure_mode", "detection", "classification", "description",
         "awaiting_repair", "repaired", *FINDINGS, *VOIDING,
@@ -30,13 +37,23 @@ class Failures(RecordResource[FailureReport]):
     )  # fmt: skip
     carried = ("from_test",)
     later_dates = ("repaired",)
+    ending = Ending("repaired", "Repaired", "is repaired")
+    voiding_help = (
+        "It stops counting. From a reporter, a DU or decided report goes to review instead."
+    )
+
+    def state(self, record: FailureReport) -> State:
+        return State(_TONES.get(record.counted_as, "warn"), record.counted_as or "No class")
+
+    def can_end(self, record: FailureReport) -> bool:
+        return record.needs_repair
 
     def check(self, batch: Batch[FailureReport]) -> None:
         super().check(batch)
         modes, actor = Modes(), batch.actor
         for draft in batch.drafts:
             report = draft.new
-            _keep_facts(draft, modes)
+            _keep_facts(draft, modes, actor)
             _keep_findings(draft, actor)
             report.awaiting_repair = report.awaiting_repair and not report.repaired
             if report.failure_mode_id and not modes.of_report(report):
@@ -68,27 +85,24 @@ class Failures(RecordResource[FailureReport]):
             raise Refused(f"It cannot count again: {modes.not_in_group(record)}")
         modes.classify(record)
         record.from_test = record.from_test and record.tests.exists()
-        record.heard = [*record.heard, "void", "restored"]
+        record.hear(Heard.VOID)
+        record.hear(Heard.RESTORED)
         record.ask_review("It was voided, and then restored.")
 
 
-def _is_news(report: FailureReport, said: str) -> bool:
-    """True only the first time, so that sending a record again reopens nothing."""
-    if said in report.heard:
-        return False
-    report.heard = [*report.heard, said]
-    return True
+def _keep_facts(draft: Draft[FailureReport], modes: Modes, actor: Actor) -> None:
+    """A blank erases no mode or method, and sending a row again does not undo review's mode.
 
-
-def _keep_facts(draft: Draft[FailureReport], modes: Modes) -> None:
-    """A blank erases no mode or method, and a mode that review replaced does not come back."""
+    A person on the edit page has the reviewed mode in front of them, so their choice is new.
+    """
     report, old = draft.new, draft.old
     if old is None:
         return
     if old.from_test and not old.voided and draft.changes("tag_id"):
         draft.refuse("tag", "This report follows its test. Correct the tag on the test.")
     report.detection = report.detection or old.detection
-    if not report.failure_mode or f"mode {report.failure_mode}" in report.heard:
+    replaced = report.has_heard(Heard.REPLACED_MODE, report.failure_mode)
+    if not report.failure_mode or (replaced and actor.source != "page"):
         given, report.failure_mode = report.failure_mode, old.failure_mode
         if not modes.of_report(report):
             report.failure_mode = given
@@ -110,11 +124,11 @@ def _take_class(draft: Draft[FailureReport], given: str, actor: Actor) -> bool:
     report = draft.new
     if not given:
         return False
-    news = _is_news(report, f"class {given}")
+    news = report.hear(Heard.CLASS, given)
     if given == report.classification:
         return False
     if actor.can_engineer and not report.reviewed:
-        again = not _is_news(report, f"decision {given}")
+        again = not report.hear(Heard.DECISION, given)
         if again and report.decided and report.classification == DU:
             # An old file, most likely, from before an engineer made it DU.
             report.ask_review(f"{actor.name} gave the earlier class {given} again.")
@@ -151,10 +165,10 @@ def _guard_void(draft: Draft[FailureReport], old: FailureReport, actor: Actor) -
     if not report.voided:
         return
     counts = old.is_du or report.counted_as == DU
-    settled = old.reviewed or "restored" in old.heard
+    settled = old.reviewed or old.has_heard(Heard.RESTORED)
     if settled or (not actor.can_engineer and (counts or old.decided)):
         reason, report.voided, report.void_reason = report.void_reason, False, ""
-        if _is_news(report, "void"):
+        if report.hear(Heard.VOID):
             _ask_to_void(report, reason)
     elif old.is_du and not report.void_reason:
         draft.refuse("void_reason", "Is required to void a report that counts as DU.")

@@ -4,20 +4,32 @@ from sisapp.records.filters import TestFilters
 from sisapp.records.models import ProofTest
 from sisapp.records.resources.base import VOIDING, RecordResource
 from sisapp.records.services.linking import Linker
+from sisapp.records.tables.base import State
+from sisapp.records.tables.tests import TestTable
 from sisapp.register.changes import Change
+from sisapp.register.navigation import Tab
 from sisapp.register.resources import Batch, Draft
 
 
 class Tests(RecordResource[ProofTest]):
     model = ProofTest
     singular, plural, prefix = "test", "tests", "T"
-    filters = TestFilters
+    adding = "Record tests"
+    filters, table = TestFilters, TestTable
+    tab = Tab("tests", "Tests", 0)
+    empty = "No tests yet. Record one, or import them, to see what falls due."
     columns = (
         "reference", "tag", "date", "kind", "result", "response_seconds", "leak_test",
         "description", *VOIDING,
     )  # fmt: skip
     derived = ("limit_seconds", "failed", "failure")
     carried = ("limit_seconds", "failure")
+    not_in_details = ("failed",)
+
+    def state(self, record: ProofTest) -> State:
+        if record.slow:
+            return State("bad", "Too slow")
+        return State("bad", "Failed") if record.failed else State("good", "Passed")
 
     def check(self, batch: Batch[ProofTest]) -> None:
         super().check(batch)

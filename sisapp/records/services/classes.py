@@ -10,6 +10,12 @@ _WHY = {
     Severity.DEGRADED: "does not stop the safety function of {group}",
     Severity.OUTSIDE: "needs urgent repair, but is outside the safety function",
 }
+_SOURCES: dict[str, str] = {
+    FailureReport.Source.REPORTER: "Counts as DU, as it was reported, until an engineer decides",
+    FailureReport.Source.TEST: "Counts as DU because a test failed, until an engineer decides",
+    FailureReport.Source.ENGINEER: "Given by an engineer",
+    FailureReport.Source.REVIEW: "Decided in review",
+}
 
 
 class Modes:
@@ -17,13 +23,13 @@ class Modes:
 
     def __init__(self) -> None:
         modes = GroupMode.objects.select_related("mode", "group")
-        self._modes = {(each.group_id, each.mode_id): each for each in modes}
+        self._modes = {(mode.group_id, mode.mode_id): mode for mode in modes}
 
     def of_group(self, group_id: int) -> list[GroupMode]:
         """Most severe first, and "Other" last."""
-        found = (each for each in self._modes.values() if each.group_id == group_id)
+        modes = (mode for mode in self._modes.values() if mode.group_id == group_id)
         order = Severity.values
-        return sorted(found, key=lambda m: (m.mode.code == "OTH", order.index(m.severity)))
+        return sorted(modes, key=lambda m: (m.mode.code == "OTH", order.index(m.severity)))
 
     def named(self, group_id: int, code: str) -> GroupMode | None:
         return next((m for m in self.of_group(group_id) if m.mode.code == code), None)
@@ -39,7 +45,7 @@ class Modes:
 
     def not_in_group(self, report: FailureReport) -> str:
         group = report.tag.type.group
-        codes = ", ".join(sorted(each.mode.code for each in self.of_group(group.pk)))
+        codes = ", ".join(sorted(own.mode.code for own in self.of_group(group.pk)))
         return f"{report.failure_mode} is not a mode of {group.name.lower()}: use {codes}."
 
 
@@ -54,9 +60,18 @@ def explanation(mode: GroupMode | None, detection: DetectionMethod | None) -> st
     if suggestion(mode, detection) == FailureClass.NA:
         return f"“{mode.mode.name}” {why}."
     if detection is None:
-        found = "With no word on how it was found, it counts as hidden"
+        how = "With no word on how it was found, it counts as hidden"
     elif detection.detected:
-        found = f"It announced itself, through {detection.name.lower()}"
+        how = f"It announced itself, through {detection.name.lower()}"
     else:
-        found = f"It stayed hidden until it was found by {detection.name.lower()}"
-    return f"“{mode.mode.name}” {why}. {found}."
+        how = f"It stayed hidden until it was found by {detection.name.lower()}"
+    return f"“{mode.mode.name}” {why}. {how}."
+
+
+def class_label(code: str) -> str:
+    return FailureClass(code).label if code else "No class"
+
+
+def class_source(report: FailureReport) -> str:
+    """Where the class that counts comes from."""
+    return _SOURCES.get(report.classified_by, "Suggested, and counts until an engineer decides")

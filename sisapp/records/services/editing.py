@@ -1,4 +1,4 @@
-"""Audited changes to what we hold, for the services that do not go through `Resource.save`."""
+"""Audited changes to a stored record, for the services that do not go through `Resource.save`."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,5 +1,6 @@
 """A change to a tag must leave its records valid, or failures would drop out of the count."""
 
+from sisapp.records.resources.base import RECORDS
 from sisapp.register.models import Tag
 from sisapp.register.resources import Batch
 
@@ -10,8 +11,8 @@ def keep_records_valid(batch: Batch[Tag]) -> None:
         if old is None or not draft.changes("installed", "removed", "type_id"):
             continue
         if draft.changes("installed", "removed"):
-            for records in (old.failures, old.tests, old.bypasses, old.outages):
-                live = records.filter(voided=False)
+            for resource in (r for r in RECORDS if r.dated_in_service and "tag" in r.links):
+                live = resource.model._default_manager.filter(tag=old, voided=False)
                 if early := live.filter(date__lt=tag.installed).first():
                     draft.refuse("installed", f"Is after its record {early} of {early.date}.")
                 if tag.removed and (late := live.filter(date__gt=tag.removed).first()):

@@ -10,15 +10,14 @@ from django.utils import timezone
 
 from sisapp.accounts.audit import Actor
 from sisapp.records.models import Bypass, FailureReport
-from sisapp.records.resources import FAILURES
-from sisapp.records.resources.base import RecordResource
+from sisapp.records.resources.base import R, RecordResource
 from sisapp.register.changes import change
 from sisapp.register.models import Facility, Sif
 
 
 @dataclass(frozen=True, slots=True)
 class Impairment:
-    kind: str  # of the record: bypasses or failures
+    kind: str  # the record's resource, "bypasses" or "failures", under its name in the API
     reference: str
     tag: str
     since: date
@@ -49,7 +48,7 @@ def impairments(facility: Facility, on: date) -> list[Impairment]:
             record.RESOURCE, str(record), str(tag), record.date, reason, served, **more
         )
 
-    found = [
+    impaired = [
         impairment(
             bypass,
             bypass.reason,
@@ -61,13 +60,14 @@ def impairments(facility: Facility, on: date) -> list[Impairment]:
     ]
     for report in failures.select_related("tag", "failure_mode"):
         mode = report.failure_mode
-        found.append(impairment(report, mode.name if mode else report.description))
-    return sorted(found, key=lambda each: (not each.expired, not each.sifs, each.since, each.tag))
+        impaired.append(impairment(report, mode.name if mode else report.description))
+    return sorted(impaired, key=lambda i: (not i.expired, not i.sifs, i.since, i.tag))
 
 
-def end_today(*, resource: RecordResource[Any], facility: Facility, actor: Actor, key: str) -> Any:
+def end_today(*, resource: RecordResource[R], facility: Facility, actor: Actor, key: str) -> R:
     """End a bypass or an out-of-service period, or repair a failure. An earlier date stands."""
-    column = "repaired" if resource is FAILURES else "ended"
+    assert resource.ending
+    column = resource.ending.column
     with change(facility, actor, resource.role):
         record = resource.get(facility, key)
         row = {resource.key: str(record), column: getattr(record, column) or timezone.localdate()}

@@ -14,7 +14,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from sisapp.records.models import FailureClass, FailureReport, ProofTest
+from sisapp.records.models import FailureClass, FailureReport, Heard, ProofTest
 from sisapp.records.services.classes import Modes
 from sisapp.records.services.editing import editing
 from sisapp.register.changes import Change
@@ -32,12 +32,16 @@ def _place(record: FailureReport | ProofTest) -> Place:
 
 
 def _of_tags(rows: QuerySet[Any], tag_ids: set[int]) -> QuerySet[Any]:
-    """A large import reads the whole facility's, rather than name more tags than SQL allows."""
+    """The rows of these tags. With more tags than one query can name, all the facility's rows."""
     return rows.filter(tag_id__in=tag_ids) if len(tag_ids) <= 5000 else rows
 
 
 class Linker:
-    """Works inside one change. It edits the caller's own objects, so what they return is true."""
+    """Links tests and failure reports inside one change.
+
+    It edits the records of the caller's drafts, not fresh copies from the database. So the records
+    that `Resource.save` returns already show their links and classes.
+    """
 
     def __init__(self, change: Change) -> None:
         self.change = change
@@ -52,7 +56,7 @@ class Linker:
 
     @cached_property
     def functional_test(self) -> DetectionMethod | None:
-        return DetectionMethod.objects.filter(name="Functional test").first()
+        return DetectionMethod.objects.filter(code=DetectionMethod.Code.TEST).first()
 
     def after_tests(self, drafts: list[Draft[ProofTest]]) -> None:
         self.tests = {draft.new.pk: draft.new for draft in drafts}
@@ -168,7 +172,7 @@ class Linker:
 
     def _hand_over(self, held: FailureReport, other: FailureReport) -> None:
         """`held` counted as DU only for want of a better report of the test's failure."""
-        if held.suggested_class == FailureClass.DU or "class DU" in held.heard:
+        if held.suggested_class == FailureClass.DU or held.has_heard(Heard.CLASS, FailureClass.DU):
             return
         with editing(self.change, held, "changed"):
             held.classification = held.classified_by = ""
@@ -193,7 +197,11 @@ class Linker:
             test.failure = report
 
     def _stand_in(self, test: ProofTest, *, may_exist: bool) -> FailureReport:
-        """`may_exist`: an export holds the stand-ins, and may be imported before its tests."""
+        """Raise a failure report for a test that has none.
+
+        With `may_exist`, take an unlinked report that has the stand-in's reference, tag and day.
+        An export of failure reports holds stand-ins, and may be imported before its tests.
+        """
         for number in count(1):
             reference = f"{test.reference[:92]}-F{number if number > 1 else ''}"
             taken = self.all_reports.filter(folded_key=fold(reference)).first()

@@ -1,14 +1,13 @@
 """The review queue, and an engineer's decision on a failure report."""
 
 from datetime import datetime, timedelta
-from typing import Any
 
 from django.db.models import Case, Q, QuerySet, When
 
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
 from sisapp.core.errors import Refused
-from sisapp.records.models import FailureClass, FailureReport
+from sisapp.records.models import FailureClass, FailureReport, Heard
 from sisapp.records.resources import FAILURES
 from sisapp.records.services.classes import Modes
 from sisapp.records.services.editing import editing
@@ -53,7 +52,7 @@ def review(
     classification: str = "",
     reason: str = "",
     failure_mode: str = "",
-    **findings: Any,
+    **findings: str | bool,
 ) -> FailureReport:
     """Decide the class; a blank confirms the one that counts. `seen` is its `updated_at` as read.
 
@@ -121,4 +120,5 @@ def _set_mode(report: FailureReport, name: str, modes: Modes) -> None:
         raise Refused(modes.not_in_group(report), "failure_mode")
     if old and old != mode:
         # The maintenance system still has the old mode, and will send it again.
-        report.heard = [*(said for said in report.heard if said != f"mode {mode}"), f"mode {old}"]
+        report.forget(Heard.REPLACED_MODE, mode)
+        report.hear(Heard.REPLACED_MODE, old)

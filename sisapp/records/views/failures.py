@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.contrib import messages
 from django.db.models import F
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
@@ -12,19 +13,25 @@ from sisapp.accounts.models import Role
 from sisapp.core.converters import here
 from sisapp.core.forms import form_page, posted
 from sisapp.core.lists import Search
-from sisapp.records.forms import FailureForm
+from sisapp.records.forms.failures import FailureForm
 from sisapp.records.models import FailureReport
 from sisapp.records.resources import FAILURES
-from sisapp.records.services.classes import Modes, explanation, suggestion
-from sisapp.records.tables import class_label, class_source
+from sisapp.records.services.classes import (
+    Modes,
+    class_label,
+    class_source,
+    explanation,
+    suggestion,
+)
 from sisapp.records.views.common import detail_context
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.edits import Edit
 from sisapp.register.models import Tag
 from sisapp.register.models.facility import fold
+from sisapp.register.resources import Row
 from sisapp.register.views.resources import details, entry_or_404, save_form
 
-MATCHES = 12
+MATCHES = 12  # sisapp's choice: about one phone screen of tags
 FACTS = ("tag", "date", "failure_mode", "detection", "description", "awaiting_repair", "repaired")
 
 
@@ -37,20 +44,22 @@ def _choose_tag(request: FacilityRequest, title: str) -> HttpResponse:
     tags = Tag.objects.filter(facility=request.facility).select_related("type")
     tags = tags.order_by(F("removed").desc(nulls_first=True), "tag")
     if text:
-        found = list(Search("tag", "description", "external_id").filter(tags, text)[: MATCHES + 1])
+        matches = list(
+            Search("tag", "description", "external_id").filter(tags, text)[: MATCHES + 1]
+        )
     else:
-        found = list(tags.filter(sifs__folded_key=fold(sif))[:100]) if sif else []
+        matches = list(tags.filter(sifs__folded_key=fold(sif))[:100]) if sif else []
     typing = "HX-Request" in request.headers
     if request.GET.get("q") and not typing:
-        tag = found[0] if len(found) == 1 else _tag_named(request, text)
+        tag = matches[0] if len(matches) == 1 else _tag_named(request, text)
         if tag:
             return redirect(f"{here(request)}{_query(tag)}")
-    shown = found[:MATCHES] if text else found
+    shown = matches[:MATCHES] if text else matches
     context = {
         "title": title,
         "text": text,
         "matches": [(tag, _query(tag)) for tag in shown],
-        "more": len(found) > len(shown),
+        "more": len(matches) > len(shown),
     }
     return render(request, f"records/{'tag_matches' if typing else 'choose_tag'}.html", context)
 
@@ -59,7 +68,7 @@ def _query(tag: Tag) -> str:
     return f"?{urlencode({'tag': str(tag)})}"
 
 
-def _suggested(form: FailureForm, values: Any) -> dict[str, Any]:
+def _suggested(form: FailureForm, values: Any) -> dict[str, object]:
     mode = form.modes.get(values.get("failure_mode"))
     method = form.methods.get(values.get("detection"))
     code = suggestion(mode, method)
@@ -86,8 +95,11 @@ def failure_form(request: FacilityRequest, key: str | None = None) -> HttpRespon
     if "HX-Request" in request.headers:
         return render(request, "records/suggestion.html", {"s": _suggested(form, request.POST)})
 
-    def save(values: dict[str, Any]) -> str:
+    def save(values: Row) -> str:
         saved = save_form(request, edit, FAILURES, report, form.row())
+        if report and report.decided and saved.needs_review:
+            waits = f"It still counts as {saved.counted_as}, until an engineer reviews it again."
+            messages.warning(request, waits)
         return reverse("failures-effect", args=[request.facility.code, saved])
 
     recent = tag.failures.filter(voided=False).select_related("failure_mode")
@@ -106,7 +118,7 @@ def failure_form(request: FacilityRequest, key: str | None = None) -> HttpRespon
     )
 
 
-def class_context(report: FailureReport) -> dict[str, Any]:
+def class_context(report: FailureReport) -> dict[str, object]:
     """For `records/class.html`."""
     return {
         "class_label": class_label(report.counted_as),

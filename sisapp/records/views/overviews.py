@@ -7,9 +7,9 @@ from django.utils import timezone
 from sisapp.core.lists import list_page
 from sisapp.records.services.demands import demand_rates
 from sisapp.records.services.impairments import impairments
-from sisapp.records.tables import DemandRateTable, ImpairedTable
-from sisapp.records.views.common import tabs
+from sisapp.records.tables.overviews import DemandRateTable, ImpairedTable
 from sisapp.register.access import FacilityRequest, facility_page
+from sisapp.register.navigation import tabs
 
 
 @facility_page()

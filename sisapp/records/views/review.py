@@ -10,17 +10,18 @@ from django.urls import reverse
 from sisapp.accounts.models import Role
 from sisapp.core.converters import here
 from sisapp.core.forms import posted, refusals_in
-from sisapp.records.forms import ReviewForm
+from sisapp.records.forms.review import ReviewForm
 from sisapp.records.models import FailureReport
 from sisapp.records.resources import FAILURES
 from sisapp.records.services import review
 from sisapp.records.tables import record_badge
-from sisapp.records.views.common import tabs
 from sisapp.records.views.failures import class_context
 from sisapp.register.access import FacilityRequest, facility_page
+from sisapp.register.navigation import tabs
+from sisapp.register.resources import Row
 from sisapp.register.views.resources import entry_or_404
 
-AHEAD = 8
+AHEAD = 8  # reports listed beside the one that is open
 
 
 def _position(request: FacilityRequest) -> int | None:
@@ -65,14 +66,14 @@ def review_queue(request: FacilityRequest) -> HttpResponse:
         "send_to": reverse("review", args=[request.facility.code], query=query),
         "at": at,
         "in_queue": in_queue,
-        "ahead": [(at + i, each, record_badge(each)) for i, each in enumerate(ahead)],
-        "nearby": [(each, record_badge(each)) for each in review.possible_duplicates(report)[:5]],
+        "ahead": [(at + i, later, record_badge(later)) for i, later in enumerate(ahead)],
+        "nearby": [(near, record_badge(near)) for near in review.possible_duplicates(report)[:5]],
         **class_context(report),
     }
     return render(request, "records/review.html", context)
 
 
-def _decide(request: FacilityRequest, report: FailureReport, values: dict[str, Any]) -> str:
+def _decide(request: FacilityRequest, report: FailureReport, values: Row) -> str:
     which: Any = {"facility": request.facility, "actor": request.actor, "reference": str(report)}
     if "void" in request.POST:
         review.void_in_review(

@@ -1,7 +1,5 @@
 """Recording tests: choose a SIF or some tags, then give each its result."""
 
-from typing import Any
-
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import render
@@ -11,11 +9,12 @@ from django.urls import reverse
 from sisapp.accounts.models import Role
 from sisapp.core.errors import Refused
 from sisapp.core.forms import form_page, posted
-from sisapp.records.forms import ChooseTagsForm, TestsForm
+from sisapp.records.forms.tests import ChooseTagsForm, TestsForm
 from sisapp.records.models import ProofTest
 from sisapp.records.resources import TESTS
 from sisapp.records.services.rounds import rows_of_round
 from sisapp.register.access import FacilityRequest, facility_page
+from sisapp.register.resources import Row
 
 TITLE = "Record tests"
 
@@ -30,10 +29,10 @@ def tests_form(request: FacilityRequest) -> HttpResponse:
         return render(request, "records/choose_tests.html", context)
     form = TestsForm(posted(request), tags=chosen.tags, kind=request.GET.get("kind", ""))
 
-    def save(shared: dict[str, Any]) -> str:
+    def save(shared: Row) -> str:
         rows = rows_of_round(shared, form.results)
         if len(chosen.tags) == 1:
-            rows[0]["reference"] = shared["reference"]
+            rows = [{**rows[0], "reference": shared["reference"]}]
         try:
             tests = TESTS.add_all(facility=facility, actor=request.actor, rows=rows)
         except Refused as refusal:

@@ -93,8 +93,24 @@ class GroupMode(models.Model):
 
 
 class DetectionMethod(Term):
-    NAMES = ("name", "norwegian_name")
+    """An administrator can rename one, so the program finds it by `code`, never by `name`."""
 
+    NAMES = ("name", "norwegian_name", "original_name")
+
+    class Code(models.TextChoices):
+        """The methods that an installation starts with, and their original names."""
+
+        TEST = "test", "Functional test"
+        MAINTENANCE = "maintenance", "Periodic maintenance"
+        INSPECTION = "inspection", "Inspection"
+        OBSERVATION = "observation", "Casual observation"
+        DEMAND = "demand", "Demand"
+        PERIODIC_MONITORING = "periodic_monitoring", "Periodic condition monitoring"
+        CONTINUOUS_MONITORING = "continuous_monitoring", "Continuous condition monitoring"
+
+    code = models.CharField(
+        "original name", max_length=30, choices=Code, blank=True, editable=False
+    )
     name = models.CharField(max_length=100, unique=True)
     norwegian_name = models.CharField(max_length=100, blank=True)
     detected = models.BooleanField(
@@ -107,6 +123,11 @@ class DetectionMethod(Term):
     @property
     def label(self) -> str:
         return self.name
+
+    @property
+    def original_name(self) -> str:
+        """Files and other systems can go on using it after the method is renamed."""
+        return self.get_code_display()
 
 
 class GenericType(models.Model):

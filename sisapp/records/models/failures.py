@@ -1,33 +1,16 @@
-"""What happens to equipment in operation. A record is voided, never deleted."""
+"""Failure reports, and the class that each counts as."""
 
 from datetime import date
+from enum import StrEnum
 from typing import Self
 
 from django.db import models
 from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
-from sisapp.register.models import DetectionMethod, Entry, FailureMode, Sif, Tag, limits
-
-
-class Record(Entry):
-    KEY = "reference"
-
-    reference = models.CharField(
-        max_length=100, help_text="The notification or work order, by which it is known."
-    )
-    date = models.DateField()
-    description = models.TextField(max_length=5000, blank=True)
-    voided = models.BooleanField(default=False, help_text="A voided record counts for nothing.")
-    void_reason = models.CharField(max_length=300, blank=True)
-
-    class Meta(Entry.Meta):
-        abstract = True
-        ordering = ["-date", "-id"]
-        indexes = [
-            models.Index(fields=["facility", "date"]),
-            models.Index(fields=["facility", "updated_at"]),
-        ]
+from sisapp.records.models.base import Record
+from sisapp.records.models.tests import ProofTest
+from sisapp.register.models import DetectionMethod, FailureMode, Tag
 
 
 class FailureClass(models.TextChoices):
@@ -36,6 +19,23 @@ class FailureClass(models.TextChoices):
     SU = "SU", "SU: safe, undetected"
     SD = "SD", "SD: safe, detected"
     NA = "NA", "NA: not a failure of the SIF"
+
+
+class Heard(StrEnum):
+    """What a failure report remembers, so that a row that is sent again reopens no review.
+
+    The codes are stored, so they never change.
+    """
+
+    CLASS = "class"  # A sender gave this class.
+    DECISION = "decision"  # An engineer decided this class in a row.
+    REPLACED_MODE = "mode"  # Review replaced this mode, which a sender may still hold.
+    VOID = "void"  # A sender asked to void the report.
+    RESTORED = "restored"  # An engineer restored the report.
+
+    def stored(self, value: object) -> str:
+        """The code, and after a space the class or mode that it is about, if any."""
+        return f"{self} {value}".strip()
 
 
 class FailureQuerySet(models.QuerySet["FailureReport"]):
@@ -127,8 +127,7 @@ class FailureReport(Record):
         default=False,
         help_text="It stands in until a report of the same tag and day arrives.",
     )
-    # What senders have said before, such as "class NA". Saying it again reopens no review.
-    heard = models.JSONField(default=list, editable=False)
+    heard = models.JSONField(default=list, editable=False)  # Use it through `Heard`'s codes.
 
     objects = FailureQuerySet.as_manager()
 
@@ -162,6 +161,19 @@ class FailureReport(Record):
         """As said in the report, whatever its class, or as its failed test shows."""
         return self.awaiting_repair or self.impairs
 
+    def has_heard(self, code: Heard, value: object = "") -> bool:
+        return code.stored(value) in self.heard
+
+    def hear(self, code: Heard, value: object = "") -> bool:
+        """Remember what was said. True only the first time."""
+        if self.has_heard(code, value):
+            return False
+        self.heard = [*self.heard, code.stored(value)]  # A draft shares the list with its old copy.
+        return True
+
+    def forget(self, code: Heard, value: object) -> None:
+        self.heard = [stored for stored in self.heard if stored != code.stored(value)]
+
     def ask_review(self, note: str) -> None:
         """Put it in the review queue. Older notes than the last few are in the audit trail."""
         notes = [line for line in self.review_note.splitlines() if line != note]
@@ -171,109 +183,3 @@ class FailureReport(Record):
         """Count it as DU until an engineer decides."""
         self.classification = self.counted_as = FailureClass.DU
         self.classified_by = source
-
-
-class ProofTest(Record):
-    RESOURCE = "tests"
-
-    class Extent(models.TextChoices):
-        FULL = "full"
-        PARTIAL = "partial"
-
-    class Result(models.TextChoices):
-        PASS = "pass"
-        FAIL = "fail"
-
-    tag = models.ForeignKey(Tag, models.PROTECT, related_name="tests", db_index=False)
-    kind = models.CharField(max_length=7, choices=Extent, default=Extent.FULL)
-    result = models.CharField(max_length=4, choices=Result)
-    response_seconds = models.FloatField(
-        "response time (s)", null=True, blank=True, validators=limits.AMOUNT
-    )
-    leak_test = models.BooleanField(default=False, help_text="RNNP counts leak tests apart.")
-    limit_seconds = models.FloatField(
-        "response time limit (s)",
-        null=True,
-        blank=True,
-        help_text="The tag's limit when the response time was recorded.",
-    )
-    failed = models.BooleanField(default=False, help_text="Its result is fail, or it was too slow.")
-    failure = models.ForeignKey(
-        FailureReport,
-        models.PROTECT,
-        null=True,
-        blank=True,
-        related_name="tests",
-        verbose_name="failure report",
-    )
-
-    class Meta(Record.Meta):
-        verbose_name = "test"
-        indexes = [
-            *Record.Meta.indexes,
-            models.Index(fields=["tag", "kind", "date"]),
-            # Holds all that the status and the achieved intervals read of every test.
-            models.Index(fields=["facility", "tag", "kind", "date", "voided"]),
-            models.Index(fields=["facility", "failed"]),
-        ]
-
-    @property
-    def slow(self) -> bool:
-        seconds, limit = self.response_seconds, self.limit_seconds
-        return seconds is not None and limit is not None and seconds > limit
-
-    @property
-    def needs_report(self) -> bool:
-        return self.failed and not self.voided
-
-
-class Demand(Record):
-    RESOURCE = "demands"
-
-    class Nature(models.TextChoices):
-        DEMAND = "demand", "Real demand"
-        SPURIOUS = "spurious", "Spurious trip"
-
-    class Result(models.TextChoices):
-        PASS = "pass", "Reached the safe state"
-        FAIL = "fail", "Failed"
-
-    sif = models.ForeignKey(Sif, models.PROTECT, related_name="demands", verbose_name="SIF")
-    kind = models.CharField(max_length=8, choices=Nature, default=Nature.DEMAND)
-    result = models.CharField(max_length=4, choices=Result, default=Result.PASS)
-    response_seconds = models.FloatField(
-        "response time (s)", null=True, blank=True, validators=limits.AMOUNT
-    )
-
-
-class BypassQuerySet(models.QuerySet["Bypass"]):
-    def active(self, on: date) -> Self:
-        """A bypass that has expired is still in place until somebody ends it."""
-        return self.filter(Q(ended=None) | Q(ended__gt=on), voided=False, date__lte=on)
-
-
-class Bypass(Record):
-    RESOURCE = "bypasses"
-
-    tag = models.ForeignKey(Tag, models.PROTECT, related_name="bypasses")
-    reason = models.CharField(max_length=300)
-    compensating_measure = models.CharField(max_length=300)
-    expires = models.DateField(help_text="The last day for which it is allowed.")
-    ended = models.DateField(null=True, blank=True, help_text="The day it was taken off.")
-
-    objects = BypassQuerySet.as_manager()
-
-    class Meta(Record.Meta):
-        verbose_name_plural = "bypasses"
-
-
-class Outage(Record):
-    """From `date` until `ended` the tag is out of service and gathers no service time."""
-
-    RESOURCE = "outages"
-
-    tag = models.ForeignKey(Tag, models.PROTECT, related_name="outages")
-    ended = models.DateField(null=True, blank=True, help_text="The day it went back into service.")
-
-    class Meta(Record.Meta):
-        verbose_name = "out-of-service period"

@@ -1,0 +1,80 @@
+"""Demand rates and what is impaired, in the API."""
+
+from datetime import date
+from typing import Any
+
+from django.utils import timezone
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from sisapp.records.services.demands import demand_rates
+from sisapp.records.services.impairments import impairments
+from sisapp.register.access import FacilityAPIView
+from sisapp.register.values import EARLIEST
+
+
+class AsOfSerializer(serializers.Serializer[Any]):
+    as_of = serializers.DateField(required=False, help_text="Left out: today.")
+
+    def validate_as_of(self, day: date) -> date:
+        if not EARLIEST <= day <= timezone.localdate():
+            raise serializers.ValidationError(f"Must be from {EARLIEST} to today.")
+        return day
+
+
+def day_asked(request: Request) -> date:
+    query = AsOfSerializer(data=request.query_params)
+    query.is_valid(raise_exception=True)
+    return query.validated_data.get("as_of") or timezone.localdate()
+
+
+class DemandRateSerializer(serializers.Serializer[Any]):
+    sif = serializers.CharField()
+    demand_mode = serializers.CharField()
+    years = serializers.FloatField(help_text="The time observed.")
+    demands = serializers.IntegerField()
+    last_year = serializers.IntegerField(help_text="Demands in the last 365 days.")
+    failed = serializers.IntegerField(help_text="Demands on which it failed.")
+    per_year = serializers.FloatField()
+    assumed_per_year = serializers.FloatField(allow_null=True)
+    above_assumed = serializers.BooleanField(help_text="By more than chance explains.")
+    too_frequent = serializers.BooleanField(help_text="Low demand, yet more than once a year.")
+    trips = serializers.IntegerField(help_text="Spurious trips.")
+    trips_per_year = serializers.FloatField()
+
+
+class DemandRates(FacilityAPIView):
+    @extend_schema(
+        summary="Demands and trips of each SIF that has any, against the assumed rate",
+        parameters=[AsOfSerializer],
+        responses=DemandRateSerializer(many=True),
+    )
+    def get(self, request: Request, code: str) -> Response:
+        rates = demand_rates(self.facility, day_asked(request))
+        return Response(DemandRateSerializer(rates, many=True).data)
+
+
+class ImpairmentSerializer(serializers.Serializer[Any]):
+    kind = serializers.CharField(help_text="Of the record: bypasses or failures.")
+    reference = serializers.CharField()
+    tag = serializers.CharField()
+    since = serializers.DateField()
+    reason = serializers.CharField()
+    compensating_measure = serializers.CharField()
+    expires = serializers.DateField(allow_null=True)
+    expired = serializers.BooleanField()
+    sifs = serializers.ListField(child=serializers.CharField())
+
+
+class Impaired(FacilityAPIView):
+    @extend_schema(
+        summary="Everything bypassed or awaiting repair",
+        description="To end one, PATCH the bypass's `ended` or the failure's `repaired`.",
+        parameters=[AsOfSerializer],
+        responses=ImpairmentSerializer(many=True),
+    )
+    def get(self, request: Request, code: str) -> Response:
+        impaired = impairments(self.facility, day_asked(request))
+        return Response(ImpairmentSerializer(impaired, many=True).data)

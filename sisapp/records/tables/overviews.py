@@ -1,0 +1,75 @@
+"""The lists that sum records up: what is impaired now, and demand rates."""
+
+from typing import Any
+
+import django_tables2 as tables
+from django.utils.html import format_html
+from django.utils.text import Truncator
+
+from sisapp.core.tables import Badge, Figure, Key, Links, Table, Text, page
+from sisapp.records.models import FailureReport
+from sisapp.records.services.demands import DemandRate
+from sisapp.records.services.impairments import Impairment
+from sisapp.records.tables.base import end_button
+
+
+def _impairment(record: Impairment) -> tuple[str, str]:
+    if record.kind == FailureReport.RESOURCE:
+        return "bad", "Awaits repair"
+    return ("bad", "Bypass expired") if record.expired else ("warn", "Bypassed")
+
+
+class ImpairedTable(Table):
+    """Few columns, so that the button fits on a tablet. The hidden ones are for the export."""
+
+    tag = Key(linkify=page("tags-detail"))
+    kind = Badge(_impairment, order_by=("expired", "kind"))
+    since = Key()
+    reason = Text("Why", empty_values=())
+    sifs = Links("sifs-detail", "SIFs affected")
+    reference = tables.Column(visible=False)
+    expires = tables.Column(visible=False)
+    compensating_measure = Text(visible=False)
+    end = tables.Column("Today", empty_values=(), orderable=False, exclude_from_export=True)
+    secondary = ("since",)
+
+    def before_render(self, request: Any) -> None:
+        if not request.actor.can_report:
+            self.columns.hide("end")
+
+    def render_reason(self, record: Impairment) -> str:
+        terms = f"Allowed until {record.expires}. Meanwhile: {record.compensating_measure}"
+        return format_html(
+            '<a class="nowrap" href="{}">{}</a> {}<div class="muted small">{}</div>',
+            self.address(f"{record.kind}-detail", record.reference),
+            record.reference,
+            Truncator(record.reason).chars(120),
+            terms if record.expires else "",
+        )
+
+    def render_end(self, record: Impairment) -> str:
+        return end_button(self, record.kind, record.reference, record.tag)
+
+
+def _finding(rate: DemandRate) -> tuple[str, str]:
+    if rate.too_frequent:
+        return "bad", "Over one a year"
+    if rate.above_assumed:
+        return "warn", "Clearly above assumed"
+    if rate.assumed_per_year is None:
+        return "muted", "No rate assumed"
+    return "good", "Fits the assumption"
+
+
+class DemandRateTable(Table):
+    sif = Key("SIF", linkify=page("sifs-detail"))
+    finding = Badge(_finding, order_by=("too_frequent", "above_assumed"))
+    demands = Figure(linkify=lambda table, record: table.address("demands", sif=record.sif))
+    years = Figure("Years observed")
+    per_year = Figure("Demands a year")
+    assumed_per_year = Figure("Assumed a year")
+    last_year = Figure("Last 12 months")
+    failed = Figure()
+    trips = Figure("Spurious trips")
+    trips_per_year = Figure("Trips a year")
+    secondary = ("years", "last_year", "trips_per_year")
