@@ -151,3 +151,12 @@ def test_an_old_export_does_not_undo_a_later_review(desk):
     desk.review(classification="DU", cause="wear")
     report = desk.report("engineer", **exported)
     assert (report.counted_as, report.cause) == ("DU", "wear")
+
+
+def test_what_release_1_0_0_stored_as_heard_still_keeps_a_repeated_row_out_of_review(desk):
+    desk.report(failure_mode="LCP")
+    desk.review()
+    stored = ["class NA", "decision NA", "mode FTC", "void"]
+    FAILURES.all(desk.facility).update(heard=stored)
+    report = desk.report(failure_mode="FTC", classification="NA", voided=True)
+    assert (str(report.failure_mode), report.heard, desk.queue()) == ("LCP", stored, [])

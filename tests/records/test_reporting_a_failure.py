@@ -122,3 +122,14 @@ def test_the_effect_leaves_out_only_sifs_that_are_within_their_limit(plant, api_
     missing = [sif for sif in whole["sifs"] if not sif["now"]["met"]]
     assert missing
     assert all(sif in short["sifs"] for sif in missing)
+
+
+def test_picking_the_mode_that_review_replaced_saves_it_and_asks_the_reviewer(desk, client_as):
+    desk.report()
+    desk.review(failure_mode="ELU", reason="Only a weep")
+    client = client_as("reporter")
+    answer = submit(client, "/f/NORTH/failures/N1/edit/", FORM | {"detection": "Functional test"})
+    report = desk.get()
+    assert (str(report.failure_mode), report.suggested_class) == ("FTC", "DU")
+    assert (report.counted_as, desk.queue()) == ("NA", ["N1"])
+    assert "until an engineer reviews it again" in client.get(answer.url).text

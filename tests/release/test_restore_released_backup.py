@@ -15,7 +15,7 @@ from django.core.management import call_command
 
 from sisapp.accounts.models import User
 from sisapp.followup.status.services import status_json
-from sisapp.register.models import Facility
+from sisapp.register.models import DetectionMethod, Facility
 from tests.conftest import PASSWORD
 
 BACKUP = Path(__file__).with_name("1.0.0.backup")
@@ -43,6 +43,7 @@ def test_it_restores_whole_and_gives_the_same_status(tmp_path, client, settings)
     for model, rows in then.items():
         kept = zip(rows, now[model][: len(rows)], strict=True)
         assert [{field: new[field] for field in old} for old, new in kept] == rows, model
+    assert DetectionMethod.objects.get(code=DetectionMethod.Code.TEST).name == "Functional test"
 
     status = status_json(Facility.objects.get(code="NORTH"), date(2025, 12, 31))
     assert {sif["sif"]: sif["current"]["pfd_avg"] for sif in status["sifs"]} == pytest.approx(

@@ -109,6 +109,7 @@ def gather(facility: Facility, start: date, end: date) -> Facts:
                 mode="failure_mode__code",
                 mode_name="failure_mode__name",
                 found_by="detection__name",
+                found_by_code="detection__code",
             ),
             voided_failures=_rows(
                 of_period(FailureReport, voided=True), "counted_as", "void_reason", tag="tag__tag"

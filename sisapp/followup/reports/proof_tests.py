@@ -7,7 +7,7 @@ from calc.followup.schedule import achieved_interval
 from sisapp.core import formats
 from sisapp.followup.reports.document import Cell, Column, Section, Table, figure, key
 from sisapp.followup.reports.facts import Facts, Row
-from sisapp.register.models import RnnpCategory
+from sisapp.register.models import DetectionMethod, RnnpCategory
 
 LEAK_TESTED = (RnnpCategory.RISER, RnnpCategory.WING_MASTER)
 
@@ -118,7 +118,7 @@ def rnnp(facts: Facts) -> Section:
     unmatched = [
         report["reference"]
         for report in facts.failures
-        if (report["counted_as"], report["found_by"]) == ("DU", "Functional test")
+        if (report["counted_as"], report["found_by_code"]) == ("DU", DetectionMethod.Code.TEST)
         and report["tag"] in facts.rnnp_categories
         and report["reference"] not in linked
     ]
