@@ -78,9 +78,13 @@ def measure(how: str, count: int) -> dict[str, float]:
         suffix = "csv" if how == "again" else how
         data = sheets.write([HEADING, *invented_reports(count)], format=suffix, name="failures")
         if how == "again":
-            import_file(facility=facility, actor=COMMAND_LINE, kind=FAILURES, data=data, name="old")
+            import_file(
+                facility=facility, actor=COMMAND_LINE, resource=FAILURES, data=data, name="old"
+            )
         start = time.perf_counter()
-        import_file(facility=facility, actor=COMMAND_LINE, kind=FAILURES, data=data, name="bench")
+        import_file(
+            facility=facility, actor=COMMAND_LINE, resource=FAILURES, data=data, name="bench"
+        )
         seconds = time.perf_counter() - start
         assert AuditEntry.objects.filter(kind="failures").count() == count
     assert FailureReport.objects.count() == count

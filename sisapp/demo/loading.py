@@ -112,8 +112,12 @@ def _example_plant(code: str) -> None:
         "description": "Counts and rates of a published example; tags and dates are invented.",
     }
     facility = create_facility(actor=ENGINEER, values={"code": code, **about})
-    for kind in (TAGS, SIFS, FAILURES):
-        file = files("sisapp.demo") / "example_plant" / f"{kind.name}.csv"
+    for resource in (TAGS, SIFS, FAILURES):
+        file = files("sisapp.demo") / "example_plant" / f"{resource.name}.csv"
         import_file(
-            facility=facility, actor=ENGINEER, kind=kind, data=file.read_bytes(), name=file.name
+            facility=facility,
+            actor=ENGINEER,
+            resource=resource,
+            data=file.read_bytes(),
+            name=file.name,
         )

@@ -15,10 +15,10 @@ from sisapp.core import sheets
 from sisapp.core.errors import Refused
 from sisapp.exchange.reading.base import MAX_FILE_BYTES
 from sisapp.exchange.reading.dates import ORDERS
-from sisapp.exchange.services.columns import FILE_KINDS
+from sisapp.exchange.services.columns import file_resource, file_resources
+from sisapp.exchange.services.exporting import exported
 from sisapp.exchange.services.importing import import_file
 from sisapp.exchange.services.mapping import mapping_of, options_from, save_mapping
-from sisapp.exchange.views import exported, file_kind
 from sisapp.register.access import FacilityAPIView
 
 
@@ -99,7 +99,7 @@ class Import(FacilityAPIView):
     @extend_schema(
         summary="Import a file",
         description="All of it is saved, or nothing. A refusal lists up to 1,000 faults.",
-        parameters=[_part("kind", FILE_KINDS)],
+        parameters=[_part("kind", file_resources())],
         request=FileImportSerializer,
         responses=ImportSummarySerializer,
     )
@@ -110,16 +110,16 @@ class Import(FacilityAPIView):
             raise Refused("Is not an option. Send the options as form fields.", min(odd))
         form.is_valid(raise_exception=True)
         given = form.validated_data
-        report = import_file(
+        summary = import_file(
             facility=self.facility,
             actor=self.actor,
-            kind=file_kind(kind, "csv"),
+            resource=file_resource(kind),
             data=given["file"].read(MAX_FILE_BYTES + 1),
             name=given["file"].name,
             options=options_from(given),
             dry_run=given["dry_run"],
         )
-        return Response(ImportSummarySerializer(report.as_dict()).data)
+        return Response(ImportSummarySerializer(summary.as_json()).data)
 
 
 class Export(FacilityAPIView):
@@ -131,7 +131,10 @@ class Export(FacilityAPIView):
         summary="Export a list, or the status",
         description="Takes the filters of the kind's list. Import reads the file back unchanged. "
         "`status.xlsx` is the status as a workbook, and takes `as_of`.",
-        parameters=[_part("kind", [*FILE_KINDS, "status"]), _part("suffix", sheets.CONTENT_TYPES)],
+        parameters=[
+            _part("kind", [*file_resources(), "status"]),
+            _part("suffix", sheets.CONTENT_TYPES),
+        ],
         responses={
             (200, x.partition(";")[0]): OpenApiTypes.BINARY for x in sheets.CONTENT_TYPES.values()
         },

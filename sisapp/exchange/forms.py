@@ -16,8 +16,9 @@ from sisapp.exchange.reading import base
 from sisapp.exchange.reading.base import Options, Unreadable, fold, shown
 from sisapp.exchange.reading.headings import Headings
 from sisapp.exchange.reading.table import Layout, choose, layouts
-from sisapp.exchange.services.columns import FILE_KINDS, columns_for
-from sisapp.exchange.services.mapping import pairs, with_saved
+from sisapp.exchange.services.columns import columns_for, fields_of, file_resources
+from sisapp.exchange.services.mapping import OwnWords, pairs, with_saved
+from sisapp.register.models import DetectionMethod, FailureMode
 from sisapp.register.values import label_of
 
 # The messages name the command's options. A page has a field for each.
@@ -61,10 +62,10 @@ class UploadForm(Form):
 
     def __init__(self, *args: Any, actor: Actor, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.kinds = [
-            (x.name, capfirst(x.plural)) for x in FILE_KINDS.values() if actor.can(x.role)
+        self.resources = [
+            (x.name, capfirst(x.plural)) for x in file_resources().values() if actor.can(x.role)
         ]
-        self.fields["kind"].choices = self.kinds  # type: ignore[attr-defined]
+        self.fields["kind"].choices = self.resources  # type: ignore[attr-defined]
 
     def clean_file(self) -> Any:
         if (file := self.cleaned_data["file"]).size > base.MAX_FILE_BYTES:
@@ -76,24 +77,27 @@ class CodesForm(Form):
     modes = lines_field("Your codes for failure modes", "0010 = FTC")
     methods = lines_field("Your codes for detection methods", "FT = Functional test")
 
-    def codes(self) -> dict[str, Any]:
-        parts = ("modes", "methods")
-        return {x: pairs(self.cleaned_data.get(x, "").splitlines(), x) for x in parts}
+    def pairs_in(self, field: str) -> dict[str, str]:
+        return pairs(self.cleaned_data.get(field, "").splitlines(), field)
 
 
 class SavedMappingForm(CodesForm):
-    sections = {"": ["modes", "methods"], "Column headings": list(FILE_KINDS)}
-
-    def __init__(self, data: Any, *, saved: Mapping[str, Any]) -> None:
+    def __init__(self, data: Any, *, saved: OwnWords) -> None:
         texts = {"modes": saved["modes"], "methods": saved["methods"], **saved["columns"]}
         super().__init__(data, initial={name: as_lines(given) for name, given in texts.items()})
-        for name, kind in FILE_KINDS.items():
+        self.sections = {"": ["modes", "methods"], "Column headings": list(file_resources())}
+        for name, resource in file_resources().items():
             if name == "failures" or name in saved["columns"]:
-                self.fields[name] = lines_field(capfirst(kind.plural), f"Our number = {kind.key}")
+                self.fields[name] = lines_field(
+                    capfirst(resource.plural), f"Our number = {resource.key}"
+                )
 
-    def mapping(self) -> dict[str, Any]:
-        lines = {name: self.cleaned_data.get(name, "").splitlines() for name in FILE_KINDS}
-        return self.codes() | {"columns": {name: pairs(lines[name], name) for name in lines}}
+    def mapping(self) -> OwnWords:
+        return OwnWords(
+            columns={name: self.pairs_in(name) for name in file_resources()},
+            modes=self.pairs_in("modes"),
+            methods=self.pairs_in("methods"),
+        )
 
 
 class ColumnsForm(CodesForm):
@@ -140,24 +144,24 @@ class ColumnsForm(CodesForm):
     }  # fmt: skip
 
     def __init__(self, data: Any, *, upload: Upload, actor: Actor) -> None:
-        kind, self.given = FILE_KINDS[upload.kind], Options(**upload.options)
+        resource, self.given = file_resources()[upload.kind], Options(**upload.options)
         codes = {"modes": as_lines(self.given.modes), "methods": as_lines(self.given.methods)}
         super().__init__(data, initial=upload.options | codes)
-        self.options = with_saved(self.given, upload.facility, kind)
-        self.columns = columns_for(kind, self.options)
+        self.options = with_saved(self.given, upload.facility, resource)
+        self.columns = columns_for(resource, self.options)
         self.layout: Layout | None = None
         self.doubts: list[str] = []
         found: list[Layout] = []
         try:
             found = layouts(bytes(upload.content), self.columns, self.options)
-            self.layout = choose(found, self.columns, kind=kind.name, sheet=self.given.sheet)[0]
+            self.layout = choose(found, self.columns, kind=resource.name, sheet=self.given.sheet)[0]
             self.doubts = list(map(for_page, self.layout.doubts))
         except Unreadable as error:
             self.doubts = [for_page(str(error))]
 
         sheets = [(layout.sheet.name, layout.sheet.name) for layout in found]
         shapes = {column.shape for column in self.columns}
-        self.labels = {name: label_of(field) for name, field in kind.fields.items()}
+        self.labels = {name: label_of(field) for name, field in fields_of(resource).items()}
         fractions = [(x.name, self._label(x.name)) for x in self.columns if x.shape == "fraction"]
         self.fields["sheet"].choices = [("", "Those that hold the table"), *sheets]  # type: ignore[attr-defined]
         self.fields["percent"].choices = fractions  # type: ignore[attr-defined]
@@ -166,9 +170,9 @@ class ColumnsForm(CodesForm):
             "date_order": "date" in shapes,
             "decimal": "number" in shapes,
             "percent": fractions,
-            "skip_unknown": "voided" in kind.columns,
-            "modes": kind.name == "failures",
-            "methods": kind.name == "failures",
+            "skip_unknown": resource.files.is_record,
+            "modes": FailureMode in resource.links.values(),
+            "methods": DetectionMethod in resource.links.values(),
             "remember": actor.can_engineer,
         }
         self.fields = {name: field for name, field in self.fields.items() if wanted.get(name, True)}
@@ -234,6 +238,7 @@ class ColumnsForm(CodesForm):
         plain = ["sheet", "encoding", "date_order", "decimal", "percent", "skip_unknown"]
         return Options(
             **{name: self.cleaned_data[name] for name in plain if name in self.fields},
-            **self.codes(),
+            modes=self.pairs_in("modes"),
+            methods=self.pairs_in("methods"),
             columns=self._mapped(self.layout) if self.layout and not self.other_table else {},
         )

@@ -14,9 +14,9 @@ from kombu.exceptions import OperationalError
 from sisapp.core.errors import Refused
 from sisapp.exchange.models import Upload
 from sisapp.exchange.reading.base import Fault, Options
-from sisapp.exchange.services.columns import FILE_KINDS
+from sisapp.exchange.services.columns import file_resources
 from sisapp.exchange.services.importing import import_file
-from sisapp.exchange.services.summary import FileRefused, Report
+from sisapp.exchange.services.summary import FileRefused, ImportSummary
 from sisapp.register.access import enter
 
 AT_ONCE_BYTES = 100_000
@@ -59,10 +59,10 @@ def run_upload(upload_id: str) -> None:
     row = row.filter(started=upload.started)
     try:
         facility, actor = enter(upload.user, upload.facility.code, "import")
-        report = import_file(
+        summary = import_file(
             facility=facility,
             actor=actor,
-            kind=FILE_KINDS[upload.kind],
+            resource=file_resources()[upload.kind],
             data=bytes(upload.content),
             name=upload.name,
             options=Options(**upload.options),
@@ -70,19 +70,21 @@ def run_upload(upload_id: str) -> None:
             progress=lambda step: row.update(step=step),
         )
     except FileRefused as refusal:
-        report = refusal.report
+        summary = refusal.summary
     except (Refused, PermissionDenied, Http404) as error:
-        report = Report(upload.kind, faults=[Fault(str(error))])
+        summary = ImportSummary(upload.kind, faults=[Fault(str(error))])
     except db.OperationalError:
         logger.exception("The database failed during the import of upload %s.", upload_id)
         busy = "The database was busy or not available, so nothing was saved. Try again."
-        report = Report(upload.kind, faults=[Fault(busy)])
+        summary = ImportSummary(upload.kind, faults=[Fault(busy)])
     except Exception:
         logger.exception("The import of upload %s failed.", upload_id)
-        report = Report(upload.kind, faults=[Fault("The server failed. Its log has the cause.")])
+        summary = ImportSummary(
+            upload.kind, faults=[Fault("The server failed. Its log has the cause.")]
+        )
     done = (
         {"state": Upload.State.SAVED, "content": b""}
-        if report.saved
+        if summary.saved
         else {"state": Upload.State.CHECKED}
     )
-    row.update(report=report.as_dict(), **done)
+    row.update(report=summary.as_json(), **done)

@@ -1,9 +1,7 @@
 """The import pages (upload, columns, preview, result) and the downloads."""
 
-from collections.abc import Mapping
 from dataclasses import asdict
-from datetime import date, timedelta
-from typing import Any
+from datetime import timedelta
 from uuid import UUID
 
 from django.http import Http404, HttpResponse
@@ -20,26 +18,19 @@ from sisapp.core.forms import form_page, posted
 from sisapp.exchange import tasks
 from sisapp.exchange.forms import ColumnsForm, SavedMappingForm, UploadForm, for_page
 from sisapp.exchange.models import Upload
-from sisapp.exchange.services.columns import FILE_KINDS
-from sisapp.exchange.services.exporting import export_file, template_file
+from sisapp.exchange.services.columns import file_resource, file_resources
+from sisapp.exchange.services.exporting import check_format, exported, template_file
 from sisapp.exchange.services.importing import STEPS, printable
 from sisapp.exchange.services.mapping import mapping_of, remember, save_mapping, with_saved
-from sisapp.exchange.services.status import in_words, status_workbook
-from sisapp.exchange.services.summary import faults_csv
+from sisapp.exchange.services.status import in_words
+from sisapp.exchange.services.summary import ImportSummary, faults_json
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.edits import Edit
-from sisapp.register.models import Facility
-from sisapp.register.resources import Resource
+from sisapp.register.resources import Row
 
 KEPT_FOR = timedelta(days=7)
 STALLED_AFTER = timedelta(minutes=10)
 SHOWN = 100
-
-
-def file_kind(name: str, format: str) -> Resource[Any]:
-    if name not in FILE_KINDS or format not in sheets.CONTENT_TYPES:
-        raise Http404("There is no such kind of file.")
-    return FILE_KINDS[name]
 
 
 def _upload(request: FacilityRequest, id: UUID) -> Upload:
@@ -52,7 +43,7 @@ def upload_page(request: FacilityRequest) -> HttpResponse:
     initial = {"kind": request.GET.get("kind", "failures")}
     form = UploadForm(posted(request), request.FILES or None, actor=request.actor, initial=initial)
 
-    def save(values: dict[str, Any]) -> str:
+    def save(values: Row) -> str:
         Upload.objects.filter(started__lt=timezone.now() - KEPT_FOR).only("pk").delete()
         upload = Upload(facility=request.facility, kind=values["kind"], user_id=request.user.pk)
         upload.name, upload.content = printable(values["file"].name), values["file"].read()
@@ -77,14 +68,16 @@ def columns_page(request: FacilityRequest, id: UUID) -> HttpResponse:
     upload = _upload(request, id)
     if upload.working or upload.state == Upload.State.SAVED:
         return redirect(upload)
-    kind = FILE_KINDS[upload.kind]
+    resource = file_resources()[upload.kind]
     form = ColumnsForm(posted(request), upload=upload, actor=request.actor)
 
-    def save(values: dict[str, Any]) -> str:
+    def save(values: Row) -> str:
         options = form.chosen()
-        with_saved(options, request.facility, kind)
+        with_saved(options, request.facility, resource)
         if values.get("remember"):
-            remember(facility=request.facility, actor=request.actor, kind=kind, options=options)
+            remember(
+                facility=request.facility, actor=request.actor, resource=resource, options=options
+            )
         upload.options = asdict(options)
         if form.other_table:
             idle = Upload.objects.filter(pk=id, state=upload.state)
@@ -101,26 +94,26 @@ def columns_page(request: FacilityRequest, id: UUID) -> HttpResponse:
         template="exchange/columns.html",
         done="",
         upload=upload,
-        kind=kind,
+        resource=resource,
     )
 
 
 @facility_page(Role.REPORTER)
 def result_page(request: FacilityRequest, id: UUID) -> HttpResponse:
     upload = _upload(request, id)
-    report, elapsed = upload.report, timezone.now() - upload.started
+    summary, elapsed = ImportSummary.from_json(upload.report), timezone.now() - upload.started
     stalled = upload.working and elapsed > STALLED_AFTER
     if request.method == "POST":
         # Only what this page previewed is saved, not what another tab has checked since.
         previewed = request.POST.get("previewed") == upload.started.isoformat()
         if stalled:
             tasks.start(upload, Upload.State(upload.state))
-        elif previewed and upload.state == Upload.State.CHECKED and not report["faults"]:
+        elif previewed and upload.state == Upload.State.CHECKED and not summary.faults:
             tasks.start(upload, Upload.State.SAVING)
         return redirect(upload)
     if upload.state == Upload.State.MAPPING:
         return redirect("import-columns", request.facility.code, id)
-    context: dict[str, Any] = {"upload": upload, "kind": FILE_KINDS[upload.kind]}
+    context: dict[str, object] = {"upload": upload, "resource": file_resources()[upload.kind]}
     if upload.working:
         context |= {"step": STEPS[upload.step], "steps": len(STEPS), "stalled": stalled}
         context |= {"seconds": int(elapsed.total_seconds())}
@@ -128,23 +121,26 @@ def result_page(request: FacilityRequest, id: UUID) -> HttpResponse:
     if request.headers.get("HX-Request"):
         return HttpResponseClientRefresh()
     faults, skipped = (
-        [fault | {"message": for_page(fault["message"])} for fault in report[part][:SHOWN]]
-        for part in ("faults", "skipped")
+        [fault | {"message": for_page(fault["message"])} for fault in faults_json(some[:SHOWN])]
+        for some in (summary.faults, summary.skipped)
     )
-    examples = [AuditEntry(**example) for example in report["examples"]]
-    context |= {"report": report, "faults": faults, "skipped": skipped, "examples": examples}
+    examples = [AuditEntry(**example) for example in summary.examples]
+    context |= {"summary": summary, "faults": faults, "skipped": skipped, "examples": examples}
     context["changes"] = [
-        (change["sif"], [in_words(change[side], change["measure"]) for side in ("before", "after")])
-        for change in report["status_changes"]
+        (
+            change["sif"],
+            [in_words(x, change["measure"]) for x in (change["before"], change["after"])],
+        )
+        for change in summary.status_changes
     ]
     return render(request, "exchange/result.html", context)
 
 
 @facility_page(Role.REPORTER)
 def faults_download(request: FacilityRequest, id: UUID) -> HttpResponse:
-    if not (report := _upload(request, id).report):
+    if not (stored := _upload(request, id).report):
         raise Http404
-    return sheets.download(faults_csv(report), "import-faults.csv")
+    return sheets.download(ImportSummary.from_json(stored).faults_csv(), "import-faults.csv")
 
 
 @facility_page(Role.ENGINEER)
@@ -153,7 +149,7 @@ def mapping_page(request: FacilityRequest) -> HttpResponse:
     form = SavedMappingForm(posted(request), saved=mapping_of(request.facility))
     back = reverse("import", args=[request.facility.code])
 
-    def save(values: dict[str, Any]) -> str:
+    def save(values: Row) -> str:
         with edit.of("mapping", request.facility):
             save_mapping(facility=request.facility, actor=request.actor, values=form.mapping())
         return back
@@ -166,7 +162,7 @@ def mapping_page(request: FacilityRequest) -> HttpResponse:
 
 @facility_page()
 def template_download(request: FacilityRequest, kind: str, format: str) -> HttpResponse:
-    content = template_file(file_kind(kind, format), format)
+    content = template_file(file_resource(kind), check_format(format))
     return sheets.download(content, f"{kind}-template.{format}")
 
 
@@ -176,16 +172,3 @@ def export_download(request: FacilityRequest, kind: str, format: str) -> HttpRes
         return exported(request.facility, kind, format, request.GET)
     except Refused as refusal:
         return HttpResponse(str(refusal), "text/plain; charset=utf-8", status=400)
-
-
-def exported(facility: Facility, kind: str, format: str, query: Mapping[str, Any]) -> HttpResponse:
-    """A list with the query's filters, or `status.xlsx` with its `as_of`."""
-    if (kind, format) == ("status", "xlsx"):
-        try:
-            day = date.fromisoformat(query["as_of"]) if query.get("as_of") else None
-        except ValueError:
-            raise Refused("Must be a date, written as 2025-12-31.", "as_of") from None
-        content = status_workbook(facility, day)
-    else:
-        content = export_file(facility, file_kind(kind, format), format, query)
-    return sheets.download(content, f"{facility.code}-{kind}.{format}")

@@ -8,7 +8,7 @@ from django.core.management import CommandError
 from python_calamine import CalamineWorkbook
 
 from sisapp.accounts.audit import COMMAND_LINE
-from sisapp.exchange.services.columns import FILE_KINDS
+from sisapp.exchange.services.columns import file_resources
 from sisapp.exchange.services.exporting import template_file
 from sisapp.register.models import Facility
 
@@ -89,9 +89,9 @@ def sheet(content, name):
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
 def test_every_export_reads_back_unchanged_here_and_in_a_new_facility(plant, run, tmp_path, suffix):
-    for name, kind in FILE_KINDS.items():
+    for name, kind in file_resources().items():
         kind.save(facility=plant, actor=COMMAND_LINE, rows=MORE[name])
-    for name, kind in FILE_KINDS.items():
+    for name, kind in file_resources().items():
         path = tmp_path / f"{name}.{suffix}"
         run("export", name, path, "--facility", "NORTH")
         printed = run("import", name, path, "--facility", "NORTH")
@@ -102,7 +102,7 @@ def test_every_export_reads_back_unchanged_here_and_in_a_new_facility(plant, run
 
 
 def test_text_stays_text_and_numbers_stay_numbers(plant, client_as):
-    FILE_KINDS["types"].save(facility=plant, actor=COMMAND_LINE, rows=MORE["types"])
+    file_resources()["types"].save(facility=plant, actor=COMMAND_LINE, rows=MORE["types"])
     client = client_as("viewer")
     (_, row) = sheet(client.get("/f/NORTH/export/types.xlsx?search=odd").content, "types")
     assert row[:4] == ["=Odd", "Shutdown valves", 1.234567891e-7, 1]
@@ -135,10 +135,12 @@ def test_the_status_workbook_has_the_example_plants_known_figures(plant, run, tm
         run("export", "status", tmp_path / "s.csv", "--facility", "NORTH")
 
 
-@pytest.mark.parametrize("name", FILE_KINDS)
+@pytest.mark.parametrize("name", file_resources())
 def test_every_template_is_an_empty_file_of_its_kind(facility, load, name):
     for suffix in ("csv", "xlsx"):
-        assert load(name, template_file(FILE_KINDS[name], suffix)).startswith(f"0 rows of {name}")
+        assert load(name, template_file(file_resources()[name], suffix)).startswith(
+            f"0 rows of {name}"
+        )
 
 
 def test_a_list_that_names_over_a_thousand_tags_is_exported_and_read_back(facility, load, api_as):

@@ -84,6 +84,9 @@ def test_a_missing_column_is_one_fault_and_held_entries_need_only_their_key(load
         (["FTC,Continuous condition monitoring,", "DOP,Functional test,"], "DOP", "DU"),
         (["FTC,,", "FTC,,SU"], "FTC", "SU"),
         (["FTC,,SU", "ELU,,DU"], "FTC", "DU"),
+        (["FTC,,NA", "FTC,,DD", "FTC,,SU"], "FTC", "DD"),
+        (["FTC,,", ",,NA"], "FTC", "DU"),
+        (["FTC,,", ",Continuous condition monitoring,"], "FTC", "DU"),
         ([",,", "Spurious operation,,"], "SPO", "SU"),
     ],
 )
@@ -96,6 +99,26 @@ def test_rows_of_one_notification_keep_the_most_severe_mode(
     )
     report = FAILURES.get(plant, "77")
     assert (str(report.failure_mode), report.counted_as) == (mode, counted)
+
+
+@pytest.mark.parametrize("turn", [1, -1])
+@pytest.mark.parametrize(
+    ("items", "saved"),
+    [
+        (["FTC,no,,,", "FTC,yes,,,"], (True, None, False, False)),
+        (["FTC,no,,no,no", "ELU,yes,,yes,yes"], (True, None, True, True)),
+        (["FTC,,2024-01-02,,", "FTC,yes,,,"], (True, None, False, False)),
+        (["FTC,,2024-01-02,,", "FTC,,2024-03-04,,"], (None, date(2024, 3, 4), False, False)),
+        (["FTC,,,,", "ELU,no,2024-01-02,,"], (None, None, False, False)),
+    ],
+)
+def test_rows_of_one_notification_keep_the_least_hopeful_value_of_each_column(
+    load, plant, turn, items, saved
+):
+    columns = ("awaiting_repair", "repaired", "systematic", "common_cause")
+    rows = "".join(f"77,27-XSV-0001,2024-01-01,{item}\n" for item in items[::turn])
+    load("failures", f"reference,tag,date,failure_mode,{','.join(columns)}\n{rows}")
+    assert FAILURES.all(plant).values_list(*columns).get(reference="77") == saved
 
 
 def test_one_notification_on_two_tags_is_refused_rather_than_one_failure_lost(load, plant):

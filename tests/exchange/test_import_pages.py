@@ -42,7 +42,7 @@ def test_nothing_is_saved_before_the_commit_and_a_second_click_does_nothing(plan
     assert "Misses its target" in page.text
     assert FailureReport.objects.count() == 8
     for _ in range(2):
-        assert commit(client, page).context["report"]["added"] == 40
+        assert commit(client, page).context["summary"].added == 40
     assert (FailureReport.objects.count(), bytes(Upload.objects.get().content)) == (48, b"")
 
 
@@ -62,7 +62,7 @@ def test_faults_are_shown_as_text_in_the_pages_words_and_can_be_downloaded(plant
     assert "Choose the date order in the options." in page.text
     assert "skip such rows in the options" in page.text
     assert ",2,tag,<b>X</b>," in client.get(page.request["PATH_INFO"] + "faults.csv").text
-    assert not commit(client, page).context["report"]["saved"]
+    assert not commit(client, page).context["summary"].saved
 
 
 def test_the_columns_are_read_as_the_form_says_and_can_be_kept(plant, client_as):
@@ -74,7 +74,7 @@ def test_the_columns_are_read_as_the_form_says_and_can_be_kept(plant, client_as)
     commit(client, preview(client, upload(client, content), **changes, remember="on"))
     assert FAILURES.get(plant, "3").counted_as == "DU"
     assert mapping_of(plant)["modes"] == {"10": "FTC"}
-    assert preview(client, upload(client, content)).context["report"]["unchanged"] == 1
+    assert preview(client, upload(client, content)).context["summary"].unchanged == 1
 
 
 def test_choosing_a_sheet_shows_its_columns_before_the_preview(plant, client_as):
@@ -100,7 +100,7 @@ def test_work_that_a_restart_lost_can_be_started_again_and_runs_once(plant, clie
     assert FailureReport.objects.count() == 8
     Upload.objects.update(started=timezone.now() - timedelta(hours=1))
     assert "Start again" in client.get(address).text
-    assert client.post(address, follow=True).context["report"]["added"] == 40
+    assert client.post(address, follow=True).context["summary"].added == 40
 
 
 def test_an_engineer_edits_the_saved_codes(facility, client_as):

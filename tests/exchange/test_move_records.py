@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from sisapp.accounts.audit import COMMAND_LINE
-from sisapp.exchange.services.columns import FILE_KINDS
+from sisapp.exchange.services.columns import file_resources
 from sisapp.exchange.services.exporting import export_file
 from sisapp.exchange.services.importing import import_file
 from sisapp.records.models import FailureReport
@@ -64,7 +64,7 @@ def figures(facility):
 def test_the_same_failures_count_here_and_there(history, load, format):
     before = figures(history)
     assert before["du"] == ["N2", "T1-F", "T5-F"]
-    for name, kind in FILE_KINDS.items():
+    for name, kind in file_resources().items():
         file = export_file(history, kind, format)
         assert "0 added, 0 changed" in load(name, file)
         load(name, file, facility="SOUTH")
@@ -82,5 +82,5 @@ def test_a_file_cannot_hide_a_failed_test_behind_another_report(history, actor, 
     harmless = {"reference": "N8", "tag": valve(8), "date": DAY, "failure_mode": "ELU"}
     FAILURES.save_one(facility=history, actor=COMMAND_LINE, row=harmless)
     file = f"reference,tag,date,result,failure\nT9,{valve(tag)},2025-06-01,fail,{link}"
-    import_file(facility=history, actor=actor(role), kind=TESTS, data=file.encode(), name="x")
+    import_file(facility=history, actor=actor(role), resource=TESTS, data=file.encode(), name="x")
     assert "T9-F" in figures(history)["du"]

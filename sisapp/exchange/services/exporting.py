@@ -1,16 +1,20 @@
 """Lists as files that `import` reads back unchanged, and empty templates of them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from datetime import date
 from types import SimpleNamespace
 from typing import Any
 
+from django.http import Http404, HttpResponse
+
 from sisapp.core import sheets
 from sisapp.core.errors import Problem, Refused
-from sisapp.exchange.reading import groups
 from sisapp.exchange.reading.base import Options
-from sisapp.exchange.services.columns import columns_for, written_columns
+from sisapp.exchange.services.columns import columns_for, fields_of, file_resource, written_columns
+from sisapp.exchange.services.lists import items_of
+from sisapp.exchange.services.status import status_workbook
 from sisapp.register.models import Facility
-from sisapp.register.resources import SIFS, Resource
+from sisapp.register.resources import Resource, Row
 from sisapp.register.values import label_of
 
 SHAPES = {
@@ -35,35 +39,55 @@ STRUCTURE = {
 
 
 def export_file(
-    facility: Facility, kind: Resource[Any], format: str, filters: Mapping[str, Any] | None = None
+    facility: Facility, resource: Resource[Any], format: str, filters: Row | None = None
 ) -> bytes:
-    """`filters` are those of the kind's list. What we work out, such as the class, comes last."""
+    """`filters` are those of the resource's list. Derived fields, such as the class, come last."""
     request: Any = SimpleNamespace(facility=facility)
-    found = kind.filters(filters or {}, kind.all(facility), request=request)
-    if not found.is_valid():
-        raise Refused(Problem(errors[0], name) for name, errors in found.errors.items())
-    names = [*written_columns(kind), *kind.derived]
+    filtered = resource.filters(filters or {}, resource.all(facility), request=request)
+    if not filtered.is_valid():
+        raise Refused(Problem(errors[0], name) for name, errors in filtered.errors.items())
+    names = [*written_columns(resource), *resource.derived]
+    items, list_column = items_of(resource), resource.files.list_column
 
     def rows() -> Iterator[Sequence[object]]:
         yield names
-        for entry in found.qs.iterator(chunk_size=2000):
-            row = kind.row(entry)
-            for member in (kind is SIFS and list(groups.to_rows(entry.groups))) or [{}]:
+        for entry in filtered.qs.iterator(chunk_size=2000):
+            row = resource.row(entry)
+            for member in list(items.to_rows(row.get(list_column, ()))) or [{}]:
                 yield [member.get(name, row.get(name)) for name in names]
 
-    return sheets.write(rows(), format=format, name=kind.name)
+    return sheets.write(rows(), format=format, name=resource.name)
 
 
-def template_file(kind: Resource[Any], format: str) -> bytes:
+def template_file(resource: Resource[Any], format: str) -> bytes:
     """The headings alone. A workbook also has a sheet that explains each column."""
-    names = written_columns(kind)
+    names = written_columns(resource)
     if format == "csv":
         return sheets.write_csv([names])
-    columns = {column.name: column for column in columns_for(kind, Options())}
+    columns = {column.name: column for column in columns_for(resource, Options())}
     guide: list[Sequence[object]] = [["Column", "Required", "Values", "Meaning"]]
     for name in names:
-        column, field = columns[name], kind.fields.get(name)
+        column, field = columns[name], fields_of(resource).get(name)
         choices = ", ".join(map(str, dict.fromkeys(column.choices.values())))
         meaning = f"{label_of(field)}. {field.help_text}".strip() if field else STRUCTURE[name]
         guide.append([name, column.required, choices or SHAPES.get(column.shape, "Text"), meaning])
-    return sheets.write_xlsx({kind.name: [names], "Guide": guide})
+    return sheets.write_xlsx({resource.name: [names], "Guide": guide})
+
+
+def check_format(format: str) -> str:
+    if format not in sheets.CONTENT_TYPES:
+        raise Http404("There is no such kind of file.")
+    return format
+
+
+def exported(facility: Facility, name: str, format: str, query: Row) -> HttpResponse:
+    """A list with the query's filters, or `status.xlsx` with its `as_of`."""
+    if (name, format) == ("status", "xlsx"):
+        try:
+            day = date.fromisoformat(query["as_of"]) if query.get("as_of") else None
+        except ValueError:
+            raise Refused("Must be a date, written as 2025-12-31.", "as_of") from None
+        content = status_workbook(facility, day)
+    else:
+        content = export_file(facility, file_resource(name), check_format(format), query)
+    return sheets.download(content, f"{facility.code}-{name}.{format}")

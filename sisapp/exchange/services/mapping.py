@@ -2,25 +2,32 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypedDict
 
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
 from sisapp.core.errors import Refused
 from sisapp.exchange.models import SavedMapping
 from sisapp.exchange.reading.base import Options, fold
-from sisapp.exchange.services.columns import FILE_KINDS, columns_for, names_of
+from sisapp.exchange.services.columns import columns_for, file_resources, names_of
 from sisapp.register.changes import change
 from sisapp.register.models import DetectionMethod, Facility, FailureMode
-from sisapp.register.resources import Resource
+from sisapp.register.resources import Resource, Row
 
-PARTS = ("columns", "modes", "methods")
-MAX_PAIRS = 2000
+MAX_PAIRS = 2000  # sisapp's choice: far more than any code list of a maintenance system needs.
 
 
-def mapping_of(facility: Facility | None) -> dict[str, Any]:
+class OwnWords(TypedDict):
+    """What a `SavedMapping` holds."""
+
+    columns: dict[str, dict[str, str]]
+    modes: dict[str, str]
+    methods: dict[str, str]
+
+
+def mapping_of(facility: Facility | None) -> OwnWords:
     saved = SavedMapping.objects.filter(facility=facility).first() or SavedMapping()
-    return {part: getattr(saved, part) for part in PARTS}
+    return OwnWords(columns=saved.columns, modes=saved.modes, methods=saved.methods)
 
 
 def pairs(lines: list[str], field: str) -> dict[str, str]:
@@ -31,7 +38,7 @@ def pairs(lines: list[str], field: str) -> dict[str, str]:
     return {theirs.strip(): ours.strip() for theirs, ours in split}
 
 
-def options_from(given: Mapping[str, Any]) -> Options:
+def options_from(given: Row) -> Options:
     """From the command's arguments or the API's fields, which have the same names."""
     plain = ["sheet", "encoding", "date_order", "decimal", "percent", "skip_unknown"]
     return Options(
@@ -42,45 +49,51 @@ def options_from(given: Mapping[str, Any]) -> Options:
     )
 
 
-def with_saved(options: Options, facility: Facility | None, kind: Resource[Any]) -> Options:
+def with_saved(options: Options, facility: Facility | None, resource: Resource[Any]) -> Options:
     """The options of one import, checked, on top of what the facility has saved."""
     saved = mapping_of(facility)
-    fractions = [x.name for x in columns_for(kind, Options()) if x.shape == "fraction"]
+    fractions = [x.name for x in columns_for(resource, Options()) if x.shape == "fraction"]
     if odd := [name for name in options.percent if name not in fractions]:
         known = ", ".join(fractions) or "none"
         raise Refused(f"{odd[0]!r} takes no percentages. Columns that do: {known}.", "percent")
     return replace(
         options,
-        columns=_columns(kind, options.columns),
-        saved_columns=saved["columns"].get(kind.name, {}),
+        columns=_columns(resource, options.columns),
+        saved_columns=saved["columns"].get(resource.name, {}),
         modes=_over(saved["modes"], _codes("modes", options.modes)),
         methods=_over(saved["methods"], _codes("methods", options.methods)),
     )
 
 
-def save_mapping(*, facility: Facility, actor: Actor, values: Mapping[str, Any]) -> None:
-    """Replace the parts that are given."""
+def save_mapping(*, facility: Facility, actor: Actor, values: OwnWords) -> None:
     with change(facility, actor, Role.ENGINEER, affects_status=False) as current:
         before = mapping_of(facility)
-        after = before | {part: _codes(part, values[part]) for part in PARTS[1:] if part in values}
-        if "columns" in values:
-            if odd := values["columns"].keys() - FILE_KINDS.keys():
-                raise Refused(f"There is no kind of file called {min(odd)!r}.", "columns")
-            after["columns"] = {
-                name: _columns(FILE_KINDS[name], given)
+        resources = file_resources()
+        if odd := values["columns"].keys() - resources.keys():
+            raise Refused(f"There is no kind of file called {min(odd)!r}.", "columns")
+        after = OwnWords(
+            columns={
+                name: _columns(resources[name], given)
                 for name, given in values["columns"].items()
                 if given
-            }
+            },
+            modes=_codes("modes", values["modes"]),
+            methods=_codes("methods", values["methods"]),
+        )
         if after != before:
             SavedMapping.objects.update_or_create(facility=facility, defaults=after)
             current.log("changed", "mapping", facility, before=before, after=after)
 
 
-def remember(*, facility: Facility, actor: Actor, kind: Resource[Any], options: Options) -> None:
+def remember(
+    *, facility: Facility, actor: Actor, resource: Resource[Any], options: Options
+) -> None:
     """Add one import's headings and codes to what the facility has saved."""
     with change(facility, actor, Role.ENGINEER, affects_status=False):
         values = mapping_of(facility)
-        values["columns"][kind.name] = _over(values["columns"].get(kind.name, {}), options.columns)
+        values["columns"][resource.name] = _over(
+            values["columns"].get(resource.name, {}), options.columns
+        )
         values["modes"] = _over(values["modes"], options.modes)
         values["methods"] = _over(values["methods"], options.methods)
         save_mapping(facility=facility, actor=actor, values=values)
@@ -102,11 +115,11 @@ def _check_names(given: Mapping[str, str], field: str) -> None:
             raise Refused(f"{name!r} stands twice, with different meanings.", field)
 
 
-def _columns(kind: Resource[Any], given: Mapping[str, str]) -> dict[str, str]:
+def _columns(resource: Resource[Any], given: Mapping[str, str]) -> dict[str, str]:
     _check_names(given, "columns")
-    known = [column.name for column in columns_for(kind, Options()) if column.shape != "unread"]
+    known = [column.name for column in columns_for(resource, Options()) if column.shape != "unread"]
     if odd := [name for name in given.values() if name and name not in known]:
-        message = f"{kind.name} has no column {odd[0]!r}. It has {', '.join(known)}."
+        message = f"{resource.name} has no column {odd[0]!r}. It has {', '.join(known)}."
         raise Refused(message, "columns")
     return dict(given)
 

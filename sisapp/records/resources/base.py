@@ -15,12 +15,14 @@ from sisapp.core.errors import Refused
 from sisapp.core.tables import Table
 from sisapp.records.filters import TagRecordFilters
 from sisapp.records.models import Record
+from sisapp.records.resources.files import RecordFiles
 from sisapp.records.services.editing import editing
 from sisapp.records.tables.base import State, TagRecordTable
 from sisapp.register.changes import Change, change
 from sisapp.register.models import Facility
 from sisapp.register.navigation import TABS, Tab
 from sisapp.register.resources import Batch, Draft, Outcome, Resource, Row
+from sisapp.register.resources.files import FileRules
 from sisapp.register.values import is_blank
 
 R = TypeVar("R", bound=Record)
@@ -38,6 +40,7 @@ class Ending(NamedTuple):
 
 class RecordResource(Resource[R]):
     role = Role.REPORTER
+    files: FileRules[R] = RecordFiles()
     filters: ClassVar[type[FilterSet]] = TagRecordFilters
     table: ClassVar[type[Table]] = TagRecordTable
     prefix: ClassVar[str]  # of the references that forms suggest

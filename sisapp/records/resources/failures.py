@@ -5,6 +5,7 @@ from sisapp.core.errors import Refused
 from sisapp.records.filters import FailureFilters
 from sisapp.records.models import FailureClass, FailureReport, Heard
 from sisapp.records.resources.base import VOIDING, Ending, RecordResource
+from sisapp.records.resources.files import FailureFiles
 from sisapp.records.services.classes import Modes
 from sisapp.records.services.editing import editing
 from sisapp.records.services.linking import FINDINGS, Linker
@@ -22,6 +23,7 @@ _TONES = {"DU": "bad", "DD": "warn", "SU": "info", "SD": "info", "NA": "muted"}
 
 class Failures(RecordResource[FailureReport]):
     model = FailureReport
+    files = FailureFiles()
     singular, plural, prefix = "failure report", "failure reports", "F"
     adding = "Report a failure"
     filters, table = FailureFilters, FailureTable

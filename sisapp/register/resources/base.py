@@ -19,6 +19,7 @@ from sisapp.register.changes import Change, change
 from sisapp.register.models import Facility
 from sisapp.register.resources.declaration import Declaration, M, Row
 from sisapp.register.resources.drafts import Draft, read_rows
+from sisapp.register.resources.files import FileRules
 
 RESOURCES: dict[str, "Resource[Any]"] = {}
 
@@ -56,6 +57,8 @@ class Resource(Declaration[M]):
     role: ClassVar[Role] = Role.ENGINEER  # who may save
     affects_status: ClassVar[bool] = True
     filters: ClassVar[type[django_filters.FilterSet]]
+    in_files: ClassVar[bool] = True  # whether it has import and export
+    files: FileRules[M] = FileRules()
     adding: ClassVar[str] = ""  # the words on the list's button, if not "Add" and the singular
     # The fields shown beside a key while one types it. Without any, forms offer a drop-down list.
     hints: ClassVar[tuple[str, ...]] = ()

@@ -16,12 +16,14 @@ from sisapp.register.models.equipment import Schedule
 from sisapp.register.models.facility import fold
 from sisapp.register.resources.base import Batch, Resource
 from sisapp.register.resources.drafts import Draft
+from sisapp.register.resources.files import TagFiles, TypeFiles
 
 
 class Types(Resource[EquipmentType]):
     model = EquipmentType
     singular, plural = "equipment type", "equipment types"
     filters = TypeFilters
+    files = TypeFiles()
     columns = (
         "type", "group", "lambda_du", "beta", "lambda_ce", "beta_d", "lambda_dd", "lambda_su",
         "lambda_sd", "mrt_hours", "mttr_hours", "hardware_type", "systematic_capability",
@@ -45,6 +47,7 @@ class Tags(Resource[Tag]):
     model = Tag
     singular, plural = "tag", "tags"
     filters = TagFilters
+    files = TagFiles()
     hints = ("type__type", "description")
     columns = (
         "tag", "type", "installed", "removed", "test_months", "partial_test_months",

@@ -6,6 +6,7 @@ from sisapp.register.models import Sif, Tag
 from sisapp.register.models.facility import fold
 from sisapp.register.resources.base import Batch, Outcome, Resource
 from sisapp.register.resources.drafts import Draft
+from sisapp.register.resources.files import SifFiles
 from sisapp.register.structure import clean_groups, tags_in
 
 
@@ -13,6 +14,7 @@ class Sifs(Resource[Sif]):
     model = Sif
     singular, plural = "SIF", "SIFs"
     filters = SifFilters
+    files = SifFiles()
     hints = ("name",)
     columns = (
         "sif", "name", "sil_target", "pfd_target", "pfh_target", "target_source", "demand_mode",

@@ -40,6 +40,7 @@ class Studies(Resource[SavedStudy]):
     columns = ("reference", "kind", "title", "description", "sif", "inputs", "withdrawn")
     derived = ("summary", "applied")
     affects_status = False
+    in_files = False
 
     def all(self, facility: Facility) -> QuerySet[SavedStudy]:
         return super().all(facility).prefetch_related("sif__demands", "sif__tags")

@@ -11,12 +11,13 @@ from sisapp.core.commands import DatabaseCommand
 from sisapp.exchange.api import ImportSummarySerializer
 from sisapp.exchange.reading.base import MAX_FILE_BYTES, Fault
 from sisapp.exchange.reading.dates import ORDERS
-from sisapp.exchange.services.columns import FILE_KINDS
+from sisapp.exchange.services.columns import file_resources
 from sisapp.exchange.services.importing import import_file
 from sisapp.exchange.services.mapping import options_from, remember
 from sisapp.exchange.services.status import in_words
-from sisapp.exchange.services.summary import FileRefused, Report, faults_csv
+from sisapp.exchange.services.summary import FileRefused, ImportSummary
 from sisapp.register.models import Facility
+from sisapp.register.resources import Row
 from sisapp.register.services.facilities import create_facility, facility_named
 
 SHOWN = 200
@@ -33,7 +34,9 @@ class Command(DatabaseCommand):
             parser.add_argument(name, action="append", default=[], metavar=metavar, help=help)
 
         add = parser.add_argument
-        add("kind", metavar="KIND", choices=list(FILE_KINDS), help=", ".join(FILE_KINDS))
+        add(
+            "kind", metavar="KIND", choices=list(file_resources()), help=", ".join(file_resources())
+        )
         add("file", metavar="FILE", type=Path)
         add("--facility", required=True, metavar="CODE")
         flag("--dry-run", "Say what would change, and save nothing.")
@@ -54,19 +57,19 @@ class Command(DatabaseCommand):
         if given["errors"] and given["errors"].resolve() == given["file"].resolve():
             raise CommandError("--errors would overwrite the file to import.")
         try:
-            report = self.run(given)
+            summary = self.run(given)
         except FileRefused as refusal:
-            self.write_faults(refusal.report, given["errors"])
-            faults = refusal.report.faults
+            self.write_faults(refusal.summary, given["errors"])
+            faults = refusal.summary.faults
             heading = f"Nothing was imported. {len(faults)} fault{'s' * (len(faults) != 1)}:"
-            lines = [heading, *listed(faults), *refusal.report.notes]
+            lines = [heading, *listed(faults), *refusal.summary.notes]
             raise CommandError("\n".join(lines)) from None
         if given["json"]:
-            self.stdout.write(json.dumps(ImportSummarySerializer(report.as_dict()).data, indent=1))
+            self.stdout.write(json.dumps(ImportSummarySerializer(summary.as_json()).data, indent=1))
             return
-        lines = [report.summary(), *report.notes, *listed(report.skipped)]
-        for change in report.status_changes:
-            sides = (in_words(change[side], change["measure"]) for side in ("before", "after"))
+        lines = [summary.headline(), *summary.notes, *listed(summary.skipped)]
+        for change in summary.status_changes:
+            sides = (in_words(x, change["measure"]) for x in (change["before"], change["after"]))
             words = (", ".join(filter(None, side[1:])) for side in sides)
             lines.append(f"{change['sif']}: {' -> '.join(words)}")
         lines += ["Dry run: nothing was saved."] * given["dry_run"]
@@ -75,35 +78,35 @@ class Command(DatabaseCommand):
         self.stdout.write("\n".join(lines).encode(encoding, "replace").decode(encoding))
 
     @transaction.atomic
-    def run(self, given: dict[str, Any]) -> Report:
-        kind, code, path = FILE_KINDS[given["kind"]], given["facility"], given["file"]
+    def run(self, given: Row) -> ImportSummary:
+        resource, code, path = file_resources()[given["kind"]], given["facility"], given["file"]
         with path.open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
         options = options_from(given)
         known = Facility.objects.filter(code__iexact=code).exists()
-        if new := not known and kind.name in ("types", "tags"):
+        if new := not known and resource.files.starts_facility:
             create_facility(actor=COMMAND_LINE, values={"code": code})
         facility = facility_named(code)
-        report = import_file(
+        summary = import_file(
             facility=facility,
             actor=COMMAND_LINE,
-            kind=kind,
+            resource=resource,
             data=data,
             name=path.name,
             options=options,
             dry_run=given["dry_run"],
         )
         if new:
-            report.notes.insert(0, f"{code} is a new facility.")
+            summary.notes.insert(0, f"{code} is a new facility.")
         if given["save_mapping"]:
-            remember(facility=facility, actor=COMMAND_LINE, kind=kind, options=options)
-        self.write_faults(report, given["errors"])
+            remember(facility=facility, actor=COMMAND_LINE, resource=resource, options=options)
+        self.write_faults(summary, given["errors"])
         transaction.set_rollback(given["dry_run"])
-        return report
+        return summary
 
-    def write_faults(self, report: Report, path: Path | None) -> None:
+    def write_faults(self, summary: ImportSummary, path: Path | None) -> None:
         if path:
-            path.write_bytes(faults_csv(report.as_dict()))
+            path.write_bytes(summary.faults_csv())
 
 
 def listed(faults: list[Fault]) -> list[str]:

@@ -1,0 +1,101 @@
+"""How records go in and out of files."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import TypeVar
+
+from sisapp.records.models import FailureClass, FailureReport, Record
+from sisapp.register.models import DetectionMethod, Facility, GroupMode, Tag
+from sisapp.register.models.catalogue import Severity
+from sisapp.register.resources import Row
+from sisapp.register.resources.files import FileRules, Merge
+
+R = TypeVar("R", bound=Record)
+DU = FailureClass.DU.value
+
+
+class RecordFiles(FileRules[R]):
+    order, is_record = 70, True
+
+    def cancelled(self, reason: str) -> Row:
+        return {"voided": True, "void_reason": reason}
+
+    def remarks(self, entry: R, row: Row) -> Iterator[str]:
+        if entry.voided and not row.get("voided"):
+            yield "Voided here, and not brought back by the file"
+        elif row.get("voided") and not entry.voided:
+            yield "Not voided, since that is for an engineer in review"
+
+
+class FailureFiles(RecordFiles[FailureReport]):
+    order = 50  # Before the tests, so that a failed test finds its report.
+    must_agree = ("tag", "date")
+
+    def merger(self, facility: Facility) -> Merge:
+        return Notifications(facility).merge
+
+    def remarks(self, entry: FailureReport, row: Row) -> Iterator[str]:
+        yield from super().remarks(entry, row)
+        if entry.voided:
+            return
+        if row.get("classification") not in (None, entry.counted_as):
+            yield "The class that we hold stands, not the file's"
+        if not entry.counted_as:
+            yield "Without a mode or class, so not counted until reviewed"
+
+
+class Notifications:
+    """SAP lists a notification once for each of its items. Those rows are one failure report."""
+
+    def __init__(self, facility: Facility) -> None:
+        self.facility = facility
+        self.detected = set(
+            DetectionMethod.objects.filter(detected=True).values_list("name", flat=True)
+        )
+        modes = GroupMode.objects.values_list("group_id", "mode__code", "severity")
+        self.ranks = {(group, mode): Severity.values.index(rank) for group, mode, rank in modes}
+
+    @cached_property
+    def groups(self) -> dict[str, int]:
+        tags = Tag.objects.filter(facility=self.facility)
+        return dict(tags.values_list("tag", "type__group_id"))
+
+    def merge(self, rows: Sequence[Row]) -> Row:
+        """Keep the most severe mode, and the least hopeful value of every column that differs."""
+        lead = min(rows, key=self._mildness)
+        mode = lead.get("failure_mode")
+        # A class, a method or a repair that a row gives holds for that row's mode alone.
+        same_mode = [row for row in rows if row.get("failure_mode") == mode]
+        without_mode = [row for row in rows if row.get("failure_mode") is None]
+        merged = dict(lead)
+        for row in (*same_mode, *without_mode):
+            merged |= {name: value for name, value in row.items() if merged.get(name) is None}
+
+        def given(name: str, some: Sequence[Row] = rows) -> list[str]:
+            return [row[name] for row in some if row.get(name) is not None]
+
+        hidden = [name for name in given("detection", without_mode) if name not in self.detected]
+        methods = given("detection", same_mode) + hidden
+        classes = [DU] if DU in given("classification") else given("classification", same_mode)
+        waits = any(row.get("awaiting_repair") and not row.get("repaired") for row in rows)
+        repaired = not waits and given("repaired", same_mode)
+        least_hopeful = {
+            "detection": min(methods, key=lambda name: name in self.detected, default=None),
+            "classification": min(classes, key=FailureClass.values.index, default=None),
+            "awaiting_repair": waits or (False if given("awaiting_repair", same_mode) else None),
+            "repaired": max(given("repaired")) if repaired else None,
+            "description": "\n".join(dict.fromkeys(given("description"))),
+            "voided": all(row.get("voided") for row in rows),
+            **{name: max(given(name), default=None) for name in ("systematic", "common_cause")},
+        }
+        columns = {name for row in rows for name in row}
+        return merged | {name: value for name, value in least_hopeful.items() if name in columns}
+
+    def _mildness(self, row: Row) -> tuple[int, int, bool]:
+        """A mode that the tag cannot have comes first, so that it is refused and not lost."""
+        group, mode = self.groups.get(row.get("tag") or "", 0), row.get("failure_mode")
+        return (
+            self.ranks.get((group, mode), -1) if mode else len(Severity),
+            FailureClass.values.index(row.get("classification") or DU),
+            row.get("detection") in self.detected,
+        )
