@@ -5,8 +5,10 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+# sisapp's choice, so that one file cannot use up a small server's memory. Excel itself has
+# 1,048,576 rows.
 MAX_FILE_BYTES = 200_000_000
 MAX_UNPACKED_BYTES = 1_000_000_000
 MAX_ROWS = 1_000_000
@@ -64,13 +66,13 @@ class Sheet:
 class Column:
     """A column that an import knows. `choices` maps each folded spelling to its value.
 
-    The first of a kind's columns is its key. One of the shape `unread` is only ever exported.
+    The first of a resource's columns is its key. One of the shape `unread` is only ever exported.
     """
 
     name: str
     shape: str = "text"
     required: bool = False
-    choices: Mapping[str, Any] = field(default_factory=dict)
+    choices: Mapping[str, object] = field(default_factory=dict)
     advice: str = ""
 
 

@@ -5,11 +5,12 @@ group of the same subsystem and nests that vote there.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 from typing import Any
 
 from calc.engine.voting import Voting
+from calc.followup.groups import GroupJson
 
 from .base import Column, Place, fold
 from .table import Table
@@ -32,7 +33,7 @@ COLUMNS = [
 ]
 NAMES = [column.name for column in COLUMNS]
 FACTORS = ["beta", "beta_d", "c_factor"]
-MAX_DEPTH = 20
+MAX_DEPTH = 20  # sisapp's choice: no real SIF nests so deep, and recursion must end.
 
 Placed = tuple[Place, dict[str, Any]]
 Key = tuple[str, str]
@@ -48,7 +49,7 @@ def agreed(table: Table, rows: Sequence[Placed], name: str, what: str) -> Any:
     return given[0][1] if given else None
 
 
-def from_rows(table: Table, rows: Sequence[Placed]) -> list[dict[str, Any]]:
+def from_rows(table: Table, rows: Sequence[Placed]) -> list[GroupJson]:
     """The groups of one SIF. Faults are added to the table."""
     groups: dict[Key, list[Placed]] = defaultdict(list)
     for place, row in rows:
@@ -66,11 +67,13 @@ def from_rows(table: Table, rows: Sequence[Placed]) -> list[dict[str, Any]]:
     nested = {_subgroup(row) for some in groups.values() for _, row in some if row.get("subgroup")}
     waiting = dict(groups)
 
-    def vote(key: Key, depth: int) -> dict[str, Any]:
+    def vote(key: Key, depth: int) -> GroupJson:
         own = waiting.pop(key)
-        result = {name: agreed(table, own, name, "The group") for name in ["voting", *FACTORS]}
-        channels: list[list[Any]] = []
-        for channel in _channels(table, own, result["voting"]):
+        voting, beta, beta_d, c_factor = (
+            agreed(table, own, name, "The group") for name in ["voting", *FACTORS]
+        )
+        channels: list[list[str | GroupJson]] = []
+        for channel in _channels(table, own, voting):
             channels.append([])
             for place, row in channel:
                 if row.get("tag") in channels[-1]:
@@ -82,16 +85,20 @@ def from_rows(table: Table, rows: Sequence[Placed]) -> list[dict[str, Any]]:
                 else:
                     message = "Name another group of this subsystem, which no other row nests."
                     table.fault(place, "subgroup", row["subgroup"], message)
-        return {**result, "channels": channels}
+        return GroupJson(
+            voting=voting, beta=beta, beta_d=beta_d, c_factor=c_factor, channels=channels
+        )
 
-    result = [{"subsystem": key[0], **vote(key, 0)} for key in groups if key not in nested]
+    result: list[GroupJson] = [
+        {"subsystem": key[0], **vote(key, 0)} for key in groups if key not in nested
+    ]
     for (place, row), *_ in waiting.values():
         table.fault(place, "group", row.get("group"), "This group is nested in itself.")
     return result
 
 
-def _subgroup(row: dict[str, Any]) -> Key:
-    return row["subsystem"], row["subgroup"].casefold()
+def _subgroup(row: Mapping[str, object]) -> Key:
+    return str(row["subsystem"]), str(row["subgroup"]).casefold()
 
 
 def _channels(table: Table, rows: Sequence[Placed], voting: str | None) -> list[list[Placed]]:
@@ -114,11 +121,11 @@ def _channels(table: Table, rows: Sequence[Placed], voting: str | None) -> list[
     return list(channels.values())
 
 
-def to_rows(groups: Sequence[dict[str, Any]]) -> Iterator[dict[str, Any]]:
+def to_rows(groups: Sequence[GroupJson]) -> Iterator[Mapping[str, object]]:
     """The rows that `from_rows` reads back as these groups."""
     numbers = count(1)
 
-    def rows(vote: dict[str, Any], subsystem: str, number: int) -> Iterator[dict[str, Any]]:
+    def rows(vote: GroupJson, subsystem: str, number: int) -> Iterator[Mapping[str, object]]:
         shared = {name: vote.get(name) for name in ["voting", *FACTORS]}
         inner = []
         for channel, members in enumerate(vote["channels"], 1):

@@ -106,7 +106,7 @@ def _column(resource: Resource[Any], name: str, options: Options) -> Column:
     return Column(name, "yes_no" if isinstance(field, models.BooleanField) else "text", required)
 
 
-def _choices(choices: Iterable[tuple[Any, Any]]) -> dict[str, Any]:
+def _choices(choices: Iterable[tuple[Any, Any]]) -> dict[str, object]:
     return {
         fold(spelling): value
         for value, label in choices
