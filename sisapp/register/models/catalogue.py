@@ -1,7 +1,7 @@
 """What all facilities have in common. An administrator can add to it."""
 
 from collections.abc import Collection
-from typing import Any, ClassVar
+from typing import ClassVar, Self
 
 from django.db import models
 
@@ -33,7 +33,7 @@ class RnnpCategory(models.TextChoices):
 class Term(models.Model):
     """A catalogue entry that records may give by any of its names."""
 
-    NAMES: ClassVar[tuple[str, ...]]  # the first is the one that we write
+    NAMES: ClassVar[tuple[str, ...]]  # the fields that name it; sisapp writes the first
 
     class Meta:
         abstract = True
@@ -42,7 +42,7 @@ class Term(models.Model):
         return str(getattr(self, self.NAMES[0]))
 
     @classmethod
-    def lookup(cls, facility: Facility, keys: Collection[str]) -> dict[str, Any]:
+    def lookup(cls, facility: Facility, keys: Collection[str]) -> dict[str, Self]:
         terms = list(cls._default_manager.all())
         return {
             fold(getattr(term, name)): term
