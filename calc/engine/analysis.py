@@ -134,15 +134,15 @@ class Analysis:
     @cached_property
     def cut_sets(self) -> list[CutSet]:
         """The minimal cut sets, likeliest first. Raises StudyError if there are too many."""
-        found = self._model.diagram.cut_sets()
+        listed = self._model.diagram.cut_sets()
         segments, offsets, weights = self._grid
-        check_work(sum(map(len, found)) * len(weights) / 10)
-        means = np.zeros(len(found))
+        check_work(sum(map(len, listed)) * len(weights) / 10)
+        means = np.zeros(len(listed))
         for block, down in self._model.blocks(self._plan, segments, offsets, self._model.rates):
-            means += [math.prod(down[e, 0] for e in cut) @ weights[block] for cut in found]
+            means += [math.prod(down[e, 0] for e in cut) @ weights[block] for cut in listed]
         sets = [
             CutSet(tuple(self._events[event] for event in cut), mean)
-            for cut, mean in zip(found, means.tolist(), strict=True)
+            for cut, mean in zip(listed, means.tolist(), strict=True)
         ]
         return sorted(sets, key=lambda cut: -cut.pfd_avg)
 
@@ -156,11 +156,11 @@ class Analysis:
             top, slopes = self._model.diagram.birnbaum(list(chances))
             pfd += float(top @ weights[block])
             sums += np.array([chances, slopes, chances * slopes]) @ weights[block]
-        found = [
+        listed = [
             Importance(event, own, part / pfd if pfd else 0.0, slope, min(pfd + slope - part, 1.0))
             for event, (own, slope, part) in zip(self._events, sums.T.tolist(), strict=True)
         ]
-        return sorted(found, key=lambda each: -each.share)
+        return sorted(listed, key=lambda importance: -importance.share)
 
     @cached_property
     def fault_tree(self) -> FaultGate:
@@ -170,7 +170,7 @@ class Analysis:
         def branch(node: Node, place: str) -> FaultGate | Event:
             if isinstance(node, str):
                 return events[node, False]
-            inputs = tuple(branch(each, f"{place}.of[{i}]") for i, each in enumerate(node.of))
+            inputs = tuple(branch(m, f"{place}.of[{i}]") for i, m in enumerate(node.of))
             if len(inputs) == 1:
                 return inputs[0]
             gate = FaultGate(node.voting if node.needs else "Series", node.fails_at, inputs)

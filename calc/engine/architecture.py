@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from calc.engine import limits
 from calc.engine.common_cause import PDS_FACTORS
@@ -12,13 +12,17 @@ from calc.engine.inputs import listed
 from calc.engine.model import Element, Node, Study, Vote, names_in
 from calc.engine.terms import capped, geometric_mean, sum_of_products
 
-# The highest SIL by hardware type, then band of safe failure fraction, then HFT 0, 1 and 2.
+# Route 1H: the highest SIL by hardware type, then band of safe failure fraction (SFF), then
+# hardware fault tolerance (HFT) 0, 1 and 2.
+# IEC 61508-2, tables 2 and 3; not verified against the standard.
 SFF_BANDS = (0.6, 0.9, 0.99)
 ROUTE_1H = {
     "A": ((1, 2, 3), (2, 3, 4), (3, 4, 4), (3, 4, 4)),
     "B": ((0, 1, 2), (1, 2, 3), (2, 3, 4), (3, 4, 4)),
 }
-# Route 2H and IEC 61511: the highest SIL by demand mode, then HFT.
+# The highest SIL by demand mode, then HFT. IEC 61508-2, 7.4.4.3.1; not verified against the
+# standard. It also serves for IEC 61511-1, table 6, whose rule for continuous mode it has in high
+# demand: sisapp does not tell the two modes apart, and takes the stricter.
 ROUTE_2H = {"low": (2, 3, 4), "high": (1, 3, 4)}
 
 CHECK_LABELS = {
@@ -70,7 +74,7 @@ class Assessment(NamedTuple):
         """The same hardware, with its PFDavg or PFH in another band."""
         return self._replace(checks=(self.checks[0]._replace(sil=sil), *self.checks[1:]))
 
-    def as_dict(self) -> dict[str, Any]:
+    def as_dict(self) -> dict[str, object]:
         return {
             "sil_achieved": self.sil_achieved,
             "limited_by": list(self.limited_by),
@@ -140,12 +144,12 @@ def _architecture(study: Study, elements: dict[str, Element], hft: int) -> Check
     for block in (block for node in study.subsystems.values() for block in _in_series(node)):
         tolerance = fault_tolerance(block)
         for name in names_in(block):
-            if kind := elements[name].hardware_type:
+            if hardware := elements[name].hardware_type:
                 sff = safe_failure_fraction(elements[name])
-                sil = ROUTE_1H[kind][bisect_right(SFF_BANDS, sff)][min(tolerance, 2)]
-                allowed.append((sil, name, kind, math.floor(sff * 1000 + 1e-9) / 10, tolerance))
-    sil, name, kind, percent, tolerance = min(allowed)
-    note = f"Route 1H: {name} is type {kind} with SFF {percent:g} % at HFT {tolerance}."
+                sil = ROUTE_1H[hardware][bisect_right(SFF_BANDS, sff)][min(tolerance, 2)]
+                allowed.append((sil, name, hardware, math.floor(sff * 1000 + 1e-9) / 10, tolerance))
+    sil, name, hardware, percent, tolerance = min(allowed)
+    note = f"Route 1H: {name} is type {hardware} with SFF {percent:g} % at HFT {tolerance}."
     if missing:
         note += f" No hardware type for {listed(missing)}."
     return Check("architecture", sil, not missing, note)

@@ -87,10 +87,11 @@ class ChainResult:
     states: Mapping[str, float]
     curve: Curve | None
     warnings: tuple[str, ...]
+    method: str = "markov"
 
-    def as_dict(self) -> dict[str, Any]:
+    def as_dict(self) -> dict[str, object]:
         return {
-            "method": "markov",
+            "method": self.method,
             "pfd_avg": self.pfd_avg,
             "pfh": self.pfh,
             "sil": self.sil,
@@ -101,7 +102,7 @@ class ChainResult:
 
 
 def parse_chain(data: Any) -> Chain:
-    check_fields(data, frozenset(each.name for each in fields(Chain)), ("states", "rates", "down"))
+    check_fields(data, frozenset(part.name for part in fields(Chain)), ("states", "rates", "down"))
     return Chain(**data)
 
 
@@ -140,7 +141,10 @@ def solve_chain(chain: Chain) -> ChainResult:
 
 
 def _over(generator: Array, hours: float) -> tuple[Array, Array]:
-    """Where the chain is after some hours, and its mean whereabouts during them."""
+    """The transition matrix exp(Q·t) over t hours, and its mean over them. Q is the generator.
+
+    Both are blocks of one matrix exponential, that of [[Q·t, I], [0, 0]] (Van Loan's method).
+    """
     from scipy.linalg import expm  # slow to import, and most calculations do without
 
     size = len(generator)

@@ -1,9 +1,15 @@
-"""How a vote scales its β."""
+"""How a vote scales its β.
+
+A common cause fails an MooN vote at the rate C·β·λ. β is the share of a channel's failures that
+also strike a second channel, λ is a channel's failure rate, and C depends on M and N alone: it is
+1 for 1oo2, and falls as more channels must fail together.
+"""
 
 from calc.engine.errors import StudyError
 from calc.engine.model import Vote
 
-# By (M, N).
+# C by (M, N), from the PDS method (SINTEF), which Offshore Norge guideline 070 uses. The figures
+# come from secondary sources, and are not verified against the handbook.
 PDS_FACTORS = {
     (1, 2): 1.0, (1, 3): 0.5, (1, 4): 0.3, (1, 5): 0.2, (1, 6): 0.15,
     (2, 3): 2.0, (2, 4): 1.1, (2, 5): 0.8, (2, 6): 0.6,
@@ -11,6 +17,7 @@ PDS_FACTORS = {
     (4, 5): 3.6, (4, 6): 1.9,
     (5, 6): 4.5,
 }  # fmt: skip
+# C by (M, N), from IEC 61508-6 Annex D; not verified against the standard.
 ANNEX_D_FACTORS = {
     (1, 2): 1.0, (1, 3): 0.5, (1, 4): 0.3, (1, 5): 0.2,
     (2, 3): 1.5, (2, 4): 0.6, (2, 5): 0.4,

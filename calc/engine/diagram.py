@@ -62,7 +62,11 @@ class Diagram:
         return sizes[self.roots[0]]
 
     def cut_sets(self) -> list[tuple[int, ...]]:
-        """The first root's minimal cut sets. No failure repairs anything, which keeps it short."""
+        """The first root's minimal cut sets.
+
+        A failure never makes the structure work again, so a node's sets are those without its
+        event, and the event added to each set that appears only with it.
+        """
         sets: list[set[tuple[int, ...]]] = [set(), {()}]
         held = 0
         for event, high, low in self.nodes[: self.roots[0] - 1]:

@@ -1,6 +1,9 @@
 """The time-dependent block diagram and fault tree.
 
 An element is down with chance 1 − exp(−λ·(cp·sp + (cf − cp)·s + (1 − cf)·t + MRT))/(1 + λDD·MTTR).
+cp and cf are the partial and full test's coverage; sp, s and t are the hours since any test, since
+the full test and since new. The other symbols are those of `iec61508`.
+
 The structure is evaluated at each instant and then averaged, since the mean of a product is not
 the product of the means.
 
@@ -24,9 +27,10 @@ from calc.engine.result import Figures, Outcome
 from calc.engine.terms import Number, Rates
 from calc.engine.timeline import Array, Grid, Indices, Schedule, check_work, grid, horizon, timeline
 
-# With frequencies as a tiny imaginary part of the chances, one pass gives PFD and PFH together.
+# PFH = Σ ∂PFD/∂q · (how often the event with chance q occurs). That sum is the imaginary part of
+# the PFD when each q has its frequency times this step as imaginary part (complex-step derivative).
 _STEP = 1e-40
-_BLOCK_VALUES = 200_000
+_BLOCK_VALUES = 200_000  # the most numbers in one working array, to bound the memory
 
 
 class Strands:

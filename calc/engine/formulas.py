@@ -10,7 +10,7 @@ from calc.engine.errors import check_choice
 from calc.engine.groups import Group, groups_of
 from calc.engine.inputs import FORMULAS
 from calc.engine.model import Study
-from calc.engine.result import Figures, Outcome
+from calc.engine.result import Details, Figures, Outcome
 from calc.engine.terms import Number, Rates, Term, capped
 
 
@@ -32,8 +32,8 @@ def solve(study: Study, method: str) -> Outcome:
     total = sum(pfd.values())
     if not total <= 1:
         warnings.append("The formulas give a PFD above 1, which is shown as 1; use exact.")
-    details = {}
-    doubts = iec61508.doubts(study, groups) if method == "iec61508" else {}
+    details: Details = {}
+    caveats = iec61508.caveats(study, groups) if method == "iec61508" else {}
     if method == "pds":
         details["downtime"] = capped(sum(pds.downtime(study, group) for group in groups))
         details["p_tif"] = capped(sum(pds.test_independent(study, group) for group in groups))
@@ -48,7 +48,7 @@ def solve(study: Study, method: str) -> Outcome:
             warnings.append(f"pds leaves p_tif out of the PFD; it is {details['p_tif']:.2e}.")
     subsystems = {name: Figures(capped(pfd[name]), pfh[name]) for name in pfd}
     whole = Figures(capped(total), sum(pfh.values()))
-    return Outcome(whole, subsystems, warnings, details, doubts)
+    return Outcome(whole, subsystems, warnings, details, caveats)
 
 
 def _group_figures(study: Study, group: Group, method: str, rates: Rates) -> tuple[Number, Number]:

@@ -2,6 +2,11 @@
 
 With λi = (1 − β)·λDU + (1 − βD)·λDD and t(j) = (λDU·(τe/(j + 1) + MRT) + λDD·MTTR)/λD:
 PFD = N!/(M − 1)!·λi^k·t(1)…t(k) + β·λDU·(τe/2 + MRT) + βD·λDD·MTTR.
+
+λDU and λDD are a channel's rates of undetected and detected dangerous failures, λD their sum, and
+β and βD their common cause shares. τe is the effective test interval (`Element.effective_hours`).
+MRT is the repair time after a test, MTTR that after an alarm, and k = N − M + 1.
+Not verified against the standard; docs/verification.md has the published cases that they match.
 """
 
 import math
@@ -27,7 +32,7 @@ class _Channel(NamedTuple):
     detected: float  # λDD·MTTR
 
     def down_hours(self, j: int) -> Number:
-        """t(j)."""
+        """t(j): the mean time for which j channels are down together."""
         rate = self.du + self.dd
         return (self.hidden / (j + 1) + self.repair + self.detected) / (rate + (rate == 0))
 
@@ -70,7 +75,7 @@ def _if_all_like(channel: _Channel, study: Study, group: Group) -> Parts:
 
 
 def parts(study: Study, group: Group, rates: Rates) -> Parts:
-    """Unequal channels all count as the worst: the worst for PFD, and the worst for PFH."""
+    """Unequal channels all count as the worst one, which may differ between PFD and PFH."""
     channels = [_channel(study, names, rates) for names in group.channels]
     if group.vote is None:
         only = channels[0]
@@ -96,7 +101,7 @@ def _worst(study: Study, group: Group) -> tuple[str, ...]:
     )
 
 
-def doubts(study: Study, groups: list[Group]) -> dict[str, list[str]]:
+def caveats(study: Study, groups: list[Group]) -> dict[str, list[str]]:
     unequal = []
     for group in groups:
         first, *others = (_channel(study, names, {}) for names in group.channels)
@@ -123,7 +128,7 @@ def group_terms(study: Study, group: Group) -> tuple[Term, Term]:
     k = group.vote.fails_at
     beta, beta_d = _betas(study, group)
     channel = _channel(study, _worst(study, group), {})
-    found = _if_all_like(channel, study, group)
+    figures = _if_all_like(channel, study, group)
     rate = (1 - beta) * channel.du + (1 - beta_d) * channel.dd
     du, dd = channel.du or 1.0, channel.dd or 1.0
     return (
@@ -132,7 +137,7 @@ def group_terms(study: Study, group: Group) -> tuple[Term, Term]:
             "N!/(M − 1)!·λi^k·t(1)…t(k)",
             f"{math.perm(len(group.channels), k)} × ({figure(rate)})^{k} × "
             + product(*(channel.down_hours(j) for j in range(1, k + 1))),
-            found.independent,
+            figures.independent,
         ),
         Term(
             "Common cause",
@@ -140,6 +145,6 @@ def group_terms(study: Study, group: Group) -> tuple[Term, Term]:
             f"{product(beta, channel.du)} × ({figure(channel.hidden / du)} / 2 + "
             f"{figure(channel.repair / du)}) + "
             + product(beta_d, channel.dd, channel.detected / dd),
-            found.common,
+            figures.common,
         ),
     )

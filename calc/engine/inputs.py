@@ -21,27 +21,27 @@ def sentences(places_by_text: Mapping[str, list[str]]) -> list[str]:
 
 def review(study: Study, method: str) -> list[str]:
     """Warnings about the inputs that this method leaves out; Unsupported where it must not."""
-    found: dict[str, list[str]] = defaultdict(list)
-    _review_elements(study, method, found)
-    _review_votes(study, method, found)
+    places: dict[str, list[str]] = defaultdict(list)
+    _review_elements(study, method, places)
+    _review_votes(study, method, places)
     if study.annex_d and method != "iec61508":
-        found[f"only iec61508 uses it; {method} scales β by the PDS factor C"].append("annex_d")
+        places[f"only iec61508 uses it; {method} scales β by the PDS factor C"].append("annex_d")
     if study.one_repair_crew and method != "simulation":
-        found["waiting for the crew is left out; simulation includes it"].append("one_repair_crew")
+        places["waiting for the crew is left out; simulation includes it"].append("one_repair_crew")
     if (
         study.mission_hours is not None
         and method in FORMULAS
         and all(study.elements[name].test_coverage == 1 for name in study.uses)
     ):
-        found["has no effect on a formula when every full test is perfect"].append("mission_hours")
-    return sentences(found)
+        places["has no effect on a formula when every full test is perfect"].append("mission_hours")
+    return sentences(places)
 
 
-def _review_elements(study: Study, method: str, found: dict[str, list[str]]) -> None:
+def _review_elements(study: Study, method: str, places: dict[str, list[str]]) -> None:
     formula = method in FORMULAS
     for name, element in study.elements.items():
         if name not in study.uses:
-            found["in no subsystem, so not counted"].append(name)
+            places["in no subsystem, so not counted"].append(name)
             continue
         if element.weibull_shape != 1 and method != "simulation":
             raise Unsupported(
@@ -60,22 +60,22 @@ def _review_elements(study: Study, method: str, found: dict[str, list[str]]) -> 
                     f"is later than test_hours, which {method} would understate; use exact",
                 )
             if formula:
-                found["first_test_hours is left out; exact credits staggered tests"].append(name)
+                places["first_test_hours is left out; exact credits staggered tests"].append(name)
             elif late and study.mission_hours is None:
                 text = "without mission_hours, a late first_test_hours only staggers the tests"
-                found[text].append(name)
+                places[text].append(name)
         if element.partial_test_hours is not None and element.partial_test_coverage is None:
             text = f"no partial_test_coverage is given, so it is taken as {USUAL_PARTIAL_COVERAGE}"
-            found[text].append(name)
+            places[text].append(name)
         if element.lambda_dd and not element.mttr_hours:
-            found["lambda_dd adds no downtime, because mttr_hours is 0"].append(name)
+            places["lambda_dd adds no downtime, because mttr_hours is 0"].append(name)
         if element.test_duration_hours and method not in ("pds", "simulation"):
-            found["test_duration_hours is left out; simulation includes it"].append(name)
+            places["test_duration_hours is left out; simulation includes it"].append(name)
         if element.p_tif and method != "pds":
-            found["p_tif is left out; pds shows it beside the PFD"].append(name)
+            places["p_tif is left out; pds shows it beside the PFD"].append(name)
 
 
-def _review_votes(study: Study, method: str, found: dict[str, list[str]]) -> None:
+def _review_votes(study: Study, method: str, places: dict[str, list[str]]) -> None:
     for place, vote in study.votes.items():
         common = vote.beta or vote.beta_d
         if not vote.redundant:
@@ -83,9 +83,9 @@ def _review_votes(study: Study, method: str, found: dict[str, list[str]]) -> Non
                 text = (
                     "beta, beta_d and c_factor do not change the PFD where every member is needed"
                 )
-                found[text].append(place)
+                places[text].append(place)
         elif vote.c_factor is not None:
             if not common:
-                found["c_factor has no effect without beta or beta_d"].append(place)
+                places["c_factor has no effect without beta or beta_d"].append(place)
             elif method == "iec61508" and not study.annex_d:
-                found["iec61508 uses c_factor only with annex_d"].append(place)
+                places["iec61508 uses c_factor only with annex_d"].append(place)

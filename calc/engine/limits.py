@@ -1,4 +1,7 @@
-"""How large a study may be. Each limit is far above real use and is checked before the work."""
+"""How large a study may be. Each limit is checked before the work starts.
+
+The limits are sisapp's choice: far above real use, yet low enough that a study takes seconds.
+"""
 
 RATE = 1.0  # per hour
 HOURS = 1e9

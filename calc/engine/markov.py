@@ -189,13 +189,13 @@ def _follow(chain: GroupChain, line: Timeline, points: Grid, clock: _Clock, sett
         for link, step in phases:
             cycle = cycle @ step[link]
         chances = settled(cycle)
-    found, seen_by_hours = [], np.array(seen)
+    figures, seen_by_hours = [], np.array(seen)
     at = np.split(clock.of_point, np.flatnonzero(np.diff(points.segments)) + 1)
     for (link, step), hours_into in zip(phases, at, strict=True):
         chances = np.bincount(link, chances, size)
-        found.append(chances @ seen_by_hours[hours_into])
+        figures.append(chances @ seen_by_hours[hours_into])
         chances = chances @ step
-    return np.concatenate(found).T
+    return np.concatenate(figures).T
 
 
 def _check_work(chains: list[GroupChain], segments: int, clock: _Clock, settle: bool) -> None:
@@ -231,15 +231,15 @@ def solve(study: Study) -> Outcome:
     total = np.zeros((2, len(points.weights)))
     subsystems = dict.fromkeys(study.subsystems, total)
     for chain in chains:
-        found = _follow(chain, line, points, clock, long_run)
-        total = _in_series(total, found)
-        subsystems[chain.group.subsystem] = _in_series(subsystems[chain.group.subsystem], found)
+        figures = _follow(chain, line, points, clock, long_run)
+        total = _in_series(total, figures)
+        subsystems[chain.group.subsystem] = _in_series(subsystems[chain.group.subsystem], figures)
 
     def mean(values: Array) -> Figures:
         return Figures(*(values @ points.weights).clip(0, (1, np.inf)).tolist())
 
     means = {name: mean(values) for name, values in subsystems.items()}
-    return Outcome(mean(total), means, warnings, {}, _doubts(chains))
+    return Outcome(mean(total), means, warnings, {}, _caveats(chains))
 
 
 def _in_series(first: Array, second: Array) -> Array:
@@ -252,7 +252,7 @@ def _in_series(first: Array, second: Array) -> Array:
     )
 
 
-def _doubts(chains: list[GroupChain]) -> dict[str, list[str]]:
+def _caveats(chains: list[GroupChain]) -> dict[str, list[str]]:
     exclusive, parallel = [], []
     for chain in chains:
         vote = chain.group.vote

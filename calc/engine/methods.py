@@ -5,7 +5,7 @@ from itertools import repeat
 
 from calc.engine import exact, formulas, markov, simulation
 from calc.engine.architecture import assess_sil
-from calc.engine.doubts import doubts_about
+from calc.engine.caveats import caveats_about
 from calc.engine.errors import StudyError, check_choice
 from calc.engine.inputs import FORMULAS, review, sentences
 from calc.engine.model import Study
@@ -49,18 +49,18 @@ def calculate_exact_many(studies: Sequence[Study]) -> list[Result]:
 def _result(study: Study, method: str, warnings: list[str], outcome: Outcome) -> Result:
     pfd_avg, pfh = outcome.total
     sil = sil_of(pfh if study.demand_mode == "high" else pfd_avg, study.demand_mode)
-    doubts = {**doubts_about(study, method), **outcome.doubts}
+    caveats = {**caveats_about(study, method), **outcome.caveats}
     return Result(
         method=method,
         pfd_avg=pfd_avg,
         pfh=pfh,
         sil=sil,
         demand_mode=study.demand_mode,
-        warnings=(*warnings, *outcome.warnings, *sentences(doubts)),
+        warnings=(*warnings, *outcome.warnings, *sentences(caveats)),
         subsystems=outcome.subsystems,
         assessment=assess_sil(study, sil),
         details=outcome.details,
-        doubts=tuple(doubts),
+        doubts=tuple(caveats),
     )
 
 
@@ -69,14 +69,14 @@ def compare(
 ) -> dict[str, Result | StudyError]:
     """Every method's result, or its reason for refusing."""
     simulation.check_options(samples, seed)
-    found: dict[str, Result | StudyError] = {}
+    outcomes: dict[str, Result | StudyError] = {}
     for method in METHODS:
         options = {"samples": samples, "seed": seed} if method == "simulation" else {}
         try:
-            found[method] = calculate(study, method, **options)
+            outcomes[method] = calculate(study, method, **options)
         except StudyError as refusal:
-            found[method] = refusal
-    return found
+            outcomes[method] = refusal
+    return outcomes
 
 
 def figures_for_rates(study: Study, method: str, rates: Rates) -> tuple[Number, Number]:

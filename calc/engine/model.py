@@ -17,6 +17,8 @@ from calc.engine.errors import (
 
 DEMAND_MODES = ("low", "high")
 ROUTES = ("1H", "2H", "61511")
+# For a partial test whose coverage is not given. sisapp's choice: the middle of the 60 to 70 % that
+# is commonly claimed for a valve's partial stroke test. Using it gives a warning.
 USUAL_PARTIAL_COVERAGE = 0.65
 
 _RATE = (0.0, limits.RATE)
@@ -117,7 +119,11 @@ class Element:
         return self.partial_test_coverage
 
     def effective_hours(self, mission_hours: float | None) -> float:
-        """τe = cp·τp + (cf − cp)·τ + (1 − cf)·L: the interval of an equally good perfect test."""
+        """τe = cp·τp + (cf − cp)·τ + (1 − cf)·L: the interval of an equally good perfect test.
+
+        cp and τp are the partial test's coverage and interval, cf and τ are the full test's, and
+        L is the mission time, for which the failures that no test reveals stay hidden.
+        """
         partial = self.partial_coverage
         return (
             partial * (self.partial_test_hours or 0.0)

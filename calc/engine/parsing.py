@@ -11,7 +11,7 @@ from calc.engine.errors import StudyError, check_name, shown
 from calc.engine.model import Element, Node, Study, Vote
 
 _ELEMENT, _VOTE, _STUDY = (
-    frozenset(field.name for field in fields(kind) if field.init) for kind in (Element, Vote, Study)
+    frozenset(field.name for field in fields(cls) if field.init) for cls in (Element, Vote, Study)
 )
 
 
@@ -33,14 +33,14 @@ def parse_json(text: str | bytes) -> Any:
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found = dict(pairs)
-    if len(found) < len(pairs):
+    members = dict(pairs)
+    if len(members) < len(pairs):
         seen: set[str] = set()
         for key, _ in pairs:
             if key in seen:
                 raise StudyError("", f"{shown(key)} is given twice in one object")
             seen.add(key)
-    return found
+    return members
 
 
 def check_fields(data: Any, known: frozenset[str], required: Collection[str]) -> None:

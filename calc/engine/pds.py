@@ -2,6 +2,9 @@
 
 Element: q = λ·τe/2. MooN, failing at k channels:
 C·β·(geometric mean of λ)·(mean of q/λ) + 2^k/(k + 1)·Σ(product of q over each k channels).
+
+q is an element's or channel's PFDavg, λ its rate of DU failures, and τe its effective test interval
+(`Element.effective_hours`). k = N − M + 1. C and β are explained in `common_cause`.
 """
 
 import math
@@ -116,7 +119,7 @@ def group_terms(study: Study, group: Group) -> tuple[Term, Term]:
     assert group.vote is not None
     vote, k = group.vote, group.vote.fails_at
     lambdas, pfds = _channels(study, group, {})
-    found = parts(study, group, {})
+    figures = parts(study, group, {})
     if len(set(pfds)) == 1:
         sets = f"{math.comb(len(pfds), k)} × ({figure(pfds[0])})^{k}"
     else:
@@ -126,7 +129,7 @@ def group_terms(study: Study, group: Group) -> tuple[Term, Term]:
             "Independent failures",
             "2^k/(k + 1)·Σ(product of q over each k channels)",
             f"{2**k}/{k + 1} × {sets}",
-            found.independent,
+            figures.independent,
         ),
         Term(
             "Common cause",
@@ -137,6 +140,6 @@ def group_terms(study: Study, group: Group) -> tuple[Term, Term]:
                 geometric_mean(lambdas),
                 _mean_hidden_hours(lambdas, pfds),
             ),
-            found.common,
+            figures.common,
         ),
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict
 
 from calc.engine.architecture import Assessment
 from calc.engine.sil import rrf_of
@@ -15,24 +15,34 @@ class Figures(NamedTuple):
     pfh: float
 
 
+class Details(TypedDict, total=False):
+    """What only one method gives."""
+
+    downtime: float  # pds: unavailability from repair and testing
+    p_tif: float  # pds: the chance of a failure that no test reveals
+    pfd_interval: list[float]  # simulation: the 95 % confidence interval
+    pfh_interval: list[float]
+    samples: int
+    seed: int
+
+
 class Outcome(NamedTuple):
     """What one method works out; `calculate` adds all that is the same for every method."""
 
     total: Figures
     subsystems: dict[str, Figures]
     warnings: list[str]
-    details: dict[str, Any]
-    doubts: Mapping[str, list[str]] = {}
-    """As in `calc.engine.doubts`, but known only to the method."""
+    details: Details
+    caveats: Mapping[str, list[str]] = {}
+    """As in `calc.engine.caveats`, but known only to the method."""
 
 
 @dataclass(frozen=True)
 class Result:
     """`sil` is what PFDavg allows, or PFH in high demand; 0 is none.
 
-    `details` holds what only one method gives: `downtime` and `p_tif` for pds;
-    `pfd_interval`, `pfh_interval`, `samples` and `seed` for simulation.
-    `doubts` repeats, without their places, the warnings about the method's assumptions.
+    `doubts` repeats the caveats among the `warnings`, without their places: the warnings that
+    the method's assumptions are strained. They are not the doubts of a SIF's status.
     """
 
     method: str
@@ -43,14 +53,14 @@ class Result:
     warnings: tuple[str, ...]
     subsystems: Mapping[str, Figures]
     assessment: Assessment
-    details: Mapping[str, Any]
+    details: Details
     doubts: tuple[str, ...]
 
     @property
     def rrf(self) -> float | None:
         return rrf_of(self.pfd_avg)
 
-    def as_dict(self) -> dict[str, Any]:
+    def as_dict(self) -> dict[str, object]:
         return {
             "method": self.method,
             "pfd_avg": self.pfd_avg,

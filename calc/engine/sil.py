@@ -1,4 +1,7 @@
-"""SIL bands. Every bound is strict."""
+"""SIL bands: SIL n needs a PFDavg below 10⁻ⁿ, or in high demand a PFH below 10⁻⁽ⁿ⁺⁴⁾ per hour.
+
+From IEC 61508-1, tables 2 and 3. A figure exactly on a bound belongs to the lower SIL.
+"""
 
 SILS = (1, 2, 3, 4)
 

@@ -16,14 +16,16 @@ from calc.engine.events import events_of
 from calc.engine.inputs import listed
 from calc.engine.model import Study
 from calc.engine.nets import nets_of, outages_of, weibull_scale
-from calc.engine.result import Figures, Outcome
+from calc.engine.result import Details, Figures, Outcome
 from calc.engine.sil import sil_of
 from calc.engine.timeline import Array, Indices, Schedule, horizon, timeline
 
 WORKING, HIDDEN, REPAIR = range(3)
 PRECISION = 0.01  # the aim for half the 95 % interval, as a share of the figure
+# The fewest failed histories for which the normal approximation behind the interval is trusted.
+# sisapp's choice, by the common rule of thumb.
 FEWEST_HITS = 30
-Z_95 = 1.96
+Z_95 = 1.96  # the 97.5th percentile of the standard normal distribution
 
 
 class _Totals(NamedTuple):
@@ -71,7 +73,9 @@ class Simulator:
     def _boost(self, hazard: Array, own: Array) -> Array:
         """Raise each net's expected failures by its share in the failures of the function.
 
-        The shares come from rough mean chances (`own`). They steer the variance, never the mean.
+        The shares come from rough mean chances (`own`). They steer the variance, never the mean,
+        so the weights below (0.7 for the function, 0.4 for its subsystems together, 0.25 for the
+        last failure) are only tuning.
         """
         nets, outages = self.nets, self.outages
         testing = outages.hours_until[:, -1] @ outages.patterns / self.hours
@@ -236,14 +240,14 @@ def solve(study: Study, samples: int | None, seed: int) -> Outcome:
     intervals = np.stack((means - errors, means + errors), axis=-1)[:, 0].clip(
         0, [[1.0], [math.inf]]
     )
-    warnings += simulator.warnings + _doubts(study, simulator, *intervals[judged])
+    warnings += simulator.warnings + _caveats(study, simulator, *intervals[judged])
     rare = (simulator.can_fail & (totals[2, 0] < FEWEST_HITS))[1:]
     if names := [name for name, few in zip(study.subsystems, rare, strict=True) if few]:
         warnings.append(f"{listed(names)}: too few failures for the subsystem's own figures.")
     if seen[1] < FEWEST_HITS and simulator.can_fail[0] and simulator.nets.hidden.any():
         warnings.append(f"The PFH rests on only {seen[1]:.0f} failures; use exact for it.")
     total, *subsystems = map(Figures, *means.tolist())
-    details = {
+    details: Details = {
         "pfd_interval": intervals[0].tolist(),
         "pfh_interval": intervals[1].tolist(),
         "samples": done,
@@ -252,15 +256,15 @@ def solve(study: Study, samples: int | None, seed: int) -> Outcome:
     return Outcome(total, dict(zip(study.subsystems, subsystems, strict=True)), warnings, details)
 
 
-def _doubts(study: Study, simulator: Simulator, low: float, high: float) -> list[str]:
-    doubts = []
+def _caveats(study: Study, simulator: Simulator, low: float, high: float) -> list[str]:
+    caveats = []
     if high - low > 0.05 * (high + low):
-        doubts.append(f"The 95 % interval is wide: {low:.2e} to {high:.2e}.")
+        caveats.append(f"The 95 % interval is wide: {low:.2e} to {high:.2e}.")
     if (sil := sil_of(high, study.demand_mode)) != sil_of(low, study.demand_mode):
-        doubts.append(f"The 95 % interval crosses a SIL limit: its upper end is in band {sil}.")
+        caveats.append(f"The 95 % interval crosses a SIL limit: its upper end is in band {sil}.")
     if simulator.test_pfd[0]:
-        doubts.append(
+        caveats.append(
             f"Testing alone keeps the function down for {simulator.test_pfd[0]:.2e} of the time. "
             "Channels due at the same hour are out together; first_test_hours staggers them."
         )
-    return doubts
+    return caveats

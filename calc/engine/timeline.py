@@ -17,8 +17,8 @@ from calc.engine.model import Element
 Array: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
 
-CENTURY_HOURS = 876_000
-LONG_RUN_INSTANTS = 20_000
+CENTURY_HOURS = 876_000  # a longer common period of the tests outlasts any plant, so it warns
+LONG_RUN_INSTANTS = 20_000  # the most tests that a long-run mean spans; sisapp's choice, for speed
 
 
 class Schedule(NamedTuple):

@@ -26,7 +26,11 @@ def _mean(weighted: Sequence[tuple[float, float]], place: str, what: str) -> Fra
 
 
 def checklist_reliability(answers: Sequence[tuple[float, bool]]) -> Fraction:
-    """From (weight, met) pairs: a point that is met counts 1, and one that is not counts 0.5."""
+    """From (weight, met) pairs: a point that is met counts 1, and one that is not counts 0.5.
+
+    The weighted mean is the reliability of the partial test: the chance that the test reveals a
+    failure that it could reveal in principle. The scoring is not taken from a standard.
+    """
     for index, (weight, _) in enumerate(answers):
         check_number(f"checklist.{index}.weight", weight, 0, 1e6)
     return _mean([(weight, 1 if met else 0.5) for weight, met in answers], "checklist", "weight")

@@ -74,7 +74,7 @@ def analyse(
     _check(causes, layers, tolerable)
     needs, required = [], {}
     for consequence, limit in tolerable.items():
-        event = _frequency(causes, [each for each in layers if each.guards in ("all", consequence)])
+        event = _frequency(causes, [one for one in layers if one.guards in ("all", consequence)])
         required[consequence] = min(typed(limit) / event, Fraction(1))
         needs.append(Need(consequence, float(event), limit, float(required[consequence])))
     governing = min(required, key=required.__getitem__)

@@ -1,4 +1,9 @@
-"""The test interval past which more testing does harm, or costs more than it saves."""
+"""The test interval past which more testing does harm, or costs more than it saves.
+
+An element is unavailable for the share U(τ) = λτ/2 + ρ/τ of the time, where τ is its test interval,
+λ its rate of DU failures and ρ the downtime that each test causes. Both optimum intervals follow
+from setting a derivative by τ to zero. The formula holds while λτ is small.
+"""
 
 from dataclasses import dataclass
 from math import sqrt

@@ -1,4 +1,8 @@
-"""The risk graph and the safety layer matrix: a SIL by looking up."""
+"""The risk graph and the safety layer matrix: a SIL by looking up.
+
+In the graph, C is the consequence, F how often the area is occupied, P whether the hazard can be
+avoided, and W the demand rate.
+"""
 
 from collections.abc import Sequence
 
@@ -9,7 +13,8 @@ OUTCOMES = ("none", "a", "1", "2", "3", "4", "b")
 CONSEQUENCES, OCCUPANCIES, AVOIDANCES = ("CA", "CB", "CC", "CD"), ("FA", "FB"), ("PA", "PB")
 DEMAND_RATES = ("W3", "W2", "W1")
 
-# Six rows, each with its outcome at W3, W2 and W1.
+# Six rows, each with its outcome at W3, W2 and W1. The usual calibration is the example graph of
+# IEC 61508-5 and IEC 61511-3; not verified against the standard.
 Calibration = Sequence[Sequence[str]]
 USUAL_CALIBRATION: Calibration = [
     [OUTCOMES[max(row - lower, 0)] for lower in range(3)] for row in range(1, 7)
@@ -17,6 +22,7 @@ USUAL_CALIBRATION: Calibration = [
 
 SEVERITIES, LIKELIHOODS = ("minor", "serious", "extensive"), ("low", "medium", "high")
 # By layers in place, the SIF included; then by severity; then by likelihood. 0 is no SIL.
+# The example safety layer matrix of IEC 61511-3; not verified against the standard.
 MATRIX = {
     3: ((0, 0, 0), (0, 0, 0), (0, 1, 1)),
     2: ((0, 0, 1), (0, 1, 2), (1, 2, 3)),

@@ -23,8 +23,8 @@ from sisapp.records.services.review import review
 from sisapp.register.models import Facility
 from sisapp.register.resources import SIFS, TAGS, TYPES
 from sisapp.register.services.facilities import create_facility
-from sisapp.studies.saved.kinds import STUDY_KINDS
 from sisapp.studies.saved.services import STUDIES, apply_study
+from sisapp.studies.saved.techniques import TECHNIQUES
 
 ENGINEER = Actor("demo engineer", "command", Role.APPROVER)
 TECHNICIAN = Actor("demo technician", "command", Role.REPORTER)
@@ -67,11 +67,11 @@ def _platform(code: str) -> None:
 
 
 def _study(facility: Facility) -> None:
-    """One saved study of each kind that has an example, and a risk graph that sets a target."""
+    """A saved study by each technique with an example, and a risk graph that sets a target."""
     rows = [
-        {"reference": f"STUDY-{number}", "kind": kind, "title": title, "inputs": inputs}
-        for number, kind in enumerate(("lopa", "fmea", "interval", "chain", "function"), 2)
-        for _, title, inputs in islice(STUDY_KINDS[kind].examples(), 1)
+        {"reference": f"STUDY-{number}", "kind": name, "title": title, "inputs": inputs}
+        for number, name in enumerate(("lopa", "fmea", "interval", "chain", "function"), 2)
+        for _, title, inputs in islice(TECHNIQUES[name].examples(), 1)
     ]
     graph = {
         "reference": "STUDY-1",

@@ -1,19 +1,18 @@
 from django.db import models
 
 from sisapp.register.models import Entry, Sif
-from sisapp.studies.saved.findings import Finding, findings_of
-from sisapp.studies.saved.kinds import STUDY_KINDS
+from sisapp.studies.saved.findings import Finding, Target, target_findings
+from sisapp.studies.saved.techniques import TECHNIQUE_CHOICES, TECHNIQUES
+from sisapp.studies.saved.techniques.base import Technique
 
 
 class SavedStudy(Entry):
-    """A study of any kind: its inputs, and the result that they gave when it was saved."""
+    """A study by any technique: its inputs, and the result that they gave when it was saved."""
 
     KEY, RESOURCE = "reference", "studies"
 
     reference = models.CharField(max_length=100, help_text="Such as LOPA-12. It cannot be changed.")
-    kind = models.CharField(
-        max_length=20, choices=[(kind.name, kind.label) for kind in STUDY_KINDS.values()]
-    )
+    kind = models.CharField(max_length=20, choices=TECHNIQUE_CHOICES)
     title = models.CharField(max_length=200)
     description = models.TextField("basis and assumptions", max_length=5000, blank=True)
     sif = models.ForeignKey(
@@ -33,9 +32,13 @@ class SavedStudy(Entry):
         verbose_name, verbose_name_plural = "study", "studies"
 
     @property
+    def technique(self) -> Technique:
+        return TECHNIQUES[self.kind]
+
+    @property
     def source_label(self) -> str:
         """What `Sif.target_source` holds while this study is the source."""
-        return f"{STUDY_KINDS[self.kind].label}, study {self.reference}"
+        return f"{self.technique.label}, study {self.reference}"
 
     @property
     def is_source(self) -> bool:
@@ -43,9 +46,26 @@ class SavedStudy(Entry):
 
     @property
     def findings(self) -> list[Finding]:
-        return list(findings_of(self))
+        findings: list[Finding] = []
+        sets = self.result.get("sets")
+        if self.sif and self.applied and self.is_source:
+            findings += target_findings(
+                self.sif,
+                applied=Target.of(self.applied),
+                asked=sets and Target.of(sets),
+                summary=self.summary,
+                withdrawn=self.withdrawn,
+            )
+        if self.withdrawn:
+            return findings
+        if self.technique.sets == "tags" and self.applied and self.applied != sets:
+            message = "The study has changed since it was applied to its tags."
+            findings.append(Finding("study_changed", message))
+        if self.sif:
+            findings += self.technique.contradictions(self.result, self.sif)
+        return findings
 
     @property
     def version(self) -> str:
-        """Lets a page apply exactly what it showed."""
+        """A page sends this back when it applies the study, so that a later edit is noticed."""
         return str(self.updated_at.timestamp())

@@ -7,8 +7,8 @@ from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.followup.models.revisions import CHECKLIST
 from sisapp.followup.revisions.services import raise_revision
 from sisapp.records.resources import BYPASSES, DEMANDS, FAILURES, OUTAGES, TESTS
-from sisapp.studies.saved.kinds import STUDY_KINDS
 from sisapp.studies.saved.services import STUDIES
+from sisapp.studies.saved.techniques import TECHNIQUES
 
 TAG, SIF, TYPE = "27-XSV-0010", "SIF-007", "Shutdown valve"
 
@@ -28,8 +28,8 @@ def records(plant, actor):
     save(DEMANDS, sif=SIF, date=day, description=text)
     save(BYPASSES, tag=TAG, date=day, reason=text, compensating_measure=text, expires=day)
     save(OUTAGES, tag=TAG, date=day, ended="2025-03-05")
-    for name, kind in STUDY_KINDS.items():
-        for _, title, inputs in list(kind.examples())[:1]:
+    for name, technique in TECHNIQUES.items():
+        for _, title, inputs in list(technique.examples())[:1]:
             save(STUDIES, reference=name, kind=name, title=title, inputs=inputs)
     return raise_revision(
         facility=plant,

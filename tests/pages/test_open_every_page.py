@@ -11,8 +11,8 @@ from django.urls import reverse
 
 from sisapp.accounts.models import User
 from sisapp.exchange.models import Upload
-from sisapp.studies.saved.kinds import STUDY_KINDS
 from sisapp.studies.saved.services import STUDIES
+from sisapp.studies.saved.techniques import TECHNIQUES
 from tests.accounts.test_guard_every_route import routes
 from tests.pages.conftest import SIF, TAG, TYPE
 
@@ -74,7 +74,7 @@ def test_every_page_is_accessible_and_fits_a_tablet(records, plant, user, page_a
         "revisions": [records],
         "reports": [plant.report_set.get()],
         "import": [Upload.objects.get().pk],
-        "new": STUDY_KINDS,
+        "new": TECHNIQUES,
         "saved": STUDIES.all(plant),
         "password": ["expired"],
     }

@@ -9,8 +9,8 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from calc import METHODS, Element, calculate
-from sisapp.studies.calculations.services import examples
-from sisapp.studies.calculations.tables import print_results
+from sisapp.studies.calculations.services import Answer, examples
+from sisapp.studies.calculations.tables import print_answers
 from tests.calc.engine.making import REFERENCE, single
 
 STUDY = {"elements": {"A": {"lambda_du": 1e-6, "test_hours": 8760}}, "subsystems": {"final": "A"}}
@@ -93,7 +93,7 @@ def test_a_lists_table_has_a_line_for_each_and_their_warnings(calc):
 
 def test_a_table_reaches_a_pipe_that_has_no_greek_letters():
     out = TextIOWrapper(BytesIO(), encoding="cp1252", write_through=True)
-    print_results([calculate(single(Element(1e-4, 8760))).as_dict()], out)
+    print_answers([Answer(None, [calculate(single(Element(1e-4, 8760)))])], out)
     assert b"A: ?? is above 0.1" in out.buffer.getvalue()
 
 

@@ -1,10 +1,9 @@
 import pytest
 from django.db import connection
 
-from sisapp.studies.calculations.api import slow_turn
-from sisapp.studies.calculations.services import example_documents, run_calculation
+from sisapp.studies.calculations.services import example_documents, run_calculation, slow_turn
 from sisapp.studies.models import SavedStudy
-from sisapp.studies.saved.kinds import function
+from sisapp.studies.saved.techniques import function
 from tests.studies.saved_inputs import INPUTS, URL, study
 
 PREVIEW = "/api/v1/facilities/NORTH/study-preview/"
@@ -51,7 +50,9 @@ def test_a_shipped_example_gives_the_same_as_its_file(api):
     for document in example_documents().values():
         inputs = starts[document["name"]]["inputs"]
         result = api.post(PREVIEW, {"kind": "function", "inputs": inputs}).json()["result"]
-        assert result["pfd_avg"] == pytest.approx(run_calculation(document, {})["pfd_avg"], 1e-12)
+        assert result["pfd_avg"] == pytest.approx(
+            run_calculation(document, {}).results[0].pfd_avg, 1e-12
+        )
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,5 @@
 """POST /api/v1/calculations/: one study in, its figures out. Nothing is stored."""
 
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
-from threading import BoundedSemaphore
 from typing import Any
 
 from drf_spectacular.utils import OpenApiExample, OpenApiParameter, extend_schema
@@ -15,31 +12,18 @@ from calc import StudyError
 from calc.engine.parsing import parse_json
 from sisapp.core.errors import Refused
 from sisapp.studies.calculations import schema
-from sisapp.studies.calculations.services import METHOD_CHOICES, example_documents, run_calculation
-
-# calc's limits keep one calculation to seconds. This keeps several from taking every thread.
-slow_calculations = BoundedSemaphore(2)
-SLOW_METHODS = ("markov", "simulation", "all")
+from sisapp.studies.calculations.services import (
+    METHOD_CHOICES,
+    example_documents,
+    run_calculation,
+    turn_for,
+)
 
 
 class OptionsSerializer(serializers.Serializer[Any]):
     method = serializers.ChoiceField(METHOD_CHOICES, required=False)
     samples = serializers.IntegerField(required=False)
     seed = serializers.IntegerField(required=False)
-
-
-@contextmanager
-def slow_turn() -> Iterator[None]:
-    if not slow_calculations.acquire(blocking=False):
-        raise exceptions.Throttled(wait=5, detail="Other long calculations are running.")
-    try:
-        yield
-    finally:
-        slow_calculations.release()
-
-
-def turn_for(method: object) -> AbstractContextManager[None]:
-    return slow_turn() if method in SLOW_METHODS else nullcontext()
 
 
 class CalculationsView(APIView):
@@ -53,7 +37,7 @@ class CalculationsView(APIView):
         ),
         tags=["calculations"],
         parameters=[
-            OpenApiParameter(name, option, description=option["description"])
+            OpenApiParameter(name, option, description=str(option["description"]))
             for name, option in schema.OPTIONS.items()
         ],
         request={"application/json": schema.REQUEST},
@@ -76,6 +60,6 @@ class CalculationsView(APIView):
             document = parse_json(request.body)
             method = document.get("method") if isinstance(document, dict) else None
             with turn_for(options.get("method", method)):
-                return Response(run_calculation(document, options))
+                return Response(run_calculation(document, options).as_dict())
         except StudyError as error:
             raise Refused(error.reason, error.place or None) from None

@@ -1,13 +1,11 @@
 """The OpenAPI description of a calculation. `calc` does the checking, and supplies the ranges."""
 
-from typing import Any
-
 from calc import METHODS
 from calc.engine import limits
 from calc.engine.model import DEMAND_MODES, ELEMENT_RANGES, ROUTES
 from sisapp.studies.calculations.services import METHOD_CHOICES
 
-Schema = dict[str, Any]
+Schema = dict[str, object]
 
 ELEMENT_NUMBERS = {
     "lambda_du": "Dangerous undetected failures per hour.",
@@ -28,8 +26,8 @@ ELEMENT_NUMBERS = {
 }
 
 
-def _of(kind: str, description: str = "", **more: Any) -> Schema:
-    return {"type": kind, **({"description": description} if description else {}), **more}
+def _of(json_type: str, description: str = "", **more: object) -> Schema:
+    return {"type": json_type, **({"description": description} if description else {}), **more}
 
 
 def _number(description: str, least: float = 0.0, most: float = 1.0) -> Schema:
@@ -51,7 +49,7 @@ def _list(member: Schema, description: str = "") -> Schema:
 
 
 def _node(depth: int) -> Schema:
-    """Votes nest deeper than a description without references can follow."""
+    """An element or a vote, described `depth` votes deep, since this schema has no references."""
     vote = _of("object", "A vote, as above.")
     if depth:
         vote = _object(
@@ -68,7 +66,7 @@ def _node(depth: int) -> Schema:
     return {"oneOf": [_of("string", "An element's name."), vote]}
 
 
-_NULL = {"nullable": True}
+_NULL: Schema = {"nullable": True}
 _TEXT, _NUMBER = _of("string"), _of("number")
 _SIL = _of("integer", "0 is no SIL.", minimum=0, maximum=4)
 _HOURS = limits.SHORTEST_HOURS, limits.HOURS
@@ -107,7 +105,7 @@ OPTIONS = {
     "samples": _of("integer", "Histories to simulate.", minimum=100, maximum=limits.SAMPLES),
     "seed": _of("integer", "For simulation. Default 0.", minimum=0),
 }
-_LABELS = {
+_LABELS: dict[str, Schema] = {
     "name": _of("string", "Returned with the result."),
     **{key: {"description": "Your own record; unused."} for key in ("note", "pfd_avg", "in_print")},
 }
@@ -120,7 +118,7 @@ REQUEST = {
     ]
 }
 
-_FIGURES = {
+_FIGURES: dict[str, Schema] = {
     "name": _TEXT,
     "pfd_avg": _number("Mean probability of failure on demand."),
     "pfh": _of("number", "Dangerous failures per hour."),

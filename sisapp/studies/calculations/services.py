@@ -1,14 +1,21 @@
 """Calculations as JSON in and JSON out, for the command and the API. No database is needed."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from importlib.resources import files
-from typing import Any, NamedTuple
+from threading import BoundedSemaphore
+from typing import NamedTuple, TypedDict, TypeVar, cast
+
+from rest_framework import exceptions
 
 from calc import METHODS, Result, Study, StudyError, calculate, compare, parse_study
-from calc.engine.chain import Chain, parse_chain, solve_chain
+from calc.engine.chain import Chain, ChainResult, parse_chain, solve_chain
 from calc.engine.errors import check_choice, check_name
 from calc.engine.methods import calculate_exact_many
 from calc.engine.parsing import check_fields, parse_json
+
+Given = TypeVar("Given")
+Done = TypeVar("Done")
 
 METHOD_CHOICES = (*METHODS, "all")
 OPTIONS = ("method", "samples", "seed")
@@ -17,30 +24,53 @@ _EXACT = {"method": "exact"}
 _WRAPPER = frozenset({"study", "chain", "name", *OPTIONS, "note", "pfd_avg", "in_print"})
 
 
-class Job(NamedTuple):
+class Options(TypedDict, total=False):
+    method: str
+    samples: int
+    seed: int
+
+
+class Calculation(NamedTuple):
+    name: str | None
     model: Study | Chain
-    options: Mapping[str, Any]
-    label: dict[str, str]
+    options: Options
 
 
-def run_calculation(document: Any, options: Mapping[str, Any]) -> dict[str, Any]:
+class Answer(NamedTuple):
+    """One result, or with the method `all` each method's result or its reason for refusing."""
+
+    name: str | None
+    results: Sequence[Result | ChainResult]
+    refusals: Mapping[str, StudyError] | None = None
+
+    def as_dict(self) -> dict[str, object]:
+        label: dict[str, object] = {} if self.name is None else {"name": self.name}
+        if self.refusals is None:
+            return label | self.results[0].as_dict()
+        return label | {
+            "method": "all",
+            "results": [result.as_dict() for result in self.results],
+            "refusals": [{"method": m, "reason": str(why)} for m, why in self.refusals.items()],
+        }
+
+
+def run_calculation(document: object, options: Options) -> Answer:
     """Calculate a study or a chain, bare or in a wrapper. `options` override the wrapper's."""
-    job = _parse(document, options)
-    return job.label | _calculate(job.model, job.options)
+    return _calculate(_parse(document, options))
 
 
-def run_calculations(documents: list[Any], options: Mapping[str, Any]) -> list[dict[str, Any]]:
+def run_calculations(documents: Sequence[object], options: Options) -> list[Answer]:
     """The same for a list, all of which is checked before any is calculated."""
-    jobs = _each(lambda document: _parse(document, options), documents)
-    studies = [model for model, chosen, _ in jobs if isinstance(model, Study) and chosen == _EXACT]
-    if len(studies) == len(jobs):
+    asked = _numbering_errors(lambda document: _parse(document, options), documents)
+    studies = [model for _, model, chosen in asked if isinstance(model, Study) and chosen == _EXACT]
+    if len(studies) == len(asked):
         results = calculate_exact_many(studies)
-        return [job.label | each.as_dict() for job, each in zip(jobs, results, strict=True)]
-    return _each(lambda job: job.label | _calculate(job.model, job.options), jobs)
+        return [Answer(one.name, [result]) for one, result in zip(asked, results, strict=True)]
+    return _numbering_errors(_calculate, asked)
 
 
-def _each(action: Callable[[Any], Any], items: list[Any]) -> list[Any]:
-    done: list[Any] = []
+def _numbering_errors(action: Callable[[Given], Done], items: Sequence[Given]) -> list[Done]:
+    done: list[Done] = []
     try:
         for item in items:
             done.append(action(item))
@@ -49,10 +79,12 @@ def _each(action: Callable[[Any], Any], items: list[Any]) -> list[Any]:
     return done
 
 
-def _parse(document: Any, options: Mapping[str, Any]) -> Job:
+def _parse(document: object, options: Options) -> Calculation:
     if not isinstance(document, dict) or not ("study" in document or "chain" in document):
         is_chain = isinstance(document, dict) and "states" in document
-        return Job(parse_chain(document) if is_chain else parse_study(document), options, {})
+        return Calculation(
+            None, parse_chain(document) if is_chain else parse_study(document), options
+        )
     check_fields(document, _WRAPPER, ())
     if "study" in document and "chain" in document:
         raise StudyError("chain", "cannot be given with a study")
@@ -61,34 +93,29 @@ def _parse(document: Any, options: Mapping[str, Any]) -> Job:
         model = parse_study(document[part]) if part == "study" else parse_chain(document[part])
     except StudyError as error:
         raise error.within(part) from None
-    label = {}
     if "name" in document:
         check_name("name", document["name"])
-        label["name"] = document["name"]
     own = {name: document[name] for name in OPTIONS if name in document}
-    return Job(model, {**own, **options}, label)
+    return Calculation(document.get("name"), model, cast(Options, {**own, **options}))
 
 
-def _calculate(model: Study | Chain, options: Mapping[str, Any]) -> dict[str, Any]:
+def _calculate(calculation: Calculation) -> Answer:
+    name, model, options = calculation
     samples, seed = options.get("samples"), options.get("seed")
     if not isinstance(model, Study):
         check_choice("method", options.get("method", "markov"), ("markov", "all"))
         if samples is not None or seed is not None:
             raise StudyError("seed" if samples is None else "samples", "is only for simulation")
-        return solve_chain(model).as_dict()
+        return Answer(name, [solve_chain(model)])
     method = options.get("method", "pds")
     check_choice("method", method, METHOD_CHOICES)
     if method != "all":
-        return calculate(model, method, samples=samples, seed=seed).as_dict()
+        return Answer(name, [calculate(model, method, samples=samples, seed=seed)])
     outcomes = compare(model, samples=samples, seed=seed)
-    refusals = {name: each for name, each in outcomes.items() if isinstance(each, StudyError)}
+    refusals = {method: why for method, why in outcomes.items() if isinstance(why, StudyError)}
     if len(refusals) == len(outcomes):
         raise refusals["simulation"]
-    return {
-        "method": "all",
-        "results": [each.as_dict() for each in outcomes.values() if isinstance(each, Result)],
-        "refusals": [{"method": name, "reason": str(each)} for name, each in refusals.items()],
-    }
+    return Answer(name, [r for r in outcomes.values() if isinstance(r, Result)], refusals)
 
 
 class Example(NamedTuple):
@@ -98,12 +125,19 @@ class Example(NamedTuple):
     study: Study
 
 
-def example_documents() -> dict[str, Any]:
+class ExampleDocument(TypedDict):
+    name: str
+    note: str
+    method: str
+    study: object
+
+
+def example_documents() -> dict[str, ExampleDocument]:
     """The shipped example studies as JSON wrappers, by key such as `topside-hipps`."""
-    found = sorted((files(__package__) / "examples").iterdir(), key=lambda file: file.name)
+    shipped = sorted((files(__package__) / "examples").iterdir(), key=lambda file: file.name)
     return {
         file.name.removesuffix(".json"): parse_json(file.read_bytes())
-        for file in found
+        for file in shipped
         if file.name.endswith(".json")
     }
 
@@ -111,6 +145,27 @@ def example_documents() -> dict[str, Any]:
 def examples() -> dict[str, Example]:
     """The shipped example studies, ready to calculate."""
     return {
-        key: Example(each["name"], each["note"], each["method"], parse_study(each["study"]))
-        for key, each in example_documents().items()
+        key: Example(doc["name"], doc["note"], doc["method"], parse_study(doc["study"]))
+        for key, doc in example_documents().items()
     }
+
+
+# calc's limits keep one calculation to seconds. This keeps several from taking every thread.
+slow_calculations = BoundedSemaphore(2)
+
+
+SLOW_METHODS = ("markov", "simulation", "all")
+
+
+@contextmanager
+def slow_turn() -> Iterator[None]:
+    if not slow_calculations.acquire(blocking=False):
+        raise exceptions.Throttled(wait=5, detail="Other long calculations are running.")
+    try:
+        yield
+    finally:
+        slow_calculations.release()
+
+
+def turn_for(method: object) -> AbstractContextManager[None]:
+    return slow_turn() if method in SLOW_METHODS else nullcontext()

@@ -1,1 +1,1 @@
-"""Saved studies. A kind declares its inputs, calculation and result; the rest is shared."""
+"""Saved studies. A technique declares its inputs, calculation and result; the rest is shared."""

@@ -1,4 +1,4 @@
-"""Saved studies in the API: the operations of every kind, and calculate, apply and examples."""
+"""Saved studies in the API: the operations of every resource, and calculate, apply and examples."""
 
 from typing import Any
 
@@ -13,20 +13,20 @@ from sisapp.core.schema import AnyOf
 from sisapp.register.access import FacilityAPIView
 from sisapp.register.api.resources import entry_in, resource_routes
 from sisapp.studies.saved.findings import CODES
-from sisapp.studies.saved.kinds import STUDY_KINDS
 from sisapp.studies.saved.services import STUDIES, apply_study
+from sisapp.studies.saved.techniques import TECHNIQUES
 
-# A simulation takes seconds.
+# Few studies in one request, since each may be a simulation that takes seconds.
 MAX_BULK = 20
 
 
 def _inputs() -> AnyOf:
-    shapes = [kind.inputs for kind in STUDY_KINDS.values()]
+    shapes = [technique.inputs for technique in TECHNIQUES.values()]
     return AnyOf(shapes, help_text="The shape that belongs to `kind`. It is replaced as a whole.")
 
 
 def _result() -> serializers.DictField:
-    text = "`summary`, `warnings` and the kind's own figures; `sets` is what applying would set."
+    text = "`summary`, `warnings` and the technique's figures; `sets` is what applying would set."
     return serializers.DictField(read_only=True, help_text=text)
 
 
@@ -36,13 +36,13 @@ class StudyFindingSerializer(serializers.Serializer[Any]):
 
 
 class StudyDraftSerializer(Strict):
-    kind = serializers.ChoiceField(list(STUDY_KINDS))
+    kind = serializers.ChoiceField(list(TECHNIQUES))
     inputs = _inputs()
     result = _result()
 
 
 class StudyExampleSerializer(serializers.Serializer[Any]):
-    kind = serializers.ChoiceField(list(STUDY_KINDS))
+    kind = serializers.ChoiceField(list(TECHNIQUES))
     title = serializers.CharField()
     inputs = _inputs()
 
@@ -59,9 +59,9 @@ class Preview(FacilityAPIView):
     @extend_schema(summary="Calculate a study without saving it")
     def post(self, request: Request, code: str) -> Response:
         draft = sent(request, StudyDraftSerializer)
-        kind = STUDY_KINDS[draft["kind"]]
-        inputs, result = kind.run(draft["inputs"], self.facility)
-        return Response({"kind": kind.name, "inputs": inputs, "result": result})
+        technique = TECHNIQUES[draft["kind"]]
+        inputs, result = technique.run(draft["inputs"], self.facility)
+        return Response({"kind": technique.name, "inputs": inputs, "result": result})
 
 
 class Apply(FacilityAPIView):
@@ -91,9 +91,9 @@ class Examples(APIView):
     def get(self, request: Request) -> Response:
         return Response(
             [
-                {"kind": kind.name, "title": title, "inputs": inputs}
-                for kind in STUDY_KINDS.values()
-                for _, title, inputs in kind.examples()
+                {"kind": technique.name, "title": title, "inputs": inputs}
+                for technique in TECHNIQUES.values()
+                for _, title, inputs in technique.examples()
             ]
         )
 

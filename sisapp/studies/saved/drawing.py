@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import groupby
 from textwrap import wrap
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 ROOT, STEP, ROW, LINE = 24, 118, 30, 15
 
@@ -17,10 +17,20 @@ class Leaf(NamedTuple):
     boxed: int | None = None
 
 
+class Tree(NamedTuple):
+    """What `tree.html` draws, in pixels."""
+
+    width: int
+    height: int
+    lines: list[tuple[bool, str]]  # whether it is marked, and its SVG path
+    texts: list[tuple[float, float, str, str]]  # x, y, text and CSS class
+    boxes: list[tuple[int, int, int]]  # x, y and width
+
+
 def draw_tree(
     steps: Sequence[str], columns: Sequence[tuple[str, int]], leaves: Sequence[Leaf]
-) -> dict[str, Any]:
-    """Lines and texts for `tree.html`. `columns` are the cells' headings and widths."""
+) -> Tree:
+    """`steps` head the forks. `columns` are the cells' headings and widths."""
     headings = [
         [line for part in step.split("\n") for line in wrap(part, 16, max_lines=3, placeholder="…")]
         for step in steps
@@ -58,10 +68,4 @@ def draw_tree(
             if leaf.boxed == column:
                 boxes.append((x - 9, y - 13, width - 12))
         x += width
-    return {
-        "width": x,
-        "height": ys[-1] + ROW // 2,
-        "lines": sorted(lines),
-        "texts": [text for text in texts if text[2]],
-        "boxes": boxes,
-    }
+    return Tree(x, ys[-1] + ROW // 2, sorted(lines), [text for text in texts if text[2]], boxes)

@@ -1,10 +1,10 @@
-"""The form of any kind of study, made from its serializer.
+"""The form of a saved study, made from its technique's serializer.
 
 A field is named by its path in the API, such as `inputs.causes.2.name`, so a refusal finds it.
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,9 +16,9 @@ from sisapp.core.errors import Problem, Refused
 from sisapp.core.forms import Form, NumberField
 from sisapp.register.forms.resources import form_field
 from sisapp.register.models import Facility
-from sisapp.register.resources import TAGS
-from sisapp.studies.saved.inputs import StudyKind, Values
+from sisapp.studies.saved.inputs import Link, Values
 from sisapp.studies.saved.services import STUDIES
+from sisapp.studies.saved.techniques.base import Technique
 
 # A table with more columns than this shows the rest only on request, or once they are used.
 PLAIN_COLUMNS = 5
@@ -37,7 +37,7 @@ class FigureField(NumberField):
 
 
 @dataclass(frozen=True)
-class Table:
+class InputTable:
     path: str
     declared: Any
     columns: list[tuple[str, bool]]  # heading, and whether it is tucked away
@@ -68,8 +68,12 @@ def _default(declared: Any) -> Any:
     return None if declared.default is empty or callable(declared.default) else declared.default
 
 
-def _box(declared: Any, meanings: Mapping[str, str]) -> forms.Field:
+def _box(declared: Any, facility: Facility, meanings: Mapping[str, str]) -> forms.Field:
     """The serializer does the checking, so a box only reads what was typed."""
+    if isinstance(declared, Link):
+        box = form_field(declared.like, facility)
+        box.label, box.required = declared.label, False
+        return box
     options = {"label": declared.label, "help_text": declared.help_text, "required": False}
     options["initial"] = _default(declared)
     if isinstance(declared, serializers.ChoiceField):
@@ -83,16 +87,16 @@ def _box(declared: Any, meanings: Mapping[str, str]) -> forms.Field:
         serializers.ListField: NamesField,
         serializers.CharField: forms.CharField,
     }
-    return next(box for kind, box in boxes.items() if isinstance(declared, kind))(**options)
+    return next(box for field, box in boxes.items() if isinstance(declared, field))(**options)
 
 
 class StudyForm(Form):
     """`data` may hold `add` (a table's path) or `remove` (a row's path)."""
 
-    def __init__(self, data: Any, *, kind: StudyKind, facility: Facility, row: Values) -> None:
-        self.kind, self.facility = kind, facility
-        self.declared: dict[str, Any] = {
-            f"inputs.{name}": field for name, field in kind.inputs().fields.items()
+    def __init__(self, data: Any, *, technique: Technique, facility: Facility, row: Values) -> None:
+        self.technique, self.facility = technique, facility
+        self.declared = {
+            f"inputs.{name}": field for name, field in technique.inputs().fields.items()
         }
         tables = {
             p: f for p, f in self.declared.items() if isinstance(f, serializers.ListSerializer)
@@ -104,12 +108,9 @@ class StudyForm(Form):
         self.about = ["reference", "title", "sif", "description"]
         self.fields = {name: form_field(STUDIES.fields[name], facility) for name in self.about}
         self.fields["withdrawn"] = form_field(STUDIES.fields["withdrawn"])
-        meanings = kind.meanings(facility)
+        meanings = technique.meanings(facility)
         self.single = [path for path in self.declared if path not in tables]
-        self.fields |= {path: _box(self.declared[path], meanings) for path in self.single}
-        if typed := self.fields.get("inputs.type"):
-            listed = self.fields["inputs.type"] = form_field(TAGS.fields["type"], facility)
-            listed.label, listed.required = typed.label, False
+        self.fields |= {path: _box(self.declared[path], facility, meanings) for path in self.single}
         self.rows = {path: self._add_rows(path, table) for path, table in tables.items()}
         self.table_errors: dict[str, list[str]] = {path: [] for path in tables}
         self._kept: dict[str, str] = {}
@@ -117,7 +118,7 @@ class StudyForm(Form):
     def _add_rows(self, path: str, table: Any) -> list[str]:
         given = self.data if self.is_bound else self.initial
         pattern = re.compile(rf"{re.escape(path)}\.([0-9]{{1,6}})\.")
-        numbers = sorted({int(found[1]) for key in given if (found := pattern.match(key))})
+        numbers = sorted({int(match[1]) for key in given if (match := pattern.match(key))})
         rows = [f"{path}.{n}" for n in numbers if f"{path}.{n}" != self.data.get("remove")]
         adding = self.data.get("add") == path
         blank: list[str] = []
@@ -127,17 +128,16 @@ class StudyForm(Form):
             rows.append(blank[-1])
         for number, row in enumerate(rows, 1):
             for column, declared in table.child.fields.items():
-                box = self.fields[f"{row}.{column}"] = _box(declared, {})
+                box = self.fields[f"{row}.{column}"] = _box(declared, self.facility, {})
                 box.widget.attrs["aria-label"] = f"{table.label}, row {number}, {declared.label}"
                 if row in blank and self.is_bound:
                     self.data[f"{row}.{column}"] = box.initial  # type: ignore[index]
         if adding:
-            self.fields[f"{rows[-1]}.{next(iter(table.child.fields))}"].widget.attrs[
-                "autofocus"
-            ] = True
+            first_column = next(iter(table.child.fields))
+            self.fields[f"{rows[-1]}.{first_column}"].widget.attrs["autofocus"] = True
         return rows
 
-    def _given(self, prefix: str, fields: Mapping[str, Any]) -> Values:
+    def _given(self, prefix: str, fields: Iterable[str]) -> Values:
         values = {name: self.cleaned_data.get(f"{prefix}.{name}") for name in fields}
         return {name: value for name, value in values.items() if value not in (None, "", [])}
 
@@ -145,7 +145,7 @@ class StudyForm(Form):
         """As the API takes them, or `Refused` if a box cannot be read. Blank rows are left out."""
         if any(path.startswith("inputs.") for path in self.errors):
             raise Refused([])
-        inputs = self._given("inputs", self.kind.inputs().fields)
+        inputs = self._given("inputs", self.technique.inputs().fields)
         for path, rows in self.rows.items():
             columns = self.declared[path].child.fields
             kept = inputs[path.removeprefix("inputs.")] = []
@@ -159,10 +159,10 @@ class StudyForm(Form):
     def row(self) -> Values:
         """For `STUDIES.save`."""
         about = {name: self.cleaned_data[name] for name in (*self.about, "withdrawn")}
-        return about | {"kind": self.kind.name, "inputs": self.inputs()}
+        return about | {"kind": self.technique.name, "inputs": self.inputs()}
 
     def refuse(self, problems: list[Problem]) -> None:
-        """Show each problem at its box or table. The service never saw the blank rows."""
+        """Show each problem at its box or table. Its row number leaves out the blank rows."""
         for problem in problems:
             parts = (problem.field or "").split(".")
             row = ".".join(parts[:3])
@@ -193,7 +193,7 @@ class StudyForm(Form):
     def single_boxes(self) -> list[forms.BoundField]:
         return [self[path] for path in self.single]
 
-    def tables(self) -> Iterator[Table]:
+    def tables(self) -> Iterator[InputTable]:
         for path, rows in self.rows.items():
             columns = self.declared[path].child.fields
             tucked = {
@@ -202,7 +202,7 @@ class StudyForm(Form):
                 and all(self[f"{row}.{name}"].value() in (None, "") for row in rows)
                 for name, declared in columns.items()
             }
-            yield Table(
+            yield InputTable(
                 path,
                 self.declared[path],
                 [(declared.label, tucked[name]) for name, declared in columns.items()],

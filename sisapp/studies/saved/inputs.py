@@ -1,17 +1,15 @@
-"""What a kind of study is declared with. Its serializer checks the API and makes the form."""
+"""The fields of a technique's inputs. One serializer checks the API and makes the form."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
 from typing import Any
 
 from rest_framework import serializers
 
-from calc import StudyError
-from sisapp.core.api import Strict, problems_in
-from sisapp.core.errors import Refused
-from sisapp.register.models import Facility
+from sisapp.core.api import Strict
+from sisapp.register.values import Field
 
+# A saved study's inputs or result, as stored in JSON. Each technique has keys of its own.
 Values = dict[str, Any]
 
 
@@ -33,8 +31,16 @@ class Number(serializers.FloatField):
         return value
 
 
+class Link(serializers.CharField):
+    """The key of something in the register. The form offers the box of the model field `like`."""
+
+    def __init__(self, label: str, like: Field, **options: Any) -> None:
+        super().__init__(label=label, max_length=100, **options)
+        self.like = like
+
+
 def name(label: str, barred: str = ";", **options: Any) -> serializers.CharField:
-    """A name that other inputs may refer to, so it cannot hold the signs that part them."""
+    """A name that other inputs may refer to, so it cannot hold a separator (`barred`)."""
 
     def check(text: str) -> None:
         if not text.isprintable() or set(text) & set(barred):
@@ -60,8 +66,8 @@ def rows(label: str, row: type[Strict], *, most: int, least: int = 0, **options:
     """A table. Where its rows have a `name`, no two may share it."""
 
     def check(given: list[Values]) -> None:
-        named = [each["name"] for each in given if "name" in each]
-        if twice := [each for each in named if named.count(each) > 1]:
+        named = [row["name"] for row in given if "name" in row]
+        if twice := [text for text in named if named.count(text) > 1]:
             raise serializers.ValidationError(f"“{twice[0]}” stands twice.")
 
     if not least:
@@ -82,36 +88,3 @@ def rows(label: str, row: type[Strict], *, most: int, least: int = 0, **options:
 
 def blanks_left_out(values: Values, *also: str) -> Values:
     return {key: value for key, value in values.items() if value is not None and key not in also}
-
-
-@dataclass(frozen=True)
-class StudyKind:
-    """`calculate` gives the result, which is stored. It has a `summary`, `warnings`, and `sets`:
-    the values that the study can give a SIF or tags, or else `cannot_set`, the reason why not.
-
-    `show` adds what only `templates/studies/saved/<name>.html` needs, such as charts.
-    """
-
-    name: str
-    label: str
-    purpose: str
-    inputs: type[Strict]
-    calculate: Callable[[Values, Facility], Values]
-    show: Callable[[Values, Values, Facility], Values]
-    sets: str = ""  # "sif" or "tags"
-    # Inputs to start from, as (key, title, inputs).
-    examples: Callable[[], Iterable[tuple[str, str, Values]]] = tuple
-    # Words for the choices that a facility defines itself.
-    meanings: Callable[[Facility], Mapping[str, str]] = lambda facility: {}
-
-    def run(self, given: Any, facility: Facility) -> tuple[Values, Values]:
-        """The inputs in full and their result, or `Refused` with fields like `inputs.causes.0`."""
-        serializer = self.inputs(data=given)
-        if not serializer.is_valid():
-            raise Refused(problems_in(serializer.errors, "inputs"))
-        inputs = serializer.validated_data
-        try:
-            return inputs, {"warnings": [], **self.calculate(inputs, facility)}
-        except StudyError as error:
-            reason = f"{error.reason[0].upper()}{error.reason[1:]}".rstrip(".") + "."
-            raise Refused(reason, error.within("inputs").place) from None

@@ -2,35 +2,24 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from copy import copy
+from itertools import product
 from typing import Any, NamedTuple
 
-import django_filters
 from django.db.models import Q, QuerySet
 from django.utils.timezone import localdate
 
+from calc.engine.sil import meets, sil_limit
 from sisapp.accounts.audit import Actor
 from sisapp.core.errors import Problem, Refused
-from sisapp.core.lists import Search
 from sisapp.register.changes import change
-from sisapp.register.filters import EntryFilters, KeyFilter
 from sisapp.register.models import EquipmentType, Facility, Sif, Tag
 from sisapp.register.models.facility import fold
 from sisapp.register.resources import SIFS, TAGS, Batch, Draft, Outcome, Resource, Row
 from sisapp.studies.models import SavedStudy
+from sisapp.studies.saved.filters import StudyFilters
 from sisapp.studies.saved.inputs import Values
-from sisapp.studies.saved.kinds import CALIBRATION, RISK_GRAPH, STUDY_KINDS
-from sisapp.studies.saved.kinds.function import FUNCTION
-
-
-class StudyFilters(EntryFilters):
-    search = Search("reference", "title")
-    kind = django_filters.ChoiceFilter(
-        choices=[(kind.name, kind.label) for kind in STUDY_KINDS.values()],
-        label="Resource",
-        empty_label="All",
-    )
-    sif = KeyFilter("sif", label="SIF")
-    withdrawn = django_filters.BooleanFilter(label="Withdrawn")
+from sisapp.studies.saved.techniques import TECHNIQUES
 
 
 class Studies(Resource[SavedStudy]):
@@ -52,11 +41,13 @@ class Studies(Resource[SavedStudy]):
         return super().save(rows=rows, **options)
 
     def calculate_ahead(self, rows: Sequence[Row], facility: Facility, actor: Actor) -> None:
-        """Before the lock, for the one kind that can take seconds. It remembers its results."""
+        """Run the slow techniques before the facility is locked. They remember their results."""
         actor.require(self.role)
-        for row in rows:
-            with suppress(Refused):  # `check` says why.
-                FUNCTION.run(row.get("inputs"), facility)
+        # A row that changes a saved study need not name its technique, so each one is tried.
+        for technique, row in product(TECHNIQUES.values(), rows):
+            if technique.slow:
+                with suppress(Refused):  # `check` reports the refusal, with its row.
+                    technique.run(row.get("inputs"), facility)
 
     def check(self, batch: Batch[SavedStudy]) -> None:
         for draft in batch.drafts:
@@ -68,33 +59,31 @@ class Studies(Resource[SavedStudy]):
                 draft.refuse("sif", message)
             if draft.changes("kind"):
                 draft.refuse("kind", "Cannot be changed. Add a new study.")
-            elif study.kind != FUNCTION.name or not draft.old or draft.changes("inputs"):
+            elif not study.technique.slow or not draft.old or draft.changes("inputs"):
                 _calculate(draft, batch.facility)
 
     def saved(self, batch: Batch[SavedStudy], outcome: Outcome[SavedStudy]) -> None:
-        """Risk graphs follow the facility's calibration, of which there is one at most."""
-        moved = [s for s in outcome.added + outcome.changed if s.kind == CALIBRATION.name]
-        if not moved:
-            return
+        """Recalculate the studies that follow a calibration that was saved."""
+        moved = [study for study in outcome.added + outcome.changed if study.technique.calibrates]
         held = SavedStudy.objects.filter(facility=batch.facility)
-        if len(own := held.filter(kind=CALIBRATION.name, withdrawn=False)) > 1:
-            other = next((study for study in own if study not in moved), own[0])
-            raise Refused(f"This facility has the calibration {other}. Edit or withdraw that.")
-        batch.change.flush()  # so that the trail has the cause before its effects
-        graphs = held.filter(kind=RISK_GRAPH.name)
-        rows = list(graphs.values("reference"))
-        reason = f"Calibration {moved[0]} changed."
-        self.save(facility=batch.facility, actor=batch.actor, rows=rows, reason=reason)
-        for study in outcome.entries:
+        for name, calibration in {study.kind: study for study in reversed(moved)}.items():
+            if len(in_use := held.filter(kind=name, withdrawn=False)) > 1:
+                other = next((study for study in in_use if study not in moved), in_use[0])
+                raise Refused(f"This facility has the calibration {other}. Edit or withdraw that.")
+            batch.change.flush()  # so that the audit trail has the cause before its effects
+            rows = list(held.filter(kind=calibration.technique.calibrates).values("reference"))
+            reason = f"Calibration {calibration} changed."
+            self.save(facility=batch.facility, actor=batch.actor, rows=rows, reason=reason)
+        for study in outcome.entries if moved else ():
             study.refresh_from_db(fields=["summary", "result", "updated_at"])
 
 
 def _calculate(draft: Draft[SavedStudy], facility: Facility) -> None:
     study = draft.new
-    kind = STUDY_KINDS[study.kind]
+    technique = study.technique
     try:
-        study.inputs, study.result = kind.run(study.inputs, facility)
-        if kind.sets == "tags":
+        study.inputs, study.result = technique.run(study.inputs, facility)
+        if technique.sets == "tags":
             _tags_named(study)
     except Refused as refusal:
         for problem in refusal.problems:
@@ -103,7 +92,7 @@ def _calculate(draft: Draft[SavedStudy], facility: Facility) -> None:
         study.summary = study.result["summary"]
         if study.result.get("calibration"):
             study.summary += f", by {study.result['calibration']}"
-        if draft.changes("sif_id") and kind.sets == "sif":
+        if draft.changes("sif_id") and technique.sets == "sif":
             study.applied = None
 
 
@@ -115,6 +104,22 @@ class Effect(NamedTuple):
 
     entry: Sif | Tag
     values: dict[str, tuple[Any, Any]]
+
+    @property
+    def loosens(self) -> bool:
+        """Whether a SIF's target would ask for less than it does now, in SIL or in its limit."""
+        if not isinstance(now := self.entry, Sif):
+            return False
+        then = copy(now)
+        for column, (_, value) in self.values.items():
+            setattr(then, column, value)
+        return then.sil_target < now.sil_target or meets(_limit(now), _limit(then))
+
+
+def _limit(sif: Sif) -> float:
+    """The PFD, or in high demand the PFH, that the SIF must stay below."""
+    own = sif.pfh_target if sif.demand_mode == Sif.DemandMode.HIGH else sif.pfd_target
+    return own or sil_limit(sif.sil_target, sif.demand_mode)
 
 
 def _tags_named(study: SavedStudy) -> QuerySet[Tag]:
@@ -132,8 +137,8 @@ def _tags_named(study: SavedStudy) -> QuerySet[Tag]:
 
 def effects_of(study: SavedStudy) -> list[Effect]:
     """What `apply_study` would change, or `Refused` with the reason why it cannot."""
-    if not (target := STUDY_KINDS[study.kind].sets):
-        raise Refused("This kind of study sets nothing.")
+    if not (target := study.technique.sets):
+        raise Refused("A study by this technique sets nothing.")
     if study.withdrawn:
         raise Refused("The study is withdrawn.")
     if not (sets := study.result.get("sets")):
@@ -165,8 +170,10 @@ def _for_tags(study: SavedStudy, sets: Values) -> list[tuple[Any, Values, Values
         values = sets if now["partial_test_months"] else {"test_coverage": sets["test_coverage"]}
         if revisions := list(tag.interval_changes.all()):
             partial = sets["partial_test_coverage"]
-            coming = [each.schedule for each in revisions if each.effective > localdate()]
-            if {each.partial_test_coverage for each in (tag.schedule(), *coming)} - {None, partial}:
+            coming = [
+                revision.schedule for revision in revisions if revision.effective > localdate()
+            ]
+            if {s.partial_test_coverage for s in (tag.schedule(), *coming)} - {None, partial}:
                 raise Refused(
                     f"An approved revision sets the partial test of {tag}. Raise an interval "
                     f"revision with a partial coverage of {partial:g} first, or leave the tag out."
@@ -184,16 +191,17 @@ def apply_study(
         if seen is not None and seen != study.version:
             raise Refused("The study has changed since you opened it. Read it again.")
         effects = effects_of(study)
-        kind = SIFS if STUDY_KINDS[study.kind].sets == "sif" else TAGS
+        resource = SIFS if study.technique.sets == "sif" else TAGS
         rows = [
-            {kind.key: str(entry)} | {key: new for key, (_, new) in values.items()}
+            {resource.key: str(entry)} | {key: new for key, (_, new) in values.items()}
             for entry, values in effects
         ]
         try:
-            kind.save(facility=facility, actor=actor, rows=rows, reason=study.source_label)
+            resource.save(facility=facility, actor=actor, rows=rows, reason=study.source_label)
         except Refused as refusal:
             raise Refused(
-                Problem(f"{effects[each.index or 0].entry}, {each}") for each in refusal.problems
+                Problem(f"{effects[problem.index or 0].entry}, {problem}")
+                for problem in refusal.problems
             ) from None
         if effects or study.applied != study.result["sets"]:
             study.applied, study.updated_at = study.result["sets"], current.at

@@ -1,9 +1,8 @@
-import gc
 import json
 import sys
 from argparse import ArgumentParser
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from django.core.management.base import BaseCommand, CommandError
 
@@ -12,6 +11,7 @@ from calc.engine.parsing import parse_json
 from sisapp.studies.calculations.services import (
     METHOD_CHOICES,
     OPTIONS,
+    Options,
     example_documents,
     run_calculation,
     run_calculations,
@@ -36,24 +36,24 @@ class Command(BaseCommand):
         parser.add_argument("--json", action="store_true", help="print JSON, not a table")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        chosen = {name: options[name] for name in OPTIONS if options[name] is not None}
+        chosen = cast(Options, {n: options[n] for n in OPTIONS if options[n] is not None})
         source = options["file"] or options["example"]
-        # A long list makes many objects and no cycles: looking for some would take a fifth longer.
-        gc.disable()
         try:
             document = example_documents()[source] if options["example"] else read(source)
-            run = run_calculations if isinstance(document, list) else run_calculation
-            found = run(document, chosen)
+            if isinstance(document, list):
+                answers = run_calculations(document, chosen)
+            else:
+                answers = [run_calculation(document, chosen)]
         except StudyError as error:
             raise CommandError(f"{source}: {error}") from None
-        finally:
-            gc.enable()
         if options["json"]:
-            self.stdout.write(json.dumps(found, allow_nan=False, check_circular=False))
+            plain = [answer.as_dict() for answer in answers]
+            output = plain if isinstance(document, list) else plain[0]
+            self.stdout.write(json.dumps(output, allow_nan=False, check_circular=False))
         else:
-            from sisapp.studies.calculations.tables import print_results  # rich is slow to import
+            from sisapp.studies.calculations.tables import print_answers  # rich is slow to import
 
-            print_results(found if isinstance(found, list) else [found], self.stdout)
+            print_answers(answers, self.stdout)
 
 
 def read(source: str) -> Any:

@@ -4,7 +4,6 @@ import json
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
-from typing import Any
 
 from rest_framework import serializers
 from rest_framework.exceptions import Throttled
@@ -16,18 +15,9 @@ from sisapp.core.api import Strict
 from sisapp.core.formats import scientific
 from sisapp.followup.dashboards.explain import analysis_context
 from sisapp.register.models import Facility, Method
-from sisapp.studies.calculations.api import turn_for
-from sisapp.studies.calculations.services import examples
-from sisapp.studies.saved.inputs import (
-    Number,
-    StudyKind,
-    Values,
-    blanks_left_out,
-    choice,
-    name,
-    rows,
-    switch,
-)  # fmt: skip
+from sisapp.studies.calculations.services import examples, turn_for
+from sisapp.studies.saved.inputs import Number, Values, blanks_left_out, choice, name, rows, switch
+from sisapp.studies.saved.techniques.base import Technique
 
 METHODS = dict(Method.choices) | {"simulation": "Monte Carlo simulation"}
 _OPTIONAL = {
@@ -50,7 +40,7 @@ class FunctionElement(Strict):
     lambda_du = Number("λDU (per hour)", *ELEMENT_RANGES["lambda_du"])
     test_hours = Number("Test interval (h)", *ELEMENT_RANGES["test_hours"])
 
-    def get_fields(self) -> dict[str, Any]:
+    def get_fields(self) -> dict[str, serializers.Field]:
         return super().get_fields() | {
             key: Number(label, *ELEMENT_RANGES[key], default=None)
             for key, label in _OPTIONAL.items()
@@ -144,7 +134,7 @@ def _examples() -> Iterator[tuple[str, str, Values]]:
         yield key, example.name, plain | {"method": example.method}
 
 
-FUNCTION = StudyKind(
+FUNCTION = Technique(
     "function",
     "Free-standing study",
     "PFD and PFH of any structure, by any method, without tags in the register.",
@@ -152,4 +142,5 @@ FUNCTION = StudyKind(
     _calculate,
     _show,
     examples=_examples,
+    slow=True,
 )

@@ -5,7 +5,8 @@ from calc.studies.optimum import Testing
 from sisapp.core import charts, formats
 from sisapp.core.api import Strict
 from sisapp.register.models import Facility
-from sisapp.studies.saved.inputs import Number, StudyKind, Values, blanks_left_out
+from sisapp.studies.saved.inputs import Number, Values, blanks_left_out
+from sisapp.studies.saved.techniques.base import Technique
 
 
 def _cost(label: str, help_text: str = "") -> Number:
@@ -96,7 +97,7 @@ _EXAMPLE = {
     "test_cost": 8000, "repair_cost": 50_000, "hazard_cost": 2e7,
 }  # fmt: skip
 
-INTERVAL = StudyKind(
+INTERVAL = Technique(
     "interval",
     "Optimum test interval",
     "Where more testing starts to do harm, and where it costs least.",

@@ -1,22 +1,19 @@
 import math
+from collections.abc import Iterator
 from dataclasses import asdict
 
+from django.utils import timezone
+
 from calc.engine.sil import sil_limit
+from calc.followup.rates import CLEARLY_ABOVE_CHANCE, chance_of_at_least
 from calc.studies import lopa
 from sisapp.core.api import Strict
-from sisapp.core.formats import number, scientific
-from sisapp.register.models import Facility
+from sisapp.core.formats import number, percent, scientific
+from sisapp.register.models import Facility, Sif
 from sisapp.studies.saved.drawing import Leaf, draw_tree
-from sisapp.studies.saved.inputs import (
-    Number,
-    StudyKind,
-    Values,
-    choice,
-    name,
-    names,
-    rows,
-    switch,
-)  # fmt: skip
+from sisapp.studies.saved.findings import Finding
+from sisapp.studies.saved.inputs import Number, Values, choice, name, names, rows, switch
+from sisapp.studies.saved.techniques.base import Technique
 
 
 class LopaCause(Strict):
@@ -58,12 +55,12 @@ def _calculate(inputs: Values, facility: Facility) -> Values:
     causes = [lopa.Cause(**row) for row in inputs["causes"]]
     layers = [lopa.Layer(**row) for row in inputs["layers"]]
     tolerable = {c: limit for c in lopa.CONSEQUENCES if (limit := inputs[f"tolerable_{c}"])}
-    found = lopa.analyse(causes, layers, tolerable)
-    sequence = lopa.in_sequence(layers, found.pfd_target)
+    analysis = lopa.analyse(causes, layers, tolerable)
+    sequence = lopa.in_sequence(layers, analysis.pfd_target)
     outcomes = lopa.event_tree(causes, sequence, tolerable)
     return {
-        **asdict(found),
-        "needs": [asdict(need) for need in found.needs],
+        **asdict(analysis),
+        "needs": [asdict(need) for need in analysis.needs],
         "event_tree": {
             "layers": [{"name": layer.name, "pfd": layer.pfd} for layer in sequence],
             "outcomes": [
@@ -71,39 +68,39 @@ def _calculate(inputs: Values, facility: Facility) -> Values:
                 for each in outcomes
             ],
         },
-        **_verdict(found),
+        **_verdict(analysis),
     }
 
 
-def _verdict(found: lopa.Lopa) -> Values:
-    below = f"PFD below {scientific(found.pfd_target)}"
-    if found.pfd_target == 1:
+def _verdict(analysis: lopa.Lopa) -> Values:
+    below = f"PFD below {scientific(analysis.pfd_target)}"
+    if analysis.pfd_target == 1:
         return {"summary": "No SIF needed", "cannot_set": "The other layers are enough."}
-    if found.demands_per_year > 1:
+    if analysis.demands_per_year > 1:
         reason = (
-            f"The SIF would be demanded {number(found.demands_per_year)} times a year. That is "
+            f"The SIF would be demanded {number(analysis.demands_per_year)} times a year. That is "
             "high demand, which is judged by PFH and not by the PFD that a LOPA gives."
         )
         return {"summary": "High demand", "cannot_set": reason, "warnings": [reason]}
-    if found.pfd_target < 1e-5:
+    if analysis.pfd_target < 1e-5:
         reason = "One SIF is not enough, even at SIL 4. Add layers or change the process."
         return {"summary": f"Beyond SIL 4, {below}", "cannot_set": reason, "warnings": [reason]}
     on_bound = []
-    if found.sil < 4 and found.pfd_target == sil_limit(found.sil + 1, "low"):
+    if analysis.sil < 4 and analysis.pfd_target == sil_limit(analysis.sil + 1, "low"):
         on_bound = [
-            f"A {below} is what SIL {found.sil + 1} asks for. Check whether your company's rules "
-            "give that SIL, with its fault tolerance, on the boundary."
+            f"A {below} is what SIL {analysis.sil + 1} asks for. Check whether your company's "
+            "rules give that SIL, with its fault tolerance, on the boundary."
         ]
-    if not found.sil:
+    if not analysis.sil:
         reason = "The risk reduction needed is less than that of SIL 1."
         return {"summary": f"No SIL, {below}", "cannot_set": reason, "warnings": on_bound}
     return {
         "warnings": on_bound,
-        "summary": f"SIL {found.sil}, {below}",
+        "summary": f"SIL {analysis.sil}, {below}",
         "sets": {
-            "sil_target": found.sil,
-            "pfd_target": found.pfd_target,
-            "demands_per_year": found.demands_per_year,
+            "sil_target": analysis.sil,
+            "pfd_target": analysis.pfd_target,
+            "demands_per_year": analysis.demands_per_year,
         },
     }
 
@@ -122,9 +119,27 @@ def _show(inputs: Values, result: Values, facility: Facility) -> Values:
     return {
         "tree": draw_tree(headings, [("Per year", 80), ("Harm", 180)], leaves),
         "causes_per_year": sum(cause["per_year"] for cause in inputs["causes"]),
-        # Up, so that a need of 100.4 never reads as the 100 that SIL 1 can give.
+        # Rounded up, so that a need of 100.4 never reads as the 100 that SIL 1 can give.
         "rrf": math.ceil(round(1 / result["required_pfd"], 9)),
     }
+
+
+def _contradictions(result: Values, sif: Sif) -> Iterator[Finding]:
+    """Time runs as on the demands page: from the SIF's newest tag, or its first record."""
+    records = [record for record in sif.demands.all() if not record.voided]
+    if not (count := sum(record.kind == "demand" for record in records)):
+        return
+    first = min(record.date for record in records)
+    start = min(first, max((tag.installed for tag in sif.tags.all()), default=first))
+    years = ((timezone.localdate() - start).days + 1) / 365
+    assumed_per_year = result["demands_per_year"]
+    if (chance := chance_of_at_least(count, assumed_per_year * years)) < CLEARLY_ABOVE_CHANCE:
+        yield Finding(
+            "demand_rate",
+            f"The demand log contradicts this LOPA. It assumes {number(assumed_per_year)} demands "
+            f"a year, but {sif} has had {count} since {start}. The chance of so many is "
+            f"{percent(chance)}.",
+        )
 
 
 _EXAMPLE = {
@@ -143,7 +158,7 @@ _EXAMPLE = {
     ],
 }
 
-LOPA = StudyKind(
+LOPA = Technique(
     "lopa",
     "LOPA",
     "The PFD that a SIF needs, from causes and other layers, with the event tree.",
@@ -151,5 +166,6 @@ LOPA = StudyKind(
     _calculate,
     _show,
     sets="sif",
+    contradictions=_contradictions,
     examples=lambda: [("separator", "Separator overpressure (invented)", _EXAMPLE)],
 )

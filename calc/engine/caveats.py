@@ -6,34 +6,34 @@ from collections.abc import Iterator
 from calc.engine.inputs import FORMULAS
 from calc.engine.model import Study, Vote, names_in
 
-Doubts = dict[str, list[str]]
-"""The places in the study that each doubt concerns."""
+Caveats = dict[str, list[str]]
+"""By the wording of a warning, the places in the study that it names."""
 
 BEYOND_RANGE = "λτ is above 0.1, where the formulas lose accuracy; use exact"
 SHORT_MISSION = "the mission ends before its first full test is due, which lowers the PFD"
 ANY_CHANNEL = (
     "the channels have different test intervals, and a test of any one is taken to reveal a "
-    "common cause in all; that holds only if the others are checked when one is found failed"
+    "common cause in all; that holds only if the others are checked when one is places failed"
 )
 PERFECT_CHANNEL = "a channel with a failure rate of 0 leaves the vote with no common cause"
 NO_BETA_D = "βD is 0, so detected failures have no common cause"
 
 
-def doubts_about(study: Study, method: str) -> Doubts:
-    found: Doubts = defaultdict(list)
+def caveats_about(study: Study, method: str) -> Caveats:
+    places: Caveats = defaultdict(list)
     formula, mission = method in FORMULAS, study.mission_hours
     for name in study.uses if formula or mission else ():
         element = study.elements[name]
         hours = max(element.test_hours, element.effective_hours(mission))
         if formula and element.lambda_du * hours > 0.1:
-            found[BEYOND_RANGE].append(name)
+            places[BEYOND_RANGE].append(name)
         if mission and mission < element.test_hours and (not formula or element.test_coverage < 1):
-            found[SHORT_MISSION].append(name)
+            places[SHORT_MISSION].append(name)
     for place, vote in study.votes.items():
         if vote.beta and vote.redundant:
-            for doubt in _of_common_cause(study, vote, method):
-                found[doubt].append(place)
-    return found
+            for caveat in _of_common_cause(study, vote, method):
+                places[caveat].append(place)
+    return places
 
 
 def _of_common_cause(study: Study, vote: Vote, method: str) -> Iterator[str]:

@@ -5,7 +5,9 @@ from calc.studies import coverage
 from calc.studies.decimals import round_down, typed
 from sisapp.core.api import Strict
 from sisapp.register.models import Facility
-from sisapp.studies.saved.inputs import Number, StudyKind, Values, name, names, rows, switch
+from sisapp.register.resources import TAGS
+from sisapp.studies.saved.inputs import Link, Number, Values, name, names, rows, switch
+from sisapp.studies.saved.techniques.base import Technique
 
 
 class FmeaMode(Strict):
@@ -22,9 +24,7 @@ class FmeaPoint(Strict):
 
 
 class FmeaInputs(Strict):
-    type = serializers.CharField(
-        label="For every tag of this type", max_length=100, allow_blank=True, default=""
-    )
+    type = Link("For every tag of this type", TAGS.fields["type"], allow_blank=True, default="")
     tags = names("And for these tags", help_text="With semicolons between.")
     partial_test_reliability = Number(
         "Reliability of the partial test",
@@ -90,7 +90,7 @@ _EXAMPLE = {
     ]
 }
 
-FMEA = StudyKind(
+FMEA = Technique(
     "fmea",
     "Test coverage",
     "What partial and full tests reveal, from an FMEA table. It can be applied to tags.",

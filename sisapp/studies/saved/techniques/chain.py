@@ -7,7 +7,8 @@ from sisapp.core.api import Strict
 from sisapp.core.formats import scientific
 from sisapp.followup.dashboards.figures import curve_over_bands
 from sisapp.register.models import Facility
-from sisapp.studies.saved.inputs import Number, StudyKind, Values, name, rows, switch
+from sisapp.studies.saved.inputs import Number, Values, name, rows, switch
+from sisapp.studies.saved.techniques.base import Technique
 
 
 class ChainState(Strict):
@@ -100,7 +101,7 @@ _EXAMPLE = {
     ],
 }
 
-CHAIN = StudyKind(
+CHAIN = Technique(
     "chain",
     "Markov chain",
     "Your own states and rates, for degradation and imperfect repair.",

@@ -8,8 +8,9 @@ from rest_framework import serializers
 from calc.studies import risk_graph as graph
 from sisapp.core.api import Strict
 from sisapp.register.models import Facility
-from sisapp.studies.saved.drawing import Leaf, draw_tree
-from sisapp.studies.saved.inputs import StudyKind, Values, choice, rows
+from sisapp.studies.saved.drawing import Leaf, Tree, draw_tree
+from sisapp.studies.saved.inputs import Values, choice, rows
+from sisapp.studies.saved.techniques.base import Technique
 
 MEANINGS = {
     "CA": "Minor injury",
@@ -58,7 +59,7 @@ def _meanings(facility: Facility) -> dict[str, str]:
     return {code: f"{code}: {calibration[code.lower()]}" for code in MEANINGS}
 
 
-def _draw(calibration: Values, chosen: tuple[str, ...] = (), demand_rate: str = "") -> Values:
+def _draw(calibration: Values, chosen: tuple[str, ...] = (), demand_rate: str = "") -> Tree:
     paths = [("CA", "", ""), *product(graph.CONSEQUENCES[1:], graph.OCCUPANCIES, graph.AVOIDANCES)]
     short = {"none": "–", "a": "a", "b": "b"}
     leaves = []
@@ -106,7 +107,7 @@ class CalibrationRow(Strict):
 
 
 class CalibrationInputs(Strict):
-    def get_fields(self) -> dict[str, Any]:
+    def get_fields(self) -> dict[str, serializers.Field]:
         meanings = {
             code.lower(): serializers.CharField(label=f"{code} means", max_length=200, default=text)
             for code, text in MEANINGS.items()
@@ -145,7 +146,7 @@ def _show_matrix(inputs: Values, result: Values, facility: Facility) -> Values:
     return {"matrix": matrix, "severities": graph.SEVERITIES, "likelihoods": graph.LIKELIHOODS}
 
 
-RISK_GRAPH = StudyKind(
+RISK_GRAPH = Technique(
     "risk_graph",
     "Risk graph",
     "A SIL from consequence, occupancy, avoidance and demand rate.",
@@ -155,15 +156,16 @@ RISK_GRAPH = StudyKind(
     sets="sif",
     meanings=_meanings,
 )
-CALIBRATION = StudyKind(
+CALIBRATION = Technique(
     "calibration",
     "Risk graph calibration",
     "Your company's own meanings and outcomes, for every risk graph in this facility.",
     CalibrationInputs,
     _calculate_calibration,
     lambda inputs, result, facility: {"tree": _draw(inputs)},
+    calibrates=RISK_GRAPH.name,
 )
-MATRIX = StudyKind(
+MATRIX = Technique(
     "matrix",
     "Safety layer matrix",
     "A SIL from severity, likelihood and the number of layers.",
