@@ -1,15 +1,20 @@
 """The columns of the register's lists."""
 
 import django_tables2 as tables
+from django.db.models import QuerySet
 from django.template.loader import render_to_string
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.html import format_html
 
 from sisapp.accounts.models import AuditEntry, Token, User
 from sisapp.core import formats
 from sisapp.core.tables import Figure, Key, Table, Text
 from sisapp.core.templatetags.ui import badge
-from sisapp.register.models import Membership, Tag
+from sisapp.register.models import IntervalChange, Membership, Tag
+
+# What django-tables2 asks of a column's own sorting: the rows, and that they are sorted.
+Sorted = tuple[QuerySet[Tag], bool]
 
 
 class TypeTable(Table):
@@ -26,8 +31,10 @@ class TagTable(Table):
     type = tables.Column()
     description = Text()
     installed = Key()
-    test_months = Figure("Test interval", empty_values=())
-    partial_test_months = Figure("Partial test", empty_values=())
+    test_months = Figure("Test interval", accessor="schedule__test_months", empty_values=())
+    partial_test_months = Figure(
+        "Partial test", accessor="schedule__partial_test_months", show=formats.months
+    )
     secondary = ("installed", "partial_test_months")
 
     def render_test_months(self, record: Tag) -> str:
@@ -35,8 +42,17 @@ class TagTable(Table):
             return f"Removed {record.removed}"
         return f"With {record.parent}" if record.parent else formats.months(record.schedule()[0])
 
-    def render_partial_test_months(self, record: Tag) -> str:
-        return formats.months(record.schedule().partial_test_months)
+    def order_test_months(self, tags: QuerySet[Tag], is_descending: bool) -> Sorted:
+        return _by_schedule(tags, "test_months", is_descending)
+
+    def order_partial_test_months(self, tags: QuerySet[Tag], is_descending: bool) -> Sorted:
+        return _by_schedule(tags, "partial_test_months", is_descending)
+
+
+def _by_schedule(tags: QuerySet[Tag], field: str, is_descending: bool) -> Sorted:
+    months = IntervalChange.objects.value_in_force(field, timezone.localdate())
+    order = months.desc(nulls_last=True) if is_descending else months.asc(nulls_last=True)
+    return tags.order_by(order, "tag"), True
 
 
 def _address(record: Membership) -> str:

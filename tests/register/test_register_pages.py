@@ -1,4 +1,5 @@
-from sisapp.register.models import Facility
+from sisapp.accounts.audit import COMMAND_LINE
+from sisapp.register.models import Facility, IntervalChange
 from sisapp.register.resources import TAGS, TYPES
 from tests.conftest import flat, submit
 
@@ -59,3 +60,20 @@ def test_the_tag_list_filters_sorts_and_pages(plant, client_as):
 def test_typing_part_of_a_tag_suggests_it(plant, client_as):
     options = client_as("viewer").get("/f/NORTH/suggest/tags/?q=xsv 0037").json()["options"]
     assert options == [{"key": "27-XSV-0037", "label": "Shutdown valve"}]
+
+
+def test_the_tag_list_sorts_and_exports_by_the_interval_in_force(facility, client_as):
+    rows = [TAG | {"tag": tag, "test_months": n} for tag, n in (("A", 3), ("B", 6), ("C", 9))]
+    first, second, _ = TAGS.save(facility=facility, actor=COMMAND_LINE, rows=rows).entries
+    for tag, day, months in (
+        (first, "2024-06-01", 1),
+        (first, "2025-01-01", 12),
+        (second, "2199-01-01", 48),
+    ):
+        IntervalChange.objects.create(tag=tag, effective=day, test_months=months)
+    client = client_as("viewer")
+    for order, expected in (("test_months", "BCA"), ("-test_months", "ACB")):
+        table = client.get("/f/NORTH/tags/", {"sort": order}).context["table"]
+        assert "".join(row.record.tag for row in table.page.object_list) == expected
+    heading, *exported = table.exported()
+    assert [row[heading.index("Test interval")] for row in exported] == [12, 9, 6]

@@ -1,8 +1,9 @@
 import pytest
 
+from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import AuditEntry
 from sisapp.followup.models.revisions import Revision
-from sisapp.register.resources import SIFS
+from sisapp.register.resources import SIFS, TAGS
 from sisapp.studies.editor.inputs import name_for
 
 PAGE, API = "/f/NORTH/studies/what-if/A/", "/api/v1/facilities/NORTH/what-if/"
@@ -44,7 +45,7 @@ def test_a_longer_interval_names_the_other_sif_that_it_would_break(valves, clien
         ({MONTHS: "0"}, "at least 0.03"),
         ({MONTHS: "nan"}, "Enter a number"),
         ({PARTIAL: "13"}, "cannot be rarer"),
-        ({name_for("coverage", "XV-1"): "0.6"}, "Needs a partial test interval"),
+        ({name_for("coverage", "XV-1"): "0.6"}, "Is required when a partial coverage is given"),
         ({name_for("rate", "Shutdown valve"): "1.9"}, "Check the unit"),
         ({"voting-0": "3oo2"}, "Select a valid choice"),
     ],
@@ -121,3 +122,8 @@ def test_the_api_refuses_a_change_that_it_cannot_try(valves, api_as, body, messa
     answer = api_as("viewer").post(API, {"sif": "A", **body})
     assert answer.status_code == 400
     assert any(words in answer.json()["detail"] for words in message.split("|"))
+
+
+def test_a_partial_test_cannot_be_tried_with_more_coverage_than_the_full_test(valves, client_as):
+    TAGS.save_one(facility=valves, actor=COMMAND_LINE, row={"tag": "XV-1", "test_coverage": 0.6})
+    assert "cannot cover more than the full" in client_as("viewer").get(PAGE, {PARTIAL: "3"}).text

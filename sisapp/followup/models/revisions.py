@@ -2,8 +2,7 @@ from django.db import models
 from django.utils import timezone
 
 from sisapp.accounts.models import User
-from sisapp.register.models import Entry, Facility
-from sisapp.register.models.equipment import Schedule
+from sisapp.register.models import Entry, Facility, Schedule
 
 CHECKLIST = {
     "data_quality": "Data quality: the failures and tests are all reported and classified",

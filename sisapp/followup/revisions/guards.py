@@ -2,8 +2,7 @@
 
 from calc.followup import Interval
 from sisapp.followup.revisions.effect import lengthens
-from sisapp.register.models import Tag
-from sisapp.register.models.equipment import Schedule
+from sisapp.register.models import Schedule, Tag
 from sisapp.register.resources import Batch
 
 

@@ -2,22 +2,19 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.utils import timezone
 
-from calc.engine.model import USUAL_PARTIAL_COVERAGE
 from sisapp.core.errors import Problem, Refused
 from sisapp.register.inputs import cleaned
-from sisapp.register.models import Facility, IntervalChange, Tag
-from sisapp.register.models.equipment import Schedule
+from sisapp.register.models import Facility, IntervalChange, Schedule, Tag
 from sisapp.register.models.facility import find, fold
 
-Wanted = Mapping[str, float | Sequence[float | None] | Mapping[str, float | None]]
-"""By tag: the full interval in months, a whole `Schedule`, or some of its fields by name.
-
-What is not given stays as it is.
-"""
+Given = float | Sequence[float | None] | Mapping[str, float | None]
+"""The full interval in months, a whole `Schedule`, or some of its fields by name."""
+Wanted = Mapping[str, Given]
+"""By tag. What is not given stays as it is."""
 
 
 class Held(NamedTuple):
@@ -33,18 +30,16 @@ class Held(NamedTuple):
 
 def tags_named(facility: Facility, names: Collection[str]) -> dict[str, Held]:
     """By folded name."""
-    changes = IntervalChange.objects.filter(
-        tag__facility=facility, effective__lte=timezone.localdate()
-    )
-    revised = {pk: schedule for pk, *schedule in changes.values_list("tag", *Schedule._fields)}
+    revised = IntervalChange.objects.filter(tag__facility=facility).in_force(timezone.localdate())
     rows = Tag.objects.filter(facility=facility).values_list(
         "folded_key", "pk", "tag", "parent__tag", "removed", "test_coverage", *Schedule._fields,
         named=True,
     )  # fmt: skip
-    return {
-        key: Held._make((*row[1:6], Schedule(*revised.get(row.pk, row[6:]))))
-        for key, row in find(rows, "folded_key", set(map(fold, names))).items()
-    }
+    held = {}
+    for key, row in find(rows, "folded_key", set(map(fold, names))).items():
+        schedule = revised[row.pk].schedule if row.pk in revised else Schedule(*row[6:])
+        held[key] = Held._make((*row[1:6], schedule))
+    return held
 
 
 def new_schedules(facility: Facility, wanted: Wanted) -> dict[str, Schedule]:
@@ -68,7 +63,7 @@ def new_schedules(facility: Facility, wanted: Wanted) -> dict[str, Schedule]:
                     raise Refused(f"Was removed on {tag.removed}.")
                 schedules[tag.tag] = schedule
         except Refused as refusal:
-            problems += [Problem(f"{name}: {each}", "schedules") for each in refusal.problems]
+            problems += [Problem(f"{name}: {fault}", "schedules") for fault in refusal.problems]
     if problems:
         raise Refused(problems[:20])
     if not schedules:
@@ -76,24 +71,20 @@ def new_schedules(facility: Facility, wanted: Wanted) -> dict[str, Schedule]:
     return schedules
 
 
-def _by_field(given: Any) -> Mapping[str, Any]:
-    if isinstance(given, list | tuple):
+def _by_field(given: Given) -> Mapping[str, float | None]:
+    if isinstance(given, Sequence):
         return Schedule(*given)._asdict()
     return given if isinstance(given, Mapping) else {"test_months": given}
 
 
-def changed(old: Schedule, given: Mapping[str, Any], full_coverage: float) -> Schedule:
-    """The schedule with the given fields replaced, or `Refused` if it cannot be."""
+def changed(old: Schedule, given: Mapping[str, float | None], full_coverage: float) -> Schedule:
+    """The schedule with the given fields replaced, or `Refused` if it cannot be.
+
+    A partial test that is not given follows a full test that becomes more frequent than it.
+    """
     months, partial, coverage = old._replace(**cleaned(Tag, given))
-    if months is None:
-        raise Refused("Is required.", "test_months")
-    if partial is None:
-        if given.get("partial_test_coverage"):
-            raise Refused("Is required when a partial coverage is given.", "partial_test_months")
-        return Schedule(months, None, None)
-    if "partial_test_months" in given and partial > months:
-        raise Refused("A partial test cannot be rarer than the full test.")
-    coverage = USUAL_PARTIAL_COVERAGE if coverage is None else coverage
-    if coverage > full_coverage:
-        raise Refused("A partial test cannot cover more than the full test.")
-    return Schedule(months, min(partial, months), coverage)
+    if months and partial and "partial_test_months" not in given:
+        partial = min(partial, months)
+    if partial is None and "partial_test_coverage" not in given:
+        coverage = None
+    return Schedule(months, partial, coverage).checked(full_coverage)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 from functools import cached_property
-from typing import Any
+from typing import Any, TypedDict
 
 import django_filters
 from django.db.models import QuerySet
@@ -15,24 +15,34 @@ from sisapp.register.access import FacilityAPIView
 from sisapp.register.api.feed import Feed
 from sisapp.register.models import Tag
 from sisapp.register.models.facility import fold
+from sisapp.register.models.schedules import in_force
 from sisapp.register.resources import TAGS
 
 
-def _steps(tag: Tag, day: date) -> Iterator[dict[str, Any]]:
+class Step(TypedDict):
+    test_months: float | None
+    partial_test_months: float | None
+    partial_test_coverage: float | None
+    effective: date | None
+    revision: str | None
+
+
+def _steps(tag: Tag, day: date) -> Iterator[Step]:
     """The schedule in force on the day, then each approved change after it.
 
     An auxiliary has its parent's full test and its own partial tests.
     """
     main = tag.parent or tag
-    by_day = {change.effective: change for change in main.interval_changes.all()}
-    current = max((each for each in by_day if each <= day), default=None)
-    for start in [current, *(each for each in by_day if each > day)]:
-        on = start or day
-        yield tag.schedule(on)._asdict() | {
-            "test_months": main.schedule(on).test_months,
-            "effective": start,
-            "revision": start and by_day[start].revision,
-        }
+    changes = main.interval_changes.all()
+    for on in sorted({day, *(change.effective for change in changes if change.effective > day)}):
+        change, own = in_force(changes, on).get(main.pk), tag.schedule(on)
+        yield Step(
+            test_months=main.schedule(on).test_months,
+            partial_test_months=own.partial_test_months,
+            partial_test_coverage=own.partial_test_coverage,
+            effective=change.effective if change else None,
+            revision=change.revision if change else None,
+        )
 
 
 class IntervalStepSerializer(serializers.Serializer[Any]):
@@ -58,7 +68,7 @@ class IntervalInForceSerializer(IntervalTagSerializer, IntervalStepSerializer):
     def to_representation(self, tag: Any) -> dict[str, Any]:
         now, *upcoming = _steps(tag, self.context["view"].day)
         own = {name: getattr(tag, name) for name in IntervalTagSerializer._declared_fields}
-        return super().to_representation(own | now | {"upcoming": upcoming})
+        return super().to_representation({**own, **now, "upcoming": upcoming})
 
 
 class IntervalFilters(TAGS.filters):  # type: ignore[name-defined]

@@ -8,8 +8,9 @@ from sisapp.register.models.catalogue import (
     RnnpCategory,
     Severity,
 )
-from sisapp.register.models.equipment import EquipmentType, IntervalChange, Tag
+from sisapp.register.models.equipment import EquipmentType, Tag
 from sisapp.register.models.facility import Entry, Facility, Membership, Method
+from sisapp.register.models.schedules import IntervalChange, Schedule
 from sisapp.register.models.sif import Sif
 
 __all__ = [
@@ -26,6 +27,7 @@ __all__ = [
     "Membership",
     "Method",
     "RnnpCategory",
+    "Schedule",
     "Severity",
     "Sif",
     "Tag",

@@ -1,6 +1,6 @@
 from collections.abc import Collection
 from datetime import date
-from typing import NamedTuple, Self
+from typing import Self
 
 from django.db import models
 from django.utils import timezone
@@ -8,6 +8,7 @@ from django.utils import timezone
 from sisapp.register.models import limits
 from sisapp.register.models.catalogue import EquipmentGroup, RnnpCategory
 from sisapp.register.models.facility import Entry, Facility, find
+from sisapp.register.models.schedules import Schedule, in_force
 
 
 class EquipmentType(Entry):
@@ -71,14 +72,6 @@ class EquipmentType(Entry):
 
     class Meta(Entry.Meta):
         ordering = ["type"]
-
-
-class Schedule(NamedTuple):
-    """How often a tag is tested."""
-
-    test_months: float | None
-    partial_test_months: float | None
-    partial_test_coverage: float | None
 
 
 class Tag(Entry):
@@ -175,9 +168,9 @@ class Tag(Entry):
 
     def schedule(self, on: date | None = None) -> Schedule:
         """The tag's own schedule in force. For many tags, prefetch `interval_changes`."""
-        on = on or timezone.localdate()
-        past = [c for c in self.interval_changes.all() if c.effective <= on] if self.pk else []
-        return past[-1].schedule if past else self.registered_schedule
+        changes = self.interval_changes.all() if self.pk else ()
+        change = in_force(changes, on or timezone.localdate()).get(self.pk)
+        return change.schedule if change else self.registered_schedule
 
     @property
     def response_limit(self) -> float | None:
@@ -189,24 +182,3 @@ def response_limit(own: float | None, inches: float | None, of_type: float | Non
     if own is not None:
         return own
     return min(2 * inches, 43) if inches else of_type
-
-
-class IntervalChange(models.Model):
-    """A tag's schedule from a date on, set by an approved revision."""
-
-    tag = models.ForeignKey(Tag, models.PROTECT, related_name="interval_changes")
-    effective = models.DateField()
-    test_months = models.FloatField()
-    partial_test_months = models.FloatField(null=True)
-    partial_test_coverage = models.FloatField(null=True)
-    revision = models.CharField(max_length=100, help_text="The revision's reference.")
-
-    class Meta:
-        ordering = ["effective", "id"]
-
-    def __str__(self) -> str:
-        return f"{self.tag} from {self.effective}"
-
-    @property
-    def schedule(self) -> Schedule:
-        return Schedule(self.test_months, self.partial_test_months, self.partial_test_coverage)

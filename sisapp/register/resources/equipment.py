@@ -6,13 +6,12 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from calc.engine.model import USUAL_PARTIAL_COVERAGE
+from sisapp.core.errors import Refused
 from sisapp.register.filters import (
     TagFilters,
     TypeFilters,
 )
-from sisapp.register.models import EquipmentType, Facility, Tag
-from sisapp.register.models.equipment import Schedule
+from sisapp.register.models import EquipmentType, Facility, Schedule, Tag
 from sisapp.register.models.facility import fold
 from sisapp.register.resources.base import Batch, Resource
 from sisapp.register.resources.drafts import Draft
@@ -107,27 +106,26 @@ def _keep_revised_schedule(draft: Draft[Tag], *, typed: bool) -> bool:
 
 def _check_schedule(draft: Draft[Tag]) -> None:
     tag = draft.new
+    full = tag.parent.schedule().test_months if tag.parent else tag.test_months
     if tag.parent:
-        full = tag.parent.schedule().test_months
         if draft.row.get("test_months") and tag.test_months != full:
             draft.refuse("test_months", f"Leave it blank: this tag is tested with {tag.parent}.")
         tag.test_months = tag.design_test_months = None
-    elif not (full := tag.test_months):
-        draft.refuse("test_months", "Is required, unless the tag has a parent.")
     elif tag.design_test_months is None:
         # A blank never moves the design interval of a tag that has one: proposals scale with it.
         tag.design_test_months = (draft.old and draft.old.design_test_months) or full
-    if tag.partial_test_months is None:
-        if draft.row.get("partial_test_coverage") and not draft.changes("partial_test_months"):
-            draft.refuse("partial_test_months", "Is required when a partial coverage is given.")
-        tag.partial_test_coverage = None
+    if tag.partial_test_months is None and (
+        draft.changes("partial_test_months") or not draft.row.get("partial_test_coverage")
+    ):
+        tag.partial_test_coverage = None  # The coverage goes when the partial test does.
+    if tag.parent and not full:  # The parent's own row is refused.
         return
-    if tag.partial_test_coverage is None:
-        tag.partial_test_coverage = USUAL_PARTIAL_COVERAGE
-    if full and tag.partial_test_months > full:
-        draft.refuse("partial_test_months", "A partial test cannot be rarer than the full test.")
-    if tag.partial_test_coverage > tag.test_coverage:
-        draft.refuse("partial_test_coverage", "Cannot be above the full test's coverage.")
+    try:
+        checked = tag.registered_schedule._replace(test_months=full).checked(tag.test_coverage)
+        tag.partial_test_coverage = checked.partial_test_coverage
+    except Refused as refusal:
+        for problem in refusal.problems:
+            draft.refuse(problem.field or "test_months", problem.message)
 
 
 def _check_parents(batch: Batch[Tag]) -> None:

@@ -19,8 +19,7 @@ from sisapp.followup.revisions.schedules import changed
 from sisapp.followup.status.services import current_status, functions_for
 from sisapp.register.access import FacilityAPIView
 from sisapp.register.inputs import named
-from sisapp.register.models import limits
-from sisapp.register.models.equipment import Schedule
+from sisapp.register.models import Schedule, limits
 from sisapp.register.models.facility import fold
 from sisapp.register.resources import SIFS
 from sisapp.studies.whatif.neighbours import neighbours

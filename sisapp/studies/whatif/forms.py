@@ -10,8 +10,10 @@ from calc.followup import Functions, Interval, Sif
 from calc.workbench.advice import beta_of, group_name
 from calc.workbench.trial import TestedAlike, Trial, tested_alike, types_in
 from sisapp.core import formats
+from sisapp.core.errors import Refused
 from sisapp.core.forms import NumberField
-from sisapp.register.models import limits
+from sisapp.followup.revisions.schedules import changed
+from sisapp.register.models import Schedule, limits
 from sisapp.studies.editor.inputs import labelled, name_for, rate_fields, rate_in
 
 # In the order of `Interval`. A partial interval of 0 takes the partial tests away.
@@ -63,15 +65,20 @@ class TrialForm(forms.Form):
 
     def _interval(self, alike: TestedAlike) -> Interval:
         names = [name_for(part, alike.tags[0]) for part in INTERVAL_FIELDS]
-        months, partial, coverage = map(self.cleaned_data.get, names)
-        new = alike.interval.every(months) if months else alike.interval
-        if partial is not None:
-            new = new._replace(partial_months=partial) if partial else Interval(new.test_months)
-            if partial > new.test_months:
-                self.add_error(names[1], "A partial test cannot be rarer than the full test.")
-        if coverage is not None and not new.partial_months:
-            self.add_error(names[2], "Needs a partial test interval.")
-        return new if coverage is None else new._replace(partial_coverage=coverage)
+        fields = dict(zip(Schedule._fields, names, strict=True))
+        values = {field: self.cleaned_data.get(name) for field, name in fields.items()}
+        given = {field: value for field, value in values.items() if value is not None}
+        if given.get("partial_test_months") == 0:
+            given["partial_test_months"] = None
+        if not given:
+            return alike.interval
+        full_coverage = min(self.plant.tags[name].test_coverage for name in alike.tags)
+        try:
+            return Interval._make(changed(Schedule(*alike.interval), given, full_coverage))
+        except Refused as refusal:
+            for problem in refusal.problems:
+                self.add_error(fields[problem.field or "test_months"], problem.message)
+            return alike.interval
 
     def query(self, trial: Trial) -> str:
         """The query string that fills this form with a trial."""
