@@ -5,7 +5,8 @@ from datetime import date, timedelta
 from itertools import count
 from typing import Any
 
-from sisapp.demo.platform import Platform, Row
+from sisapp.demo.platform import Platform
+from sisapp.register.resources import Row
 
 DAYS = 2200
 TEST, CASUAL, ALARM = "Functional test", "Casual observation", "Continuous condition monitoring"
@@ -58,20 +59,20 @@ class History:
         return {"reference": str(next(self._references)), "date": self.ago(days_ago), **values}
 
     def _report(
-        self, tag: str, days_ago: int, mode: str, found: str, text: str, **more: Any
+        self, tag: str, days_ago: int, mode: str, method: str, text: str, **more: Any
     ) -> None:
-        values = {"tag": tag, "failure_mode": mode, "detection": found, "description": text}
+        values = {"tag": tag, "failure_mode": mode, "detection": method, "description": text}
         repaired = {"repaired": self.ago(days_ago - 1)} if days_ago > 5 else {}
         row = self.record(days_ago, **values, **repaired, **more)
         (self.reviewed if days_ago > 40 else self.recent).append(row)
 
     def _failures(self) -> None:
         of_type = self.platform.of_type
-        for type_name, mode, found, number, text in EVERYDAY:
+        for type_name, mode, method, number, text in EVERYDAY:
             step = (DAYS - 120) // number
             for n, tag in enumerate(self.chance.sample(of_type(type_name), number)):
                 days_ago = 60 + n * step + self.chance.randrange(step // 3)
-                self._report(tag, days_ago, mode, found, text)
+                self._report(tag, days_ago, mode, method, text)
         offender = of_type("Blowdown valve")[3]
         for days_ago in (1130, 400, 33):
             self._report(offender, days_ago, "DOP", TEST, "Opened too slowly; actuator greased")

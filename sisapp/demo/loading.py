@@ -3,7 +3,6 @@
 from datetime import date, timedelta
 from importlib.resources import files
 from itertools import islice
-from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
@@ -21,14 +20,14 @@ from sisapp.followup.revisions.services import raise_revision
 from sisapp.records.resources import BYPASSES, DEMANDS, FAILURES, TESTS
 from sisapp.records.services.review import review
 from sisapp.register.models import Facility
-from sisapp.register.resources import SIFS, TAGS, TYPES
+from sisapp.register.resources import SIFS, TAGS, TYPES, Row
 from sisapp.register.services.facilities import create_facility
 from sisapp.studies.saved.services import STUDIES, apply_study
 from sisapp.studies.saved.techniques import TECHNIQUES
 
 ENGINEER = Actor("demo engineer", "command", Role.APPROVER)
 TECHNICIAN = Actor("demo technician", "command", Role.REPORTER)
-FINDINGS: dict[str, dict[str, Any]] = {
+FINDINGS: dict[str, Row] = {
     "Impulse line plugged with wax": {"cause": "design"},
     "Opened too slowly; actuator greased": {"cause": "design", "systematic": True},
     "Lens painted over during deck work": {"cause": "operation", "common_cause": True},

@@ -4,8 +4,8 @@ from collections import Counter
 from datetime import date
 from typing import Any
 
-Row = dict[str, Any]
-Group = dict[str, Any]
+from calc.followup.groups import GroupJson
+from sisapp.register.resources import Row
 
 # Letters in a tag: its type, test interval in months, and how many the platform has.
 EQUIPMENT = {
@@ -53,9 +53,13 @@ VESSELS = [
 AREAS = ["Wellbay", "Separation deck", "Compressor module", "Riser balcony", "Utility deck"]
 
 
-def vote(subsystem: str, needs: int, *channels: list[str]) -> Group:
+def vote(subsystem: str, needs: int, *channels: list[str]) -> GroupJson:
     voting = f"{needs}oo{len(channels)}"
-    return {"subsystem": subsystem, "voting": voting, "channels": list(channels)}
+    return {
+        "subsystem": subsystem,
+        "voting": voting,
+        "channels": [[*channel] for channel in channels],
+    }
 
 
 class Platform:
@@ -81,16 +85,16 @@ class Platform:
         self.tags[name] = {**row, "test_months": months, **more}
         if letters not in ("XSV", "BDV"):
             return [name]
-        self.tags[name].setdefault("size_inches", 6 + 2 * (self._count[letters] % 5))
+        self.tags[name] = {"size_inches": 6 + 2 * (self._count[letters] % 5), **self.tags[name]}
         self._count["XY"] += 1
         solenoid = f"{system}-XY-{1000 + self._count['XY']}"
         self.tags[solenoid] = {**row, "tag": solenoid, "type": "Solenoid valve", "parent": name}
         return [name, solenoid]
 
-    def logic(self, system: str, cards: int = 1) -> Group:
+    def logic(self, system: str, cards: int = 1) -> GroupJson:
         return vote("logic", 1, *(self.tag(87, "IO", f"{system} node") for _ in range(cards)))
 
-    def sif(self, system: str, name: str, sil: int, groups: list[Group], **more: Any) -> None:
+    def sif(self, system: str, name: str, sil: int, groups: list[GroupJson], **more: Any) -> None:
         number = 1 + sum(sif["system"] == system for sif in self.sifs)
         self.sifs.append(
             {

@@ -1,16 +1,14 @@
-"""Checking and saving an uploaded file: at once if it is small, else in the background."""
+"""Checking and saving an uploaded file: at once if it is small, else as a job."""
 
 import logging
-import threading
+from datetime import timedelta
 
-from celery import shared_task
 from django import db
-from django.conf import settings
 from django.core.exceptions import PermissionDenied
 from django.http import Http404
 from django.utils import timezone
-from kombu.exceptions import OperationalError
 
+from sisapp.core import jobs
 from sisapp.core.errors import Refused
 from sisapp.exchange.models import Upload
 from sisapp.exchange.reading.base import Fault, Options
@@ -19,38 +17,41 @@ from sisapp.exchange.services.importing import import_file
 from sisapp.exchange.services.summary import FileRefused, ImportSummary
 from sisapp.register.access import enter
 
+# sisapp's choices. A file this small takes about a second, or a minute if it must wait its turn.
 AT_ONCE_BYTES = 100_000
+AT_ONCE_LIMIT = timedelta(minutes=2)
 logger = logging.getLogger(__name__)
 
 
 def start(upload: Upload, state: Upload.State) -> None:
     """Begin checking or saving. Of two clicks on one button, only the first does anything."""
     same = Upload.objects.filter(pk=upload.pk, state=upload.state, started=upload.started)
-    if not same.update(state=state, step=0, started=timezone.now(), options=upload.options):
+    upload.started = timezone.now()
+    if not same.update(state=state, step=0, started=upload.started, options=upload.options):
         return
     if len(upload.content) <= AT_ONCE_BYTES:
         run_upload(str(upload.pk))
-        return
-    if settings.REDIS_URL:
-        try:
-            run_upload.delay(str(upload.pk))
-            return
-        except OperationalError:
-            logger.warning("The broker is down, so this process runs the import.")
-    threading.Thread(target=_in_thread, args=[str(upload.pk)], daemon=True).start()
+    else:
+        jobs.start(_job_key(upload), run_upload, str(upload.pk))
 
 
-def _in_thread(upload_id: str) -> None:
-    try:
-        run_upload(upload_id)
-    finally:
-        db.connection.close()
+def has_stopped(upload: Upload) -> bool:
+    """Whether the checking or saving ended without an answer, as when its process was killed."""
+    if not upload.working:
+        return False
+    if job := jobs.named(_job_key(upload)).first():
+        return jobs.wait(job, 0) and job.broken
+    return timezone.now() - upload.started > AT_ONCE_LIMIT
 
 
-@shared_task
+def _job_key(upload: Upload) -> str:
+    return f"upload {upload.pk} {upload.started.timestamp():.6f}"
+
+
+@jobs.job
 def run_upload(upload_id: str) -> None:
     row = Upload.objects.filter(pk=upload_id)
-    # A message that is delivered twice finds the work taken.
+    # If the upload was started again meanwhile, only one of its two jobs does the work.
     if not row.filter(state__in=[Upload.State.CHECKING, Upload.State.SAVING], step=0).update(
         step=1
     ):

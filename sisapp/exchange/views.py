@@ -29,7 +29,6 @@ from sisapp.register.edits import Edit
 from sisapp.register.resources import Row
 
 KEPT_FOR = timedelta(days=7)
-STALLED_AFTER = timedelta(minutes=10)
 SHOWN = 100
 
 
@@ -102,7 +101,7 @@ def columns_page(request: FacilityRequest, id: UUID) -> HttpResponse:
 def result_page(request: FacilityRequest, id: UUID) -> HttpResponse:
     upload = _upload(request, id)
     summary, elapsed = ImportSummary.from_json(upload.report), timezone.now() - upload.started
-    stalled = upload.working and elapsed > STALLED_AFTER
+    stalled = tasks.has_stopped(upload)
     if request.method == "POST":
         # Only what this page previewed is saved, not what another tab has checked since.
         previewed = request.POST.get("previewed") == upload.started.isoformat()

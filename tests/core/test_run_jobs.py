@@ -30,7 +30,7 @@ def divide(top, bottom):
 def no_worker(settings, monkeypatch):
     """A broker that takes every message and delivers none."""
     settings.REDIS_URL = "a broker"
-    monkeypatch.setattr(services, "send", lambda *message: None)
+    monkeypatch.setattr(services, "publish", lambda message: True)
     runs.clear()
 
 
@@ -81,11 +81,17 @@ def test_a_request_does_the_work_itself_when_no_worker_comes(no_worker, monkeypa
         assert not Job.objects.exists()
 
 
+def test_a_job_that_the_broker_refuses_runs_here_at_once(no_worker, monkeypatch):
+    monkeypatch.setattr(services, "PATIENCE", timedelta(days=1))
+    monkeypatch.setattr(services, "publish", lambda message: False)
+    assert jobs.wait(jobs.start("half", divide, 1, 2), 30)
+
+
 def test_the_sweep_repeats_a_lost_message_and_forgets_old_jobs(no_worker, monkeypatch):
     for key, age in ("lost", timedelta(minutes=1)), ("old", timedelta(days=2)):
         jobs.start(key, divide, 1, 2)
         jobs.named(key).update(created_at=timezone.now() - age)
-    monkeypatch.setattr(services, "send", lambda task, job_id: task.run(job_id))
+    monkeypatch.setattr(services, "_hand_over", lambda job: services.run_job(str(job.pk)))
     services.tend_jobs()
     assert list(Job.objects.values_list("key", "state")) == [("lost", "done")]
 

@@ -8,6 +8,8 @@ from django.utils import timezone
 from playwright.sync_api import expect
 
 from sisapp.celery import app
+from sisapp.core.jobs.services import run_job
+from sisapp.core.models import Job
 from sisapp.exchange import tasks
 from sisapp.exchange.models import Upload
 from sisapp.exchange.services.mapping import mapping_of
@@ -103,6 +105,15 @@ def test_work_that_a_restart_lost_can_be_started_again_and_runs_once(plant, clie
     assert client.post(address, follow=True).context["summary"].added == 40
 
 
+def test_an_import_whose_job_died_says_so_at_once(plant, client_as, monkeypatch):
+    monkeypatch.setattr(tasks, "AT_ONCE_BYTES", 0)
+    client = client_as("reporter")
+    address = preview(client, upload(client, MANY_VALVES)).request["PATH_INFO"]
+    Upload.objects.update(state="checking", step=3)
+    Job.objects.update(state="died")
+    assert "stopped before it was finished" in client.get(address).text
+
+
 def test_an_engineer_edits_the_saved_codes(facility, client_as):
     client = client_as("engineer")
     assert "not in the catalogue" in client.post(IMPORT + "mapping/", {"modes": "1 = XX"}).text
@@ -149,13 +160,13 @@ def test_a_real_worker_previews_a_large_upload(plant, client_as, settings, monke
         monkeypatch.setattr(tasks, "AT_ONCE_BYTES", 0)
         with app.connection_for_write(redis.url) as broker:
             monkeypatch.setattr(
-                tasks.run_upload,
+                run_job,
                 "delay",
-                lambda *args: tasks.run_upload.apply_async(args, connection=broker),
+                lambda *args: run_job.apply_async(args, connection=broker),
             )
             client = client_as("reporter")
             preview(client, upload(client, MANY_VALVES))
-        worker.wait_for(r"run_upload\S* succeeded")
+            worker.wait_for(r"run_job\S* succeeded")
     finally:
         for process in (*site.processes, redis.process):
             process.kill()

@@ -32,7 +32,7 @@ class Message(NamedTuple):
 class Lane:
     """A queue served by threads that end when it is empty. Equal messages wait as one."""
 
-    def __init__(self, handle: Callable[[Message], None], threads: int = 1) -> None:
+    def __init__(self, handle: Callable[[Message], object], threads: int = 1) -> None:
         self._handle, self._most = handle, threads
         self._lock = threading.Lock()
         self._waiting: dict[Message, None] = {}
@@ -85,16 +85,19 @@ def _run_and_rest(message: Message) -> None:
     time.sleep(min((time.monotonic() - started) / 2, 0.5))
 
 
-def _publish(message: Message) -> None:
+def publish(message: Message) -> bool:
+    """Give a message to the broker, and say whether it took it."""
     try:
         message.task.delay(*message.arguments)
     except Exception as error:  # Celery passes on the errors of several libraries.
         log.warning("The broker took no message (%s). The sweep will catch up.", error)
+        return False
+    return True
 
 
 # Messages are published from a thread, so that no write ever waits for the broker. A command
 # gives its last message half a second before it exits.
-_publisher, _stand_in = Lane(_publish), Lane(_run_and_rest)
+_publisher, _stand_in = Lane(publish), Lane(_run_and_rest)
 atexit.register(_publisher.finish, 0.5)
 _started = threading.Event()
 

@@ -21,7 +21,7 @@ from django.utils.module_loading import import_string
 
 from sisapp.core.errors import Refused
 from sisapp.core.jobs.packing import pack, unpack
-from sisapp.core.jobs.runner import Lane, Message, run_here, send, swept, task
+from sisapp.core.jobs.runner import Lane, Message, publish, run_here, swept, task
 from sisapp.core.models import Job
 from sisapp.core.sqlite.locks import unless_busy
 
@@ -42,7 +42,10 @@ BUSY = "The database was busy or not available, so the work was not finished. Tr
 FAILED = "The server could not finish this. Its log has the cause."
 
 _functions: dict[str, Callable[..., object]] = {}
+# Jobs have threads of their own, so that a long job does not hold up the tasks. The threads also
+# take the jobs that the broker does not.
 _threads = Lane(run_here, threads=4)
+_publisher = Lane(lambda message: publish(message) or _threads.put(message))
 
 
 class JobFailed(Exception):
@@ -193,10 +196,7 @@ def tend_jobs(**kwargs: object) -> None:
 
 
 def _hand_over(job: Job) -> None:
-    if settings.REDIS_URL:
-        send(run_job, str(job.pk))
-    else:  # Jobs have threads of their own, so that a long one does not hold up the tasks.
-        _threads.put(Message(run_job, (str(job.pk),)))
+    (_publisher if settings.REDIS_URL else _threads).put(Message(run_job, (str(job.pk),)))
 
 
 def _rows() -> QuerySet[Job]:
