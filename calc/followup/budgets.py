@@ -1,7 +1,6 @@
 """Where a SIF's PFD (or PFH) comes from: by subsystem, voted group and element."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from calc.engine.sil import share_of
 
@@ -23,16 +22,6 @@ class Budget:
     def dominant(self) -> bool:
         """It takes over half the limit."""
         return (self.share_of_limit or 0) > 0.5
-
-    def as_dict(self) -> dict[str, Any]:
-        return {
-            "name": self.name,
-            "value": self.value,
-            "share_of_limit": self.share_of_limit,
-            "share_of_total": self.share_of_total,
-            "dominant": self.dominant,
-            "parts": [part.as_dict() for part in self.parts],
-        }
 
 
 def budgets(calculator: Calculator, sif: Sif, scenario: Scenario) -> list[Budget]:

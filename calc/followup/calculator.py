@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -63,17 +63,6 @@ class View(NamedTuple):
     @property
     def share_of_limit(self) -> float | None:
         return share_of(self.value, self.limit) if self.value is not None and self.limit else None
-
-    def as_dict(self) -> dict[str, Any]:
-        return {
-            "pfd_avg": self.pfd_avg,
-            "pfh": self.pfh,
-            "met": self.met,
-            "sil": self.sil,
-            "rrf": self.rrf,
-            "share_of_limit": self.share_of_limit,
-            "error": self.error,
-        }
 
 
 def view_of(sif: Sif, method: str, figures: Iterable[Figures]) -> View:

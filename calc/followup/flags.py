@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
 from .plant import MONTH_HOURS, Failure, Plant
 
@@ -22,18 +21,6 @@ class Flag:
     @property
     def tags(self) -> list[str]:
         return sorted({failure.tag for failure in self.failures})
-
-    def as_dict(self) -> dict[str, Any]:
-        return {
-            "type": self.type,
-            "tags": self.tags,
-            "modes": sorted({failure.mode for failure in self.failures} - {""}),
-            "references": [failure.reference for failure in self.failures],
-            "first": self.failures[0].date.isoformat(),
-            "last": self.failures[-1].date.isoformat(),
-            "marked_systematic": all(failure.systematic for failure in self.failures),
-            "marked_common_cause": all(failure.common_cause for failure in self.failures),
-        }
 
 
 def repeat_failures(plant: Plant) -> list[Flag]:

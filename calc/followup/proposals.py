@@ -1,11 +1,10 @@
 """The test interval proposed for each set of like tags in a population."""
 
-import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from calc.engine.model import USUAL_PARTIAL_COVERAGE
 
@@ -32,14 +31,6 @@ class Alternative(NamedTuple):
     limit: Limit
     choice: Choice
 
-    def as_dict(self) -> dict[str, Any]:
-        return {
-            "limit_hours": self.limit.hours if math.isfinite(self.limit.hours) else None,
-            "proposed_months": self.choice.months,
-            "rule": f"{self.limit.rule} {self.choice.rule}",
-            "beyond_testing": self.choice.beyond_testing,
-        }
-
 
 class PartialOption(NamedTuple):
     """A longer interval that adding partial tests would allow the tags that have none."""
@@ -49,9 +40,6 @@ class PartialOption(NamedTuple):
     breaks: tuple[str, ...] = ()
     """SIFs that it would take past their limit, or further past. An auxiliary gets the longer
     interval without the partial tests, so it can break a SIF that the proposal does not."""
-
-    def as_dict(self) -> dict[str, Any]:
-        return {**self.interval._asdict(), "tags": list(self.tags), "breaks": list(self.breaks)}
 
 
 def _partial_option(
@@ -99,22 +87,6 @@ class Proposal:
     @property
     def limit_hours(self) -> float:
         return self.methods[self.method].limit.hours
-
-    def as_dict(self) -> dict[str, Any]:
-        return {
-            "design_months": self.design_months,
-            "in_force_months": self.in_force_months,
-            **self.methods[self.method].as_dict(),
-            "method": self.method,
-            "methods": {name: other.as_dict() for name, other in self.methods.items()},
-            "locked": self.locked,
-            "partial_option": self.partial_option and self.partial_option.as_dict(),
-            "notes": list(self.notes),
-            "breaks": list(self.breaks),
-            "breaks_together": list(self.breaks_together),
-            "worsens": list(self.worsens),
-            "tags": list(self.tags),
-        }
 
 
 class Proposer:

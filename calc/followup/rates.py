@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from scipy.special import gammainc, gammaincinv
 
@@ -96,20 +96,6 @@ class Period:
     prior: Gamma
     posterior: Gamma
 
-    def as_dict(self) -> dict[str, Any]:
-        return {
-            "start": self.start and self.start.isoformat(),
-            "end": self.end and self.end.isoformat(),
-            "service_hours": self.service_hours,
-            "du_failures": self.du_failures,
-            "sufficient": self.sufficient,
-            "prior": self.prior._asdict(),
-            "posterior": self.posterior._asdict(),
-            "lambda_prior": self.prior.mean,
-            "lambda_updated": self.posterior.mean,
-            "lambda_90": self.posterior.bound(0.9),
-        }
-
 
 @dataclass(frozen=True)
 class Estimate:
@@ -160,26 +146,6 @@ class Estimate:
         if self.service_hours <= EXPERIENCE_ONLY_HOURS:
             return None
         return observed_rate(self.du_failures, self.service_hours)
-
-    def as_dict(self) -> dict[str, Any]:
-        alone = self.experience_only
-        return {
-            "service_hours": self.service_hours,
-            "du_failures": self.du_failures,
-            "expected_failures": self.expected_failures,
-            "chance_of_as_many": self.chance,
-            "clearly_above_expected": self.clearly_above_expected,
-            "sufficient": self.sufficient,
-            "above_design": self.above_design,
-            "lambda_design": self.lambda_design,
-            "lambda_updated": self.lambda_updated,
-            "lambda_in_use": self.lambda_in_use,
-            "lambda_70": self.lambda_70,
-            "lambda_90": self.lambda_90,
-            "experience_only": alone and alone._asdict(),
-            "rule": self.rule,
-            "periods": [period.as_dict() for period in self.periods],
-        }
 
 
 def estimate(

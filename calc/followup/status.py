@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 from .calculator import Calculator
 from .comparison import Comparison, Side, compare
@@ -22,14 +21,6 @@ class Population:
     tags_installed: int
     estimate: Estimate
     proposals: Sequence[Proposal]
-
-    def as_dict(self) -> dict[str, Any]:
-        return {
-            "type": self.type.name,
-            "tags_installed": self.tags_installed,
-            **self.estimate.as_dict(),
-            "intervals": [proposal.as_dict() for proposal in self.proposals],
-        }
 
 
 @dataclass(frozen=True)

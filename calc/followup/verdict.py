@@ -1,7 +1,7 @@
 """What is said of one SIF: its three views, the SIL achieved, confidence and the PFD today."""
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from calc.engine.architecture import Assessment
 
@@ -64,29 +64,3 @@ class SifStatus:
         if self.absent:
             return "incomplete"
         return "met" if self.current.met else "no_target"
-
-    def as_dict(self) -> dict[str, Any]:
-        sure = self.confidence
-        return {
-            "sif": self.sif.number,
-            "state": self.state,
-            "error": self.current.error,
-            "method": self.current.method,
-            "demand_mode": self.sif.demand_mode,
-            "sil_target": self.sif.sil_target,
-            "limit": self.sif.limit,
-            "design": self.design.as_dict(),
-            "current": {
-                **self.current.as_dict(),
-                "probability_met": sure and sure.probability_met,
-                "range_90": sure and [sure.lower, sure.upper],
-            },
-            "proposed": self.proposed.as_dict(),
-            "sil_achieved": self.achieved.sil,
-            "limited_by": list(self.achieved.limited_by),
-            "failed_checks": list(self.achieved.failed),
-            "not_assessed": list(self.achieved.not_assessed),
-            "pfd_today": self.pfd_today,
-            "tags_down": list(self.down),
-            "warnings": list(self.warnings),
-        }

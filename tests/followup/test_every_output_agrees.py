@@ -19,9 +19,10 @@ from django.utils.html import strip_tags
 from python_calamine import CalamineWorkbook
 
 from sisapp.accounts.audit import COMMAND_LINE
+from sisapp.core.shapes import from_json
 from sisapp.followup.reports.services import issue_report
 from sisapp.followup.revisions.forms import ChoiceForm
-from sisapp.followup.status.shapes import PartialOptionSerializer
+from sisapp.followup.status import shapes
 from tests.followup.helpers import API, TODAY, command, fail
 
 VALVE = "Shutdown valve"
@@ -118,7 +119,6 @@ def test_the_partial_test_option_is_for_the_31_plain_valves(plant, api_as):
     valves = api_as("viewer").get(f"{API}/populations/{VALVE}/").json()
     option = valves["intervals"][0]["partial_option"]
     assert (option["test_months"], option["partial_months"], len(option["tags"])) == (4, 3, 31)
-    assert option.keys() == PartialOptionSerializer().fields.keys()
-    form = ChoiceForm({"months0": "partial"}, plant, valves)
+    form = ChoiceForm({"months0": "partial"}, plant, from_json(valves, shapes.Population))
     assert form.is_valid()
     assert Counter(form.schedules().values()) == {(4, 3, 0.65): 31, 3: 6}

@@ -9,9 +9,11 @@ from calc import followup
 from sisapp import __version__
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.core.errors import Refused
+from sisapp.core.shapes import to_json
 from sisapp.followup.models import Report
 from sisapp.followup.reports import services
 from sisapp.followup.revisions.services import approve
+from sisapp.followup.status import shapes
 from sisapp.records.resources import BYPASSES, TESTS
 from sisapp.register.resources import TAGS
 from tests.followup.helpers import API, TODAY, fail, raised
@@ -144,7 +146,10 @@ def test_the_frozen_inputs_give_the_frozen_results_again(plant, api_as):
         [followup.Sif.from_json(**row) for row in given["sifs"]],
         followup.Settings(**given["settings"]),
     )
-    found = {number: sif.as_dict() for number, sif in followup.assess(again).sifs.items()}
+    found = {
+        number: to_json(shapes.SifStatus.of(sif))
+        for number, sif in followup.assess(again).sifs.items()
+    }
     assert found == {sif["sif"]: sif for sif in data["results"]["sifs"]}
 
 

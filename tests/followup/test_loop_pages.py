@@ -80,4 +80,4 @@ def test_the_population_page_names_a_late_report(plant, client_as):
     late = fail(plant, "27-XSV-0020", date(2024, 5, 1))
     page = engineer.get(population)
     assert "2024-12-31 has changed since it was closed: DU failures from 0 to 1" in page.text
-    assert page.context["chain"]["late_reports"] == [late.reference]
+    assert page.context["chain"].late_reports == [late.reference]

@@ -1,10 +1,10 @@
+import jsonschema
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
-from rest_framework.serializers import ListSerializer, Serializer
+from drf_spectacular.generators import SchemaGenerator
 
 from sisapp.accounts.audit import COMMAND_LINE
-from sisapp.followup.status import shapes
 from sisapp.followup.status.services import refresh
 from sisapp.register.resources import SIFS, TAGS
 
@@ -16,19 +16,21 @@ def valve_failures(status):
     return next(p for p in status["populations"] if p["type"] == "Shutdown valve")["du_failures"]
 
 
-def assert_described(body, shape):
-    if body is None and shape.allow_null:
-        return
-    if isinstance(shape, ListSerializer):
-        assert body
-        for item in body:
-            assert_described(item, shape.child)
-    elif isinstance(shape, Serializer):
-        assert body.keys() == shape.fields.keys()
-        for name, field in shape.fields.items():
-            assert_described(body[name], field)
-    else:
-        shape.run_validation(body)
+def assert_described(body, name):
+    """By a JSON Schema validator, after turning OpenAPI's `nullable` into what it means."""
+
+    def strict(schema):
+        if isinstance(schema, list):
+            return list(map(strict, schema))
+        if not isinstance(schema, dict):
+            return schema
+        plain = {key: strict(value) for key, value in schema.items() if key != "nullable"}
+        if "required" in schema:
+            plain["additionalProperties"] = False
+        return {"anyOf": [plain, {"type": "null"}]} if schema.get("nullable") else plain
+
+    components = strict(SchemaGenerator().get_schema(request=None, public=True)["components"])
+    jsonschema.validate(body, {"$ref": f"#/components/schemas/{name}", "components": components})
 
 
 def test_the_schema_describes_what_is_sent(plant, api_as):
@@ -38,10 +40,10 @@ def test_the_schema_describes_what_is_sent(plant, api_as):
     test = {"reference": "T", "tag": "27-XSV-0032", "date": "2024-01-01", "result": "pass"}
     api.post(ROOT + "tests/", test)
     status = api.get(ROOT + "status/").json()
-    status["populations"] = [each for each in status["populations"] if each["intervals"]]
-    assert_described(status, shapes.StatusSerializer())
+    assert all(status[key] for key in ("overdue_tests", "repeat_failures", "common_causes"))
+    assert_described(status, "Status")
     one = api.get(ROOT + "status/sifs/SIF-101/").json()
-    assert_described(one, shapes.SifCalculationSerializer())
+    assert_described(one, "SifCalculation")
 
 
 def test_a_stale_status_is_brought_up_to_date_or_called_stale(plant, api_as, settings):

@@ -9,14 +9,18 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from calc.followup import assess
+from sisapp import __version__
 from sisapp.accounts.audit import COMMAND_LINE
-from sisapp.followup.models import ClosedPeriod
+from sisapp.core.shapes import to_json
+from sisapp.followup.models import ClosedPeriod, FacilityStatus
+from sisapp.followup.status import shapes
 from sisapp.followup.status.loading import load_estimate, load_sifs
 from sisapp.followup.status.services import (
-    computed_json,
     current_status,
     functions_for,
     status_json,
+    stored_status,
+    whole_of,
 )
 from sisapp.followup.status.storing import compute
 from sisapp.followup.status.trend import trend_of
@@ -152,7 +156,7 @@ def test_a_revised_interval_counts_from_its_date_in_status_and_trend(plant, go_t
 
     status = current_status(plant)
     functions = functions_for(status, Sif.objects.filter(sif="SIF-029"))
-    trend = dict(trend_of(status, functions, functions.plant.sif("SIF-029")))
+    trend = {p.date: p.value for p in trend_of(status, functions, functions.plant.sif("SIF-029"))}
     assert trend[DAY] == pytest.approx(0.005855534)
     assert trend[date(2026, 1, 31)] == pytest.approx(after["current"]["pfd_avg"])
     assert (min(trend), max(trend)) == (date(2018, 1, 31), today)
@@ -175,7 +179,7 @@ def test_the_stored_status_follows_changes_and_equals_a_fresh_calculation(plant)
     save(plant, "tests", test | {"date": "2024-06-01"})
     save(plant, "sifs", {"sif": "SIF-112", "retired": "2025-01-01"})
     save(plant, "tags", {"tag": "27-PST-0059", "removed": "2025-01-01"})
-    stored, fresh = status_json(plant), computed_json(compute(plant))
+    stored, fresh = status_json(plant), to_json(whole_of(compute(plant)))
     assert stored | {"computed_at": ""} == fresh | {"computed_at": ""}
     assert [each["sif"] for each in stored["sifs"]] == ["SIF-007", "SIF-029", "SIF-101"]
 
@@ -184,8 +188,17 @@ def test_the_stored_status_follows_changes_and_equals_a_fresh_calculation(plant)
 def test_one_sif_loaded_alone_gives_its_stored_figures(plant, method):
     save(plant, "sifs", {"sif": "SIF-101", "method": method})
     one = Sif.objects.filter(sif="SIF-101")
-    alone = functions_for(current_status(plant), one).statuses()["SIF-101"].as_dict()
+    alone = to_json(
+        shapes.SifStatus.of(functions_for(current_status(plant), one).statuses()["SIF-101"])
+    )
     assert alone == one.get().status.data
     assert (alone["method"], alone["state"]) == (method, "met")
     with pytest.raises(ValueError, match="some of a population"):
         assess(load_sifs(plant, one))
+
+
+def test_a_status_stored_in_another_shape_is_computed_again_and_never_read(plant, settings):
+    current_status(plant)
+    FacilityStatus.objects.update(version=__version__, counts_data={"met": 99}, data={})
+    settings.REDIS_URL = "a broker whose worker is behind"
+    assert stored_status(plant).counts.sifs == len(EXPECTED["sifs"])

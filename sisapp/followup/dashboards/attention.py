@@ -54,7 +54,7 @@ class Attention:
             ("limited", "Off target", "{n} SIF{s} short in architecture, capability or speed"),
             ("incomplete", "Incomplete", "{n} SIF{s} with a tag that is not installed"),
         ]:
-            if self.status.counts[state]:
+            if self.status.counts.in_state(state):
                 keys = list(sifs.filter(state=state))
                 yield from self._item("bad", word, text, f"sifs?state={state}", keys, "sifs")
         expired = [each.tag for each in self.impaired if each.expired]
@@ -78,11 +78,11 @@ class Attention:
         often = [r.sif for r in demand_rates(self.facility, status.as_of) if r.too_frequent]
         text = "{n} low-demand SIF{s} demanded more than once a year"
         yield from self._item("warn", "Demands", text, "demand-rates", often, "sifs")
-        recent = (status.as_of - timedelta(730)).isoformat()
-        repeats = [f["tags"][0] for f in status.repeat_failures if f["last"] >= recent]
+        recent = status.as_of - timedelta(730)
+        repeats = [f.tags[0] for f in status.repeat_failures if f.last >= recent]
         text = "{n} tag{s} with repeated DU failures, which more testing does not cure"
         yield from self._item("warn", "Repeats", text, "bad-actors", repeats, "tags")
-        common = [f["type"] for f in status.common_causes if f["last"] >= recent]
+        common = [f.type for f in status.common_causes if f.last >= recent]
         text = "{n} population{s} with a possible common cause"
         yield from self._item("warn", "Pattern", text, "bad-actors", common, "populations")
         yield from self._populations(shorter=False)
@@ -90,17 +90,16 @@ class Attention:
         if count := open_alerts(self.facility).count():
             text = f"{count:,} alert{pluralize(count)} not yet acknowledged"
             yield Item("info", "Alerts", text, reverse("alerts", args=[code]))
-        if count := status.counts["never_tested"]:
+        if count := status.counts.never_tested:
             text = f"{count:,} tag{pluralize(count)} with no test on record"
             yield Item("muted", "Untested", text, reverse("due", args=[code]))
 
     def _populations(self, *, shorter: bool) -> Iterator[Item]:
         names = [
-            population["type"]
+            population.type
             for population in self.status.populations
-            for each in population["intervals"]
-            if (change := each["proposed_months"] - each["in_force_months"])
-            and (change < 0) == shorter
+            for proposal in population.intervals
+            if (proposal.shortens if shorter else proposal.lengthens)
         ]
         if shorter:
             look = "warn", "Shorten", "{n} population{s} in need of a shorter test interval"

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from datetime import date
 
 import numpy as np
 
@@ -14,13 +14,13 @@ from calc.followup.rates import Gamma
 from calc.workbench.advice import SUBSYSTEM_NAMES
 from sisapp.core import charts
 from sisapp.core.charts import Figure, figure, label
-from sisapp.followup.status.trend import Point
+from sisapp.followup.status import shapes
 
 _COLOURS = {"sensor": "#6fa8dc", "logic": charts.VIOLET, "final": charts.BLUE}
 _RATE = ".2e"
 
 
-def _line(axis: str, at: float, text: str, colour: str = charts.BAD) -> dict[str, Any]:
+def _line(axis: str, at: float, text: str, colour: str = charts.BAD) -> dict[str, object]:
     """A dashed line across the chart, at a value of the x or y axis."""
     other = "y" if axis == "x" else "x"
     return {
@@ -32,15 +32,15 @@ def _line(axis: str, at: float, text: str, colour: str = charts.BAD) -> dict[str
     }
 
 
-def rates_against_design(populations: Sequence[Mapping[str, Any]]) -> Figure:
+def rates_against_design(populations: Sequence[shapes.Population]) -> Figure:
     """How many times its design rate each population runs at, worst on top."""
-    ordered = sorted(populations, key=lambda p: p["lambda_in_use"] / p["lambda_design"])[-16:]
-    ratios = [p["lambda_in_use"] / p["lambda_design"] for p in ordered]
+    ordered = sorted(populations, key=lambda p: p.times_design)[-16:]
+    ratios = [p.times_design for p in ordered]
     bars = {
         "type": "bar",
         "orientation": "h",
         "x": ratios,
-        "y": [label(p["type"]) for p in ordered],
+        "y": [label(p.type) for p in ordered],
         "text": [f"{ratio:.2f}×" for ratio in ratios],
         "textposition": "inside",
         "insidetextanchor": "start",
@@ -89,7 +89,7 @@ def budget_bars(views: Mapping[str, Sequence[Budget]]) -> Figure:
     )
 
 
-def trend(points: Sequence[Point], limit: float, measure: str) -> Figure:
+def trend(points: Sequence[shapes.TrendPoint], limit: float, measure: str) -> Figure:
     values = [point.value for point in points]
     line = {
         "x": [point.date.isoformat() for point in points],
@@ -143,7 +143,7 @@ def prior_and_posterior(prior: Gamma, posterior: Gamma, design: float) -> Figure
     longest = max(prior.bound(0.95), posterior.bound(0.995), design * 1.1)
     rates = np.linspace(longest / 400, longest, 200)
 
-    def density(belief: Gamma, name: str, colour: str, fill: str) -> dict[str, Any]:
+    def density(belief: Gamma, name: str, colour: str, fill: str) -> dict[str, object]:
         shape, hours = belief
         logs = shape * np.log(hours * rates) - hours * rates - math.lgamma(shape) - np.log(rates)
         return {
@@ -168,14 +168,17 @@ def prior_and_posterior(prior: Gamma, posterior: Gamma, design: float) -> Figure
     )
 
 
-def observed_and_expected(days: list[str], history: Mapping[str, Any], design: float) -> Figure:
-    expected = [design * hours for hours in history["service_hours"]]
+def observed_and_expected(
+    dates: Sequence[date], history: shapes.PopulationHistory, design: float
+) -> Figure:
+    days = [day.isoformat() for day in dates]
+    expected = [design * hours for hours in history.service_hours]
     both = {"x": days, "mode": "lines", "hovertemplate": "%{x|%Y-%m-%d}: %{y:.3~g}"}
     # The days are the whole facility's; the chart starts with this population's service.
     first = max(expected.count(0) - 1, 0) if any(expected) else 0
     return figure(
         [
-            {**both, "y": history["du_failures"], "name": "Observed", "line": {"shape": "hv"}},
+            {**both, "y": history.du_failures, "name": "Observed", "line": {"shape": "hv"}},
             {**both, "y": expected, "name": "Expected by design", "line": {"dash": "dash"}},
         ],
         height=260,

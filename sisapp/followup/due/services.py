@@ -13,7 +13,6 @@ from calc.followup.schedule import achieved_interval
 from sisapp.core.lists import Search
 from sisapp.followup.models import DueTest
 from sisapp.followup.status.loading import as_date, date_column
-from sisapp.followup.status.storing import collector_paused
 from sisapp.records.models import ProofTest
 from sisapp.register.filters import KeyFilter, TypeFilter
 from sisapp.register.models import EquipmentType, Facility, IntervalChange
@@ -84,7 +83,6 @@ class Achieved:
         return self.ratio > LATE
 
 
-@collector_paused()
 def achieved_intervals(facility: Facility, kind: EquipmentType | None = None) -> list[Achieved]:
     """Between the full tests of tags in service, worst first: by population, or by tag of one.
 

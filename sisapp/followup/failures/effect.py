@@ -10,7 +10,6 @@ from calc.followup.proposals import Proposal, Proposer
 from calc.followup.rates import Estimate, Observation, estimate
 from sisapp.followup.status.loading import followed_sifs
 from sisapp.followup.status.services import current_status, functions_for
-from sisapp.followup.status.storing import collector_paused
 from sisapp.records.models import FailureReport
 
 
@@ -40,7 +39,6 @@ class Effect:
     sif_count: int
 
 
-@collector_paused()
 def effect_of(report: FailureReport, most: int) -> Effect:
     """For every SIF past its limit, the `most` nearest it, and as many that hold the tag."""
     status, kind, tag = current_status(report.facility), report.tag.type, str(report.tag)

@@ -1,17 +1,33 @@
 """The stored status. All of it can be computed again from the register and the records."""
 
+import zlib
+from collections.abc import Mapping, Sequence
 from datetime import date
+from functools import cache, cached_property
 from typing import Self
 
+import msgspec
 from django.db import models
 from django.utils import timezone
 
 from calc.followup import STATES
+from calc.followup.rates import Estimate
 from sisapp import __version__
+from sisapp.core.shapes import from_json
+from sisapp.followup.status import shapes
 from sisapp.register.models import Facility, Sif, Tag
 
 
+@cache
+def status_version() -> str:
+    """The release, and a checksum of the stored shapes. A status stored by another is not read."""
+    schema = msgspec.json.schema(tuple[shapes.Counts, shapes.Stored, shapes.SifStatus])
+    return f"{__version__}+{zlib.crc32(msgspec.json.encode(schema)):08x}"
+
+
 class FacilityStatus(models.Model):
+    """Get one from `status.services`, which never hands out a row of another `status_version`."""
+
     facility = models.OneToOneField(
         Facility, models.CASCADE, primary_key=True, related_name="status"
     )
@@ -19,16 +35,12 @@ class FacilityStatus(models.Model):
     as_of = models.DateField()
     version = models.CharField(max_length=30)
     computed_at = models.DateTimeField()
-    # The next four are the parts of the status JSON that have the same names.
-    counts = models.JSONField()
-    populations = models.JSONField()
-    repeat_failures = models.JSONField()
-    common_causes = models.JSONField()
-    # {"days": [...], "types": {type: {"lambda_in_use": [...], "service_hours": [...], ...}}}
-    history = models.JSONField()
+    # The counts are apart from the rest so that the list of facilities reads little.
+    counts_data = models.JSONField()
+    data = models.JSONField(default=dict)
 
     def __str__(self) -> str:
-        return f"{self.facility} at revision {self.revision}"
+        return f"{self.facility} at data version {self.revision}"
 
     @property
     def stale(self) -> bool:
@@ -36,8 +48,36 @@ class FacilityStatus(models.Model):
         return (
             self.revision < self.facility.revision
             or self.as_of != timezone.localdate()
-            or self.version != __version__
+            or self.version != status_version()
         )
+
+    @cached_property
+    def counts(self) -> shapes.Counts:
+        return from_json(self.counts_data, shapes.Counts)
+
+    @cached_property
+    def stored(self) -> shapes.Stored:
+        return from_json(self.data, shapes.Stored)
+
+    @property
+    def populations(self) -> Sequence[shapes.Population]:
+        return self.stored.populations
+
+    @property
+    def estimates(self) -> Mapping[str, Estimate]:
+        return self.stored.estimates
+
+    @property
+    def repeat_failures(self) -> Sequence[shapes.FailurePattern]:
+        return self.stored.repeat_failures
+
+    @property
+    def common_causes(self) -> Sequence[shapes.FailurePattern]:
+        return self.stored.common_causes
+
+    @property
+    def history(self) -> shapes.History:
+        return self.stored.history
 
 
 class SifStatus(models.Model):
@@ -67,6 +107,10 @@ class SifStatus(models.Model):
 
     def __str__(self) -> str:
         return f"{self.sif}: {self.state}"
+
+    @cached_property
+    def entry(self) -> shapes.SifStatus:
+        return from_json(self.data, shapes.SifStatus)
 
 
 class DueTestQuerySet(models.QuerySet["DueTest"]):

@@ -1,8 +1,8 @@
 """Closing an observation period, and the chain of priors that results."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
-from typing import Any
+from typing import NamedTuple
 
 from django.db.models import Q
 from django.utils import timezone
@@ -12,7 +12,8 @@ from sisapp.accounts.models import Role
 from sisapp.core import formats
 from sisapp.core.errors import Refused
 from sisapp.followup.models import ClosedPeriod
-from sisapp.followup.status.loading import as_date, load_estimate
+from sisapp.followup.status import shapes
+from sisapp.followup.status.loading import load_estimate
 from sisapp.records.models import FailureReport
 from sisapp.register.changes import change
 from sisapp.register.inputs import cleaned_as, named
@@ -49,35 +50,62 @@ def close_period(*, facility: Facility, actor: Actor, type_name: str, end: date)
         )
 
 
-def chain_of(equipment_type: EquipmentType, periods: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
-    """For `chain.html`: a status's periods, each held against what it was at its closing."""
-    closings = {closed.end: closed for closed in equipment_type.closed_periods.all()}
-    links = []
-    for period in periods:
-        start, end = as_date(period["start"]), as_date(period["end"])
-        closed = closings.get(end)
-        links.append(
-            {
-                **period,
-                "first_day": start and start + timedelta(days=1),
-                "end": end,
-                "closed": closed,
-                "changes": _changes(closed, period) if closed else [],
-            }
-        )
-    changed = [link for link in links if link["changes"]]
-    late = []
-    if changed:
-        touched = Q()
-        for link in changed:
-            days = (link["first_day"] or date.min, link["end"])
-            touched |= Q(date__range=days, updated_at__gt=link["closed"].closed_at)
-        reports = FailureReport.objects.filter(touched, tag__type=equipment_type)
-        late = list(reports.values_list("reference", flat=True)[:10])
-    return {"type": equipment_type.type, "links": links, "changed": changed, "late_reports": late}
+class Link(NamedTuple):
+    """A period as it is now, with what was noted when it was closed."""
+
+    type: str
+    period: shapes.PeriodEstimate
+    closed: ClosedPeriod | None
+
+    @property
+    def first_day(self) -> date | None:
+        return self.period.start + timedelta(days=1) if self.period.start else None
+
+    @property
+    def changes(self) -> list[str]:
+        return _changes(self.closed, self.period) if self.closed else []
 
 
-def _changes(closed: ClosedPeriod, period: Mapping[str, Any]) -> list[str]:
+class Chain(NamedTuple):
+    """A population's periods, oldest first."""
+
+    type: str
+    links: Sequence[Link]
+    late_reports: Sequence[str]
+    """Failure reports of a changed period that were added or edited after its closing."""
+
+    @property
+    def changed(self) -> list[Link]:
+        return [link for link in self.links if link.changes]
+
+
+def chain_of(equipment_type: EquipmentType, periods: Iterable[shapes.PeriodEstimate]) -> Chain:
+    closings: dict[date | None, ClosedPeriod] = {
+        closed.end: closed for closed in equipment_type.closed_periods.all()
+    }
+    links = [Link(equipment_type.type, period, closings.get(period.end)) for period in periods]
+    touched = Q()
+    for link in links:
+        if link.closed and link.changes:
+            days = (link.first_day or date.min, link.closed.end)
+            touched |= Q(date__range=days, updated_at__gt=link.closed.closed_at)
+    reports = FailureReport.objects.filter(touched, tag__type=equipment_type)
+    late = list(reports.values_list("reference", flat=True)[:10]) if touched else []
+    return Chain(equipment_type.type, links, late)
+
+
+def chains_of(facility: Facility, populations: Iterable[shapes.Population]) -> list[Chain]:
+    periods = {population.type: population.periods for population in populations}
+    types = facility.equipmenttype_set.filter(type__in=periods).prefetch_related("closed_periods")
+    return [chain_of(equipment_type, periods[equipment_type.type]) for equipment_type in types]
+
+
+def chain_today(equipment_type: EquipmentType) -> Chain:
+    periods = load_estimate(equipment_type, timezone.localdate()).periods
+    return chain_of(equipment_type, map(shapes.PeriodEstimate.of, periods))
+
+
+def _changes(closed: ClosedPeriod, period: shapes.PeriodEstimate) -> list[str]:
     compared = (
         ("DU failures", "du_failures", formats.number),
         ("service time", "service_hours", formats.hours),
@@ -86,5 +114,5 @@ def _changes(closed: ClosedPeriod, period: Mapping[str, Any]) -> list[str]:
     return [
         f"{label} from {was} to {now}"
         for label, name, show in compared
-        if (was := show(getattr(closed, name))) != (now := show(period[name]))
+        if (was := show(getattr(closed, name))) != (now := show(getattr(period, name)))
     ]

@@ -1,6 +1,6 @@
 """The page that closes an observation period."""
 
-from typing import Any
+from datetime import date
 
 from django.http import HttpResponse
 from django.urls import reverse
@@ -8,9 +8,8 @@ from django.utils import timezone
 
 from sisapp.accounts.models import Role
 from sisapp.core.forms import form_page, posted
-from sisapp.followup.periods.api import chain_today
 from sisapp.followup.periods.forms import CloseForm
-from sisapp.followup.periods.services import close_period
+from sisapp.followup.periods.services import chain_today, close_period
 from sisapp.records.models import FailureReport
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.resources import TYPES
@@ -22,7 +21,7 @@ def close_page(request: FacilityRequest, key: str) -> HttpResponse:
     equipment_type = entry_or_404(request, TYPES, key)
     back = reverse("populations-detail", args=[request.facility.code, equipment_type.type])
 
-    def save(values: dict[str, Any]) -> str:
+    def save(values: dict[str, date]) -> str:
         close_period(
             facility=request.facility, actor=request.actor, type_name=key, end=values["date"]
         )

@@ -29,7 +29,7 @@ def _count(number: int, noun: str) -> str:
 
 
 def summary(facts: Facts) -> Table:
-    counts, end = facts.status["counts"], facts.end
+    counts, end = facts.status.counts, facts.end
     off: dict[str, list[str]] = defaultdict(list)
     for each in worst_first(facts):
         if each.state != "met":
@@ -40,24 +40,24 @@ def summary(facts: Facts) -> Table:
     failed_demands = sum(d["kind"] == "demand" and d["result"] == "fail" for d in facts.demands)
     on = [bypass for bypass in facts.bypasses if in_place(bypass, end)]
     rows = {
-        "SIFs": "\n".join([f"{counts['met']:,} of {counts['sifs']:,} on target on {end}.", *named]),
-        "Equipment": f"{_count(counts['tags'], 'tag')} in "
+        "SIFs": "\n".join([f"{counts.met:,} of {counts.sifs:,} on target on {end}.", *named]),
+        "Equipment": f"{_count(counts.tags, 'tag')} in "
         f"{_count(len(facts.assessed.populations), 'population')}, of which "
-        f"{counts['populations_above_expected']} clearly above the expected number of failures.",
+        f"{counts.populations_above_expected} clearly above the expected number of failures.",
         "Failures": f"{_count(len(classes), 'report')} in the period, of which "
         f"{classes.count('DU'):,} dangerous undetected (DU), "
         f"{classes.count(''):,} with no class and "
         f"{sum(report['needs_review'] for report in facts.failures):,} not yet reviewed.",
         "Tests": f"{len(facts.tests):,} in the period, of which "
         f"{sum(test['failed'] for test in facts.tests):,} failed or too slow. "
-        f"{_count(counts['overdue_tests'], 'full test')} overdue at its end, and "
-        f"{_count(counts['never_tested'], 'tag')} with no test on record.",
+        f"{_count(counts.overdue_tests, 'full test')} overdue at its end, and "
+        f"{_count(counts.never_tested, 'tag')} with no test on record.",
         "Demands": f"{_count(kinds.count('demand'), 'real demand')}, of which {failed_demands:,} "
         f"failed, and {_count(kinds.count('spurious'), 'spurious trip')}.",
         "Bypasses": f"{len(facts.bypasses):,} in the period. {len(on):,} still on at its end, of "
         f"which {sum(overran(bypass, end) for bypass in on):,} past expiry.",
-        "Intervals": f"{counts['shorter_proposals']} proposed shorter and "
-        f"{counts['longer_proposals']} longer.",
+        "Intervals": f"{counts.shorter_proposals} proposed shorter and "
+        f"{counts.longer_proposals} longer.",
     }
     return Table("Summary", (key("Subject"), Column("Finding")), list(rows.items()))
 
@@ -170,7 +170,7 @@ def _answers(facts: Facts, revision: dict[str, Any], proposal: Proposal) -> bool
 
 
 def _on_operation(facts: Facts) -> Iterator[Advice]:
-    counts, end = facts.status["counts"], facts.end
+    counts, end = facts.status.counts, facts.end
     for bypass in facts.bypasses:
         if in_place(bypass, end) and overran(bypass, end):
             expired = f"Bypass {bypass['reference']} expired on {bypass['expires']}."
@@ -178,10 +178,10 @@ def _on_operation(facts: Facts) -> Iterator[Advice]:
     tags = facts.assessed.plant.tags.values()
     if down := sorted(tag.name for tag in tags if tag.unrepaired and tag.in_service_on(end)):
         yield ACT, "Repairs", f"Repair {listed(down, 10)}, still failed on {end}."
-    if late := counts["overdue_tests"] + counts["overdue_partial_tests"]:
+    if late := counts.overdue_tests + counts.overdue_partial_tests:
         why = "The figures assume that every interval is kept."
         yield ACT, "Tests", f"Carry out {_count(late, 'overdue test')}. {why}"
-    if untested := counts["never_tested"]:
+    if untested := counts.never_tested:
         why = "Where none was done, failures are still hidden and the rates are too low."
         yield LOOK, "Tests", f"No test is on record for {_count(untested, 'tag')}. {why}"
     if facts.unreviewed:

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterator
 from datetime import date
-from typing import Any
 
 from calc.engine.inputs import listed
 from calc.followup import STATES, SifStatus, View
 from calc.followup.intervals import INTERVAL_METHODS
 from sisapp.core import formats
 from sisapp.core.formats import scientific
+from sisapp.followup.periods.services import Chain
 from sisapp.followup.reports.document import Cell, Column, Section, Table, figure, key, marked
 from sisapp.followup.reports.facts import Facts
 from sisapp.followup.revisions.effect import words
@@ -153,7 +153,7 @@ def populations(facts: Facts) -> Section:
             "A month is 730 h. Auxiliary tags are tested with their parents and have no line.",
         ),
     ]
-    if closed := [chain for chain in facts.chains if len(chain["links"]) > 1]:
+    if closed := [chain for chain in facts.chains if len(chain.links) > 1]:
         tables.append(_periods(closed, facts.end))
     return Section(
         "Populations",
@@ -164,7 +164,7 @@ def populations(facts: Facts) -> Section:
     )
 
 
-def _periods(chains: list[dict[str, Any]], last_day: date) -> Table:
+def _periods(chains: list[Chain], last_day: date) -> Table:
     columns = (
         Column("Population"),
         key("Up to"),
@@ -175,21 +175,21 @@ def _periods(chains: list[dict[str, Any]], last_day: date) -> Table:
     )
     rows = [
         (
-            chain["type"],
-            link["end"] or last_day,
-            link["lambda_prior"],
-            link["prior"]["shape"],
-            link["service_hours"],
-            link["du_failures"],
-            link["lambda_updated"],
-            f"Changed since closing: {', '.join(link['changes'])}"
-            if link["changes"]
+            chain.type,
+            link.period.end or last_day,
+            link.period.lambda_prior,
+            link.period.prior.shape,
+            link.period.service_hours,
+            link.period.du_failures,
+            link.period.lambda_updated,
+            f"Changed since closing: {', '.join(link.changes)}"
+            if link.changes
             else "Closed"
-            if link["end"]
+            if link.period.end
             else "Open",
         )
         for chain in chains
-        for link in chain["links"]
+        for link in chain.links
     ]
     return Table("Observation periods", columns, rows)
 

@@ -7,10 +7,11 @@ from typing import Any
 from django.db.models import Max, Q, QuerySet
 
 from calc.followup import PlantStatus
-from sisapp.followup.periods.services import chain_of
+from sisapp.followup.periods.services import Chain, chains_of
 from sisapp.followup.revisions.effect import past_limit
+from sisapp.followup.status import shapes
 from sisapp.followup.status.loading import snapshot
-from sisapp.followup.status.services import computed_json
+from sisapp.followup.status.services import whole_of
 from sisapp.followup.status.storing import compute
 from sisapp.records.models import Bypass, Demand, FailureReport, ProofTest
 from sisapp.records.services.demands import DemandRate, demand_rates
@@ -27,7 +28,7 @@ class Facts:
     start: date
     end: date
     assessed: PlantStatus
-    status: Row
+    status: shapes.Status
     sif_names: dict[str, str]
     rnnp_categories: dict[str, str]
     failures: list[Row]
@@ -38,7 +39,7 @@ class Facts:
     demands: list[Row]
     demand_rates: list[DemandRate]
     bypasses: list[Row]
-    chains: list[Row]
+    chains: list[Chain]
     revisions: list[Row]
 
     def inputs(self) -> Row:
@@ -83,9 +84,7 @@ def gather(facility: Facility, start: date, end: date) -> Facts:
 
     with snapshot():
         computed = compute(facility, end)
-        status = computed_json(computed)
-        periods = {each["type"]: each["periods"] for each in status["populations"]}
-        kinds = facility.equipmenttype_set.filter(type__in=periods)
+        status = whole_of(computed)
         tags = Tag.objects.filter(facility=facility).order_by()
         categories = tags.values_list("tag", "rnnp_category", "type__rnnp_category")
         earlier = ProofTest.objects.filter(
@@ -130,7 +129,7 @@ def gather(facility: Facility, start: date, end: date) -> Facts:
                 *("reason", "compensating_measure", "expires", "ended"),
                 tag="tag__tag",
             ),
-            chains=[chain_of(k, periods[k.type]) for k in kinds.prefetch_related("closed_periods")],
+            chains=chains_of(facility, status.populations),
             revisions=_revisions(facility, start),
         )
 

@@ -15,6 +15,7 @@ from sisapp import __version__
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
 from sisapp.core.errors import Refused
+from sisapp.core.shapes import to_json
 from sisapp.followup.models import Report
 from sisapp.followup.reports import advice, analysis, operation, proof_tests
 from sisapp.followup.reports.document import Column, Section, Table, key, workbook
@@ -56,7 +57,7 @@ class Draft:
             "Facility": f"{facility.name} ({facility.code})\n{facility.description}".strip(),
             "Period": f"{report.start} to {report.end}, both days included",
             "Issued": issue,
-            "Calculated by": f"sisapp {report.version}, from data revision {report.data_revision}",
+            "Calculated by": f"sisapp {report.version}, from data version {report.data_revision}",
             "Data file SHA-256": report.sha256,
         }
         return [(label, text) for label, text in lines.items() if text]
@@ -77,7 +78,7 @@ class Draft:
             "facility": report.facility.code,
             **{name: getattr(report, name) for name in ("reference", "start", "end", "version")},
             "inputs": self.facts.inputs(),
-            "results": self.facts.status,
+            "results": to_json(self.facts.status),
         }
         return json.dumps(content, cls=DjangoJSONEncoder, separators=(",", ":"))
 
@@ -112,7 +113,7 @@ def issue_report(
     conclusion: str = "",
     seen: int | None = None,
 ) -> Report:
-    """`seen` is the data revision of the draft that the engineer read, if any."""
+    """`seen` is the data version of the draft that the engineer read, if any."""
     with change(facility, actor, Role.ENGINEER, affects_status=False) as current:
         if seen is not None and seen != facility.revision:
             raise Refused("The data have changed since the draft that you read. Read it again.")

@@ -13,9 +13,9 @@ from calc.engine.inputs import listed
 from calc.followup import Functions, Interval, Plant, Scenario, Sif
 from sisapp.core import formats
 from sisapp.followup.models import FacilityStatus
+from sisapp.followup.status import shapes
 from sisapp.followup.status.loading import SIF_FIELDS, followed_sifs
 from sisapp.followup.status.services import current_status, functions_for
-from sisapp.followup.status.storing import collector_paused
 from sisapp.records.models import FailureReport
 from sisapp.register.models import Facility, IntervalChange, Tag
 from sisapp.register.models import Sif as SifEntry
@@ -48,13 +48,12 @@ def lengthens(old: Interval, new: Interval) -> bool:
     return new.test_months > old.test_months or new.effective_months > old.effective_months
 
 
-@collector_paused()
 def effect_of(facility: Facility, schedules: Mapping[str, Schedule]) -> Effect:
     """With today's rates in use. The tags must be main tags of the facility."""
     status = current_status(Facility.objects.get(pk=facility.pk))
     touched = sifs_using(status, schedules)
     flagged = {
-        tag for flag in status.repeat_failures + status.common_causes for tag in flag["tags"]
+        tag for flag in (*status.repeat_failures, *status.common_causes) for tag in flag.tags
     }
     functions = functions_for(status, touched, {*schedules, *flagged}, records=False)
     plant = functions.plant
@@ -75,12 +74,12 @@ def effect_of(facility: Facility, schedules: Mapping[str, Schedule]) -> Effect:
         sifs.append({**min(rows, key=gravity), "name": entry.name})
 
     types = {plant.tags[n].type for names in (new, *(s.tags for s in plant.sifs)) for n in names}
-    populations = [each for each in status.populations if each["type"] in types]
+    populations = [each for each in status.populations if each.type in types]
     effect = {
         "changes": _changes(plant, new),
         "lengthens": bool(longer),
         "sifs": sorted(sifs, key=gravity),
-        "du_failures": {each["type"]: each["du_failures"] for each in populations},
+        "du_failures": {each.type: each.du_failures for each in populations},
         "cautions": [
             *(text for each in populations for text in _beyond(each, plant, new, longer)),
             *(_doubts(status, plant, types, longer) if longer else []),
@@ -156,17 +155,17 @@ def _changes(plant: Plant, new: Mapping[str, Interval]) -> list[dict[str, Any]]:
 
 
 def _beyond(
-    population: Mapping[str, Any], plant: Plant, new: Mapping[str, Interval], longer: set[str]
+    population: shapes.Population, plant: Plant, new: Mapping[str, Interval], longer: set[str]
 ) -> Iterator[str]:
     """Where longer intervals go beyond what a population's experience supports."""
-    kind = population["type"]
-    for proposal in population["intervals"]:
-        if not (tags := longer.intersection(proposal["tags"])):
+    kind = population.type
+    for proposal in population.intervals:
+        if not (tags := longer.intersection(proposal.tags)):
             continue
-        months = proposal["proposed_months"]
-        offer = proposal["partial_option"]
-        option = offer and Interval._make(offer[field] for field in Interval._fields)
-        if not population["sufficient"]:
+        months = proposal.proposed_months
+        offer = proposal.partial_option
+        option = offer.interval if offer else None
+        if not population.sufficient:
             yield f"{kind}: experience is not yet sufficient to lengthen the interval."
         elif any(
             lengthens(old.every(months), new[name]) and (not option or lengthens(option, new[name]))
@@ -174,11 +173,11 @@ def _beyond(
             if (old := plant.tags[name].interval)
         ):
             yield f"{kind}: tests would be rarer than the proposed {formats.months(months)}."
-        if any(new[name].test_months > 2 * proposal["in_force_months"] for name in tags):
+        if any(new[name].test_months > 2 * proposal.in_force_months for name in tags):
             yield f"{kind}: the interval would more than double."
-        if proposal["locked"]:
+        if proposal.locked:
             yield f"{kind}: an engineer has locked the interval of {listed(sorted(tags))}."
-        yield from (f"{kind}: {note}" for note in proposal["notes"])
+        yield from (f"{kind}: {note}" for note in proposal.notes)
 
 
 def _doubts(
@@ -192,7 +191,7 @@ def _doubts(
         (status.repeat_failures, "Repeated failures"),
         (status.common_causes, "A possible common cause"),
     ):
-        flagged = {tag for flag in flags for tag in flag["tags"]}
+        flagged = {tag for flag in flags for tag in flag.tags}
         if tags := sorted(tag for tag in flagged if plant.main_tag(tag).name in longer):
             yield f"{what} on {listed(tags)}."
 

@@ -13,6 +13,7 @@ from sisapp.followup.models.revisions import CHECKLIST
 from sisapp.followup.revisions.effect import (
     words,
 )
+from sisapp.followup.status import shapes
 from sisapp.register.models import Facility, Tag
 from sisapp.register.models.facility import fold
 
@@ -51,21 +52,21 @@ class ChoiceForm(Form):
     """An interval for each proposal of a population. What is not chosen is as proposed."""
 
     def __init__(
-        self, chosen: Mapping[str, Any], facility: Facility, population: Mapping[str, Any]
+        self, chosen: Mapping[str, Any], facility: Facility, population: shapes.Population
     ) -> None:
-        super().__init__({"type": population["type"]}, initial={"type": population["type"]})
+        super().__init__({"type": population.type}, initial={"type": population.type})
         self.facility = facility
-        self.proposals = {f"months{i}": each for i, each in enumerate(population["intervals"])}
+        self.proposals = {f"months{i}": each for i, each in enumerate(population.intervals)}
         self.fields["type"] = forms.CharField(widget=forms.HiddenInput)
-        data = {"type": population["type"]}
+        data = {"type": population.type}
         for name, proposal in self.proposals.items():
             self.fields[name] = self._field(proposal)
-            data[name] = chosen.get(name, f"{proposal['proposed_months']:g}")
+            data[name] = chosen.get(name, f"{proposal.proposed_months:g}")
         self.fields["tags"] = forms.CharField(
             label="Only these tags", required=False, help_text="With commas between. Blank: all."
         )
         self.harmed = {
-            sif for each in self.proposals.values() for sif in each["breaks"] + each["worsens"]
+            sif for each in self.proposals.values() for sif in (*each.breaks, *each.worsens)
         }
         if self.harmed:
             self.fields["spare"] = forms.BooleanField(
@@ -75,31 +76,31 @@ class ChoiceForm(Form):
             )
         self.data = {**data, "tags": chosen.get("tags", ""), "spare": chosen.get("spare", "")}
 
-    def _field(self, proposal: Mapping[str, Any]) -> forms.Field:
-        now, proposed = proposal["in_force_months"], proposal["proposed_months"]
+    def _field(self, proposal: shapes.IntervalProposal) -> forms.Field:
+        now, proposed = proposal.in_force_months, proposal.proposed_months
         marks = {proposed: " (proposed)", now: " (no change)"}
         choices = [
             (f"{months:g}", formats.months(months) + marks.get(months, ""))
             for months in sorted({*self.facility.interval_months, *marks})
         ]
         hint = ""
-        if option := proposal["partial_option"]:
-            choices.append((PARTIAL, words(_schedule(option))))
+        if option := proposal.partial_option:
+            choices.append((PARTIAL, words(option.interval)))
             hint = (
-                f" The list also offers {formats.months(option['test_months'])} with partial tests,"
-                f" for the {len(option['tags']):,} that have none yet."
+                f" The list also offers {formats.months(option.test_months)} with partial tests,"
+                f" for the {len(option.tags):,} that have none yet."
             )
-            if option["breaks"]:
-                hint += f" With that, {listed(option['breaks'])} would be past the limit."
-        count = len(proposal["tags"])
+            if option.breaks:
+                hint += f" With that, {listed(list(option.breaks))} would be past the limit."
+        count = len(proposal.tags)
         return forms.ChoiceField(
             label=f"{count:,} tag{'' if count == 1 else 's'} now at {formats.months(now)}",
             choices=choices,
-            help_text=f"The limit is {formats.hours(proposal['limit_hours'])}.{hint}",
+            help_text=f"The limit is {formats.hours(proposal.limit_hours)}.{hint}",
         )
 
     def clean_tags(self) -> set[str]:
-        known = {fold(tag): tag for each in self.proposals.values() for tag in each["tags"]}
+        known = {fold(tag): tag for each in self.proposals.values() for tag in each.tags}
         given = [
             name.strip() for name in re.split("[,;]", self.cleaned_data["tags"]) if name.strip()
         ]
@@ -114,15 +115,11 @@ class ChoiceForm(Form):
             spared = {name for pair in tags.values_list("tag", "parent__tag") for name in pair}
         schedules = {}
         for name, proposal in self.proposals.items():
-            option = proposal["partial_option"] if values[name] == PARTIAL else None
-            months = float(proposal["proposed_months"] if option else values[name])
-            stroked = dict.fromkeys(option["tags"], _schedule(option)) if option else {}
-            for tag in proposal["tags"]:
-                longer = tag in stroked or months > proposal["in_force_months"]
+            option = proposal.partial_option if values[name] == PARTIAL else None
+            months = float(proposal.proposed_months if option else values[name])
+            stroked = dict.fromkeys(option.tags, option.interval) if option else {}
+            for tag in proposal.tags:
+                longer = tag in stroked or months > proposal.in_force_months
                 if (not values["tags"] or tag in values["tags"]) and not (longer and tag in spared):
                     schedules[tag] = stroked.get(tag, months)
         return schedules
-
-
-def _schedule(option: Mapping[str, float]) -> tuple[float, float, float]:
-    return option["test_months"], option["partial_months"], option["partial_coverage"]

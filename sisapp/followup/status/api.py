@@ -11,9 +11,9 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from calc import dump_study
 from calc.followup import VIEWS
 from calc.followup.today import untested
+from sisapp.core.shapes import serializer_of, to_json, values_of
 from sisapp.followup.models import FacilityStatus
 from sisapp.followup.status import shapes
 from sisapp.followup.status.services import current_status, functions_for, status_json
@@ -52,7 +52,7 @@ class StatusView(FacilityAPIView):
 class Status(StatusView):
     """Every population and SIF, and the overdue tests, with every change made before the call."""
 
-    @extend_schema(parameters=[StatusQuery], responses=shapes.StatusSerializer)
+    @extend_schema(parameters=[StatusQuery], responses=serializer_of(shapes.Status))
     def get(self, request: Request, code: str) -> Response:
         return Response(status_json(self.facility, **_query(request, StatusQuery)))
 
@@ -60,26 +60,26 @@ class Status(StatusView):
 class Populations(StatusView):
     """Each equipment type that has tags, with its failure rates and proposed test intervals."""
 
-    @extend_schema(parameters=[DayQuery], responses=shapes.PopulationSerializer(many=True))
+    @extend_schema(parameters=[DayQuery], responses=serializer_of(shapes.Population)(many=True))
     def get(self, request: Request, code: str) -> Response:
-        return Response(self.status_on(request).populations)
+        return Response(to_json(self.status_on(request).populations))
 
 
 class Population(StatusView):
     """One population, by its type's name."""
 
-    @extend_schema(parameters=[DayQuery], responses=shapes.PopulationSerializer)
+    @extend_schema(parameters=[DayQuery], responses=serializer_of(shapes.Population))
     def get(self, request: Request, code: str, key: str) -> Response:
         for population in self.status_on(request).populations:
-            if fold(population["type"]) == fold(key):
-                return Response(population)
+            if fold(population.type) == fold(key):
+                return Response(to_json(population))
         raise Http404("There is no such equipment type, or it has no tags.")
 
 
 class SifCalculation(StatusView):
     """One SIF's status with what lies behind it: studies, budgets, checks and the trend."""
 
-    @extend_schema(parameters=[DayQuery], responses=shapes.SifCalculationSerializer)
+    @extend_schema(parameters=[DayQuery], responses=serializer_of(shapes.SifCalculation))
     def get(self, request: Request, code: str, key: str) -> Response:
         try:
             entry = SIFS.get(self.facility, key)
@@ -90,22 +90,13 @@ class SifCalculation(StatusView):
             raise Http404(f"This SIF was retired on {entry.retired}.")
         functions = functions_for(status, [entry])
         sif = functions.plant.sif(entry.sif)
-        found = functions.statuses()[sif.number]
-        calculations = {
-            view: {
-                "study": dump_study(functions.study(sif, view)),
-                "result": functions.result(sif, view).as_dict(),
-                "budgets": [budget.as_dict() for budget in functions.budgets(sif, view)],
-            }
-            for view in VIEWS
-            if not found.current.error
-        }
-        return Response(
-            {
-                "as_of": status.as_of,
-                **found.as_dict(),
-                "tags_never_tested": untested(functions.plant, sif.tags),
-                "calculations": calculations,
-                "trend": [point._asdict() for point in trend_of(status, functions, sif)],
-            }
+        assessed = functions.statuses()[sif.number]
+        views = () if assessed.current.error else VIEWS
+        calculation = shapes.SifCalculation(
+            **values_of(shapes.SifStatus.of(assessed)),
+            as_of=status.as_of,
+            tags_never_tested=untested(functions.plant, sif.tags),
+            calculations={view: shapes.ViewCalculation.of(functions, sif, view) for view in views},
+            trend=trend_of(status, functions, sif),
         )
+        return Response(to_json(calculation))

@@ -13,12 +13,13 @@ from django.utils import timezone
 
 from calc.followup import Functions
 from calc.followup.populations import no_experience
-from calc.followup.rates import Observation, estimate
-from sisapp import __version__
 from sisapp.core import jobs
+from sisapp.core.shapes import from_json, to_json
 from sisapp.followup.models import FacilityStatus
+from sisapp.followup.models.status import status_version
+from sisapp.followup.status import shapes
 from sisapp.followup.status.loading import as_date, date_column, load_sifs, snapshot
-from sisapp.followup.status.storing import Computed, collector_paused, compute, store
+from sisapp.followup.status.storing import Computed, compute, store
 from sisapp.register.models import Facility, Sif
 
 _turns: dict[int, threading.Lock] = defaultdict(threading.Lock)
@@ -26,7 +27,7 @@ _turns: dict[int, threading.Lock] = defaultdict(threading.Lock)
 
 def stale_facilities() -> QuerySet[Facility]:
     fresh = FacilityStatus.objects.filter(
-        revision__gte=F("facility__revision"), as_of=timezone.localdate(), version=__version__
+        revision__gte=F("facility__revision"), as_of=timezone.localdate(), version=status_version()
     )
     return Facility.objects.exclude(pk__in=fresh.values("pk")).order_by("changed_at")
 
@@ -38,8 +39,7 @@ def refresh(facility: Facility) -> bool:
     with nullcontext() if connection.in_atomic_block else _turns[facility.pk]:
         if not stale_facilities().filter(pk=facility.pk).exists():
             return False
-        with collector_paused():
-            return store(compute(facility))
+        return store(compute(facility))
 
 
 def current_status(facility: Facility) -> FacilityStatus:
@@ -54,7 +54,7 @@ def stored_status(facility: Facility) -> FacilityStatus:
     It is computed here only the first time, or if no worker or thread is there to do it.
     """
     status = FacilityStatus.objects.filter(pk=facility.pk).first()
-    if status and status.version == __version__:
+    if status and status.version == status_version():
         kept_up = jobs.is_running()
         if not _with_facility(status, facility).stale or kept_up:
             return status
@@ -74,74 +74,82 @@ def functions_for(
     Name in `tags` any others that a changed structure may use. See `load_sifs` for `records`.
     """
     plant = load_sifs(status.facility, sifs, status.as_of, tags, records=records)
-    estimates = {name: no_experience(kind) for name, kind in plant.types.items()}
-    proposed: dict[str, float] = {}
-    for population in status.populations:
-        seen = [
-            Observation(period["service_hours"], period["du_failures"], as_date(period["end"]))
-            for period in population["periods"]
-        ]
-        estimates[population["type"]] = estimate(
-            plant.types[population["type"]], seen, keep_design_rate=plant.settings.keep_design_rate
-        )
-        for proposal in population["intervals"]:
-            names = plant.tags.keys() & proposal["tags"]
-            proposed |= dict.fromkeys(names, proposal["proposed_months"])
+    estimates = {
+        name: status.estimates.get(name) or no_experience(equipment_type)
+        for name, equipment_type in plant.types.items()
+    }
+    proposed = {
+        name: proposal.proposed_months
+        for population in status.populations
+        for proposal in population.intervals
+        for name in plant.tags.keys() & proposal.tags
+    }
     return Functions(plant, estimates, proposed)
 
 
-def status_json(
+def whole_status(
     facility: Facility, as_of: date | None = None, *, wait: bool = True
-) -> dict[str, Any]:
-    """The whole status in plain values. Only without `wait` can it be stale, and it says so."""
+) -> shapes.Status:
+    """The status with its SIFs and late tests. It can be stale only without `wait`."""
     if as_of and as_of != timezone.localdate():
-        return computed_json(compute(facility, as_of))
+        return whole_of(compute(facility, as_of))
     if wait:
         refresh(facility)
     else:
         stored_status(facility)
     with snapshot():
         status = FacilityStatus.objects.select_related("facility").get(pk=facility.pk)
-        sifs = list(facility.sif_statuses.order_by().values_list("data", flat=True))
+        entries = facility.sif_statuses.order_by().values_list("data", flat=True)
+        sifs = from_json(list(entries), list[shapes.SifStatus])
         due = facility.due_tests
         late = due.overdue(status.as_of) | due.never_tested()
         rows = late.values_list("tag__tag", "kind", date_column("due"))
         tests = [(tag, kind, as_date(day)) for tag, kind, day in rows]
-    return _json(status, sifs, tests) | {"stale": status.stale and not wait}
+    return _whole(status, sifs, tests, stale=status.stale and not wait)
 
 
-def computed_json(computed: Computed) -> dict[str, Any]:
-    """The status JSON of `storing.compute`, for a caller that needs its inputs too."""
+def status_json(facility: Facility, as_of: date | None = None, *, wait: bool = True) -> Any:
+    """`whole_status` as the API writes it."""
+    return to_json(whole_status(facility, as_of, wait=wait))
+
+
+def whole_of(computed: Computed) -> shapes.Status:
+    """The whole status of `storing.compute`, for a caller that needs its inputs too."""
     assessed = computed.assessed
+    sifs = [shapes.SifStatus.of(sif) for sif in assessed.sifs.values()]
     tests = [(test.tag, test.kind, test.due) for test in assessed.due_tests]
-    return _json(computed.status, [sif.as_dict() for sif in assessed.sifs.values()], tests)
+    return _whole(computed.status, sifs, tests, stale=False)
 
 
-def _json(
-    status: FacilityStatus, sifs: list[dict[str, Any]], tests: list[tuple[str, str, date | None]]
-) -> dict[str, Any]:
+def _whole(
+    status: FacilityStatus,
+    sifs: list[shapes.SifStatus],
+    tests: list[tuple[str, str, date | None]],
+    stale: bool,
+) -> shapes.Status:
+    """Each of `tests` is a tag, the test's extent and its due date."""
     day = status.as_of
-    overdue = sorted((due, tag, kind) for tag, kind, due in tests if due and due < day)
+    overdue: dict[str, list[shapes.OverdueTest]] = {"full": [], "partial": []}
+    for due, tag, extent in sorted((due, t, e) for t, e, due in tests if due and due < day):
+        overdue[extent].append(shapes.OverdueTest(tag, due))
     warnings = []
     if day > timezone.localdate():
         warnings.append("A projection: it assumes that nothing fails or is tested until this date.")
-    if waiting := status.counts["reports_awaiting_mode"]:
+    if waiting := status.counts.reports_awaiting_mode:
         warnings.append(f"Reports that wait for a failure mode, and may prove to be DU: {waiting}.")
-    return {
-        "facility": status.facility.code,
-        "as_of": day.isoformat(),
-        "revision": status.revision,
-        "computed_at": status.computed_at.isoformat(timespec="seconds"),
-        "stale": False,
-        "warnings": warnings,
-        "counts": status.counts,
-        "populations": status.populations,
-        "sifs": sorted(sifs, key=lambda sif: sif["sif"]),
-        **{
-            key: [{"tag": tag, "due": due.isoformat()} for due, tag, k in overdue if k == kind]
-            for key, kind in (("overdue_tests", "full"), ("overdue_partial_tests", "partial"))
-        },
-        "never_tested": sorted(tag for tag, kind, due in tests if not due and kind == "full"),
-        "repeat_failures": status.repeat_failures,
-        "common_causes": status.common_causes,
-    }
+    return shapes.Status(
+        facility=status.facility.code,
+        as_of=day,
+        revision=status.revision,
+        computed_at=status.computed_at.isoformat(timespec="seconds"),
+        stale=stale,
+        warnings=warnings,
+        counts=status.counts,
+        populations=status.populations,
+        sifs=sorted(sifs, key=lambda sif: sif.sif),
+        overdue_tests=overdue["full"],
+        overdue_partial_tests=overdue["partial"],
+        never_tested=sorted(tag for tag, extent, due in tests if not due and extent == "full"),
+        repeat_failures=status.repeat_failures,
+        common_causes=status.common_causes,
+    )

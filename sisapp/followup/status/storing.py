@@ -1,12 +1,7 @@
 """Computing a facility's status, and storing it so that an old result never replaces a newer."""
 
-import gc
-from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
 from django.db import transaction
 from django.db.models import Q
@@ -15,8 +10,10 @@ from django.utils import timezone
 
 from calc import followup
 from calc.followup import STATES, PlantStatus, assess
-from sisapp import __version__
+from sisapp.core.shapes import to_json
 from sisapp.followup.models import DueTest, FacilityStatus, SifStatus
+from sisapp.followup.models.status import status_version
+from sisapp.followup.status import shapes
 from sisapp.followup.status.loading import as_date, date_column, load_plant, snapshot
 from sisapp.followup.status.trend import history_of
 from sisapp.records.models import FailureReport
@@ -35,19 +32,6 @@ class Computed:
     assessed: PlantStatus
 
 
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """A large plant is many small, live objects: scanning them for cycles adds a third."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-@collector_paused()
 def compute(facility: Facility, as_of: date | None = None) -> Computed:
     """The status on any day, from the data as they are now. Stores nothing."""
     day = as_of or timezone.localdate()
@@ -61,36 +45,12 @@ def compute(facility: Facility, as_of: date | None = None) -> Computed:
         facility=facility,
         revision=facility.revision,
         as_of=day,
-        version=__version__,
+        version=status_version(),
         computed_at=timezone.now(),
-        counts=_counts(assessed) | {"reports_awaiting_mode": waiting},
-        populations=[population.as_dict() for population in assessed.populations.values()],
-        repeat_failures=[flag.as_dict() for flag in assessed.repeat_failures],
-        common_causes=[flag.as_dict() for flag in assessed.common_causes],
-        history=history_of(plant),
+        counts_data=to_json(shapes.Counts.of(assessed, waiting)),
+        data=to_json(shapes.Stored.of(assessed, history_of(plant))),
     )
     return Computed(status, assessed)
-
-
-def _counts(assessed: PlantStatus) -> dict[str, int]:
-    day, populations = assessed.plant.as_of, assessed.populations.values()
-    states = Counter(sif.state for sif in assessed.sifs.values())
-    overdue = Counter([test.kind for test in assessed.due_tests if test.due and test.due < day])
-    proposals = [proposal for population in populations for proposal in population.proposals]
-    return {
-        "sifs": len(assessed.sifs),
-        **{state: states[state] for state in STATES},
-        "sifs_with_tags_down": sum(bool(sif.down) for sif in assessed.sifs.values()),
-        "tags": sum(population.tags_installed for population in populations),
-        "overdue_tests": overdue["full"],
-        "overdue_partial_tests": overdue["partial"],
-        "never_tested": sum([not t.due and t.kind == "full" for t in assessed.due_tests]),
-        "populations_above_expected": sum(p.estimate.clearly_above_expected for p in populations),
-        "shorter_proposals": sum(p.proposed_months < p.in_force_months for p in proposals),
-        "longer_proposals": sum(p.proposed_months > p.in_force_months for p in proposals),
-        "repeat_failures": len(assessed.repeat_failures),
-        "common_causes": len(assessed.common_causes),
-    }
 
 
 def store(computed: Computed) -> bool:
@@ -117,7 +77,7 @@ def _supersedes(new: FacilityStatus, old: FacilityStatus) -> bool:
     return (new.revision, new.as_of, new.version) != (old.revision, old.as_of, old.version)
 
 
-def _columns(status: followup.SifStatus) -> dict[str, Any]:
+def _columns(status: followup.SifStatus) -> dict[str, object]:
     current = status.current
     return {
         "state": status.state,
@@ -142,7 +102,7 @@ def _store_sifs(facility: Facility, assessed: PlantStatus) -> None:
     rows = [
         SifStatus(sif_id=ids[number], facility_id=facility.pk, data=data, **_columns(status))
         for number, status in assessed.sifs.items()
-        if (data := status.as_dict()) != held.pop(ids[number], None)
+        if (data := to_json(shapes.SifStatus.of(status))) != held.pop(ids[number], None)
     ]
     SifStatus.objects.filter(pk__in=held).delete()
     fields = [field.name for field in SifStatus._meta.concrete_fields if not field.is_relation]

@@ -1,12 +1,13 @@
 import math
-from typing import Any
 
 from django import template
 
 from calc.followup import View
+from calc.followup.intervals import INTERVAL_METHODS
 from sisapp.core import formats
 from sisapp.core.templatetags.ui import badge
 from sisapp.followup.dashboards.states import CHECKS, state_badge
+from sisapp.followup.status import shapes
 from sisapp.records.tables import record_badge
 
 register = template.Library()
@@ -23,10 +24,10 @@ def limit_badge(verdict: View) -> str:
 
 
 @register.simple_tag
-def proposal_badge(proposal: dict[str, Any]) -> str:
-    if proposal["proposed_months"] < proposal["in_force_months"]:
+def proposal_badge(proposal: shapes.IntervalProposal) -> str:
+    if proposal.shortens:
         return badge("warn", "Shorten")
-    if proposal["proposed_months"] > proposal["in_force_months"]:
+    if proposal.lengthens:
         return badge("good", "Lengthen")
     return badge("muted", "Keep")
 
@@ -34,6 +35,11 @@ def proposal_badge(proposal: dict[str, Any]) -> str:
 @register.filter
 def check_name(name: str) -> str:
     return CHECKS[name]
+
+
+@register.filter
+def interval_method(code: str) -> str:
+    return INTERVAL_METHODS[code]
 
 
 @register.filter

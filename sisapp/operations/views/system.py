@@ -16,6 +16,7 @@ from sisapp import __version__
 from sisapp.accounts.models import AuditEntry
 from sisapp.core import jobs
 from sisapp.followup.models import FacilityStatus
+from sisapp.followup.models.status import status_version
 from sisapp.followup.status.services import stale_facilities
 from sisapp.operations.access import administrator_page, tabs
 from sisapp.operations.services import broker
@@ -91,7 +92,7 @@ def _behind_since(facility: Facility) -> datetime:
         moments += times.distinct().order_by("-at")[missed - 1 : missed]
     if status:
         moments.append(timezone.make_aware(datetime.combine(status.as_of + timedelta(1), time())))
-        if status.version != __version__:
+        if status.version != status_version():
             moments.append(_STARTED)
     return min(moments)
 

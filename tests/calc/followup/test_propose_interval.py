@@ -20,7 +20,7 @@ def test_the_chosen_method_proposes_and_all_three_are_shown(site):
         "budget": 12,
         "halve_double": 3,
     }
-    assert proposal.as_dict()["rule"].startswith("Budget method")
+    assert proposal.methods[proposal.method].limit.rule.startswith("Budget method")
 
 
 def test_the_budget_is_for_the_tags_tightest_voted_group(site):

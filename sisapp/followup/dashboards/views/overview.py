@@ -8,7 +8,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from sisapp.core.lists import list_page
 from sisapp.followup.dashboards import figures
 from sisapp.followup.dashboards.attention import Attention
-from sisapp.followup.dashboards.tables import FacilityTable
+from sisapp.followup.dashboards.tables import FacilityRow, FacilityTable
 from sisapp.followup.status.services import stored_status
 from sisapp.records.models import FailureReport
 from sisapp.records.services.impairments import impairments
@@ -21,28 +21,17 @@ SIFS_SHOWN = 8
 
 def home(request: HttpRequest) -> HttpResponse:
     rows = []
-    for facility in (
-        Facility.objects.open_to(request.user)
-        .select_related("status")
-        .defer(
-            "status__populations",
-            "status__history",
-            "status__repeat_failures",
-            "status__common_causes",
-        )
-    ):
+    facilities = Facility.objects.open_to(request.user).select_related("status")
+    for facility in facilities.defer("status__data"):
         fresh = hasattr(facility, "status") and not facility.status.stale
-        status = facility.status if fresh else stored_status(facility)
-        off = status.counts["sifs"] - status.counts["met"]
-        about = {"facility": facility, "name": facility.name, "as_of": status.as_of}
-        rows.append({**status.counts, **about, "off": off, "stale": status.stale})
+        rows.append(FacilityRow(facility, facility.status if fresh else stored_status(facility)))
     may_add = may_create_facility(request.user)
     return list_page(
         request,
         title="Facilities",
-        rows=sorted(rows, key=lambda row: -row["off"]),
+        rows=sorted(rows, key=lambda row: -row.off_target),
         table=FacilityTable,
-        searched=["name"] if len(rows) > 10 else [],
+        searched=["facility__name"] if len(rows) > 10 else [],
         empty="No facilities yet. Add one, then bring in its tags and SIFs."
         if may_add
         else "You are not a member of any facility yet. Ask its approver to add you.",

@@ -3,13 +3,10 @@
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
-from calc.followup.intervals import INTERVAL_METHODS
-from calc.followup.rates import Gamma
-from sisapp.core import formats
 from sisapp.core.lists import list_page
 from sisapp.core.templatetags.ui import badge
 from sisapp.followup.dashboards import figures
-from sisapp.followup.dashboards.tables import Population, PopulationTable, experience
+from sisapp.followup.dashboards.tables import PopulationTable, experience
 from sisapp.followup.periods.services import chain_of
 from sisapp.followup.status.services import stored_status
 from sisapp.records.models import FailureReport
@@ -20,27 +17,13 @@ from sisapp.register.views.resources import entry_or_404
 REPORTS_SHOWN = 25
 
 
-def proposed_changes(population: Population) -> list[str]:
-    """Such as "6 → 12 months", once for each different change."""
-    pairs = {(each["in_force_months"], each["proposed_months"]) for each in population["intervals"]}
-    return [f"{old:g}\xa0→\xa0{formats.months(new)}" for old, new in sorted(pairs) if old != new]
-
-
 @facility_page()
 def population_list(request: FacilityRequest) -> HttpResponse:
     status = stored_status(request.facility)
-    rows = [
-        each
-        | {
-            "ratio": each["lambda_in_use"] / each["lambda_design"],
-            "proposal": ", ".join(proposed_changes(each)),
-        }
-        for each in status.populations
-    ]
     return list_page(
         request,
         title="Populations",
-        rows=sorted(rows, key=lambda row: -row["ratio"]),
+        rows=sorted(status.populations, key=lambda population: -population.times_design),
         table=PopulationTable,
         searched=["type"],
         template="followup/status_list.html",
@@ -56,14 +39,13 @@ def population_list(request: FacilityRequest) -> HttpResponse:
 def population_detail(request: FacilityRequest, key: str) -> HttpResponse:
     equipment_type = entry_or_404(request, TYPES, key)
     status = stored_status(request.facility)
-    population = next(
-        (each for each in status.populations if each["type"] == equipment_type.type), None
-    )
+    name = equipment_type.type
+    population = next((p for p in status.populations if p.type == name), None)
     if population is None:
         return redirect(equipment_type)
-    period, design = population["periods"][-1], population["lambda_design"]
-    prior, posterior = Gamma(**period["prior"]), Gamma(**period["posterior"])
-    history = status.history["days"], status.history["types"][equipment_type.type]
+    period, design = status.estimates[name].periods[-1], population.lambda_design
+    prior, posterior = period.prior, period.posterior
+    history = status.history.days, status.history.types[name]
     reports = FailureReport.objects.filter(facility=request.facility, tag__type=equipment_type)
     shown = reports.counted_du(status.as_of).select_related("tag", "failure_mode", "facility")
     context = {
@@ -73,15 +55,10 @@ def population_detail(request: FacilityRequest, key: str) -> HttpResponse:
         "state": badge(*experience(population)),
         "period": period,
         "degrees": 2 * posterior.shape,
-        "proposals": [
-            each | {"others": [(INTERVAL_METHODS[m], o) for m, o in each["methods"].items()]}
-            for each in population["intervals"]
-        ],
-        "has_changes": bool(proposed_changes(population)),
         "belief": figures.prior_and_posterior(prior, posterior, design),
         "count": figures.observed_and_expected(*history, design),
         "reports": shown[:REPORTS_SHOWN],
         "waiting": reports.filter(voided=False, counted_as="").count(),
-        "chain": chain_of(equipment_type, population["periods"]),
+        "chain": chain_of(equipment_type, population.periods),
     }
     return render(request, "followup/population.html", context)

@@ -35,7 +35,7 @@ def tag_detail(request: FacilityRequest, key: str) -> HttpResponse:
         "interval_changes": tested_with.interval_changes.all(),
         "bypass": tag.bypasses.active(status.as_of).first(),
         "unrepaired": tag.failures.unrepaired(status.as_of).first(),
-        "repeats": next((f for f in status.repeat_failures if tag.tag in f["tags"]), None),
+        "repeats": next((f for f in status.repeat_failures if tag.tag in f.tags), None),
         "records": sorted(records, key=lambda record: record.date, reverse=True)[:RECORDS_SHOWN],
         "history": history_of(tag),
     }

@@ -1,15 +1,18 @@
 import json
 from argparse import ArgumentParser
+from collections.abc import Sequence
 from typing import Any
 
 from rich import box
 from rich.console import Console
 from rich.table import Column, Table
 
-from calc.followup import STATES, VIEWS
+from calc.followup import STATES
 from sisapp.core.commands import DatabaseCommand, iso_date
 from sisapp.core.formats import MISSING, months, number, percent, plain, scientific
-from sisapp.followup.status.services import status_json
+from sisapp.core.shapes import to_json
+from sisapp.followup.status import shapes
+from sisapp.followup.status.services import whole_status
 from sisapp.register.services.facilities import facility_named
 
 
@@ -22,15 +25,15 @@ class Command(DatabaseCommand):
         parser.add_argument("--json", action="store_true", help="Print JSON instead of tables.")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        status = status_json(facility_named(options["facility"]), options["as_of"])
+        status = whole_status(facility_named(options["facility"]), options["as_of"])
         if options["json"]:
-            self.stdout.write(json.dumps(status, indent=1, allow_nan=False))
+            self.stdout.write(json.dumps(to_json(status), indent=1, allow_nan=False))
             return
         # Users' names are not markup, and a figure is never broken to fit a narrow terminal.
         console = Console(markup=False, emoji=False, highlight=False, width=10_000)
         with console.capture() as captured:
-            console.print(f"{status['facility']} as of {status['as_of']}")
-            console.print(_sifs(status["sifs"]), _populations(status["populations"]))
+            console.print(f"{status.facility} as of {status.as_of}")
+            console.print(_sifs(status.sifs), _populations(status.populations))
             for line in _remarks(status):
                 console.print(line)
         # A pipe on Windows cannot take the Greek letters of some remarks.
@@ -43,53 +46,57 @@ def _table(words: list[str], figures: list[str]) -> Table:
     return Table(*words, *right, box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
 
 
-def _sifs(sifs: list[dict[str, Any]]) -> Table:
+def _sifs(sifs: Sequence[shapes.SifStatus]) -> Table:
     """PFDavg in three views; PFH, marked /h, in high demand."""
     figures = ["SIL of\ntarget", "PFD\nlimit", "Design", "Current", "Proposed", "Chance\nmet"]
     table = _table(["SIF", "Status"], figures)
-    for sif in sorted(sifs, key=lambda sif: list(STATES).index(sif["state"])):
-        key, unit = ("pfh", "/h") if sif["demand_mode"] == "high" else ("pfd_avg", "")
-        values = [sif["limit"], *(sif[view][key] for view in VIEWS)]
+    for sif in sorted(sifs, key=lambda sif: list(STATES).index(sif.state)):
+        unit = "/h" if sif.demand_mode == "high" else ""
+        values = [sif.limit, *map(sif.value_in, (sif.design, sif.current, sif.proposed))]
         table.add_row(
-            sif["sif"],
-            sif["state"],
-            f"{sif['sil_achieved'] or MISSING} of {sif['sil_target']}",
-            *(MISSING if v is None else scientific(v, sif["limit"]) + unit for v in values),
-            percent(sif["current"]["probability_met"]),
+            sif.sif,
+            sif.state,
+            f"{sif.sil_achieved or MISSING} of {sif.sil_target}",
+            *(MISSING if v is None else scientific(v, sif.limit) + unit for v in values),
+            percent(sif.current.probability_met),
         )
     return table
 
 
-def _populations(populations: list[dict[str, Any]]) -> Table:
+def _populations(populations: Sequence[shapes.Population]) -> Table:
     figures = ["Service\n(h)", "DU", "Expected", "Rate in\nuse (/h)", "Interval\n(months)"]
     table = _table(["Population", "Suffices"], figures)
-    for each in populations:
-        pairs = ((p["in_force_months"], p["proposed_months"]) for p in each["intervals"])
+    for population in populations:
+        pairs = ((p.in_force_months, p.proposed_months) for p in population.intervals)
         intervals = [
             f"{now:g} stays" if now == new else f"{now:g} to {new:g}" for now, new in pairs
         ]
         table.add_row(
-            each["type"],
-            plain(each["sufficient"]),
-            *(number(each[key]) for key in ("service_hours", "du_failures", "expected_failures")),
-            scientific(each["lambda_in_use"]),
+            population.type,
+            plain(population.sufficient),
+            *map(
+                number,
+                (population.service_hours, population.du_failures, population.expected_failures),
+            ),
+            scientific(population.lambda_in_use),
             "\n".join(dict.fromkeys(intervals)) or MISSING,
         )
     return table
 
 
-def _remarks(status: dict[str, Any]) -> list[str]:
-    lines = list(status["warnings"])
-    for sif in status["sifs"]:
-        failed = [f"falls short on {check.replace('_', ' ')}." for check in sif["failed_checks"]]
-        lines += [f"{sif['sif']}: {s}" for s in (sif["error"], *failed, *sif["warnings"]) if s]
-    for each in status["populations"]:
-        for proposal in each["intervals"]:
-            if broken := proposal["breaks"] + proposal["breaks_together"]:
-                every = months(proposal["proposed_months"])
-                lines.append(f"{each['type']} every {every} would break {', '.join(broken)}.")
+def _remarks(status: shapes.Status) -> list[str]:
+    lines = list(status.warnings)
+    for sif in status.sifs:
+        failed = [f"falls short on {check.replace('_', ' ')}." for check in sif.failed_checks]
+        lines += [f"{sif.sif}: {s}" for s in (sif.error, *failed, *sif.warnings) if s]
+    for population in status.populations:
+        for proposal in population.intervals:
+            if broken := [*proposal.breaks, *proposal.breaks_together]:
+                every = months(proposal.proposed_months)
+                lines.append(f"{population.type} every {every} would break {', '.join(broken)}.")
+    counts = status.counts
     lines.append(
-        "Overdue: {overdue_tests} full tests and {overdue_partial_tests} partial tests. "
-        "Tags with no test on record: {never_tested}.".format(**status["counts"])
+        f"Overdue: {counts.overdue_tests} full tests and {counts.overdue_partial_tests} partial "
+        f"tests. Tags with no test on record: {counts.never_tested}."
     )
     return lines

@@ -19,26 +19,22 @@ def new_revision(request: FacilityRequest) -> HttpResponse:
     if not (name := request.GET.get("type")):
         pending = pending_revisions(facility)
         rows = [
-            {
-                **each,
-                "type": population["type"],
-                "pending": sorted({str(pending[t]) for t in each["tags"] if t in pending}),
-            }
+            (population.type, sorted({str(pending[t]) for t in each.tags if t in pending}), each)
             for population in stored_status(facility).populations
-            for each in population["intervals"]
+            for each in population.intervals
         ]
-        rows.sort(key=lambda row: row["proposed_months"] >= row["in_force_months"])
+        rows.sort(key=lambda row: not row[2].shortens)
         context = {"title": "Raise an interval revision", "proposals": rows}
         return render(request, "followup/revisions/choose.html", context)
 
-    populations = {fold(each["type"]): each for each in current_status(facility).populations}
+    populations = {fold(each.type): each for each in current_status(facility).populations}
     if not (population := populations.get(fold(name))):
         raise Http404("There is no such population.")
     choice = ChoiceForm(request.GET, facility, population)
     return revision_form(
         request,
         choice.schedules() if choice.is_valid() else {},
-        title=f"New test intervals: {population['type']}",
+        title=f"New test intervals: {population.type}",
         cancel=reverse("revisions", args=[facility.code]),
         context={"choice": choice},
     )

@@ -1,0 +1,45 @@
+"""The status as typed values, which storage, pages, the API and its schema share.
+
+To add a key, declare it in its class and fill it in that class's `of`. A stored status whose
+shape differs from these declarations is computed again.
+"""
+
+from sisapp.followup.status.shapes.facility import (
+    Counts,
+    FailurePattern,
+    History,
+    OverdueTest,
+    PopulationHistory,
+    Status,
+    Stored,
+)
+from sisapp.followup.status.shapes.populations import (
+    IntervalProposal,
+    PartialOption,
+    PeriodEstimate,
+    Population,
+)
+from sisapp.followup.status.shapes.sifs import (
+    SifCalculation,
+    SifStatus,
+    TrendPoint,
+    ViewCalculation,
+)
+
+__all__ = [
+    "Counts",
+    "FailurePattern",
+    "History",
+    "IntervalProposal",
+    "OverdueTest",
+    "PartialOption",
+    "PeriodEstimate",
+    "Population",
+    "PopulationHistory",
+    "SifCalculation",
+    "SifStatus",
+    "Status",
+    "Stored",
+    "TrendPoint",
+    "ViewCalculation",
+]

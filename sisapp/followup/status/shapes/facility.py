@@ -1,0 +1,152 @@
+"""A facility's whole status, and the part of it that is stored in one row."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import Annotated
+
+from calc.followup import STATES, PlantStatus
+from calc.followup.flags import Flag
+from calc.followup.rates import Estimate
+from sisapp.core.shapes import Shape, about
+from sisapp.followup.status.shapes.populations import Population
+from sisapp.followup.status.shapes.sifs import SifStatus
+
+
+class Counts(Shape, frozen=True):
+    """`sifs` is followed by the number of SIFs in each state."""
+
+    inline = True
+    sifs: int
+    error: int
+    missed: int
+    limited: int
+    incomplete: int
+    no_target: int
+    met: int
+    sifs_with_tags_down: int
+    tags: int
+    overdue_tests: int
+    overdue_partial_tests: int
+    never_tested: int
+    populations_above_expected: int
+    shorter_proposals: int
+    longer_proposals: int
+    repeat_failures: int
+    common_causes: int
+    reports_awaiting_mode: int
+
+    @staticmethod
+    def of(assessed: PlantStatus, reports_awaiting_mode: int) -> "Counts":
+        sifs, populations = assessed.sifs.values(), assessed.populations.values()
+        states = Counter(sif.state for sif in sifs)
+        overdue = Counter(t.kind for t in assessed.due_tests if t.overdue(assessed.plant.as_of))
+        proposals = [proposal for population in populations for proposal in population.proposals]
+        return Counts(
+            sifs=len(sifs),
+            **{state: states[state] for state in STATES},
+            sifs_with_tags_down=sum(bool(sif.down) for sif in sifs),
+            tags=sum(population.tags_installed for population in populations),
+            overdue_tests=overdue["full"],
+            overdue_partial_tests=overdue["partial"],
+            never_tested=sum(not test.due and test.kind == "full" for test in assessed.due_tests),
+            populations_above_expected=sum(p.estimate.clearly_above_expected for p in populations),
+            shorter_proposals=sum(p.proposed_months < p.in_force_months for p in proposals),
+            longer_proposals=sum(p.proposed_months > p.in_force_months for p in proposals),
+            repeat_failures=len(assessed.repeat_failures),
+            common_causes=len(assessed.common_causes),
+            reports_awaiting_mode=reports_awaiting_mode,
+        )
+
+    def in_state(self, state: str) -> int:
+        return getattr(self, state)
+
+
+class OverdueTest(Shape, frozen=True):
+    tag: str
+    due: date
+
+
+class FailurePattern(Shape, frozen=True):
+    type: str
+    tags: Sequence[str]
+    modes: Sequence[str]
+    references: Sequence[str]
+    first: date
+    last: date
+    marked_systematic: bool
+    marked_common_cause: bool
+
+    @staticmethod
+    def of(flag: Flag) -> "FailurePattern":
+        failures = flag.failures
+        return FailurePattern(
+            type=flag.type,
+            tags=flag.tags,
+            modes=sorted({failure.mode for failure in failures} - {""}),
+            references=[failure.reference for failure in failures],
+            first=failures[0].date,
+            last=failures[-1].date,
+            marked_systematic=all(failure.systematic for failure in failures),
+            marked_common_cause=all(failure.common_cause for failure in failures),
+        )
+
+
+class Status(Shape, frozen=True):
+    facility: str
+    as_of: date
+    revision: Annotated[int, about("The facility's data version that these figures are for.")]
+    computed_at: Annotated[str, about("To the second.", format="date-time")]
+    stale: Annotated[bool, about("Can be true only with `wait=false`.")]
+    warnings: Sequence[str]
+    counts: Counts
+    populations: Sequence[Population]
+    sifs: Sequence[SifStatus]
+    overdue_tests: Sequence[OverdueTest]
+    overdue_partial_tests: Sequence[OverdueTest]
+    never_tested: Sequence[str]
+    repeat_failures: Sequence[FailurePattern]
+    common_causes: Sequence[FailurePattern]
+
+
+class PopulationHistory(Shape, frozen=True):
+    """One value of each series for each of the history's days."""
+
+    service_hours: Sequence[float]
+    du_failures: Sequence[int]
+    lambda_in_use: Sequence[float]
+
+    @staticmethod
+    def of(estimates: Sequence[Estimate]) -> "PopulationHistory":
+        return PopulationHistory(
+            service_hours=[estimate.service_hours for estimate in estimates],
+            du_failures=[estimate.du_failures for estimate in estimates],
+            lambda_in_use=[estimate.lambda_in_use for estimate in estimates],
+        )
+
+
+class History(Shape, frozen=True):
+    days: Sequence[date]
+    types: Mapping[str, PopulationHistory]
+
+
+class Stored(Shape, frozen=True):
+    """What a facility's row holds besides its counts. SIFs and due tests have rows of their own."""
+
+    populations: Sequence[Population]
+    repeat_failures: Sequence[FailurePattern]
+    common_causes: Sequence[FailurePattern]
+    estimates: Mapping[str, Estimate]
+    """By type, as `calc` gave them, so that a page can calculate a few SIFs without the plant."""
+    history: History
+
+    @staticmethod
+    def of(assessed: PlantStatus, history: History) -> "Stored":
+        populations = assessed.populations
+        return Stored(
+            populations=[Population.of(population) for population in populations.values()],
+            repeat_failures=[FailurePattern.of(flag) for flag in assessed.repeat_failures],
+            common_causes=[FailurePattern.of(flag) for flag in assessed.common_causes],
+            estimates={name: population.estimate for name, population in populations.items()},
+            history=history,
+        )

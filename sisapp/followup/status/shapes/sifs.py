@@ -1,0 +1,142 @@
+"""A SIF's entry in the status, and the calculation behind it."""
+
+import datetime
+from collections.abc import Mapping, Sequence
+from typing import Annotated
+
+from calc import dump_study, followup
+from calc.followup import STATES, Functions, View
+from calc.followup.budgets import Budget
+from sisapp.core.shapes import Shape, about, values_of
+
+
+class SifView(Shape, frozen=True):
+    pfd_avg: float | None
+    pfh: Annotated[float | None, about("Per hour.")]
+    met: Annotated[bool, about("PFDavg, or PFH in high demand, is under the limit.")]
+    sil: Annotated[int, about("What that figure alone allows. 0 is none.")]
+    rrf: float | None
+    share_of_limit: float | None
+    error: str
+
+    @staticmethod
+    def of(view: View) -> "SifView":
+        return SifView(
+            pfd_avg=view.pfd_avg,
+            pfh=view.pfh,
+            met=view.met,
+            sil=view.sil,
+            rrf=view.rrf,
+            share_of_limit=view.share_of_limit,
+            error=view.error,
+        )
+
+
+class CurrentView(SifView, frozen=True):
+    probability_met: float | None
+    range_90: Annotated[Sequence[float] | None, about("Lower and upper.")]
+
+
+class SifStatus(Shape, frozen=True):
+    sif: str
+    state: Annotated[str, about("Worst first in this list. Only `met` is fine.", enum=[*STATES])]
+    error: Annotated[str, about("Why it cannot be calculated.")]
+    method: Annotated[str, about("The method that was used.")]
+    demand_mode: str
+    sil_target: int | None
+    limit: float | None
+    design: SifView
+    current: CurrentView
+    proposed: SifView
+    sil_achieved: Annotated[int, about("The least that all the checks allow. 0 is none.")]
+    limited_by: Annotated[Sequence[str], about("The checks that allow no more.")]
+    failed_checks: Annotated[
+        Sequence[str], about("The checks, besides the figure, that fall short of the target.")
+    ]
+    not_assessed: Annotated[Sequence[str], about("The checks that lack data.")]
+    pfd_today: float | None
+    tags_down: Annotated[
+        Sequence[str], about("Its tags, or their auxiliaries, that are bypassed or await repair.")
+    ]
+    warnings: Sequence[str]
+
+    @staticmethod
+    def of(status: followup.SifStatus) -> "SifStatus":
+        sif, confidence = status.sif, status.confidence
+        return SifStatus(
+            sif=sif.number,
+            state=status.state,
+            error=status.current.error,
+            method=status.current.method,
+            demand_mode=sif.demand_mode,
+            sil_target=sif.sil_target,
+            limit=sif.limit,
+            design=SifView.of(status.design),
+            current=CurrentView(
+                **values_of(SifView.of(status.current)),
+                probability_met=confidence.probability_met if confidence else None,
+                range_90=(confidence.lower, confidence.upper) if confidence else None,
+            ),
+            proposed=SifView.of(status.proposed),
+            sil_achieved=status.achieved.sil,
+            limited_by=status.achieved.limited_by,
+            failed_checks=status.achieved.failed,
+            not_assessed=status.achieved.not_assessed,
+            pfd_today=status.pfd_today,
+            tags_down=status.down,
+            warnings=status.warnings,
+        )
+
+    def value_in(self, view: SifView) -> float | None:
+        """What is held against the limit: PFDavg, or PFH in high demand."""
+        return view.pfh if self.demand_mode == "high" else view.pfd_avg
+
+
+class BudgetPart(Shape, frozen=True):
+    name: Annotated[str, about("A subsystem's name, a group's voting, or a tag.")]
+    value: Annotated[float, about("PFDavg, or PFH in high demand.")]
+    share_of_limit: float | None
+    share_of_total: float
+    dominant: Annotated[bool, about("It takes over half the limit.")]
+    parts: "Sequence[BudgetPart]"
+
+    @staticmethod
+    def of(budget: Budget) -> "BudgetPart":
+        return BudgetPart(
+            name=budget.name,
+            value=budget.value,
+            share_of_limit=budget.share_of_limit,
+            share_of_total=budget.share_of_total,
+            dominant=budget.dominant,
+            parts=[BudgetPart.of(part) for part in budget.parts],
+        )
+
+
+class ViewCalculation(Shape, frozen=True):
+    study: Annotated[Mapping[str, object], about("As `calculations/` takes it.")]
+    result: Annotated[Mapping[str, object], about("As `calculations/` gives it.")]
+    budgets: Sequence[BudgetPart]
+
+    @staticmethod
+    def of(functions: Functions, sif: followup.Sif, view: str) -> "ViewCalculation":
+        return ViewCalculation(
+            study=dump_study(functions.study(sif, view)),
+            result=functions.result(sif, view).as_dict(),
+            budgets=[BudgetPart.of(budget) for budget in functions.budgets(sif, view)],
+        )
+
+
+class TrendPoint(Shape, frozen=True):
+    date: datetime.date
+    value: Annotated[float, about("PFDavg, or PFH in high demand.")]
+
+
+class SifCalculation(SifStatus, frozen=True):
+    as_of: datetime.date
+    tags_never_tested: Annotated[
+        Sequence[str], about("`pfd_today` counts these as untested since their installation.")
+    ]
+    calculations: Annotated[
+        Mapping[str, ViewCalculation], about("By view: design, current and proposed.")
+    ]
+    trend: Sequence[TrendPoint]
