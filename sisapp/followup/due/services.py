@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from typing import Any
 
 import django_filters
-from django.db.models import F, Max, Q, QuerySet
+from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
 from calc.followup.schedule import achieved_interval
@@ -90,8 +90,8 @@ def achieved_intervals(facility: Facility, kind: EquipmentType | None = None) ->
     counts as if it ended today, or a tag that is no longer tested would look fine for ever.
     """
     today, scope = timezone.localdate(), {"tag__type": kind} if kind else {}
-    changes = IntervalChange.objects.filter(tag__facility=facility, effective__lte=today, **scope)
-    revised = dict(changes.order_by().values_list("tag").annotate(Max("effective")))
+    changes = IntervalChange.objects.filter(tag__facility=facility, **scope).in_force(today)
+    revised = {pk: change.effective for pk, change in changes.items()}
     days: dict[int, list[date]] = defaultdict(list)
     tests = ProofTest.objects.filter(facility=facility, kind="full", voided=False, **scope)
     for pk, day in tests.order_by().values_list("tag", date_column("date")):

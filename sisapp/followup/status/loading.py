@@ -18,8 +18,8 @@ from calc.followup.populations import estimates_of, no_experience
 from calc.followup.rates import Estimate
 from sisapp.followup.models import ClosedPeriod
 from sisapp.records.models import Bypass, FailureReport, Outage, ProofTest
-from sisapp.register.models import EquipmentType, Facility, IntervalChange, Sif, Tag
-from sisapp.register.models.equipment import Schedule, response_limit
+from sisapp.register.models import EquipmentType, Facility, IntervalChange, Schedule, Sif, Tag
+from sisapp.register.models.equipment import response_limit
 
 VALVE_GROUPS = (5, 6)
 # Past this many names, reading every tag is quicker than naming them.
@@ -220,17 +220,14 @@ def _tags(
         _records(scope, day) if records else _Records({}, {}, {}, set(), set())
     )
     changes = IntervalChange.objects.filter(
-        effective__lte=day,
-        **(scope if records and ids is not None else {"tag__facility": facility}),
+        **(scope if records and ids is not None else {"tag__facility": facility})
     )
-    schedule = Schedule._fields
-    # They come oldest first, so the latest of each tag stays.
-    revised = {pk: _interval(*months) for pk, *months in changes.values_list("tag", *schedule)}
+    revised = {pk: _interval(*change.schedule) for pk, change in changes.in_force(day).items()}
     tags = Tag.objects.filter(**(scope if ids is None else {"pk__in": ids})).order_by()
     rows = tags.values_list(
         "pk", "tag", "type", date_column("installed"), date_column("removed"), "parent__tag",
-        "design_test_months", *schedule, "test_coverage", "response_seconds", "size_inches",
-        "interval_locked",
+        "design_test_months", *Schedule._fields, "test_coverage", "response_seconds",
+        "size_inches", "interval_locked",
     )  # fmt: skip
     return {
         pk: followup.Tag(

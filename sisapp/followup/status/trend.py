@@ -6,7 +6,6 @@ installed, and a late report corrects them.
 
 from datetime import timedelta
 from itertools import groupby
-from typing import Any
 
 import numpy as np
 
@@ -46,8 +45,7 @@ def trend_of(status: FacilityStatus, functions: Functions, sif: Sif) -> list[Tre
     )
 
     def intervals(index: int) -> dict[str, Interval]:
-        schedules: dict[str, Any] = {tag.tag: tag.schedule(days[index]) for tag in tags}
-        return {name: Interval(*schedule) for name, schedule in schedules.items()}
+        return {tag.tag: Interval._make(tag.schedule(days[index])) for tag in tags}
 
     points: list[TrendPoint] = []
     for in_force, run in groupby((i for i, day in enumerate(days) if day >= first), intervals):
