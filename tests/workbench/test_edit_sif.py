@@ -114,8 +114,8 @@ def test_buttons_build_a_nested_vote_that_is_calculated_with_exact(plant, client
     groups = draft.read(one_valve("27-XSV-0001"))
     for action in ("add-channel g0", "add-vote g0.1", "add-channel g0.1.1", "remove g0.1.0"):
         draft.act(groups, action)
-    nested = groups[0]["channels"][1][0]
-    assert (nested["needs"], nested["channels"]) == (1, [[""], [""], [""]])
+    nested = groups[0].channels[1][0]
+    assert (nested.needs, nested.channels) == (1, [[""], [""], [""]])
     inner = {f"g0.1.0.{n}.0": f"27-XSV-000{n + 2}" for n in range(3)}
     data = one_valve("27-XSV-0001", **inner, **{"g0.1.0.needs": "2"})
     client = client_as("engineer")
@@ -126,11 +126,11 @@ def test_buttons_build_a_nested_vote_that_is_calculated_with_exact(plant, client
 
 
 def test_a_channel_added_where_all_are_needed_is_needed_too():
-    groups = [draft.new_vote(2, needs=2)]
+    groups = [draft.DraftVote(2, [[""], [""]])]
     draft.act(groups, "add-channel g0")
-    assert groups[0]["needs"] == 3
+    assert groups[0].needs == 3
     draft.act(groups, "remove g0.0.0")
-    assert (groups[0]["needs"], len(groups[0]["channels"])) == (2, 2)
+    assert (groups[0].needs, len(groups[0].channels)) == (2, 2)
 
 
 def test_a_sif_starts_from_a_guideline_function_or_a_copy(plant, client_as):

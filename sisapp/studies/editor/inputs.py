@@ -2,12 +2,12 @@
 
 from decimal import Decimal
 from hashlib import sha256
-from typing import Any
 
 from django import forms
 
 from sisapp.core.forms import NumberField
 from sisapp.register.models.facility import fold
+from sisapp.register.resources import Row
 
 RATE_UNITS = {"0": "per hour", "6": "per million hours", "9": "FIT"}
 """By the power of ten of the hours that a rate is given for."""
@@ -34,7 +34,7 @@ def rate_fields(type_name: str) -> dict[str, forms.Field]:
     }
 
 
-def rate_in(values: dict[str, Any], type_name: str) -> float | None:
+def rate_in(values: Row, type_name: str) -> float | None:
     """Per hour, without the noise that dividing floats would add."""
     if (rate := values.get(name_for("rate", type_name))) is None:
         return None

@@ -1,7 +1,6 @@
 from django.urls import path
 
-from sisapp.studies.editor.views.editor import editor
-from sisapp.studies.editor.views.sheet import sheet
+from sisapp.studies.editor.views import editor, sheet
 
 urlpatterns = [
     path("f/<str:code>/new/sif/", editor, name="sifs-new"),

@@ -40,7 +40,7 @@ class FigureField(NumberField):
 class InputTable:
     path: str
     declared: Any
-    columns: list[tuple[str, bool]]  # heading, and whether it is tucked away
+    columns: list[tuple[object, bool]]  # heading, and whether it is tucked away
     rows: dict[str, list[tuple[forms.BoundField, bool]]]
     errors: list[str]
     used: bool
@@ -62,6 +62,10 @@ def _flat(value: Any, path: str) -> Iterator[tuple[str, Any]]:
         yield from _flat(dict(enumerate(value)), path)
     else:
         yield path, value
+
+
+def _columns(table: Any) -> Mapping[str, serializers.Field]:
+    return table.child.fields
 
 
 def _default(declared: Any) -> Any:
@@ -111,6 +115,7 @@ class StudyForm(Form):
         meanings = technique.meanings(facility)
         self.single = [path for path in self.declared if path not in tables]
         self.fields |= {path: _box(self.declared[path], facility, meanings) for path in self.single}
+        self.columns = {path: _columns(table) for path, table in tables.items()}
         self.rows = {path: self._add_rows(path, table) for path, table in tables.items()}
         self.table_errors: dict[str, list[str]] = {path: [] for path in tables}
         self._kept: dict[str, str] = {}
@@ -127,13 +132,13 @@ class StudyForm(Form):
             blank.append(f"{path}.{numbers[-1]}")
             rows.append(blank[-1])
         for number, row in enumerate(rows, 1):
-            for column, declared in table.child.fields.items():
+            for column, declared in self.columns[path].items():
                 box = self.fields[f"{row}.{column}"] = _box(declared, self.facility, {})
                 box.widget.attrs["aria-label"] = f"{table.label}, row {number}, {declared.label}"
                 if row in blank and self.is_bound:
                     self.data[f"{row}.{column}"] = box.initial  # type: ignore[index]
         if adding:
-            first_column = next(iter(table.child.fields))
+            first_column = next(iter(self.columns[path]))
             self.fields[f"{rows[-1]}.{first_column}"].widget.attrs["autofocus"] = True
         return rows
 
@@ -147,7 +152,7 @@ class StudyForm(Form):
             raise Refused([])
         inputs = self._given("inputs", self.technique.inputs().fields)
         for path, rows in self.rows.items():
-            columns = self.declared[path].child.fields
+            columns = self.columns[path]
             kept = inputs[path.removeprefix("inputs.")] = []
             for row in rows:
                 values = self._given(row, columns)
@@ -195,7 +200,7 @@ class StudyForm(Form):
 
     def tables(self) -> Iterator[InputTable]:
         for path, rows in self.rows.items():
-            columns = self.declared[path].child.fields
+            columns = self.columns[path]
             tucked = {
                 name: len(columns) > PLAIN_COLUMNS
                 and not declared.required

@@ -69,8 +69,8 @@ def _calculate(inputs: Values, facility: Facility) -> Values:
         moves[state] = float(stays)
     states = tuple(state["name"] for state in inputs["states"])
     rates = _table(inputs, "transitions", "rate")
-    result = solve_chain(Chain(states, rates, down, inputs["test_hours"], linking)).as_dict()
-    return result | {"summary": f"PFDavg {scientific(result['pfd_avg'])}"}
+    result = solve_chain(Chain(states, rates, down, inputs["test_hours"], linking))
+    return result.as_dict() | {"summary": f"PFDavg {scientific(result.pfd_avg)}"}
 
 
 def _show(inputs: Values, result: Values, facility: Facility) -> Values:

@@ -1,23 +1,22 @@
-"""The draft's figures. It is checked by the rules of saving, but only ever held in memory."""
+"""The figures of the editor's draft, which is checked as for saving but is never stored."""
 
 from dataclasses import replace
-from typing import Any
 
 from calc import followup
 from calc.followup import Functions, Interval
+from calc.followup.groups import GroupJson
 from calc.followup.rates import Observation, estimate
 from sisapp.accounts.audit import Actor
 from sisapp.followup.status.services import functions_for, stored_status
 from sisapp.register.models import Tag
 from sisapp.register.models.facility import fold
-from sisapp.register.resources import SIFS
+from sisapp.register.resources import SIFS, Row
 from sisapp.register.structure import clean_groups, tags_in
-from sisapp.studies.editor.draft import Vote
-from sisapp.studies.editor.equipment import EquipmentForm
+from sisapp.studies.editor.forms import EquipmentForm
 
 
 def functions_of(
-    values: dict[str, Any], groups: list[Vote], equipment: EquipmentForm, actor: Actor
+    values: Row, groups: list[GroupJson], equipment: EquipmentForm, actor: Actor
 ) -> Functions:
     """A plant of the draft alone, with its new tags and rates. Raises `Refused` as saving would."""
     facility = equipment.facility
@@ -30,15 +29,15 @@ def functions_of(
     sif.groups = clean_groups(groups, lambda name: names.get(fold(name)))
 
     held = functions_for(stored_status(facility), [sif])
-    kinds, estimates = dict(held.plant.types), dict(held.estimates)
+    plant_types, estimates = dict(held.plant.types), dict(held.estimates)
     for old, new in types.items():
-        kind = kinds[new.type] = replace(
-            kinds[old], name=new.type, lambda_du=new.lambda_du, lambda_ce=new.lambda_ce
+        drafted = plant_types[new.type] = replace(
+            plant_types[old], name=new.type, lambda_du=new.lambda_du, lambda_ce=new.lambda_ce
         )
         periods = estimates[old].periods if new.type == old else ()
         seen = [Observation(p.service_hours, p.du_failures, p.end) for p in periods]
         estimates[new.type] = estimate(
-            kind, seen or [Observation(0.0, 0)], keep_design_rate=facility.keep_design_rate
+            drafted, seen or [Observation(0.0, 0)], keep_design_rate=facility.keep_design_rate
         )
     added = {
         tag.tag: followup.Tag(
@@ -50,6 +49,6 @@ def functions_of(
         )
         for tag in tags
     }
-    plant = replace(held.plant, types=kinds, tags={**held.plant.tags, **added})
-    proposed = {name: each.test_months for name, each in held.proposed.intervals.items()}
+    plant = replace(held.plant, types=plant_types, tags={**held.plant.tags, **added})
+    proposed = {name: interval.test_months for name, interval in held.proposed.intervals.items()}
     return Functions(plant, estimates, proposed)

@@ -1,108 +1,63 @@
-"""The SIF editor. Every button sends the whole form, and gets back the parts that have changed."""
+"""The SIF editor, and a SIF's sheet for printing."""
 
 from contextlib import suppress
-from typing import Any
 
-from django import forms
 from django.contrib import messages
-from django.core.exceptions import ObjectDoesNotExist
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
-from calc import StudyError
+from calc import StudyError, followup
 from calc.engine.voting import Voting
+from calc.followup import Functions
+from calc.followup.groups import Group
 from calc.workbench.advice import SUBSYSTEM_NAMES
 from sisapp.accounts.models import Role
 from sisapp.core.errors import Problem, Refused
 from sisapp.core.forms import posted, refusals_in
+from sisapp.followup.dashboards.explain import explanation
+from sisapp.followup.status.services import current_status, functions_for
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.changes import change, history_of
 from sisapp.register.edits import Edit
-from sisapp.register.forms.resources import KeyInput, ResourceForm
-from sisapp.register.models import GuidelineFunction, Sif
+from sisapp.register.forms.resources import ResourceForm
+from sisapp.register.models import Sif
 from sisapp.register.resources import SIFS
-from sisapp.register.views.resources import entry_or_404, save_form
+from sisapp.register.views.resources import details, entry_or_404, save_form
 from sisapp.studies.editor import draft
-from sisapp.studies.editor.draft import Vote
-from sisapp.studies.editor.equipment import EquipmentForm
-from sisapp.studies.editor.preview import functions_of
-from sisapp.studies.editor.views.sheet import verification
-
-SECTIONS = {
-    "": ["sif", "name", "sil_target", "pfd_target", "demand_mode", "pfh_target"],
-    "The function": [
-        "system", "scope", "equipment_under_control", "pid_reference", "target_source",
-        "demands_per_year", "description",
-    ],
-    "How it acts": [
-        "safe_state", "trip_point", "trip_principle", "max_response_seconds", "fault_response",
-        "reset",
-    ],
-    "Calculation": ["method", "mrt_hours", "mttr_hours", "retired", "assumptions"],
-}  # fmt: skip
+from sisapp.studies.editor.draft import DraftVote
+from sisapp.studies.editor.forms import SECTIONS, EquipmentForm, StartForm
+from sisapp.studies.editor.services import functions_of
 
 
-class StartForm(forms.Form):
-    guideline = forms.ModelChoiceField(
-        GuidelineFunction.objects.all(),
-        label="Start from a guideline 070 function",
-        required=False,
-        empty_label="–",
-    )
-    copy = forms.CharField(label="Or copy a SIF", required=False, max_length=100)
-
-    def __init__(self, request: FacilityRequest) -> None:
-        super().__init__(request.GET)
-        self.facility = request.facility
-        self.fields["copy"].widget = KeyInput(self.facility, "sifs")
-
-    def clean_copy(self) -> Sif | None:
-        try:
-            return SIFS.get(self.facility, key) if (key := self.cleaned_data["copy"]) else None
-        except ObjectDoesNotExist:
-            raise forms.ValidationError("There is no such SIF.") from None
-
-    def row(self) -> dict[str, Any]:
-        """Given both, the copy's structure under the guideline's requirement."""
-        row: dict[str, Any] = {}
-        if not self.is_valid():
-            return row
-        if copy := self.cleaned_data["copy"]:
-            row = SIFS.row(copy) | {"sif": "", "retired": None, "target_source": f"As for {copy}"}
-        if function := self.cleaned_data["guideline"]:
-            row |= {n: getattr(function, n) for n in ("name", "system", "sil_target", "pfd_target")}
-            row |= {"demand_mode": "low", "pfh_target": None}
-            row["target_source"] = "Guideline 070, minimum requirement"
-        return row
-
-
-def _with_trial(groups: list[Vote], request: FacilityRequest) -> None:
+def _with_trial(groups: list[DraftVote], request: FacilityRequest) -> None:
     """What-if sends a structure here when its added channels need tags."""
     for index, group in enumerate(groups):
         with suppress(StudyError):
             if 0 < (voting := Voting.parse(request.GET.get(f"voting-{index}"))).size < 100:
-                draft.resize(group, *voting)
-        group["beta"] = request.GET.get(f"beta-{index}", group.get("beta"))
+                group.resize(*voting)
+        group.beta = request.GET.get(f"beta-{index}", group.beta)
 
 
 @facility_page(Role.ENGINEER)
 def editor(request: FacilityRequest, key: str | None = None) -> HttpResponse:
+    """Every button sends the whole form, and gets back the parts that have changed."""
     facility, data, edit = request.facility, posted(request), Edit(request)
     entry = None if key is None else entry_or_404(request, SIFS, key)
-    start = StartForm(request)
+    start = StartForm(request.GET, facility)
     row = SIFS.row(entry) if entry else start.row()
     form = ResourceForm(data, resource=SIFS, facility=facility, sections=SECTIONS, initial=row)
     form.fields["sif"].disabled = entry is not None
     if data is None:
-        groups = [draft.from_stored(group) for group in row.get("groups", [])] or draft.blank()
+        stored = map(Group.from_json, row.get("groups", []))
+        groups = list(map(DraftVote.of, stored)) or draft.blank()
         _with_trial(groups, request)
     else:
         groups = draft.read(data)
     action = request.POST.get("do")
     focus = draft.act(groups, action) if action else ""
     equipment = EquipmentForm(request.POST.dict(), facility, groups)
-    context: dict[str, Any] = {
+    context: dict[str, object] = {
         "entry": entry,
         "groups": [draft.shown(group, f"g{index}") for index, group in enumerate(groups)],
         "subsystems": SUBSYSTEM_NAMES,
@@ -136,7 +91,7 @@ def _save(
     entry: Sif | None,
     form: ResourceForm,
     equipment: EquipmentForm,
-    groups: list[Vote],
+    groups: list[DraftVote],
 ) -> Sif:
     """The SIF with its new tags and rates, or none of them."""
     facility, actor = request.facility, request.actor
@@ -148,8 +103,8 @@ def _save(
 
 
 def _preview(
-    request: FacilityRequest, form: ResourceForm, equipment: EquipmentForm, groups: list[Vote]
-) -> dict[str, Any]:
+    request: FacilityRequest, form: ResourceForm, equipment: EquipmentForm, groups: list[DraftVote]
+) -> dict[str, object]:
     form.fields["sif"].required = form.fields["name"].required = False
     try:
         if not (stored := draft.to_stored(groups)):
@@ -161,3 +116,29 @@ def _preview(
         labels = {name: f"{field.label}: " for name, field in form.fields.items()}
         return {"waiting": [labels.get(p.field or "", "") + p.message for p in refusal.problems]}
     return verification(functions, functions.plant.sifs[0])
+
+
+def verification(
+    functions: Functions, sif: followup.Sif, view: str = "current"
+) -> dict[str, object]:
+    return {
+        **explanation(functions, sif, view),
+        "sif_status": functions.statuses([sif])[sif.number],
+    }
+
+
+@facility_page()
+def sheet(request: FacilityRequest, key: str) -> HttpResponse:
+    entry = entry_or_404(request, SIFS, key)
+    status = current_status(request.facility)  # A printed sheet must not hold old figures.
+    functions = functions_for(status, [entry])
+    view = "design" if request.GET.get("view") == "design" else "current"
+    context = {
+        "title": f"{entry} {entry.name}",
+        "entry": entry,
+        "status": status,
+        "details": details(SIFS, entry, SIFS.columns[2:-1]),
+        "history": history_of(entry),
+        **verification(functions, functions.plant.sif(entry.sif), view),
+    }
+    return render(request, "studies/editor/sheet.html", context)
