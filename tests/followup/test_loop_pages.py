@@ -16,7 +16,7 @@ NEW = "/f/NORTH/new/revision/?type=Shutdown+valve"
 
 
 def raise_from(client, address):
-    seen = client.get(address).context["effect"]["id"]
+    seen = client.get(address).context["effect"].id
     values = {"title": "Valves", "reason": "Quiet", "checklist": list(CHECKLIST), "seen": seen}
     return client.post(address, values)
 
@@ -49,13 +49,13 @@ def test_an_unknown_tag_or_interval_is_named(plant, client_as):
 def test_an_approver_who_read_an_old_page_is_shown_what_moved(plant, actor, client_as):
     address = raised(plant, actor("engineer"), {"27-XSV-0001": 9}).get_absolute_url()
     approver = client_as("approver")
-    form = {"decision": "approve", "seen": approver.get(address).context["effect"]["id"]}
+    form = {"decision": "approve", "seen": approver.get(address).context["effect"].id}
     assert client_as("engineer").post(address, form).status_code == 403
     fail(plant, "27-XSV-0020", TODAY)
     again = approver.post(address, form)
     assert "1 DU failures, where there were 0" in again.text
     assert Revision.objects.get().state == "waiting"
-    approver.post(address, form | {"seen": again.context["effect"]["id"]})
+    approver.post(address, form | {"seen": again.context["effect"].id})
     assert Revision.objects.get().state == "approved"
 
 

@@ -110,16 +110,16 @@ def test_improving_a_sif_that_still_misses_needs_no_justification(plant, actor):
 
 def test_data_that_moved_must_be_read_before_approval(plant, actor):
     revision = raised(plant, actor("engineer"), {VALVE: 12})
-    first = revision.effect["id"]
+    first = revision.latest_effect.id
     fail(plant, "27-XSV-0020", TODAY)
     with pytest.raises(Refused, match="Shutdown valve: 1 DU failures, where there were 0"):
         approve(revision=revision, actor=actor("approver"), note="Fine", seen=first)
     assert not IntervalChange.objects.exists()
-    effect = checked_again(Revision.objects.get()).effect
-    assert effect["sifs"][0]["verdict"] == "breaks"
+    effect = checked_again(Revision.objects.get()).latest_effect
+    assert effect.sifs[0].verdict == "breaks"
     with pytest.raises(Refused, match="note: Say why"):
-        approve(revision=revision, actor=actor("approver"), seen=effect["id"])
-    approve(revision=revision, actor=actor("approver"), seen=effect["id"], note="Accepted")
+        approve(revision=revision, actor=actor("approver"), seen=effect.id)
+    approve(revision=revision, actor=actor("approver"), seen=effect.id, note="Accepted")
     assert revision.raised_effect["sifs"][0]["verdict"] == "meets"
 
 
@@ -199,8 +199,8 @@ def test_a_schedule_that_cannot_be_is_refused(plant, actor, schedules, message):
 def test_going_beyond_the_proposal_is_pointed_out(plant, actor):
     effect = raised(
         plant, actor("engineer"), {"27-PST-0030": 18, "27-XSV-0020": (12, 3, None)}
-    ).effect
-    assert sorted(effect["cautions"]) == [
+    ).latest_effect
+    assert sorted(map(str, effect.cautions)) == [
         "Pressure transmitter: tests would be rarer than the proposed 4\xa0months.",
         "Pressure transmitter: the interval would more than double.",
     ]
@@ -210,12 +210,38 @@ def test_lengthening_is_warned_against_doubtful_records(plant, actor):
     for day in (TODAY - timedelta(400), TODAY):
         fail(plant, "27-XY-0020", day, "FTF")
     fail(plant, "27-XSV-0021", TODAY, None)
-    assert raised(plant, actor("engineer"), {"27-XSV-0020": 9}).effect["cautions"] == [
+    effect = raised(plant, actor("engineer"), {"27-XSV-0020": 9}).latest_effect
+    assert [caution.text for caution in effect.cautions] == [
         "Shutdown valve: The rate of the auxiliary Solenoid valve tags, tested with these, is "
         "above design.",
         "Reports on this equipment that have no class, and may be DU: 1.",
         "Repeated failures on 27-XY-0020.",
     ]
+
+
+def test_a_caution_in_other_words_does_not_hold_up_approval(plant, actor):
+    revision = raised(plant, actor("engineer"), {"27-PST-0030": 18})
+    seen = revision.latest_effect.id
+    assert revision.effect["cautions"]
+    for caution in revision.effect["cautions"] + revision.raised_effect["cautions"]:
+        caution["text"] = "As an earlier release put it."
+    revision.save()
+    assert revision.latest_effect.id == seen
+    assert approve(revision=revision, actor=actor("approver")).state == "approved"
+
+
+@pytest.mark.parametrize("warned", [True, False])
+def test_a_revision_that_has_waited_since_1_0_0_can_be_read_and_approved(plant, api_as, warned):
+    api, address = api_as("approver"), f"{API}/revisions/IR-0001/"
+    revision = raised(plant, COMMAND_LINE, {"27-PST-0030": 18})
+    texts = [caution["text"] for caution in revision.effect["cautions"]]
+    # That release stored an id with the effect, and only the text of each caution.
+    stored = revision.effect | {"id": "d92fcfed17ad4334", "cautions": texts if warned else ["?"]}
+    Revision.objects.update(effect=stored, raised_effect=stored)
+    read = api.get(address).json()
+    assert (read["effect"]["cautions"], read["moved"]) == (texts, [] if warned else texts)
+    seen = {} if warned else {"seen": read["effect"]["id"]}
+    assert api.post(f"{address}approve/", seen).json()["state"] == "approved"
 
 
 def test_a_program_raises_approves_and_reads_the_interval_back(plant, api_as, go_to):
@@ -259,7 +285,7 @@ def test_what_a_program_leaves_out_of_a_schedule_stays_as_it_is(plant, api_as, g
 def test_a_shortening_that_has_become_a_lengthening_needs_the_checklist(plant, actor):
     revision = raised(plant, actor("engineer"), {VALVE: 4}, checklist=[])
     TAGS.save_one(facility=plant, actor=COMMAND_LINE, row={"tag": VALVE, "test_months": 2})
-    seen = checked_again(revision).effect["id"]
+    seen = checked_again(revision).latest_effect.id
     with pytest.raises(Refused, match="without the checklist"):
         approve(revision=revision, actor=actor("approver"), seen=seen)
 

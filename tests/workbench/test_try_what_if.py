@@ -1,4 +1,5 @@
 import pytest
+from django.utils import timezone
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import AuditEntry
@@ -36,7 +37,7 @@ def test_every_remedys_link_gives_the_figure_that_it_promised(valves, client_as)
 
 def test_a_longer_interval_names_the_other_sif_that_it_would_break(valves, client_as):
     (other,) = client_as("viewer").get(PAGE, {MONTHS: "18"}).context["others"]
-    assert (other.sif, other.today.met, other.tried.met) == ("B", True, False)
+    assert (other.sif.number, other.before.met, other.after.met) == ("B", True, False)
 
 
 @pytest.mark.parametrize(
@@ -127,3 +128,14 @@ def test_the_api_refuses_a_change_that_it_cannot_try(valves, api_as, body, messa
 def test_a_partial_test_cannot_be_tried_with_more_coverage_than_the_full_test(valves, client_as):
     TAGS.save_one(facility=valves, actor=COMMAND_LINE, row={"tag": "XV-1", "test_coverage": 0.6})
     assert "cannot cover more than the full" in client_as("viewer").get(PAGE, {PARTIAL: "3"}).text
+
+
+def test_a_sif_whose_valve_is_removed_has_the_state_that_the_status_gives(valves, client_as):
+    client, address = client_as("viewer"), "/f/NORTH/studies/what-if/B/"
+    trial = {name_for("rate", "Shutdown valve"): "1e-6"}
+    assert client.get(address, trial).context["states"] == ["met", "met"]
+    removed = {"tag": "XV-1", "removed": timezone.localdate()}
+    TAGS.save_one(facility=valves, actor=COMMAND_LINE, row=removed)
+    page = client.get(address, trial)
+    assert page.context["states"] == ["incomplete", "incomplete"]
+    assert "Meets its target" not in page.text

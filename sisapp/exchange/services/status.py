@@ -4,9 +4,11 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any
 
-from calc.followup import STATES, Plant, SifStatus, assess
+from calc.followup import STATES, Plant, SifStatus
+from calc.followup.comparison import Comparison, Side, compare
 from sisapp import __version__
 from sisapp.core import formats, sheets
+from sisapp.exchange.services.summary import Standing, StatusChange
 from sisapp.followup.status.services import status_json
 from sisapp.register.models import Facility, Sif
 
@@ -112,33 +114,39 @@ def status_workbook(facility: Facility, as_of: date | None = None) -> bytes:
     )
 
 
-def status_changes(before: Plant, after: Plant) -> list[dict[str, Any]]:
-    """The SIFs that are new, or change their state or SIL, worst first. None is not followed up."""
+def status_changes(before: Plant, after: Plant) -> list[StatusChange]:
+    """The SIFs that are new or retired, or change their state or SIL, worst first."""
 
     def gist(status: SifStatus | None) -> object:
         return status and (status.state, status.achieved.sil, status.current.sil)
 
-    def side(status: SifStatus | None) -> dict[str, Any] | None:
+    def standing(status: SifStatus | None) -> Standing | None:
         if status is None:
             return None
-        figures = {"value": status.current.value, "limit": status.sif.limit}
-        return {"state": status.state, "sil_achieved": status.achieved.sil, **figures}
+        return Standing(
+            state=status.state,
+            sil_achieved=status.achieved.sil,
+            value=status.current.value,
+            limit=status.sif.limit,
+        )
 
-    old, new = assess(before).sifs, assess(after).sifs
-    changed = [sif for sif in {*old, *new} if gist(old.get(sif)) != gist(new.get(sif))]
-    changed.sort(key=lambda sif: (list(STATES).index(new[sif].state) if sif in new else 99, sif))
+    def gravity(effect: Comparison) -> tuple[int, str]:
+        now = effect.status_after
+        return list(STATES).index(now.state) if now else len(STATES), effect.sif.number
+
     return [
-        {
-            "sif": sif,
-            "measure": "PFH" if (new.get(sif) or old[sif]).sif.high_demand else "PFDavg",
-            "before": side(old.get(sif)),
-            "after": side(new.get(sif)),
-        }
-        for sif in changed
+        StatusChange(
+            sif=effect.sif.number,
+            measure="PFH" if effect.sif.high_demand else "PFDavg",
+            before=standing(effect.status_before),
+            after=standing(effect.status_after),
+        )
+        for effect in sorted(compare(Side.of(before), Side.of(after), statuses=True), key=gravity)
+        if gist(effect.status_before) != gist(effect.status_after)
     ]
 
 
-def in_words(side: Mapping[str, Any] | None, measure: str) -> tuple[str, str, str]:
+def in_words(side: Standing | None, measure: str) -> tuple[str, str, str]:
     """One side of a change as a badge's tone, the state and the figures."""
     if side is None:
         return "muted", "Not followed up", ""

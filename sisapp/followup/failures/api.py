@@ -72,11 +72,11 @@ class ReportEffectSerializer(serializers.Serializer[Any]):
     )
 
 
-def _side(estimate: Estimate, proposal: Proposal | None) -> dict[str, Any]:
+def _side(estimate: Estimate, proposal: Proposal | None) -> dict[str, float | None]:
     return {
         "du_failures": estimate.du_failures,
         "lambda_in_use": estimate.lambda_in_use,
-        "proposed_months": proposal and proposal.proposed_months,
+        "proposed_months": proposal.proposed_months if proposal else None,
     }
 
 

@@ -6,6 +6,7 @@ from datetime import date
 from django.db.models import F, Q
 
 from calc.followup import Functions, View
+from calc.followup.comparison import Side, compare
 from calc.followup.proposals import Proposal, Proposer
 from calc.followup.rates import Estimate, Observation, estimate
 from sisapp.followup.status.loading import followed_sifs
@@ -21,10 +22,7 @@ class SifEffect:
     has_tag: bool  # the failed tag itself, and not only others of its population
     without: View
     now: View
-
-    @property
-    def lost(self) -> bool:
-        return self.without.met and not self.now.met
+    lost: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,9 +39,12 @@ class Effect:
 
 def effect_of(report: FailureReport, most: int) -> Effect:
     """For every SIF past its limit, the `most` nearest it, and as many that hold the tag."""
-    status, kind, tag = current_status(report.facility), report.tag.type, str(report.tag)
+    status = current_status(report.facility)
+    population, tag = report.tag.type, str(report.tag)
     followed = followed_sifs(report.facility, status.as_of)
-    tags = (kind.tags if report.is_du else kind.tags.filter(pk=report.tag_id)).order_by()
+    tags = (
+        population.tags if report.is_du else population.tags.filter(pk=report.tag_id)
+    ).order_by()
     # Read apart: as a subquery it takes PostgreSQL minutes until it has analysed a new import.
     chosen = followed.filter(pk__in=set(tags.values_list("sifs", flat=True)) - {None})
     worst = chosen.order_by(F("status__share_of_limit").desc(nulls_last=True), "sif")
@@ -51,16 +52,17 @@ def effect_of(report: FailureReport, most: int) -> Effect:
     nearest = [pk for some in (own, worst) for pk in some.values_list("pk", flat=True)[:most]]
     sifs = list(chosen.filter(Q(status__met=False) | Q(pk__in=nearest)))
     now = functions_for(status, sifs, [tag], records=False)
-    without = _without(now, kind.type, report.date) if report.is_du else now
-    effects = []
-    for row in sifs:
-        sif = now.plant.sif(row.sif)
-        views = without.evaluate(sif), now.evaluate(sif)
-        effects.append(SifEffect(row.sif, row.name, sif.high_demand, tag in sif.tags, *views))
+    without = _without(now, population.type, report.date) if report.is_du else now
+    names = {entry.sif: entry.name for entry in sifs}
+    effects = [
+        SifEffect(sif.number, names[sif.number], sif.high_demand, tag in sif.tags, old, new, c.lost)
+        for c in compare(Side(without), Side(now))
+        if (sif := c.sif) and (old := c.before) and (new := c.after)
+    ]
     effects.sort(key=lambda e: (not e.lost, not e.has_tag, -(e.now.share_of_limit or 0), e.sif))
     return Effect(
-        without.estimates[kind.type],
-        now.estimates[kind.type],
+        without.estimates[population.type],
+        now.estimates[population.type],
         _proposal(without, tag),
         _proposal(now, tag),
         effects,

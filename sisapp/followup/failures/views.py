@@ -41,7 +41,7 @@ def bad_actor_list(request: FacilityRequest) -> HttpResponse:
 @facility_page()
 def effect(request: FacilityRequest, key: str) -> HttpResponse:
     report = entry_or_404(request, FAILURES, key)
-    found = effect_of(report, SIFS_SHOWN)
+    changes = effect_of(report, SIFS_SHOWN)
     unfinished = FAILURES.all(request.facility).filter(
         from_test=True, awaiting_repair=None, needs_review=True, voided=False, date=report.date
     )
@@ -49,9 +49,9 @@ def effect(request: FacilityRequest, key: str) -> HttpResponse:
         "title": f"What {report} changes",
         "report": report,
         "state": record_badge(report),
-        "effect": found,
-        "sifs": found.sifs[:SIFS_SHOWN],
-        "lost": [each for each in found.sifs if each.lost],
+        "effect": changes,
+        "sifs": changes.sifs[:SIFS_SHOWN],
+        "lost": [sif for sif in changes.sifs if sif.lost],
         "impaired": report.impairs,
         "unfinished": unfinished.exclude(pk=report.pk)[:20] if report.from_test else (),
         **class_context(report),

@@ -2,6 +2,7 @@ from django.db import models
 from django.utils import timezone
 
 from sisapp.accounts.models import User
+from sisapp.followup.revisions.shapes import Effect
 from sisapp.register.models import Entry, Facility, Schedule
 
 CHECKLIST = {
@@ -53,6 +54,14 @@ class Revision(Entry):
     @property
     def schedules(self) -> dict[str, Schedule]:
         return {tag: Schedule(*values) for tag, values in self.new_schedules.items()}
+
+    @property
+    def first_effect(self) -> Effect:
+        return Effect.read(self.raised_effect)
+
+    @property
+    def latest_effect(self) -> Effect:
+        return Effect.read(self.effect)
 
     @property
     def coming(self) -> bool:

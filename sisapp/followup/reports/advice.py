@@ -13,7 +13,7 @@ from sisapp.followup.reports.analysis import TOO_FREQUENT, worst_first
 from sisapp.followup.reports.document import Column, Section, Table, key, marked
 from sisapp.followup.reports.facts import Facts
 from sisapp.followup.reports.operation import in_place, overran
-from sisapp.followup.revisions.effect import words
+from sisapp.followup.revisions.shapes import words
 
 ACT, LOOK, MAY = ("bad", "Act"), ("warn", "Look into"), ("info", "Consider")
 Advice = tuple[tuple[str, str], str, str]

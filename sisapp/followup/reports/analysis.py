@@ -12,7 +12,7 @@ from sisapp.core.formats import scientific
 from sisapp.followup.periods.services import Chain
 from sisapp.followup.reports.document import Cell, Column, Section, Table, figure, key, marked
 from sisapp.followup.reports.facts import Facts
-from sisapp.followup.revisions.effect import words
+from sisapp.followup.revisions.shapes import words
 
 TOO_FREQUENT = "It is demanded more than once a year, which is not low demand."
 VERDICTS = {

@@ -8,7 +8,6 @@ from django.db.models import Max, Q, QuerySet
 
 from calc.followup import PlantStatus
 from sisapp.followup.periods.services import Chain, chains_of
-from sisapp.followup.revisions.effect import past_limit
 from sisapp.followup.status import shapes
 from sisapp.followup.status.loading import snapshot
 from sisapp.followup.status.services import whole_of
@@ -143,7 +142,7 @@ def _revisions(facility: Facility, start: date) -> list[Row]:
         {
             **{name: getattr(revision, name) for name in names},
             "changes": revision.effect["changes"],
-            "past_limit": past_limit(revision.effect),
+            "past_limit": revision.latest_effect.past_limit,
         }
         for revision in revisions.order_by("id")
     ]

@@ -8,14 +8,17 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from calc.followup.comparison import VERDICTS
 from sisapp.core.api import Strict, sent
 from sisapp.followup.models.revisions import CHECKLIST, Revision
 from sisapp.followup.revisions import services
-from sisapp.followup.revisions.effect import VERDICTS, differences, effect_of
+from sisapp.followup.revisions.effect import effect_of
 from sisapp.followup.revisions.filters import RevisionFilters
 from sisapp.followup.revisions.schedules import Wanted, new_schedules
+from sisapp.followup.revisions.shapes import differences
 from sisapp.register.access import FacilityAPIView
 from sisapp.register.inputs import by_key
+from sisapp.register.resources import Row
 
 
 class ScheduleSerializer(Strict):
@@ -60,7 +63,7 @@ class RevisionSummarySerializer(serializers.ModelSerializer[Revision]):
 class RevisionSerializer(RevisionSummarySerializer):
     schedules = serializers.SerializerMethodField()
     checklist = serializers.ListField(child=serializers.ChoiceField(list(CHECKLIST)))
-    effect = EffectSerializer()
+    effect = EffectSerializer(source="latest_effect")
     moved = serializers.SerializerMethodField(help_text="What has changed since it was raised.")
 
     class Meta(RevisionSummarySerializer.Meta):
@@ -70,18 +73,18 @@ class RevisionSerializer(RevisionSummarySerializer):
         ]  # fmt: skip
 
     @extend_schema_field(ScheduleSerializer(many=True))
-    def get_schedules(self, revision: Revision) -> list[dict[str, Any]]:
+    def get_schedules(self, revision: Revision) -> list[Row]:
         return [{"tag": tag, **new._asdict()} for tag, new in sorted(revision.schedules.items())]
 
     def get_moved(self, revision: Revision) -> list[str]:
-        return differences(revision.raised_effect, revision.effect)
+        return differences(revision.first_effect, revision.latest_effect)
 
 
 class SchedulesSerializer(Strict):
     schedules = ScheduleSerializer(many=True, allow_empty=False)
 
-    def validate_schedules(self, rows: list[dict[str, Any]]) -> Wanted:
-        wanted = {row.pop("tag"): row for row in rows}
+    def validate_schedules(self, rows: list[Row]) -> Wanted:
+        wanted = {row["tag"]: {k: v for k, v in row.items() if k != "tag"} for row in rows}
         if len(wanted) < len(rows):
             raise serializers.ValidationError("A tag stands twice.")
         return wanted

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
 
 from django import forms
 
@@ -10,9 +9,8 @@ from calc.engine.inputs import listed
 from sisapp.core import formats
 from sisapp.core.forms import DateField, Form
 from sisapp.followup.models.revisions import CHECKLIST
-from sisapp.followup.revisions.effect import (
-    words,
-)
+from sisapp.followup.revisions.schedules import Given, Wanted
+from sisapp.followup.revisions.shapes import words
 from sisapp.followup.status import shapes
 from sisapp.register.models import Facility, Tag
 from sisapp.register.models.facility import fold
@@ -52,13 +50,13 @@ class ChoiceForm(Form):
     """An interval for each proposal of a population. What is not chosen is as proposed."""
 
     def __init__(
-        self, chosen: Mapping[str, Any], facility: Facility, population: shapes.Population
+        self, chosen: Mapping[str, object], facility: Facility, population: shapes.Population
     ) -> None:
         super().__init__({"type": population.type}, initial={"type": population.type})
         self.facility = facility
-        self.proposals = {f"months{i}": each for i, each in enumerate(population.intervals)}
+        self.proposals = {f"months{i}": one for i, one in enumerate(population.intervals)}
         self.fields["type"] = forms.CharField(widget=forms.HiddenInput)
-        data = {"type": population.type}
+        data: dict[str, object] = {"type": population.type}
         for name, proposal in self.proposals.items():
             self.fields[name] = self._field(proposal)
             data[name] = chosen.get(name, f"{proposal.proposed_months:g}")
@@ -66,7 +64,7 @@ class ChoiceForm(Form):
             label="Only these tags", required=False, help_text="With commas between. Blank: all."
         )
         self.harmed = {
-            sif for each in self.proposals.values() for sif in (*each.breaks, *each.worsens)
+            sif for one in self.proposals.values() for sif in (*one.breaks, *one.worsens)
         }
         if self.harmed:
             self.fields["spare"] = forms.BooleanField(
@@ -100,7 +98,7 @@ class ChoiceForm(Form):
         )
 
     def clean_tags(self) -> set[str]:
-        known = {fold(tag): tag for each in self.proposals.values() for tag in each.tags}
+        known = {fold(tag): tag for one in self.proposals.values() for tag in one.tags}
         given = [
             name.strip() for name in re.split("[,;]", self.cleaned_data["tags"]) if name.strip()
         ]
@@ -108,12 +106,12 @@ class ChoiceForm(Form):
             raise forms.ValidationError(f"Not a main tag of this type: {listed(unknown)}.")
         return {known[fold(name)] for name in given}
 
-    def schedules(self) -> dict[str, Any]:
+    def schedules(self) -> Wanted:
         values, spared = self.cleaned_data, set()
         if values.get("spare"):
             tags = Tag.objects.filter(facility=self.facility, sifs__sif__in=self.harmed)
             spared = {name for pair in tags.values_list("tag", "parent__tag") for name in pair}
-        schedules = {}
+        schedules: dict[str, Given] = {}
         for name, proposal in self.proposals.items():
             option = proposal.partial_option if values[name] == PARTIAL else None
             months = float(proposal.proposed_months if option else values[name])

@@ -1,7 +1,7 @@
 """Editing a tag must not be a way round the approval of a longer interval."""
 
 from calc.followup import Interval
-from sisapp.followup.revisions.effect import lengthens
+from sisapp.followup.revisions.schedules import lengthens
 from sisapp.register.models import Schedule, Tag
 from sisapp.register.resources import Batch
 
@@ -23,7 +23,7 @@ def keep_tested_as_often(batch: Batch[Tag]) -> None:
 
 
 def _tested(tag: Tag) -> bool:
-    return any(each.tests.filter(voided=False).exists() for each in (tag, tag.parent) if each)
+    return any(one.tests.filter(voided=False).exists() for one in (tag, tag.parent) if one)
 
 
 def _interval(tag: Tag) -> Interval | None:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from django.utils import timezone
 
+from calc.followup import Interval
 from sisapp.core.errors import Problem, Refused
 from sisapp.register.inputs import cleaned
 from sisapp.register.models import Facility, IntervalChange, Schedule, Tag
@@ -15,6 +16,11 @@ Given = float | Sequence[float | None] | Mapping[str, float | None]
 """The full interval in months, a whole `Schedule`, or some of its fields by name."""
 Wanted = Mapping[str, Given]
 """By tag. What is not given stays as it is."""
+
+
+def lengthens(old: Interval, new: Interval) -> bool:
+    """In any respect: an auxiliary tag follows the full test, and gains nothing from a partial."""
+    return new.test_months > old.test_months or new.effective_months > old.effective_months
 
 
 class Held(NamedTuple):

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection
 from datetime import date
-from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.db.models import Q, QuerySet
@@ -13,9 +12,11 @@ from calc.engine.inputs import listed
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
 from sisapp.core.errors import Problem, Refused
+from sisapp.core.shapes import to_json
 from sisapp.followup.models.revisions import CHECKLIST, Revision
-from sisapp.followup.revisions.effect import Effect, differences, effect_of, past_limit
+from sisapp.followup.revisions.effect import effect_of
 from sisapp.followup.revisions.schedules import Wanted, new_schedules, tags_named
+from sisapp.followup.revisions.shapes import Effect, differences
 from sisapp.register.changes import Change, change
 from sisapp.register.inputs import cleaned, cleaned_as, next_reference
 from sisapp.register.models import Facility, IntervalChange, Tag
@@ -83,14 +84,14 @@ def raise_revision(
             raise Refused(Problem(advice, "schedules") for advice in pending.values())
         effect = effect_of(facility, new)
         problems = []
-        if seen and seen != effect["id"]:
+        if seen and seen != effect.id:
             problems.append(Problem("The data have just changed. Read the effect again."))
         if unknown := set(checklist) - set(CHECKLIST):
             problems.append(Problem(f"Unknown: {listed(sorted(unknown))}.", "checklist"))
-        elif effect["lengthens"] and (left := [key for key in CHECKLIST if key not in checklist]):
+        elif effect.lengthens and (left := [key for key in CHECKLIST if key not in checklist]):
             message = f"A longer interval needs every point. Left: {', '.join(left)}."
             problems.append(Problem(message.replace("_", " "), "checklist"))
-        if past_limit(effect) and not values["justification"]:
+        if effect.past_limit and not values["justification"]:
             problems.append(Problem(_why(effect), "justification"))
         if problems:
             raise Refused(problems)
@@ -103,8 +104,8 @@ def raise_revision(
             author=actor.name,
             raised_at=current.at,
             author_account=actor.user,
-            raised_effect=effect,
-            effect=effect,
+            raised_effect=to_json(effect),
+            effect=to_json(effect),
         )
         after = {**values, "tags": len(new), "checklist": ", ".join(revision.checklist)}
         current.log("raised", Revision.RESOURCE, revision, after=after)
@@ -113,10 +114,11 @@ def raise_revision(
 
 def checked_again(revision: Revision) -> Revision:
     """Bring a waiting revision's effect up to today's data."""
-    stamp = (revision.effect["data_revision"], revision.effect["as_of"])
-    now = (revision.facility.revision, timezone.localdate().isoformat())
-    if revision.state == State.WAITING and stamp != now:
-        revision.effect = effect_of(revision.facility, revision.schedules)
+    held, now = revision.latest_effect, (revision.facility.revision, timezone.localdate())
+    # Cautions without codes are from release 1.0.0, and give another id than a check made today.
+    fresh = (held.data_revision, held.as_of) == now and all(c.code for c in held.cautions)
+    if revision.state == State.WAITING and not fresh:
+        revision.effect = to_json(effect_of(revision.facility, revision.schedules))
         Revision.objects.filter(pk=revision.pk, state=State.WAITING).update(effect=revision.effect)
     return revision
 
@@ -157,16 +159,17 @@ def approve(
         for tag in tags.values():
             if tag.parent or (schedules[tag.tag][2] or 0) > tag.test_coverage:
                 raise Refused(f"{tag.tag} has changed and no longer fits. Raise a new revision.")
-        revision.effect = effect = effect_of(facility, schedules)
-        if seen != effect["id"] and (moved := differences(revision.raised_effect, effect)):
+        effect = effect_of(facility, schedules)
+        revision.effect = to_json(effect)
+        if seen != effect.id and (moved := differences(revision.first_effect, effect)):
             head = "The data have moved since this was raised. Read its effect again first."
             raise Refused(Problem(line) for line in [head, *moved[:5]])
-        if effect["lengthens"] and set(revision.checklist) != set(CHECKLIST):
+        if effect.lengthens and set(revision.checklist) != set(CHECKLIST):
             raise Refused(
                 "It would now lengthen an interval, and was raised without the checklist. "
                 "Reject it, so that it can be raised again."
             )
-        if past_limit(effect) and not _note(note):
+        if effect.past_limit and not _note(note):
             raise Refused(_why(effect), "note")
 
         revision.effective = day
@@ -242,7 +245,7 @@ def _refuse_past(day: date | None) -> None:
 
 
 def _why(effect: Effect) -> str:
-    return f"Say why it is acceptable that {listed(past_limit(effect))} would not meet the limit."
+    return f"Say why it is acceptable that {listed(effect.past_limit)} would not meet the limit."
 
 
 def _expect_waiting(revision: Revision) -> None:
@@ -264,8 +267,8 @@ def _decide(current: Change, revision: Revision, state: str, note: str) -> None:
     revision.decided_by = current.actor.name
     revision.decided_at = revision.updated_at = current.at
     revision.save()
-    after: dict[str, Any] = {"state": state}
+    after: dict[str, object] = {"state": state}
     if state == State.APPROVED:
         after["effective"] = revision.effective
-        after["past_limit"] = ", ".join(past_limit(revision.effect)) or None
+        after["past_limit"] = ", ".join(revision.latest_effect.past_limit) or None
     current.log(state, Revision.RESOURCE, revision, before=before, after=after, reason=note)

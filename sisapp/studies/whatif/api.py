@@ -21,7 +21,7 @@ from sisapp.register.access import FacilityAPIView
 from sisapp.register.inputs import named
 from sisapp.register.models import Schedule, limits
 from sisapp.register.models.facility import fold
-from sisapp.register.resources import SIFS
+from sisapp.register.resources import SIFS, Row
 from sisapp.studies.whatif.neighbours import neighbours
 
 
@@ -68,9 +68,9 @@ class SwingSerializer(serializers.Serializer[Any]):
 
 
 class NeighbourSerializer(serializers.Serializer[Any]):
-    sif = serializers.CharField()
-    today = TriedFiguresSerializer()
-    tried = TriedFiguresSerializer()
+    sif = serializers.CharField(source="sif.number")
+    today = TriedFiguresSerializer(source="before")
+    tried = TriedFiguresSerializer(source="after")
 
 
 class WhatIfSerializer(serializers.Serializer[Any]):
@@ -90,7 +90,7 @@ def _own(given: str, names: list[str], field: str, what: str) -> str:
     raise Refused(f"{given} is not among this SIF's {what}: {', '.join(names)}.", field)
 
 
-def _trial(plant: Plant, sif: Sif, given: dict[str, Any]) -> Trial:
+def _trial(plant: Plant, sif: Sif, given: Row) -> Trial:
     intervals, votings, betas = {}, {}, {}
     for row in given.get("schedules", []):
         name = _own(row.pop("tag"), main_tags(plant, sif.tags), "schedules", "main tags")
@@ -117,7 +117,7 @@ def _trial(plant: Plant, sif: Sif, given: dict[str, Any]) -> Trial:
     return Trial(intervals, rates, votings, betas)
 
 
-def _request_for(sif: Sif, trial: Trial) -> dict[str, Any]:
+def _request_for(sif: Sif, trial: Trial) -> dict[str, object]:
     columns = list(ScheduleSerializer().fields)
     schedules = [(tag, *interval) for tag, interval in trial.intervals.items()]
     return {
@@ -131,7 +131,7 @@ def _request_for(sif: Sif, trial: Trial) -> dict[str, Any]:
     }
 
 
-def _figures(outcome: Outcome) -> dict[str, Any]:
+def _figures(outcome: Outcome) -> dict[str, object]:
     sil = outcome.assessment.sil_achieved if outcome.assessment else 0
     return {**outcome.view._asdict(), "sil_achieved": sil, "failed_checks": outcome.failed}
 

@@ -1,7 +1,6 @@
 """What-if: a SIF today beside the same SIF with changes, which are in the address only."""
 
 from dataclasses import replace
-from typing import Any
 
 from django import forms
 from django.contrib import messages
@@ -13,7 +12,7 @@ from django.urls import reverse
 from calc.followup import Sif
 from calc.followup.plant import YEAR_HOURS
 from calc.workbench.advice import Swing, remedies, sensitivity
-from calc.workbench.trial import Outcome, Trial, try_out
+from calc.workbench.trial import Outcome, Trial, status_of, try_out
 from sisapp.accounts.models import Role
 from sisapp.core import charts, formats
 from sisapp.core.converters import here
@@ -59,7 +58,7 @@ def what_if(request: FacilityRequest, key: str) -> HttpResponse:
     functions = functions_for(status, [entry])
     sif = functions.plant.sif(entry.sif)
     today = try_out(functions, sif, Trial())
-    context: dict[str, Any] = {"title": f"What if: {entry}", "entry": entry, "today": today}
+    context: dict[str, object] = {"title": f"What if: {entry}", "entry": entry, "today": today}
     if today.view.error:
         return render(request, "studies/whatif/what_if.html", context)
     form = TrialForm(request.GET, functions, sif)
@@ -85,6 +84,7 @@ def what_if(request: FacilityRequest, key: str) -> HttpResponse:
         "trial": trial,
         "tried": tried,
         "columns": columns,
+        "states": [status_of(functions, outcome).state for outcome in columns],
         "figures": _figures(sif, columns),
         "measure": "PFH (per hour)" if sif.high_demand else "PFDavg",
         "remedies": [(r, form.query(r.trial)) for r in remedies(functions, sif)],

@@ -19,15 +19,15 @@ def new_revision(request: FacilityRequest) -> HttpResponse:
     if not (name := request.GET.get("type")):
         pending = pending_revisions(facility)
         rows = [
-            (population.type, sorted({str(pending[t]) for t in each.tags if t in pending}), each)
+            (population.type, sorted({str(pending[t]) for t in one.tags if t in pending}), one)
             for population in stored_status(facility).populations
-            for each in population.intervals
+            for one in population.intervals
         ]
         rows.sort(key=lambda row: not row[2].shortens)
         context = {"title": "Raise an interval revision", "proposals": rows}
         return render(request, "followup/revisions/choose.html", context)
 
-    populations = {fold(each.type): each for each in current_status(facility).populations}
+    populations = {fold(one.type): one for one in current_status(facility).populations}
     if not (population := populations.get(fold(name))):
         raise Http404("There is no such population.")
     choice = ChoiceForm(request.GET, facility, population)

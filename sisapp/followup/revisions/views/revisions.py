@@ -1,7 +1,6 @@
 """Pages to list, raise and decide interval revisions."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from django.http import HttpResponse
 from django.shortcuts import render
@@ -16,22 +15,17 @@ from sisapp.core.forms import form_page, posted
 from sisapp.core.lists import list_page
 from sisapp.followup.models.revisions import CHECKLIST, Revision
 from sisapp.followup.revisions import services
-from sisapp.followup.revisions.effect import (
-    VERDICTS,
-    Effect,
-    differences,
-    effect_of,
-    past_limit,
-    words,
-)
+from sisapp.followup.revisions.effect import effect_of
 from sisapp.followup.revisions.filters import RevisionFilters
 from sisapp.followup.revisions.forms import DecisionForm, RaiseForm, text_field
 from sisapp.followup.revisions.schedules import Wanted, new_schedules
+from sisapp.followup.revisions.shapes import Effect, differences
 from sisapp.followup.revisions.tables import RevisionTable
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.changes import history_of
 from sisapp.register.inputs import by_key
-from sisapp.register.models.equipment import Schedule
+from sisapp.register.models import Schedule
+from sisapp.register.resources import Row
 
 SIFS_SHOWN = 100
 
@@ -53,17 +47,12 @@ def revision_list(request: FacilityRequest) -> HttpResponse:
     )
 
 
-def _shown(effect: Effect) -> dict[str, Any]:
+def _shown(effect: Effect) -> dict[str, object]:
     """For `effect.html`."""
-    past = past_limit(effect)
     return {
         "effect": effect,
-        "changes": [
-            {**each, "before": words(each["before"]), "after": words(each["after"])}
-            for each in effect["changes"]
-        ],
-        "sifs": [{**row, "badge": VERDICTS[row["verdict"]]} for row in effect["sifs"][:SIFS_SHOWN]],
-        "past_limit": listed(past),
+        "sifs": effect.sifs[:SIFS_SHOWN],
+        "past_limit": listed(effect.past_limit),
     }
 
 
@@ -73,7 +62,7 @@ def revision_form(
     *,
     title: str,
     cancel: str,
-    context: Mapping[str, Any] | None = None,
+    context: Mapping[str, object] | None = None,
 ) -> HttpResponse:
     """Show what the schedules would do, with the form that raises them as a revision."""
     facility, template = request.facility, "followup/revisions/new.html"
@@ -86,14 +75,14 @@ def revision_form(
         return render(request, template, {**held, "in_the_way": pending})
     effect = effect_of(facility, new)
     form = RaiseForm(posted(request), initial={"title": title[:200]})
-    if past_limit(effect):
+    if effect.past_limit:
         form.fields["justification"] = text_field(
             "Justification",
             required=True,
             help_text="Why it is acceptable that these SIFs would not meet their limits.",
         )
 
-    def save(values: dict[str, Any]) -> str:
+    def save(values: Row) -> str:
         return services.raise_revision(
             facility=facility,
             actor=request.actor,
@@ -116,18 +105,18 @@ def revision_form(
 
 
 def _export(revision: Revision) -> HttpResponse:
-    effect = revision.effect
+    effect = revision.latest_effect
     columns = ("sif", "name", "measure", "limit", "before", "after", "verdict")
     book: dict[str, sheets.Rows] = {
         "Tags": [
             ["tag", "type", *(f"old_{name}" for name in Schedule._fields), *Schedule._fields],
             *(
-                [tag, each["type"], *each["before"], *each["after"]]
-                for each in effect["changes"]
-                for tag in each["tags"]
+                [tag, change.type, *change.before, *change.after]
+                for change in effect.changes
+                for tag in change.tags
             ),
         ],
-        "SIFs": [columns, *([row[name] for name in columns] for row in effect["sifs"])],
+        "SIFs": [columns, *([getattr(row, name) for name in columns] for row in effect.sifs)],
     }
     return sheets.download(sheets.write_xlsx(book), f"{revision}.xlsx")
 
@@ -138,6 +127,7 @@ def revision_detail(request: FacilityRequest, key: str) -> HttpResponse:
     revision = services.checked_again(by_key(request.facility.interval_revisions.all(), key))
     if request.GET.get("export") == "xlsx":
         return _export(revision)
+    effect = revision.latest_effect
     waiting = revision.state == Revision.State.WAITING
     own = services.is_author(revision, actor)
     may_approve = waiting and actor.can_approve and (not own or request.facility.self_approval)
@@ -148,21 +138,21 @@ def revision_detail(request: FacilityRequest, key: str) -> HttpResponse:
     if not may_approve:
         del form.fields["effective"]
         note.label = "Reason"
-    elif past_limit(revision.effect):
+    elif effect.past_limit:
         note.label = "Justification"
         note.help_text = "To approve, say why the risk is acceptable. To reject, say why not."
     else:
         note.help_text = "Needed only to reject."
 
-    def save(values: dict[str, Any]) -> str:
+    def save(values: Row) -> str:
         decision = request.POST.get("decision", "")
         if decision not in services.DECISIONS:
             raise Refused("Choose a decision.")
         if decision == "approve":
-            values["seen"] = request.POST.get("seen", "")
+            seen = request.POST.get("seen", "")
+            services.approve(revision=revision, actor=actor, seen=seen, **values)
         else:
-            values.pop("effective", None)
-        services.DECISIONS[decision](revision=revision, actor=actor, **values)
+            services.DECISIONS[decision](revision=revision, actor=actor, note=values["note"])
         return here(request)
 
     return form_page(
@@ -177,7 +167,7 @@ def revision_detail(request: FacilityRequest, key: str) -> HttpResponse:
         own=own,
         may_approve=may_approve,
         checklist=[(text, key in revision.checklist) for key, text in CHECKLIST.items()],
-        moved=differences(revision.raised_effect, revision.effect),
+        moved=differences(revision.first_effect, effect),
         history=history_of(revision),
-        **_shown(revision.effect),
+        **_shown(effect),
     )

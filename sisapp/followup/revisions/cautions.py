@@ -1,0 +1,61 @@
+"""What an approver should weigh before accepting longer test intervals."""
+
+from collections.abc import Iterator, Mapping
+
+from calc.engine.inputs import listed
+from calc.followup import Interval, Plant
+from sisapp.core import formats
+from sisapp.followup.models import FacilityStatus
+from sisapp.followup.revisions.schedules import lengthens
+from sisapp.followup.revisions.shapes import Caution
+from sisapp.followup.status.shapes import Population
+from sisapp.records.models import FailureReport
+
+
+def beyond_experience(
+    population: Population, plant: Plant, longer: Mapping[str, Interval]
+) -> Iterator[Caution]:
+    """Where the longer intervals go beyond what a population's experience supports."""
+
+    def caution(code: str, text: str, *about: object) -> Caution:
+        return Caution(code, [population.type, *map(str, about)], f"{population.type}: {text}")
+
+    for proposal in population.intervals:
+        if not (tags := sorted(longer.keys() & proposal.tags)):
+            continue
+        months, offer = proposal.proposed_months, proposal.partial_option
+        if not population.sufficient:
+            text = "experience is not yet sufficient to lengthen the interval."
+            yield caution("insufficient_experience", text)
+        elif any(
+            lengthens(old.every(months), longer[name])
+            and (not offer or lengthens(offer.interval, longer[name]))
+            for name in tags
+            if (old := plant.tags[name].interval)
+        ):
+            text = f"tests would be rarer than the proposed {formats.months(months)}."
+            yield caution("beyond_proposal", text, float(months))
+        if any(longer[name].test_months > 2 * proposal.in_force_months for name in tags):
+            yield caution("more_than_doubled", "the interval would more than double.")
+        if proposal.locked:
+            text = f"an engineer has locked the interval of {listed(tags)}."
+            yield caution("interval_locked", text, *tags)
+        for place, note in enumerate(proposal.notes):
+            yield caution("proposal_note", note, place)
+
+
+def against_checklist(
+    status: FacilityStatus, plant: Plant, types: set[str], longer: Mapping[str, Interval]
+) -> Iterator[Caution]:
+    """What the records say against the points that the author ticks."""
+    reports = FailureReport.objects.filter(facility=status.facility, voided=False, counted_as="")
+    if count := reports.filter(tag__type__type__in=types).count():
+        text = f"Reports on this equipment that have no class, and may be DU: {count}."
+        yield Caution("unclassed_reports", [str(count)], text)
+    for code, patterns, what in (
+        ("repeat_failures", status.repeat_failures, "Repeated failures"),
+        ("common_cause", status.common_causes, "A possible common cause"),
+    ):
+        flagged = {tag for pattern in patterns for tag in pattern.tags}
+        if tags := sorted(tag for tag in flagged if plant.main_tag(tag).name in longer):
+            yield Caution(code, tags, f"{what} on {listed(tags)}.")
