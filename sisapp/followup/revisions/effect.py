@@ -56,11 +56,12 @@ def effect_of(facility: Facility, schedules: Mapping[str, Schedule]) -> Effect:
 def sifs_using(status: FacilityStatus, tags: Collection[str]) -> list[Sif]:
     """Those that use one of the tags, or an auxiliary that is tested with one."""
     held, names = Tag.objects.filter(facility=status.facility).order_by(), iter(tags)
-    ids: set[int | None] = set()
+    ids: set[int] = set()
     while some := list(islice(names, 5000)):  # A query takes only so many values.
         mains = held.filter(tag__in=some).values("pk")
         for using in Q(pk__in=mains), Q(parent__in=mains):
-            ids.update(Tag.objects.filter(using).order_by().values_list("sifs", flat=True))
+            used = Tag.objects.filter(using).order_by().values_list("sifs", flat=True)
+            ids.update(filter(None, used))
     sifs = followed_sifs(status.facility, status.as_of).filter(pk__in=ids)
     return list(sifs.only("name", *SIF_FIELDS))
 
