@@ -9,14 +9,7 @@ from .calculator import View
 from .confidence import Confidence
 from .plant import Sif
 
-STATES = {
-    "error": "Cannot be calculated",
-    "missed": "Misses its target",
-    "limited": "Limited by its design",
-    "incomplete": "Tags not installed",
-    "no_target": "No target",
-    "met": "Meets its target",
-}
+STATES = ("error", "missed", "limited", "incomplete", "no_target", "met")
 """Worst first. Only ``met`` is fine."""
 
 

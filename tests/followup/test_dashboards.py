@@ -7,10 +7,12 @@ from django.utils import timezone
 from django.utils.html import strip_tags
 
 from sisapp.accounts.audit import COMMAND_LINE
+from sisapp.followup.reports.services import draft_report
 from sisapp.followup.status.services import refresh
-from sisapp.records.resources import BYPASSES, FAILURES
+from sisapp.records.resources import BYPASSES, FAILURES, TESTS
 from sisapp.register.resources import SIFS, TAGS, TYPES
 from sisapp.register.services.facilities import create_facility
+from tests.conftest import flat
 
 
 @pytest.fixture
@@ -152,3 +154,23 @@ def test_a_sif_without_final_elements_says_that_its_figures_leave_them_out(read,
     row = SIFS.row(SIFS.get(plant, "SIF-029"))
     SIFS.save(facility=plant, actor=COMMAND_LINE, rows=[row | {"groups": row["groups"][:-1]}])
     assert "has no final elements, so its figures leave that part out" in read("sifs/SIF-029/")
+
+
+def test_an_auxiliarys_page_shows_its_own_partial_test_and_its_parents_full_one(plant, read):
+    tag = {"type": "Shutdown valve", "installed": "2025-01-01"}
+    parent = {"tag": "XV", "test_months": 24, "partial_test_months": 6, **tag}
+    save(TAGS, plant, parent, {"tag": "XY", "parent": "XV", "partial_test_months": 1, **tag})
+    test = {"reference": "T", "tag": "XV", "date": "2025-09-01", "result": "pass"}
+    save(TESTS, plant, test)
+    text = read("tags/XY/")
+    assert "Full test every 24 months Last on 2025-09-01, due on 2027-09-01 In date" in text
+    assert "Partial test every 1 month Last on 2025-09-01, due on 2025-10-01 Overdue" in text
+    assert "every 6 months" not in text
+
+
+def test_a_limited_sif_is_red_in_the_list_and_in_the_report(plant, read, client_as):
+    save(TYPES, plant, {"type": "Shutdown valve", "systematic_capability": 1})
+    listed = flat(client_as("viewer").get("/f/NORTH/sifs/"))
+    assert '<span class="badge bad">Limited by its design</span>' in listed
+    report = draft_report(facility=plant, start=date(2025, 1, 1), end=date(2025, 12, 31))
+    assert '<td class="key bad">Limited</td>' in report.html()

@@ -10,9 +10,10 @@ from django.utils import timezone
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.core import jobs
+from sisapp.core.database import snapshot
 from sisapp.followup import tasks
 from sisapp.followup.models import FacilityStatus
-from sisapp.followup.status.loading import load_plant, snapshot
+from sisapp.followup.status.loading import load_plant
 from sisapp.followup.status.services import (
     refresh,
     stale_facilities,

@@ -4,12 +4,13 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any
 
-from calc.followup import STATES, Plant, SifStatus
+from calc.followup import Plant, SifStatus
 from calc.followup.comparison import Comparison, Side, compare
 from sisapp import __version__
 from sisapp.core import formats, sheets
 from sisapp.exchange.services.summary import Standing, StatusChange
 from sisapp.followup.status.services import status_json
+from sisapp.followup.status.states import STATES
 from sisapp.register.models import Facility, Sif
 
 SIF_COLUMNS = {
@@ -79,7 +80,7 @@ def status_workbook(facility: Facility, as_of: date | None = None) -> bytes:
     status = status_json(facility, as_of)
     names = dict(Sif.objects.filter(facility=facility).values_list("sif", "name"))
     worst_first = sorted(status["sifs"], key=lambda sif: list(STATES).index(sif["state"]))
-    sifs = [x | {"name": names[x["sif"]], "status": STATES[x["state"]]} for x in worst_first]
+    sifs = [x | {"name": names[x["sif"]], "status": STATES[x["state"]].words} for x in worst_first]
     populations = status["populations"]
     intervals = [
         interval | {"type": population["type"], "count": len(interval["tags"])}
@@ -98,9 +99,12 @@ def status_workbook(facility: Facility, as_of: date | None = None) -> bytes:
     about: list[list[object]] = [
         ["Facility", f"{facility.name} ({facility.code})"],
         ["As of", date.fromisoformat(status["as_of"])],
-        ["Data revision", status["revision"]],
+        ["Data version", status["revision"]],
         ["sisapp version", __version__],
-        *([f"SIFs: {words.lower()}", status["counts"][state]] for state, words in STATES.items()),
+        *(
+            [f"SIFs: {state.words.lower()}", status["counts"][code]]
+            for code, state in STATES.items()
+        ),
         *(["Warning", warning] for warning in status["warnings"]),
     ]
     return sheets.write_xlsx(
@@ -150,7 +154,6 @@ def in_words(side: Standing | None, measure: str) -> tuple[str, str, str]:
     """One side of a change as a badge's tone, the state and the figures."""
     if side is None:
         return "muted", "Not followed up", ""
-    tone = {"met": "good", "missed": "bad", "error": "bad"}.get(side["state"], "warn")
     sil = f"SIL {side['sil_achieved']}" if side["sil_achieved"] else "no SIL"
     figures = f"{measure} {formats.scientific(side['value'], side['limit'])}, {sil}"
-    return tone, STATES[side["state"]], "" if side["value"] is None else figures
+    return *STATES[side["state"]].badge, "" if side["value"] is None else figures

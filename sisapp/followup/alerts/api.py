@@ -1,7 +1,5 @@
 """Alerts in the API."""
 
-from typing import Any
-
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema, inline_serializer
 from rest_framework import generics, serializers
@@ -54,7 +52,7 @@ class AlertAcknowledgement(FacilityAPIView):
         responses=inline_serializer("Acknowledged", {"acknowledged": serializers.IntegerField()}),
     )
     def post(self, request: Request, code: str) -> Response:
-        values: dict[str, Any] = sent(request, AcknowledgementSerializer)
+        values = sent(request, AcknowledgementSerializer)
         known = self.facility.alert_set.filter(number__in=values["numbers"])
         if unknown := set(values["numbers"]) - set(known.values_list("number", flat=True)):
             raise Refused(f"There is no alert {min(unknown)}.", "numbers")

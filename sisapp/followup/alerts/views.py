@@ -9,21 +9,23 @@ from sisapp.accounts.models import Role
 from sisapp.core.converters import here
 from sisapp.core.lists import list_page
 from sisapp.followup.alerts import services
-from sisapp.followup.alerts.api import AcknowledgementSerializer
 from sisapp.followup.alerts.filters import AlertFilters
+from sisapp.followup.alerts.forms import AcknowledgeForm
 from sisapp.followup.alerts.tables import AcknowledgedTable, AlertTable, InboxTable
 from sisapp.followup.status.services import stored_status
 from sisapp.register.access import FacilityRequest, facility_page
 
 
 def _acknowledge(request: FacilityRequest) -> HttpResponse:
-    numbers = request.POST.getlist("only") or request.POST.getlist("shown")
-    form = AcknowledgementSerializer(
-        data={"numbers": numbers, "note": request.POST.get("note", "")}
-    )
+    form = AcknowledgeForm(request.POST)
     if form.is_valid():
-        values = form.validated_data
-        count = services.acknowledge(facility=request.facility, actor=request.actor, **values)
+        values = form.cleaned_data
+        count = services.acknowledge(
+            facility=request.facility,
+            actor=request.actor,
+            numbers=values["only"] or values["shown"],
+            note=values["note"],
+        )
         messages.success(request, f"Acknowledged {count} alert{'' if count == 1 else 's'}.")
     else:
         messages.error(request, "Nothing was acknowledged. A note has at most 500 characters.")

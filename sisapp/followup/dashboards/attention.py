@@ -10,10 +10,18 @@ from django.urls import reverse
 from sisapp.followup.alerts.services import open_alerts
 from sisapp.followup.models import FacilityStatus
 from sisapp.followup.revisions.services import waiting_revisions
+from sisapp.followup.status.states import STATES
 from sisapp.records.services.demands import demand_rates
 from sisapp.records.services.impairments import Impairment
 
-NAMED = 4
+NAMED = 4  # How many SIFs or tags a line names before it says "and more".
+RECENT = timedelta(days=730)  # sisapp's choice: older patterns stay in the list of bad actors.
+OFF_TARGET = {
+    "error": "{n} SIF{s} cannot be calculated",
+    "missed": "{n} SIF{s} past the limit for PFD or PFH",
+    "limited": "{n} SIF{s} short in architecture, capability or speed",
+    "incomplete": "{n} SIF{s} with a tag that is not installed",
+}
 
 
 class Item(NamedTuple):
@@ -48,15 +56,11 @@ class Attention:
 
     def urgent(self) -> Iterator[Item]:
         sifs = self.facility.sif_statuses.values_list("sif__sif", flat=True)
-        for state, word, text in [
-            ("error", "No figure", "{n} SIF{s} cannot be calculated"),
-            ("missed", "Off target", "{n} SIF{s} past the limit for PFD or PFH"),
-            ("limited", "Off target", "{n} SIF{s} short in architecture, capability or speed"),
-            ("incomplete", "Incomplete", "{n} SIF{s} with a tag that is not installed"),
-        ]:
+        for state, text in OFF_TARGET.items():
             if self.status.counts.in_state(state):
-                keys = list(sifs.filter(state=state))
-                yield from self._item("bad", word, text, f"sifs?state={state}", keys, "sifs")
+                look, keys = STATES[state], list(sifs.filter(state=state))
+                route = f"sifs?state={state}"
+                yield from self._item(look.tone, look.brief, text, route, keys, "sifs")
         expired = [each.tag for each in self.impaired if each.expired]
         text = "{n} tag{s} still bypassed after the permit ran out"
         yield from self._item("bad", "Expired", text, "impaired", expired, "tags")
@@ -78,7 +82,7 @@ class Attention:
         often = [r.sif for r in demand_rates(self.facility, status.as_of) if r.too_frequent]
         text = "{n} low-demand SIF{s} demanded more than once a year"
         yield from self._item("warn", "Demands", text, "demand-rates", often, "sifs")
-        recent = status.as_of - timedelta(730)
+        recent = status.as_of - RECENT
         repeats = [f.tags[0] for f in status.repeat_failures if f.last >= recent]
         text = "{n} tag{s} with repeated DU failures, which more testing does not cure"
         yield from self._item("warn", "Repeats", text, "bad-actors", repeats, "tags")

@@ -4,7 +4,7 @@
 followup/parts/.
 """
 
-from typing import Any
+from typing import NamedTuple
 
 from calc import Study, StudyError, calculate, compare
 from calc.engine.analysis import Analysis
@@ -20,13 +20,10 @@ from sisapp.register.models import Method
 CUT_SETS_SHOWN = 15
 
 
-def explanation(functions: Functions, sif: Sif, view: str = "current") -> dict[str, Any]:
+def explanation(functions: Functions, sif: Sif, view: str = "current") -> dict[str, object]:
     plant, present = functions.plant, {group.subsystem for group in sif.groups}
-    context: dict[str, Any] = {
-        "diagram": [
-            {"title": SUBSYSTEM_NAMES[group.subsystem], **_vote(plant, group)}
-            for group in sif.groups
-        ],
+    context: dict[str, object] = {
+        "diagram": [_vote(plant, group, SUBSYSTEM_NAMES[group.subsystem]) for group in sif.groups],
         "measure": "PFH" if sif.high_demand else "PFDavg",
         "lacking": [name.lower() for key, name in SUBSYSTEM_NAMES.items() if key not in present],
         "view": view,
@@ -57,28 +54,43 @@ def explanation(functions: Functions, sif: Sif, view: str = "current") -> dict[s
     return context
 
 
-def _vote(plant: Plant, vote: Group) -> dict[str, Any]:
-    def member(item: str | Group) -> dict[str, Any]:
-        if not isinstance(item, str):
-            return _vote(plant, item)
-        tag = plant.tags.get(item)
-        state = ""
-        if tag and is_down(plant, tag):
-            state = "Bypassed" if tag.bypassed else "Failed" if tag.unrepaired else "Not installed"
-        return {"tag": item, "type": tag.type if tag else "Not in the register", "down": state}
+class Block(NamedTuple):
+    """A tag in the block diagram."""
 
-    channels = [[member(item) for item in channel] for channel in vote.channels]
-    return {
-        "voting": str(vote.voting),
-        "channels": channels,
-        "all_needed": vote.needs == len(channels) > 1,
-    }
+    tag: str
+    type: str
+    down: str
+    """Why it would not act today, or blank."""
 
 
-def analysis_context(study: Study) -> dict[str, Any]:
+class Vote(NamedTuple):
+    """A voted group in the block diagram. Only an outermost one has a title."""
+
+    voting: str
+    channels: "list[list[Block | Vote]]"
+    all_needed: bool
+    title: str = ""
+
+
+def _block(plant: Plant, name: str) -> Block:
+    if not (tag := plant.tags.get(name)):
+        return Block(name, "Not in the register", "")
+    why = "Bypassed" if tag.bypassed else "Failed" if tag.unrepaired else "Not installed"
+    return Block(name, tag.type, why if is_down(plant, tag) else "")
+
+
+def _vote(plant: Plant, group: Group, title: str = "") -> Vote:
+    channels = [
+        [_block(plant, m) if isinstance(m, str) else _vote(plant, m) for m in channel]
+        for channel in group.channels
+    ]
+    return Vote(str(group.voting), channels, group.needs == len(channels) > 1, title)
+
+
+def analysis_context(study: Study) -> dict[str, object]:
     """For followup/parts/analysis.html."""
     analysis, mean = Analysis(study), calculate(study, "exact").pfd_avg
-    context = {
+    context: dict[str, object] = {
         "analysis": analysis,
         "bands": [(sil, share) for sil, share in analysis.time_in_bands.items() if share > 1e-4],
         "curve": curve_over_bands(analysis.curve(1200), mean) if mean > 0 else None,
@@ -90,7 +102,7 @@ def analysis_context(study: Study) -> dict[str, Any]:
     return context | {"cut_sets": cut_sets[:CUT_SETS_SHOWN], "cut_set_count": len(cut_sets)}
 
 
-def methods_context(study: Study) -> list[dict[str, Any]]:
+def methods_context(study: Study) -> list[dict[str, object]]:
     """`methods` for followup/parts/methods.html."""
     names = dict(Method.choices) | {"simulation": "Monte Carlo simulation"}
     return [

@@ -7,9 +7,9 @@ from django.utils.html import format_html
 
 from sisapp.core import formats
 from sisapp.core.tables import Badge, Figure, Key, Table, Text, page
-from sisapp.followup.dashboards.states import tone_and_word
 from sisapp.followup.models import FacilityStatus
 from sisapp.followup.status import shapes
+from sisapp.followup.status.states import STATES
 from sisapp.register.models import Facility, Sif
 
 
@@ -88,7 +88,7 @@ class Measure(Figure):
 
 def _state(sif: Sif) -> tuple[str, str]:
     if hasattr(sif, "status"):
-        return tone_and_word(sif.status.state)
+        return STATES[sif.status.state].badge
     return "muted", "Retired" if sif.retired else "Not calculated yet"
 
 

@@ -9,6 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from sisapp.followup.due import services as due
+from sisapp.followup.due.filters import DueFilters
 from sisapp.followup.models import DueTest
 from sisapp.followup.status.services import refresh
 from sisapp.register.access import FacilityAPIView
@@ -32,7 +33,7 @@ class DueTests(FacilityAPIView, generics.ListAPIView[DueTest]):
     """The next full and partial test of each tag in service, earliest first."""
 
     serializer_class = DueTestSerializer
-    filterset_class = due.DueFilters
+    filterset_class = DueFilters
     queryset = DueTest.objects.none()
 
     def get_queryset(self) -> QuerySet[DueTest]:
@@ -61,7 +62,7 @@ class AchievedIntervals(FacilityAPIView):
     )
     def get(self, request: Request, code: str) -> Response:
         name = request.query_params.get("type")
-        kind = named(TYPES, self.facility, name) if name else None
+        equipment_type = named(TYPES, self.facility, name) if name else None
         refresh(self.facility)
-        found = due.achieved_intervals(self.facility, kind)
+        found = due.achieved_intervals(self.facility, equipment_type)
         return Response(AchievedIntervalSerializer(found, many=True).data)

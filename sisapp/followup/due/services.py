@@ -3,18 +3,13 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Any
 
-import django_filters
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
 from calc.followup.schedule import achieved_interval
-from sisapp.core.lists import Search
 from sisapp.followup.models import DueTest
-from sisapp.followup.status.loading import as_date, date_column
 from sisapp.records.models import ProofTest
-from sisapp.register.filters import KeyFilter, TypeFilter
 from sisapp.register.models import EquipmentType, Facility, IntervalChange
 
 SOON_DAYS = 30
@@ -51,19 +46,6 @@ def due_tests(facility: Facility) -> QuerySet[DueTest]:
     return tests.order_by(F("due").asc(nulls_last=True), "tag__tag", "kind")
 
 
-class DueFilters(django_filters.FilterSet):
-    search = Search("tag__tag", "tag__description")
-    sif = KeyFilter("tag__sifs", label="SIF")
-    type = TypeFilter("tag__type")
-    kind = django_filters.ChoiceFilter(choices=ProofTest.Extent.choices, label="Kind")
-    state = django_filters.ChoiceFilter(
-        choices=[*STATES.items()], method="by_state", label="Status"
-    )
-
-    def by_state(self, tests: QuerySet[Any], name: str, state: str) -> QuerySet[Any]:
-        return tests.filter(in_state(state))
-
-
 @dataclass(frozen=True, slots=True)
 class Achieved:
     type: str
@@ -83,30 +65,32 @@ class Achieved:
         return self.ratio > LATE
 
 
-def achieved_intervals(facility: Facility, kind: EquipmentType | None = None) -> list[Achieved]:
+def achieved_intervals(
+    facility: Facility, equipment_type: EquipmentType | None = None
+) -> list[Achieved]:
     """Between the full tests of tags in service, worst first: by population, or by tag of one.
 
     Tests from before a tag's last interval revision are left out. The wait for an overdue test
     counts as if it ended today, or a tag that is no longer tested would look fine for ever.
     """
-    today, scope = timezone.localdate(), {"tag__type": kind} if kind else {}
+    today, scope = timezone.localdate(), {"tag__type": equipment_type} if equipment_type else {}
     changes = IntervalChange.objects.filter(tag__facility=facility, **scope).in_force(today)
     revised = {pk: change.effective for pk, change in changes.items()}
     days: dict[int, list[date]] = defaultdict(list)
     tests = ProofTest.objects.filter(facility=facility, kind="full", voided=False, **scope)
-    for pk, day in tests.order_by().values_list("tag", date_column("date")):
-        days[pk].append(as_date(day))
+    for pk, day in tests.order_by().values_list("tag", "date"):
+        days[pk].append(day)
 
     groups: dict[tuple[str, str, float], list[list[date]]] = defaultdict(list)
     schedule = facility.due_tests.filter(kind="full", **scope).exclude(due=None)
     for pk, tag, type_name, months, due in schedule.values_list(
-        "tag", "tag__tag", "tag__type__type", "interval_months", date_column("due")
+        "tag", "tag__tag", "tag__type__type", "interval_months", "due"
     ):
         own = days[pk]
         if since := revised.get(pk):
             own = [day for day in own if day >= since] or sorted(own)[-1:]
-        waiting = [today] if as_date(due) < today else []
-        groups[type_name, tag if kind else "", months].append([*own, *waiting])
+        waiting = [today] if due < today else []
+        groups[type_name, tag if equipment_type else "", months].append([*own, *waiting])
     found = [
         Achieved(*key, **achieved._asdict())
         for key, tags in groups.items()

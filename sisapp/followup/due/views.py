@@ -6,6 +6,7 @@ from django.http import HttpResponse
 from sisapp.core import formats
 from sisapp.core.lists import list_page
 from sisapp.followup.due import services as due
+from sisapp.followup.due.filters import DueFilters
 from sisapp.followup.due.forms import AchievedForm
 from sisapp.followup.due.tables import AchievedTable, DueTable
 from sisapp.followup.status.services import stored_status
@@ -36,7 +37,7 @@ def due_list(request: FacilityRequest) -> HttpResponse:
         title="Due tests",
         rows=due.due_tests(facility),
         table=DueTable,
-        filters=due.DueFilters if counts["all"] else None,
+        filters=DueFilters if counts["all"] else None,
         empty="No tag is in service. Add tags, and their tests will fall due here.",
         template="followup/due/list.html",
         context={
@@ -52,7 +53,7 @@ def due_list(request: FacilityRequest) -> HttpResponse:
 @facility_page()
 def achieved(request: FacilityRequest) -> HttpResponse:
     name = request.GET.get("type")
-    kind = entry_or_404(request, TYPES, name) if name else None
+    equipment_type = entry_or_404(request, TYPES, name) if name else None
     status = stored_status(request.facility)
     intro = (
         "The PFD assumes the interval in force. Achieved is the even interval that gives the same "
@@ -61,8 +62,8 @@ def achieved(request: FacilityRequest) -> HttpResponse:
     )
     return list_page(
         request,
-        title=f"Intervals achieved: {kind}" if kind else "Intervals achieved",
-        rows=due.achieved_intervals(request.facility, kind),
+        title=f"Intervals achieved: {equipment_type}" if equipment_type else "Intervals achieved",
+        rows=due.achieved_intervals(request.facility, equipment_type),
         table=AchievedTable,
         searched=["tag", "type"],
         form=AchievedForm(request.GET),

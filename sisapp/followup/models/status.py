@@ -10,11 +10,11 @@ import msgspec
 from django.db import models
 from django.utils import timezone
 
-from calc.followup import STATES
 from calc.followup.rates import Estimate
 from sisapp import __version__
 from sisapp.core.shapes import from_json
 from sisapp.followup.status import shapes
+from sisapp.followup.status.states import STATE_CHOICES
 from sisapp.register.models import Facility, Sif, Tag
 
 
@@ -88,7 +88,7 @@ class SifStatus(models.Model):
 
     sif = models.OneToOneField(Sif, models.CASCADE, primary_key=True, related_name="status")
     facility = models.ForeignKey(Facility, models.CASCADE, related_name="sif_statuses")
-    state = models.CharField(max_length=10, choices=list(STATES.items()))
+    state = models.CharField(max_length=10, choices=STATE_CHOICES)
     rank = models.PositiveSmallIntegerField(help_text="Of the state: 0 is worst.")
     limit = models.FloatField(null=True)
     value = models.FloatField(null=True)

@@ -2,10 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
 
 from calc.engine.inputs import listed
-from calc.followup import STATES, SifStatus
+from calc.followup import SifStatus
 from calc.followup.proposals import Proposal
 from sisapp.core import formats
 from sisapp.followup.alerts.services import off_target
@@ -13,7 +12,9 @@ from sisapp.followup.reports.analysis import TOO_FREQUENT, worst_first
 from sisapp.followup.reports.document import Column, Section, Table, key, marked
 from sisapp.followup.reports.facts import Facts
 from sisapp.followup.reports.operation import in_place, overran
+from sisapp.followup.reports.rows import RevisionRow
 from sisapp.followup.revisions.shapes import words
+from sisapp.followup.status.states import STATES
 
 ACT, LOOK, MAY = ("bad", "Act"), ("warn", "Look into"), ("info", "Consider")
 Advice = tuple[tuple[str, str], str, str]
@@ -33,7 +34,7 @@ def summary(facts: Facts) -> Table:
     off: dict[str, list[str]] = defaultdict(list)
     for each in worst_first(facts):
         if each.state != "met":
-            off[STATES[each.state]].append(each.sif.number)
+            off[STATES[each.state].words].append(each.sif.number)
     named = [f"{state} ({len(sifs):,}): {listed(sifs, 20)}." for state, sifs in off.items()]
     classes = [report["counted_as"] for report in facts.failures]
     kinds = [demand["kind"] for demand in facts.demands]
@@ -163,8 +164,8 @@ def _change(facts: Facts, proposal: Proposal, longer: bool) -> Iterator[str]:
         yield f"See revision {listed(answers)}."
 
 
-def _answers(facts: Facts, revision: dict[str, Any], proposal: Proposal) -> bool:
-    later = revision["state"] == "approved" and revision["effective"] > facts.end
+def _answers(facts: Facts, revision: RevisionRow, proposal: Proposal) -> bool:
+    later = revision["state"] == "approved" and (revision["effective"] or facts.end) > facts.end
     tags = (tag for change in revision["changes"] for tag in change["tags"])
     return (later or revision["state"] == "waiting") and not set(proposal.tags).isdisjoint(tags)
 

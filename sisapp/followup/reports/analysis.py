@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from calc.engine.inputs import listed
-from calc.followup import STATES, SifStatus, View
+from calc.followup import SifStatus, View
 from calc.followup.intervals import INTERVAL_METHODS
 from sisapp.core import formats
 from sisapp.core.formats import scientific
@@ -13,16 +13,9 @@ from sisapp.followup.periods.services import Chain
 from sisapp.followup.reports.document import Cell, Column, Section, Table, figure, key, marked
 from sisapp.followup.reports.facts import Facts
 from sisapp.followup.revisions.shapes import words
+from sisapp.followup.status.states import STATES
 
 TOO_FREQUENT = "It is demanded more than once a year, which is not low demand."
-VERDICTS = {
-    "error": ("bad", "Error"),
-    "missed": ("bad", "Missed"),
-    "limited": ("warn", "Limited"),
-    "incomplete": ("warn", "Incomplete"),
-    "no_target": ("warn", "No target"),
-    "met": ("good", "Met"),
-}
 
 
 def worst_first(facts: Facts) -> list[SifStatus]:
@@ -57,7 +50,7 @@ def sifs(facts: Facts) -> Section:
             each.sif.limit,
             *map(_figure, (each.design, each.current, each.proposed)),
             each.confidence and each.confidence.probability_met,
-            marked(*VERDICTS[each.state]),
+            marked(STATES[each.state].tone, STATES[each.state].brief),
         )
         for each in worst_first(facts)
     ]

@@ -4,7 +4,6 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.http import HttpResponse
-from django.utils.http import content_disposition_header
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers
@@ -14,18 +13,11 @@ from rest_framework.response import Response
 from sisapp.core import sheets
 from sisapp.core.api import Strict, sent
 from sisapp.followup.models import Report
+from sisapp.followup.reports.files import report_file
 from sisapp.followup.reports.filters import ReportFilters
 from sisapp.followup.reports.services import issue_report, reports_of
 from sisapp.register.access import FacilityAPIView
 from sisapp.register.inputs import by_key
-
-
-def report_file(report: Report, extension: str) -> HttpResponse:
-    name = f"{report.facility.code}-{report}.{extension}"
-    if extension == "xlsx":
-        return sheets.download(bytes(report.workbook), name)
-    headers = {"Content-Disposition": content_disposition_header(True, name)}
-    return HttpResponse(report.data, content_type="application/json", headers=headers)
 
 
 class ReportSerializer(serializers.ModelSerializer[Report]):

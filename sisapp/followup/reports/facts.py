@@ -2,21 +2,29 @@
 
 from dataclasses import dataclass, fields
 from datetime import date
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from django.db.models import Max, Q, QuerySet
 
 from calc.followup import PlantStatus
+from sisapp.core.database import snapshot
 from sisapp.followup.periods.services import Chain, chains_of
+from sisapp.followup.reports.rows import (
+    BypassRow,
+    DemandRow,
+    FailureRow,
+    ProofTestRow,
+    RevisionRow,
+    VoidedFailureRow,
+)
 from sisapp.followup.status import shapes
-from sisapp.followup.status.loading import snapshot
 from sisapp.followup.status.services import whole_of
 from sisapp.followup.status.storing import compute
 from sisapp.records.models import Bypass, Demand, FailureReport, ProofTest
 from sisapp.records.services.demands import DemandRate, demand_rates
 from sisapp.register.models import Facility, Tag
 
-Row = dict[str, Any]
+R = TypeVar("R")
 
 
 @dataclass(frozen=True)
@@ -30,25 +38,25 @@ class Facts:
     status: shapes.Status
     sif_names: dict[str, str]
     rnnp_categories: dict[str, str]
-    failures: list[Row]
-    voided_failures: list[Row]
+    failures: list[FailureRow]
+    voided_failures: list[VoidedFailureRow]
     unreviewed: int
-    tests: list[Row]
+    tests: list[ProofTestRow]
     tested_before: dict[str, date]
-    demands: list[Row]
+    demands: list[DemandRow]
     demand_rates: list[DemandRate]
-    bypasses: list[Row]
+    bypasses: list[BypassRow]
     chains: list[Chain]
-    revisions: list[Row]
+    revisions: list[RevisionRow]
 
-    def inputs(self) -> Row:
+    def inputs(self) -> dict[str, object]:
         """Enough to calculate the report again: `plant` holds the fields of `calc`'s Plant."""
         plant = self.assessed.plant
         return {
             "plant": {
                 "as_of": plant.as_of,
                 "settings": _values(plant.settings),
-                "types": [_values(kind) for kind in plant.types.values()],
+                "types": [_values(held) for held in plant.types.values()],
                 "tags": [tag._asdict() for tag in plant.tags.values()],
                 "failures": [failure._asdict() for failure in plant.failures],
                 "sifs": [
@@ -67,14 +75,15 @@ _KEPT = (
 )  # fmt: skip
 
 
-def _values(instance: Any) -> Row:
+def _values(instance: Any) -> dict[str, object]:
     return {field.name: getattr(instance, field.name) for field in fields(instance)}
 
 
-def _rows(records: QuerySet[Any], *names: str, **renamed: str) -> list[Row]:
-    columns = {"reference": "reference", "date": "date", **{n: n for n in names}, **renamed}
-    rows = records.order_by("date", "reference").values_list(*columns.values())
-    return [dict(zip(columns, row, strict=True)) for row in rows]
+def _rows(row: type[R], records: QuerySet[Any], **lookups: str) -> list[R]:
+    """Each key is read from the model's field of that name, unless `lookups` names another."""
+    keys = list(row.__annotations__)
+    values = records.order_by("date", "reference").values_list(*(lookups.get(k, k) for k in keys))
+    return [cast(R, dict(zip(keys, record, strict=True))) for record in values]
 
 
 def gather(facility: Facility, start: date, end: date) -> Facts:
@@ -100,9 +109,8 @@ def gather(facility: Facility, start: date, end: date) -> Facts:
             sif_names=dict(facility.sif_set.values_list("sif", "name")),
             rnnp_categories={tag: own or usual for tag, own, usual in categories if own or usual},
             failures=_rows(
+                FailureRow,
                 of_period(FailureReport),
-                *("counted_as", "suggested_class", "needs_review", "review_reason", "cause"),
-                *("systematic", "common_cause", "repaired", "description"),
                 tag="tag__tag",
                 mode="failure_mode__code",
                 mode_name="failure_mode__name",
@@ -110,22 +118,22 @@ def gather(facility: Facility, start: date, end: date) -> Facts:
                 found_by_code="detection__code",
             ),
             voided_failures=_rows(
-                of_period(FailureReport, voided=True), "counted_as", "void_reason", tag="tag__tag"
+                VoidedFailureRow, of_period(FailureReport, voided=True), tag="tag__tag"
             ),
             unreviewed=reports.filter(needs_review=True).count(),
             tests=_rows(
+                ProofTestRow,
                 of_period(ProofTest),
-                *("kind", "result", "failed", "leak_test", "response_seconds", "limit_seconds"),
                 tag="tag__tag",
                 failure="failure__reference",
                 failure_class="failure__counted_as",
             ),
             tested_before=dict(earlier.order_by().values_list("tag__tag").annotate(Max("date"))),
-            demands=_rows(of_period(Demand), "kind", "result", "description", sif="sif__sif"),
+            demands=_rows(DemandRow, of_period(Demand), sif="sif__sif"),
             demand_rates=demand_rates(facility, end, since=start),
             bypasses=_rows(
+                BypassRow,
                 bypasses.exclude(ended__lt=start),
-                *("reason", "compensating_measure", "expires", "ended"),
                 tag="tag__tag",
             ),
             chains=chains_of(facility, status.populations),
@@ -133,16 +141,21 @@ def gather(facility: Facility, start: date, end: date) -> Facts:
         )
 
 
-def _revisions(facility: Facility, start: date) -> list[Row]:
+def _revisions(facility: Facility, start: date) -> list[RevisionRow]:
     """Up to the day of the report, since they may already answer what it recommends."""
     since = Q(decided_at=None) | Q(decided_at__date__gte=start) | Q(effective__gte=start)
     revisions = facility.interval_revisions.filter(since).defer("raised_effect", "new_schedules")
-    names = ("reference", "title", "state", "effective", "author", "decided_by", "decision_note")
     return [
-        {
-            **{name: getattr(revision, name) for name in names},
-            "changes": revision.effect["changes"],
-            "past_limit": revision.latest_effect.past_limit,
-        }
+        RevisionRow(
+            reference=revision.reference,
+            title=revision.title,
+            state=revision.state,
+            effective=revision.effective,
+            author=revision.author,
+            decided_by=revision.decided_by,
+            decision_note=revision.decision_note,
+            changes=revision.effect["changes"],
+            past_limit=revision.latest_effect.past_limit,
+        )
         for revision in revisions.order_by("id")
     ]

@@ -14,14 +14,14 @@ def methods(facts: Facts) -> Section:
     too_little = (
         "the design rate stays in use, as published"
         if facility.keep_design_rate
-        else "the larger of the design rate and the updated rate is in use (our rule)"
+        else "the larger of the design rate and the updated rate is in use (sisapp extension)"
     )
     skipped = Counter(name for sif in assessed.sifs.values() for name in sif.achieved.not_assessed)
     gaps = "; ".join(f"{name.replace('_', ' ')} in {n:,}" for name, n in sorted(skipped.items()))
     rules = {
-        "Basis": "The SINTEF approach to follow-up, as a published case study applies it. “Our "
-        "rule” marks an addition. The rules were not checked against the guideline or the IEC "
-        "standards, and no conformity with them is claimed.",
+        "Basis": "The SINTEF approach to follow-up, as a published case study applies it. An "
+        "addition is marked “sisapp extension”. The rules were not checked against the "
+        "guideline or the IEC standards, and no conformity with them is claimed.",
         "Classes": "The failure mode and the way it was found suggest a class, which counts until "
         "an engineer decides. Only continuous condition monitoring counts as detection.",
         "Failure rate": "A gamma prior with a = 1 and b = 1/λ0, or with b = λ0/(λCE − λ0)² and "
@@ -31,7 +31,7 @@ def methods(facts: Facts) -> Section:
         "Rate in use": "The updated rate once experience is sufficient (λ0·T > 1). "
         f"Until then {too_little}.",
         "Closed periods": "The next prior has the updated rate m as its mean, with "
-        "a = m²/(λ90 − m)², never below 1 (our rule), and b = a/m.",
+        "a = m²/(λ90 − m)², never below 1 (sisapp extension), and b = a/m.",
         "Intervals": "The rate method allows λ0·τ0/λ70, where τ0 is the design interval. The "
         "budget method keeps a voted group within a PFD budget at λ70. The limit is rounded down "
         f"to one of {', '.join(map(formats.number, facility.interval_months))} months, at most "
@@ -44,10 +44,10 @@ def methods(facts: Facts) -> Section:
         "Limited: another check fails. Incomplete: a tag is not installed. Error: it cannot be "
         "calculated.",
         "Chance met": "The share of seeded draws from the rates' gamma distributions in "
-        "which the current figure is under the limit (our rule). It covers only the uncertainty "
-        "of the rates.",
+        "which the current figure is under the limit (sisapp extension). It covers only the "
+        "uncertainty of the rates.",
         "Other checks": f"Fault tolerance by {facility.get_architecture_route_display()}, from "
-        "tables written from memory; systematic capability; response time."
+        "tables not verified against the standard; systematic capability; response time."
         + (
             f" For lack of data, these were not fully assessed, by number of SIFs: {gaps}."
             if gaps

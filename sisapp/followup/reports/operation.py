@@ -1,22 +1,24 @@
 """The report's sections on the period's failures, demands and bypasses."""
 
 from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
 from sisapp.followup.reports.document import Column, Section, Table, figure, key, marked
-from sisapp.followup.reports.facts import Facts, Row
+from sisapp.followup.reports.facts import Facts
+from sisapp.followup.reports.rows import BypassRow, FailureRow, VoidedFailureRow
 from sisapp.records.models import FailureClass, FailureReport
 
 
-def _findings(report: Row) -> str:
+def _findings(report: FailureRow) -> str:
     cause = report["cause"] and f"Cause: {FailureReport.Cause(report['cause']).label.lower()}."
     marks = (
-        ("systematic", "Systematic."),
-        ("common_cause", "Common cause."),
-        ("needs_review", "Not yet reviewed."),
+        (report["systematic"], "Systematic."),
+        (report["common_cause"], "Common cause."),
+        (report["needs_review"], "Not yet reviewed."),
     )
-    found = " ".join(filter(None, [cause, *(text for name, text in marks if report[name])]))
+    found = " ".join(filter(None, [cause, *(text for holds, text in marks if holds)]))
     return "\n".join(filter(None, [report["description"], found]))
 
 
@@ -31,13 +33,13 @@ def failures(facts: Facts) -> Section:
     by_type = Table(
         "Failure reports by class",
         (Column("Population"), *(figure(name or "No class") for name in classes), figure("All")),
-        [(kind, *(count[c] for c in classes), count.total()) for kind, count in lines],
+        [(name, *(count[c] for c in classes), count.total()) for name, count in lines],
         "D is dangerous and S safe; U is undetected and D detected. NA is no failure of the "
         "safety function. Only DU failures move the rates.",
     )
     record = (key("Date"), key("Report"), key("Tag"))
 
-    def head(report: Row) -> tuple[Any, ...]:
+    def head(report: FailureRow | VoidedFailureRow) -> tuple[Any, ...]:
         return report["date"], report["reference"], report["tag"]
 
     dangerous = Table(
@@ -90,11 +92,11 @@ def demands(facts: Facts) -> Section:
     )
 
 
-def in_place(bypass: Row, day: date) -> bool:
+def in_place(bypass: BypassRow, day: date) -> bool:
     return bypass["ended"] is None or bypass["ended"] > day
 
 
-def overran(bypass: Row, day: date) -> bool:
+def overran(bypass: BypassRow, day: date) -> bool:
     """Whether it had been on past its expiry by that day."""
     return min(bypass["ended"] or day, day) > bypass["expires"]
 
@@ -123,7 +125,7 @@ def all_records(facts: Facts) -> list[Table]:
         {"type": plant.tags[failure.tag].type, **failure._asdict()}
         for failure in sorted(plant.failures, key=lambda failure: failure.date)
     ]
-    named = {
+    named: dict[str, Sequence[Mapping[str, object]]] = {
         "DU failures since installation": counted,
         "All failure reports": facts.failures,
         "All tests": facts.tests,

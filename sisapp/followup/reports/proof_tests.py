@@ -6,7 +6,8 @@ from datetime import date
 from calc.followup.schedule import achieved_interval
 from sisapp.core import formats
 from sisapp.followup.reports.document import Cell, Column, Section, Table, figure, key
-from sisapp.followup.reports.facts import Facts, Row
+from sisapp.followup.reports.facts import Facts
+from sisapp.followup.reports.rows import ProofTestRow
 from sisapp.register.models import DetectionMethod, RnnpCategory
 
 LEAK_TESTED = (RnnpCategory.RISER, RnnpCategory.WING_MASTER)
@@ -90,7 +91,7 @@ def _overdue(facts: Facts) -> Table:
     return Table("Overdue tests", columns, sorted(rows, key=lambda row: (-row[-1], row[0])))
 
 
-def _result(test: Row) -> str:
+def _result(test: ProofTestRow) -> str:
     seconds, limit = test["response_seconds"], test["limit_seconds"]
     slow = seconds is not None and limit is not None and seconds > limit
     return f"{seconds:g} s against {limit:g} s" if slow else "Failed"

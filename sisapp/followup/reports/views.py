@@ -1,7 +1,6 @@
 """Pages to list, draft, issue and read follow-up reports."""
 
 from datetime import date
-from typing import Any
 
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
@@ -12,7 +11,7 @@ from sisapp.accounts.models import Role
 from sisapp.core import sheets
 from sisapp.core.forms import posted, refusals_in
 from sisapp.core.lists import list_page
-from sisapp.followup.reports.api import report_file
+from sisapp.followup.reports.files import report_file
 from sisapp.followup.reports.filters import ReportFilters
 from sisapp.followup.reports.forms import ReportForm
 from sisapp.followup.reports.services import TITLE, draft_report, issue_report, reports_of
@@ -37,7 +36,7 @@ def report_list(request: FacilityRequest) -> HttpResponse:
     )
 
 
-def _usual_period() -> dict[str, Any]:
+def _usual_period() -> dict[str, object]:
     """Last year until the end of March, and after that this year so far."""
     today = timezone.localdate()
     end = date(today.year - 1, 12, 31) if today.month <= 3 else today
@@ -49,7 +48,7 @@ def new_report(request: FacilityRequest) -> HttpResponse:
     """Anyone may draft, which saves nothing. Issuing checks the role itself."""
     facility, action = request.facility, request.POST.get("action")
     form = ReportForm(posted(request), initial=_usual_period())
-    context: dict[str, Any] = {"title": "Draft a report", "form": form}
+    context: dict[str, object] = {"title": "Draft a report", "form": form}
     if form.is_valid():
         values = form.cleaned_data
         period = f"{values['start']} {values['end']}"

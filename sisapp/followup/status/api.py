@@ -35,15 +35,15 @@ class StatusQuery(DayQuery):
     )
 
 
-def _query(request: Request, shape: type[DayQuery]) -> dict[str, Any]:
+def _query(request: Request, shape: type[DayQuery]) -> DayQuery:
     query = shape(data=request.query_params.dict())
     query.is_valid(raise_exception=True)
-    return query.validated_data
+    return query
 
 
 class StatusView(FacilityAPIView):
     def status_on(self, request: Request) -> FacilityStatus:
-        day: date = _query(request, DayQuery).get("as_of") or timezone.localdate()
+        day: date = _query(request, DayQuery).validated_data.get("as_of") or timezone.localdate()
         if day == timezone.localdate():
             return current_status(self.facility)
         return compute(self.facility, day).status
@@ -54,7 +54,7 @@ class Status(StatusView):
 
     @extend_schema(parameters=[StatusQuery], responses=serializer_of(shapes.Status))
     def get(self, request: Request, code: str) -> Response:
-        return Response(status_json(self.facility, **_query(request, StatusQuery)))
+        return Response(status_json(self.facility, **_query(request, StatusQuery).validated_data))
 
 
 class Populations(StatusView):

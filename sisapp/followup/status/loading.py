@@ -1,21 +1,18 @@
 """From the database to the plain values that `calc.followup` reads, as of any date."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable
 from datetime import date
-from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
-from django.db import connection, transaction
-from django.db.models import CharField, F, Max, Q, QuerySet
-from django.db.models.functions import Cast
+from django.db.models import Max, Q, QuerySet
 from django.utils import timezone
 
 from calc import followup
 from calc.followup import Failure, Interval, Plant, Settings
 from calc.followup.populations import estimates_of, no_experience
 from calc.followup.rates import Estimate
+from sisapp.core.database import snapshot
 from sisapp.followup.models import ClosedPeriod
 from sisapp.records.models import Bypass, FailureReport, Outage, ProofTest
 from sisapp.register.models import EquipmentType, Facility, IntervalChange, Schedule, Sif, Tag
@@ -34,26 +31,6 @@ SIF_FIELDS = (
     "sif", "groups", "sil_target", "pfd_target", "pfh_target", "demand_mode", "method",
     "max_response_seconds", "mrt_hours", "mttr_hours",
 )  # fmt: skip
-
-
-@contextmanager
-def snapshot() -> Iterator[None]:
-    """Read one moment's data without making writers wait. Write nothing inside."""
-    connection.ensure_connection()
-    if connection.in_atomic_block or getattr(connection.connection, "in_transaction", False):
-        yield
-    elif connection.vendor == "sqlite":
-        # `atomic` would begin IMMEDIATE, and so take the write lock.
-        with connection.cursor() as cursor:
-            cursor.execute("BEGIN DEFERRED")
-            try:
-                yield
-            finally:
-                connection.connection.rollback()
-    else:
-        with transaction.atomic(), connection.cursor() as cursor:
-            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
-            yield
 
 
 def load_plant(facility: Facility, as_of: date | None = None) -> Plant:
@@ -112,19 +89,6 @@ def followed_sifs(facility: Facility, day: date) -> QuerySet[Sif]:
     return Sif.objects.filter(Q(retired=None) | Q(retired__gt=day), facility=facility)
 
 
-def date_column(name: str) -> Cast | F:
-    """A date for `values_list`, to be read with `as_date`.
-
-    Django parses each of SQLite's dates in Python, which is most of the time that reading takes.
-    """
-    return Cast(name, CharField()) if connection.vendor == "sqlite" else F(name)
-
-
-@lru_cache(maxsize=50_000)
-def as_date(value: Any) -> Any:
-    return date.fromisoformat(value) if isinstance(value, str) else value
-
-
 def _plant(
     facility: Facility,
     day: date,
@@ -165,16 +129,15 @@ def _types(facility: Facility) -> dict[int, followup.EquipmentType]:
 def _failures(facility: Facility, day: date, tags: dict[int, followup.Tag]) -> list[Failure]:
     reports = FailureReport.objects.filter(facility=facility).counted_du(day).order_by()
     rows = reports.values_list(
-        "reference", "tag", date_column("date"), "failure_mode__code", "systematic", "common_cause"
+        "reference", "tag", "date", "failure_mode__code", "systematic", "common_cause"
     )
     return [
-        Failure(reference, tags[tag].name, as_date(on), mode or "", systematic, common)
+        Failure(reference, tags[tag].name, on, mode or "", systematic, common)
         for reference, tag, on, mode, systematic, common in rows
         if tag in tags
     ]
 
 
-@cache
 def _interval(full: float | None, partial: float | None, coverage: float | None) -> Interval | None:
     """An auxiliary tag has no full interval, and its own counts only for its partial tests."""
     months = full or partial
@@ -200,8 +163,8 @@ def _records(scope: dict[str, Any], day: date) -> _Records:
         outages[pk].append((start, end))
     tested: dict[str, dict[int, date]] = {"full": {}, "partial": {}}
     tests = counted(ProofTest.objects.all()).values_list("tag", "kind")
-    for pk, kind, last in tests.annotate(last=Max(date_column("date"))):
-        tested[kind][pk] = as_date(last)
+    for pk, kind, last in tests.annotate(last=Max("date")):
+        tested[kind][pk] = last
     bypassed = set(counted(Bypass.objects.active(day)).values_list("tag", flat=True))
     unrepaired = set(counted(FailureReport.objects.unrepaired(day)).values_list("tag", flat=True))
     return _Records(outages, tested["full"], tested["partial"], bypassed, unrepaired)
@@ -225,7 +188,7 @@ def _tags(
     revised = {pk: _interval(*change.schedule) for pk, change in changes.in_force(day).items()}
     tags = Tag.objects.filter(**(scope if ids is None else {"pk__in": ids})).order_by()
     rows = tags.values_list(
-        "pk", "tag", "type", date_column("installed"), date_column("removed"), "parent__tag",
+        "pk", "tag", "type", "installed", "removed", "parent__tag",
         "design_test_months", *Schedule._fields, "test_coverage", "response_seconds",
         "size_inches", "interval_locked",
     )  # fmt: skip
@@ -233,11 +196,11 @@ def _tags(
         pk: followup.Tag(
             name,
             types[kind].name,
-            as_date(installed),
+            installed,
             _interval(design or full, partial, partial_coverage),
             revised.get(pk) or _interval(full, partial, partial_coverage),
             parent,
-            as_date(removed),
+            removed,
             coverage,
             response_limit(seconds, inches, None),
             locked,

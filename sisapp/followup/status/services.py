@@ -14,11 +14,12 @@ from django.utils import timezone
 from calc.followup import Functions
 from calc.followup.populations import no_experience
 from sisapp.core import jobs
+from sisapp.core.database import snapshot
 from sisapp.core.shapes import from_json, to_json
 from sisapp.followup.models import FacilityStatus
 from sisapp.followup.models.status import status_version
 from sisapp.followup.status import shapes
-from sisapp.followup.status.loading import as_date, date_column, load_sifs, snapshot
+from sisapp.followup.status.loading import load_sifs
 from sisapp.followup.status.storing import Computed, compute, store
 from sisapp.register.models import Facility, Sif
 
@@ -103,8 +104,7 @@ def whole_status(
         sifs = from_json(list(entries), list[shapes.SifStatus])
         due = facility.due_tests
         late = due.overdue(status.as_of) | due.never_tested()
-        rows = late.values_list("tag__tag", "kind", date_column("due"))
-        tests = [(tag, kind, as_date(day)) for tag, kind, day in rows]
+        tests = list(late.values_list("tag__tag", "kind", "due"))
     return _whole(status, sifs, tests, stale=status.stale and not wait)
 
 

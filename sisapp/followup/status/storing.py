@@ -10,11 +10,12 @@ from django.utils import timezone
 
 from calc import followup
 from calc.followup import STATES, PlantStatus, assess
+from sisapp.core.database import snapshot
 from sisapp.core.shapes import to_json
 from sisapp.followup.models import DueTest, FacilityStatus, SifStatus
 from sisapp.followup.models.status import status_version
 from sisapp.followup.status import shapes
-from sisapp.followup.status.loading import as_date, date_column, load_plant, snapshot
+from sisapp.followup.status.loading import load_plant
 from sisapp.followup.status.trend import history_of
 from sisapp.records.models import FailureReport
 from sisapp.register.models import Facility, Sif, Tag
@@ -23,6 +24,9 @@ from sisapp.register.models import Facility, Sif, Tag
 # FacilityStatus) and `assessed` (the PlantStatus). A receiver that raises undoes the storing.
 status_stored = Signal()
 _RANKS = {state: rank for rank, state in enumerate(STATES)}
+# sisapp's choices, both far below the number of values that one query can take.
+_AT_ONCE = 5000
+_NAMED_TAGS = 3000
 
 
 @dataclass(frozen=True)
@@ -112,17 +116,15 @@ def _store_sifs(facility: Facility, assessed: PlantStatus) -> None:
 
 
 def _store_due_tests(facility: Facility, assessed: PlantStatus) -> None:
-    rows = facility.due_tests.values_list(
-        "pk", "tag__tag", "kind", "interval_months", date_column("last")
-    )
+    rows = facility.due_tests.values_list("pk", "tag__tag", "kind", "interval_months", "last")
     # The due date follows from the rest.
-    held = {(tag, kind, months, as_date(last)): pk for pk, tag, kind, months, last in rows}
+    held = {(tag, kind, months, last): pk for pk, tag, kind, months, last in rows}
     new = [test for test in assessed.due_tests if held.pop(test[:4], None) is None]
     gone = list(held.values())
-    for start in range(0, len(gone), 5000):
-        DueTest.objects.filter(pk__in=gone[start : start + 5000]).delete()
+    for start in range(0, len(gone), _AT_ONCE):
+        DueTest.objects.filter(pk__in=gone[start : start + _AT_ONCE]).delete()
     tags = Tag.objects.filter(facility=facility).order_by()
-    if len(new) < 3000:
+    if len(new) < _NAMED_TAGS:
         tags = tags.filter(tag__in=[test.tag for test in new])
     ids = dict(tags.values_list("tag", "pk"))
     DueTest.objects.bulk_create(

@@ -6,13 +6,17 @@ from calc.followup import View
 from calc.followup.intervals import INTERVAL_METHODS
 from sisapp.core import formats
 from sisapp.core.templatetags.ui import badge
-from sisapp.followup.dashboards.states import CHECKS, state_badge
 from sisapp.followup.status import shapes
+from sisapp.followup.status.states import CHECKS, STATES
 from sisapp.records.tables import record_badge
 
 register = template.Library()
-register.simple_tag(state_badge)
 register.filter(record_badge)
+
+
+@register.simple_tag
+def state_badge(state: str) -> str:
+    return badge(*STATES[state].badge)
 
 
 @register.simple_tag

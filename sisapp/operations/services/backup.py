@@ -27,8 +27,8 @@ from django.utils import timezone
 
 from sisapp import __version__
 from sisapp.accounts.models import AuditEntry, User
+from sisapp.core.database import snapshot
 from sisapp.core.errors import Refused
-from sisapp.followup.status.loading import snapshot
 from sisapp.register.models import Facility
 
 FORMAT = 1

@@ -1,6 +1,6 @@
 """The list of SIFs and the pages of one SIF."""
 
-from typing import Any
+from collections.abc import Mapping
 
 from django.db.models import F
 from django.http import HttpResponse
@@ -8,13 +8,12 @@ from django.shortcuts import render
 from django.urls import reverse
 
 from calc import StudyError
-from calc.followup import VIEWS, Functions
+from calc.followup import VIEWS
 from calc.followup.today import untested
 from sisapp.followup.dashboards import figures
 from sisapp.followup.dashboards.explain import analysis_context, explanation, methods_context
 from sisapp.followup.dashboards.filters import SifListFilters
 from sisapp.followup.dashboards.tables import SifTable
-from sisapp.followup.models import FacilityStatus
 from sisapp.followup.status.services import functions_for, stored_status
 from sisapp.followup.status.trend import trend_of
 from sisapp.records.services.demands import demand_rates
@@ -22,6 +21,8 @@ from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.changes import history_of
 from sisapp.register.resources import SIFS
 from sisapp.register.views.resources import details, entry_or_404, resource_list
+
+TABS = {"Status": "sifs-detail", "Analysis": "sifs-analysis", "Requirements": "sifs-requirements"}
 
 
 @facility_page()
@@ -44,65 +45,68 @@ def sif_list(request: FacilityRequest) -> HttpResponse:
     )
 
 
-def _open(request: FacilityRequest, key: str) -> tuple[FacilityStatus, Functions, dict[str, Any]]:
+class SifPage:
     """What every tab of a SIF needs."""
-    entry = entry_or_404(request, SIFS, key)
-    status = stored_status(request.facility)
-    functions = functions_for(status, [entry])
-    names = {"Status": "detail", "Analysis": "analysis", "Requirements": "requirements"}
-    arguments = [request.facility.code, entry.sif]
-    context = {
-        "sif": entry,
-        "status": status,
-        "source": next((study for study in entry.studies.all() if study.is_source), None),
-        "found": functions.statuses()[entry.sif],
-        "retired": entry.retired and entry.retired <= status.as_of,
-        "tabs": [(tab, reverse(f"sifs-{name}", args=arguments)) for tab, name in names.items()],
-    }
-    return status, functions, context
+
+    def __init__(self, request: FacilityRequest, key: str) -> None:
+        self.request = request
+        self.entry = entry_or_404(request, SIFS, key)
+        self.status = stored_status(request.facility)
+        self.functions = functions_for(self.status, [self.entry])
+        self.assessed = self.functions.statuses()[self.entry.sif]
+
+    def render(self, template: str, context: Mapping[str, object]) -> HttpResponse:
+        entry, arguments = self.entry, [self.request.facility.code, self.entry.sif]
+        shared = {
+            "sif": entry,
+            "status": self.status,
+            "source": next((study for study in entry.studies.all() if study.is_source), None),
+            "found": self.assessed,
+            "retired": entry.retired and entry.retired <= self.status.as_of,
+            "tabs": [(tab, reverse(route, args=arguments)) for tab, route in TABS.items()],
+        }
+        return render(self.request, template, {**shared, **context})
 
 
 @facility_page()
 def sif_detail(request: FacilityRequest, key: str) -> HttpResponse:
-    status, functions, context = _open(request, key)
-    found = context["found"]
-    view = wanted if (wanted := request.GET.get("view")) in VIEWS else "current"
-    context |= explanation(functions, found.sif, view or "current")
-    points = trend_of(status, functions, found.sif)
-    context |= {
-        "views": [(name, getattr(found, name)) for name in VIEWS],
-        "trend": points and figures.trend(points, found.sif.limit, context["measure"]),
-        "never_tested": untested(functions.plant, found.sif.tags),
-        "demands": next(
-            iter(demand_rates(request.facility, status.as_of, sif=context["sif"])), None
-        ),
+    page = SifPage(request, key)
+    functions, sif, status = page.functions, page.assessed.sif, page.status
+    view = wanted if (wanted := request.GET.get("view", "")) in VIEWS else "current"
+    points = trend_of(status, functions, sif)
+    measure = "PFH" if sif.high_demand else "PFDavg"
+    context = explanation(functions, sif, view) | {
+        "views": [(name, getattr(page.assessed, name)) for name in VIEWS],
+        "trend": points and sif.limit and figures.trend(points, sif.limit, measure),
+        "never_tested": untested(functions.plant, sif.tags),
+        "demands": next(iter(demand_rates(request.facility, status.as_of, sif=page.entry)), None),
     }
-    return render(request, "followup/sif.html", context)
+    return page.render("followup/sif.html", context)
 
 
 @facility_page()
 def sif_analysis(request: FacilityRequest, key: str) -> HttpResponse:
-    _, functions, context = _open(request, key)
+    page = SifPage(request, key)
     try:
-        context |= analysis_context(functions.study(context["found"].sif))
+        context = analysis_context(page.functions.study(page.assessed.sif))
     except StudyError as error:
-        context["analysis_error"] = str(error)
-    return render(request, "followup/sif_analysis.html", context)
+        context = {"analysis_error": str(error)}
+    return page.render("followup/sif_analysis.html", context)
 
 
 @facility_page()
 def sif_methods(request: FacilityRequest, key: str) -> HttpResponse:
     """Loaded after the rest of its page, since the simulation takes a moment."""
-    _, functions, context = _open(request, key)
-    found = context["found"]
-    methods = [] if found.current.error else methods_context(functions.study(found.sif))
-    context = {"methods": methods, "in_use": found.current.method, "limit": found.sif.limit}
+    page = SifPage(request, key)
+    sif, current = page.assessed.sif, page.assessed.current
+    methods = [] if current.error else methods_context(page.functions.study(sif))
+    context = {"methods": methods, "in_use": current.method, "limit": sif.limit}
     return render(request, "followup/parts/methods.html", context)
 
 
 @facility_page()
 def sif_requirements(request: FacilityRequest, key: str) -> HttpResponse:
-    context = _open(request, key)[2]
-    entry = context["sif"]
-    context |= {"details": details(SIFS, entry, SIFS.columns[2:-1]), "history": history_of(entry)}
-    return render(request, "followup/sif_requirements.html", context)
+    page = SifPage(request, key)
+    shown = details(SIFS, page.entry, SIFS.columns[2:-1])
+    context = {"details": shown, "history": history_of(page.entry)}
+    return page.render("followup/sif_requirements.html", context)

@@ -1,9 +1,11 @@
 """The page of one tag."""
 
+from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import render
 
 from calc.followup.schedule import achieved_interval
+from sisapp.followup.models import DueTest
 from sisapp.followup.status.services import stored_status
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.changes import history_of
@@ -17,20 +19,22 @@ RECORDS_SHOWN = 20
 def tag_detail(request: FacilityRequest, key: str) -> HttpResponse:
     tag = entry_or_404(request, TAGS, key)
     status, tested_with = stored_status(request.facility), tag.parent or tag
-    kinds = (tag.failures.select_related("failure_mode"), tag.tests, tag.bypasses, tag.outages)
+    of_tag = (tag.failures.select_related("failure_mode"), tag.tests, tag.bypasses, tag.outages)
     records = [
         record
-        for kind in kinds
-        for record in kind.filter(voided=False).select_related("facility")[:RECORDS_SHOWN]
+        for related in of_tag
+        for record in related.filter(voided=False).select_related("facility")[:RECORDS_SHOWN]
     ]
     full_tests = tested_with.tests.filter(voided=False, kind="full")
+    # An auxiliary has its parent's full tests, and partial tests of its own.
+    own_tests = Q(tag=tested_with, kind="full") | Q(tag=tag, kind="partial")
     context = {
         "tag": tag,
         "status": status,
         "details": details(TAGS, tag),
         "sifs": tag.sifs.select_related("status", "facility").defer("groups", "status__data")[:50],
         "auxiliaries": tag.auxiliaries.select_related("facility"),
-        "due": tested_with.due_tests.order_by("kind"),
+        "due": DueTest.objects.filter(own_tests).order_by("kind"),
         "achieved": achieved_interval([full_tests.values_list("date", flat=True)]),
         "interval_changes": tested_with.interval_changes.all(),
         "bypass": tag.bypasses.active(status.as_of).first(),

@@ -1,0 +1,38 @@
+"""The words and colours of a SIF's states, for every page, report, workbook and command."""
+
+from typing import NamedTuple
+
+from calc import followup
+
+
+class State(NamedTuple):
+    tone: str
+    """A badge's: good, warn, bad, info or muted."""
+    words: str
+    brief: str
+    """For a narrow column."""
+
+    @property
+    def badge(self) -> tuple[str, str]:
+        return self.tone, self.words
+
+
+_LOOKS = {
+    "error": State("bad", "Cannot be calculated", "Error"),
+    "missed": State("bad", "Misses its target", "Missed"),
+    "limited": State("bad", "Limited by its design", "Limited"),
+    "incomplete": State("warn", "Tags not installed", "Incomplete"),
+    "no_target": State("muted", "No target", "No target"),
+    "met": State("good", "Meets its target", "Met"),
+}
+STATES = {code: _LOOKS[code] for code in followup.STATES}
+"""By code, worst first."""
+STATE_CHOICES = [(code, state.words) for code, state in STATES.items()]
+CHECKS = {
+    "pfd": "PFD",
+    "pfh": "PFH",
+    "architecture": "Fault tolerance",
+    "systematic_capability": "Systematic capability",
+    "response_time": "Response time",
+}
+"""The checks that each allow a SIL, by their names in `calc`."""
