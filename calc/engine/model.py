@@ -14,6 +14,7 @@ from calc.engine.errors import (
     check_whole,
     shown,
 )
+from calc.engine.voting import Voting
 
 DEMAND_MODES = ("low", "high")
 ROUTES = ("1H", "2H", "61511")
@@ -171,7 +172,7 @@ class Vote:
 
     @property
     def voting(self) -> str:
-        return f"{self.needs or len(self.of)}oo{len(self.of)}"
+        return str(Voting(self.needs or len(self.of), len(self.of)))
 
     def without_common_cause(self) -> "Vote":
         members = (m if isinstance(m, str) else m.without_common_cause() for m in self.of)

@@ -32,7 +32,7 @@ def parse_json(text: str | bytes) -> Any:
         raise StudyError("", "the JSON nests too deep or has a number that is too long") from None
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
     members = dict(pairs)
     if len(members) < len(pairs):
         seen: set[str] = set()

@@ -22,7 +22,7 @@ from sisapp.register.inputs import named
 from sisapp.register.models import Schedule, limits
 from sisapp.register.models.facility import fold
 from sisapp.register.resources import SIFS, Row
-from sisapp.studies.whatif.neighbours import neighbours
+from sisapp.studies.whatif.services import neighbours
 
 
 class TriedGroupSerializer(Strict):

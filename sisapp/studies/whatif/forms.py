@@ -8,7 +8,12 @@ from django import forms
 from calc.engine.voting import Voting
 from calc.followup import Functions, Interval, Sif
 from calc.workbench.advice import beta_of, group_name
-from calc.workbench.trial import TestedAlike, Trial, tested_alike, types_in
+from calc.workbench.trial import (
+    TestedAlike,
+    Trial,
+    tested_alike,
+    types_in,
+)
 from sisapp.core import formats
 from sisapp.core.errors import Refused
 from sisapp.core.forms import NumberField
@@ -112,3 +117,7 @@ class TrialForm(forms.Form):
             )
             for index, group in enumerate(self.sif.groups)
         ]
+
+
+class ChooseForm(forms.Form):
+    sif = forms.CharField(label="SIF", max_length=100)

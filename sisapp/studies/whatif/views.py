@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from django import forms
 from django.contrib import messages
 from django.core.exceptions import ObjectDoesNotExist
 from django.http import HttpResponse
@@ -25,14 +24,10 @@ from sisapp.register.forms.resources import KeyInput
 from sisapp.register.models import Method
 from sisapp.register.resources import SIFS
 from sisapp.register.views.resources import entry_or_404, save_form
-from sisapp.studies.whatif.forms import TrialForm
-from sisapp.studies.whatif.neighbours import neighbours
+from sisapp.studies.whatif.forms import ChooseForm, TrialForm
+from sisapp.studies.whatif.services import neighbours
 
 SHOWN = 20
-
-
-class ChooseForm(forms.Form):
-    sif = forms.CharField(label="SIF", max_length=100)
 
 
 @facility_page()
@@ -132,7 +127,7 @@ def _figures(sif: Sif, outcomes: list[Outcome]) -> list[tuple[str, list[str]]]:
         }
 
     columns = [column(outcome) for outcome in outcomes]
-    rows = [(label, [each[label] for each in columns]) for label in columns[0]]
+    rows = [(label, [cells[label] for cells in columns]) for label in columns[0]]
     return [row for row in rows if set(row[1]) != {formats.MISSING}]
 
 
