@@ -89,7 +89,7 @@ def achieved_intervals(
         own = days[pk]
         if since := revised.get(pk):
             own = [day for day in own if day >= since] or sorted(own)[-1:]
-        waiting = [today] if due < today else []
+        waiting = [today] if due and due < today else []
         groups[type_name, tag if equipment_type else "", months].append([*own, *waiting])
     found = [
         Achieved(*key, **achieved._asdict())
