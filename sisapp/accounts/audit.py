@@ -7,7 +7,7 @@ from typing import Any
 from django.core.exceptions import PermissionDenied
 from django.db import connections
 
-from sisapp.accounts.models import AuditEntry, Role, User
+from sisapp.accounts.models import AuditEntry, Role, Token, User
 
 Values = Mapping[str, object] | None
 
@@ -20,6 +20,23 @@ class Actor:
     source: str  # page, api, import or command
     role: Role
     user: User | None = None
+    token: Token | None = None
+
+    @property
+    def person(self) -> User | None:
+        """The account of whoever is behind this actor: a token counts as the person who made it.
+
+        Store it beside `name` wherever a second person must decide later.
+        """
+        return (self.token and self.token.made_by) or self.user
+
+    def is_same_person(self, account: User | None, name: str) -> bool:
+        """Whether the actor with this stored `person` and `name` was, at bottom, this one."""
+        if name == self.name or not (account and self.person):
+            return name == self.name
+        if account.is_service:  # Stored by 1.0.0, which did not note whose token was used.
+            return account.tokens.filter(made_by=self.person).exists()
+        return account == self.person
 
     def can(self, role: Role) -> bool:
         return self.role.rank >= role.rank

@@ -29,7 +29,7 @@ def enter(user: Any, code: str, source: str, token: Token | None = None) -> tupl
     role = Role.APPROVER if user.is_superuser else Role(facility.memberships.get(user=user).role)
     if token:
         role = min(role, Role(token.role), key=lambda each: each.rank)
-    return facility, Actor(user.username, source, role, user)
+    return facility, Actor(user.username, source, role, user, token)
 
 
 def facility_page(

@@ -10,8 +10,7 @@ from django.dispatch import Signal
 from django.utils import timezone
 
 from sisapp.accounts.audit import Actor, Values
-from sisapp.accounts.models import AuditEntry, Role
-from sisapp.core.bulk import insert_rows
+from sisapp.accounts.models import AuditChain, AuditEntry, Role
 from sisapp.register.models import Entry, Facility
 
 # Sent after commit, with `facility`.
@@ -46,7 +45,7 @@ class Change:
             self.flush()
 
     def flush(self) -> None:
-        insert_rows(AuditEntry, self._entries)
+        AuditChain.append(self._entries)
         self._entries.clear()
 
 

@@ -65,7 +65,8 @@ class MemberTable(Table):
     email = tables.Column("E-mail address", accessor="user__email")
     role = tables.Column()
     account = tables.Column("Account", accessor="user", order_by="user__is_service")
-    secondary = ("email",)
+    made = tables.Column("Made", accessor="user__origin", order_by="user__date_joined")
+    secondary = ("email", "made")
 
     def render_account(self, value: User) -> str:
         if not value.is_active:
@@ -79,6 +80,7 @@ class TokenTable(Table):
     label = tables.Column("Used for")
     facility = Key(default="All")
     role = tables.Column("Role at most")
+    made_by = Key("Made by", accessor="made_by__username", default="Command line")
     created_at = Key("Made")
     last_used_on = Key("Last used", default="Never")
     revoked_at = Key("Status", empty_values=())

@@ -1,6 +1,10 @@
+import pytest
+from django.core.management import CommandError, call_command
+
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import AuditEntry, Role, User
 from sisapp.accounts.services.tokens import create_token
+from sisapp.accounts.services.users import add_user
 from tests.accounts.conftest import choose_password, logs_in, opens, secret_in
 
 NEW = "/f/NORTH/members/new/"
@@ -15,7 +19,10 @@ def test_an_approver_gives_an_existing_user_a_role_and_gets_no_way_into_the_acco
 ):
     outsider = client_as("outsider")
     form = {"username": "Outsider", "role": "reporter", "email": "mine@example.org"}
-    assert client_as("approver").post(NEW, form).status_code == 302
+    assert "has another address" in client_as("approver").post(NEW, form).text
+    assert "outsider" not in roles(facility)
+    added = client_as("approver").post(NEW, form | {"email": "Outsider@example.org"}, follow=True)
+    assert "(outsider@example.org) was made on the command line" in added.text
     assert roles(facility)["outsider"] == "reporter"
     assert User.objects.get(username="outsider").email == "outsider@example.org"
     assert outsider.get("/f/NORTH/").status_code == 200
@@ -38,6 +45,25 @@ def test_a_mistyped_name_makes_no_account_and_a_taken_one_gives_no_link(client_a
     taken = approver.post(NEW, {"username": "outsider", "role": "viewer", "new": "on"})
     assert "Another account has this name" in taken.text
     assert (User.objects.count(), roles(facility)) == (2, {"approver": "approver"})
+
+
+def test_an_account_that_a_colleague_made_gets_no_role_until_it_is_confirmed(
+    client_as, actor, facility
+):
+    for name in "auditor", "manager":
+        add_user(actor=actor("engineer"), username=name, email=f"{name}@example.org")
+    approver = client_as("approver")
+    form = {"username": "auditor", "role": "approver", "email": "auditor@example.org"}
+    for sent in form, form | {"confirmed": "manager"}:
+        page = approver.post(NEW, sent).text
+        assert "was made by engineer on" in page
+        assert 'type="checkbox" name="confirmed" value="auditor"' in page
+    with pytest.raises(CommandError, match="made by engineer"):
+        call_command("token", "auditor", facility="NORTH", role="approver")
+    assert "auditor" not in roles(facility)
+    members = approver.post(NEW, form | {"confirmed": "auditor"}, follow=True)
+    assert roles(facility)["auditor"] == "approver"
+    assert "by engineer on" in members.text
 
 
 def test_a_lower_role_holds_at_once(client_as):

@@ -7,7 +7,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from sisapp.accounts.audit import Actor
-from sisapp.accounts.models import Role, Token, User
+from sisapp.accounts.models import AuditChain, Role, Token, User
 
 
 def digest_of(secret: str) -> str:
@@ -26,6 +26,7 @@ def create_token(*, actor: Actor, user: User, facility: str, role: Role, label: 
         digest=digest_of(secret),
         facility=facility,
         role=role,
+        made_by=actor.person,
     )
     after = {"user": user.username, "role": role, "label": label}
     actor.entry("added", "tokens", token, after=after, facility=facility).save()
@@ -34,5 +35,6 @@ def create_token(*, actor: Actor, user: User, facility: str, role: Role, label: 
 
 @transaction.atomic
 def revoke_token(*, actor: Actor, token: Token) -> None:
+    AuditChain.lock(token.facility)
     if Token.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now()):
         actor.entry("revoked", "tokens", token, facility=token.facility).save()

@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils.http import urlsafe_base64_encode
 
 from sisapp.accounts.audit import Actor
-from sisapp.accounts.models import Role, User
+from sisapp.accounts.models import AuditChain, Role, User
 from sisapp.accounts.services.lockout import unlock
 from sisapp.core.errors import Problem, Refused
 
@@ -55,8 +55,9 @@ def _save(user: User) -> None:
 @transaction.atomic
 def add_user(*, actor: Actor, username: str, password: str | None = None, **values: Any) -> User:
     """Without a password, the person sets their own through `password_link`."""
-    user = User(username=username, **values)
+    user = User(username=username, made_by=actor.person, **values)
     user.set_password(password)
+    AuditChain.lock()
     _save(user)
     actor.entry("added", "users", user.username, after=values_of(user)).save()
     return user
@@ -64,6 +65,7 @@ def add_user(*, actor: Actor, username: str, password: str | None = None, **valu
 
 @transaction.atomic
 def update_user(*, actor: Actor, user: User, **values: Any) -> None:
+    AuditChain.lock()
     administrators = User.objects.filter(is_superuser=True, is_active=True).order_by("pk")
     held = list(administrators.select_for_update())
     user = User.objects.select_for_update().get(pk=user.pk)
@@ -82,6 +84,7 @@ def withdraw_password(*, actor: Actor, user: User) -> None:
     """Ends the user's sessions and earlier password links too."""
     if user.is_service:
         raise Refused("A service account has no password.")
+    AuditChain.lock()
     user.set_unusable_password()
     user.save(update_fields=["password"])
     actor.entry("withdrew password", "users", user.username).save()

@@ -78,6 +78,7 @@ def edit_user(request: HttpRequest, key: str) -> HttpResponse:
         form,
         save,
         title=user.username,
+        intro=f"This account was made {user.origin}.",
         template="operations/user.html",
         cancel=back,
         edit=edit,

@@ -11,7 +11,18 @@ from sisapp.register.filters import AuditFilters
 class AuditSerializer(serializers.ModelSerializer[AuditEntry]):
     class Meta:
         model = AuditEntry
-        fields = ["at", "actor", "source", "action", "kind", "key", "before", "after", "reason"]
+        fields = [
+            "at",
+            "actor",
+            "source",
+            "action",
+            "kind",
+            "key",
+            "before",
+            "after",
+            "reason",
+            "hash",
+        ]
 
 
 class AuditList(FacilityAPIView, generics.ListAPIView[AuditEntry]):

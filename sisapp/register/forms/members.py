@@ -24,10 +24,22 @@ def role_field() -> forms.Field:
 class NewMemberForm(PersonForm):
     role = role_field()
     new = forms.BooleanField(label="Make a new account with this username", required=False)
+    confirmed = forms.CharField(required=False, widget=forms.HiddenInput)
     sections = {
-        "": ["username", "role"],
-        "If they have no account yet": ["new", "first_name", "last_name", "email"],
+        "": ["username", "confirmed", "email", "role"],
+        "If they have no account yet": ["new", "first_name", "last_name"],
     }
+
+    def __init__(self, data: Any) -> None:
+        super().__init__(data)
+        self.fields["email"].help_text = "An existing account must have this address."
+
+    def ask_to_confirm(self, username: str) -> None:
+        """Show a tick box that holds for this one account, and not for a name typed later."""
+        box = self.fields["confirmed"]
+        box.label = f"The person has confirmed that {username} is their account"
+        box.widget = forms.CheckboxInput({"value": username}, check_test=lambda value: False)
+        self.data = {name: value for name, value in self.data.items() if name != "confirmed"}
 
 
 class RoleForm(Form):

@@ -13,10 +13,41 @@ from sisapp.register.models import Facility
 from sisapp.register.services.facilities import set_role
 
 
+class Unconfirmed(Refused):
+    def __init__(self, user: User) -> None:
+        super().__init__(
+            f"{whose(user)} Whoever made it may have chosen its password. Ask the person whether "
+            "the account is theirs.",
+            "username",
+        )
+        self.user = user
+
+
+def whose(user: User) -> str:
+    details = ", ".join(filter(None, [user.get_full_name(), user.email or "no address"]))
+    return f"The account {user} ({details}) was made {user.origin}."
+
+
+def needs_check(user: User, actor: Actor) -> bool:
+    """Any approver can make an account in any name and with any address, and keep its password."""
+    maker = user.made_by
+    return bool(maker and not maker.is_superuser and maker != actor.person)
+
+
 def add_member(
-    *, facility: Facility, actor: Actor, role: Role, username: str, new: bool, **person: Any
+    *,
+    facility: Facility,
+    actor: Actor,
+    role: Role,
+    username: str,
+    new: bool,
+    confirmed: str = "",
+    **person: Any,
 ) -> User:
-    """`new` makes the account too. It is asked for, so that a mistyped name makes none."""
+    """`new` makes the account too. It is asked for, so that a mistyped name makes none.
+
+    `confirmed` is the username of an account that the approver has checked: see `needs_check`.
+    """
     with change(facility, actor, Role.APPROVER, affects_status=False):
         if new and single_sign_on() and not person.get("email"):
             raise Refused("Single sign-on finds the account by this address.", "email")
@@ -25,6 +56,10 @@ def add_member(
             raise Refused("No active account has this name. Is it a new person?", "username")
         if facility.memberships.filter(user=user).exists():
             raise Refused("Already a member. Change the role in the list of members.", "username")
+        if (address := person.get("email")) and address.casefold() != user.email.casefold():
+            raise Refused(f"The account has another address. {whose(user)}", "email")
+        if needs_check(user, actor) and confirmed != user.username:
+            raise Unconfirmed(user)
         set_role(facility=facility, actor=actor, user=user, role=role)
     return user
 

@@ -1,5 +1,6 @@
 """Pages for a facility's members and their roles."""
 
+from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
@@ -14,7 +15,7 @@ from sisapp.register.filters import MemberFilters
 from sisapp.register.forms.members import NewMemberForm, RoleForm
 from sisapp.register.models import Facility
 from sisapp.register.resources import Row
-from sisapp.register.services.members import add_member, change_member
+from sisapp.register.services.members import Unconfirmed, add_member, change_member, whose
 from sisapp.register.tables import MemberTable
 
 
@@ -29,7 +30,7 @@ def member_list(request: FacilityRequest) -> HttpResponse:
     return list_page(
         request,
         title="Members",
-        rows=facility.memberships.select_related("user").order_by("user__username"),
+        rows=facility.memberships.select_related("user__made_by").order_by("user__username"),
         table=MemberTable,
         filters=MemberFilters,
         empty="No members yet. Add the people who work with this facility.",
@@ -46,12 +47,18 @@ def new_member(request: FacilityRequest) -> HttpResponse:
     form, back = NewMemberForm(posted(request)), reverse("members", args=[request.facility.code])
 
     def save(values: Row) -> str | HttpResponse:
-        user = add_member(facility=request.facility, actor=request.actor, **values)
+        try:
+            user = add_member(facility=request.facility, actor=request.actor, **values)
+        except Unconfirmed as refusal:
+            form.ask_to_confirm(refusal.user.username)
+            raise
         if values["new"] and not single_sign_on():
             return show_password_link(request, user, back)
+        messages.success(request, f"{user} is now a member. {whose(user)}")
         return back
 
-    return form_page(request, form, save, title="Add member", submit="Add member", cancel=back)
+    title = "Add member"
+    return form_page(request, form, save, title=title, submit=title, done="", cancel=back)
 
 
 @facility_page(Role.APPROVER)
@@ -71,6 +78,7 @@ def edit_member(request: FacilityRequest, key: str) -> HttpResponse:
         form,
         save,
         title=f"Role of {member.user}",
+        intro=whose(member.user),
         done=f"{member.user} is no longer a member." if "remove" in request.POST else "Saved.",
         template="register/member.html",
         cancel=members,

@@ -37,7 +37,9 @@ def token_list(
     return list_page(
         request,
         title=title,
-        rows=tokens.select_related("user").order_by(F("revoked_at").desc(nulls_first=True), "-id"),
+        rows=tokens.select_related("user", "made_by").order_by(
+            F("revoked_at").desc(nulls_first=True), "-id"
+        ),
         table=TokenTable,
         filters=TokenFilters,
         empty="No tokens yet. A program needs one to use the REST API.",
@@ -105,7 +107,8 @@ def new_service_token(request: FacilityRequest) -> HttpResponse:
         ServiceTokenForm(posted(request)),
         save,
         title="Add token",
-        intro="A service account has no password, and does not leave when a person does.",
+        intro="A service account has no password, and does not leave when a person does. "
+        "Where a second person must approve, this token counts as you.",
         submit="Add token",
         cancel=back,
     )
