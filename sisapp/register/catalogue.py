@@ -1,12 +1,15 @@
 """The catalogue that a new installation starts with.
 
-Mode codes follow ISO 14224, except DEX and DPF. Rates, β factors and minimum requirements are those
-of Offshore Norge guideline 070 (2018), as quoted in a published case study.
+Mode codes follow ISO 14224, except DEX, DPF and FFS. Rates, β factors and minimum requirements are
+those of Offshore Norge guideline 070 (2018), as quoted in a published case study. The groups from
+11 on are a sisapp extension, and have no generic rates.
 """
 
+from itertools import count
 from typing import Any
 
 from django.db import connections, transaction
+from django.db.models import Q
 
 from sisapp.register.models import (
     DetectionMethod,
@@ -21,15 +24,18 @@ from sisapp.register.models import (
 
 MODES = {
     "AIR": "Abnormal instrument reading",
+    "BRD": "Breakdown",
     "DEX": "Defective Ex protection",
     "DOP": "Delayed operation",
     "DPF": "Defective passive fire protection",
     "ELP": "External leakage, process medium",
     "ELU": "External leakage, utility medium",
     "ERO": "Erratic output",
+    "FFS": "False flame signal",
     "FTC": "Fails to close on demand",
     "FTF": "Fails to function on demand",
     "FTO": "Fails to open on demand",
+    "FTS": "Fails to start on demand",
     "HIO": "High output",
     "INL": "Internal leakage",
     "LCP": "Leakage in closed position",
@@ -40,10 +46,13 @@ MODES = {
     "SER": "Minor in-service problem",
     "SPO": "Spurious operation",
     "STD": "Structural deficiency",
+    "STP": "Fails to stop on demand",
+    "UST": "Spurious stop",
 }
 
 # Name, safety function, dangerous modes, degraded modes.
 _VALVE_WEAR = "AIR DPF ELP ELU PLU SER STD"
+_DELUGE_WEAR, _PUMP_WEAR = "AIR ELP ELU FTC INL LCP SER STD", "AIR ELP ELU SER STD STP"
 GROUPS = {
     1: ("Fire detectors", "Signal on smoke, heat or flame", "ERO FTF LOO NOO", ""),
     2: ("Gas detectors", "Signal on gas", "ERO FTF LOO NOO", ""),
@@ -55,8 +64,16 @@ GROUPS = {
     8: ("Logic", "Set outputs from inputs", "ERO FTF", ""),
     9: ("Solenoids and pilots", "Change position", "FTF", ""),
     10: ("Breakers and relays", "Isolate power", "FTF", ""),
+    11: ("Process switches", "Switch at the set point", "DOP ERO FTF NOO PLU", "AIR ELP"),
+    12: ("Burner flame scanners", "Signal on loss of flame", "DOP ERO FFS FTF HIO", "AIR"),
+    13: ("Barriers and isolators", "Pass the signal on unchanged", "ERO FTF HIO LOO NOO", ""),
+    14: ("Motor contactors and drives", "Stop the motor", "DOP FTF FTO STP", "FTC FTS SER"),
+    15: ("Dampers", "Close in time", "DOP FTC FTF INL LCP", "AIR ELU FTO SER STD"),
+    16: ("Deluge valves", "Open and pass water in time", "DOP FTF FTO PLU", _DELUGE_WEAR),
+    17: ("Pumps that must start", "Start and deliver", "BRD DOP FTF FTS LOO PLU UST", _PUMP_WEAR),
 }
-_LOGIC = 8
+_LOGIC, _FLAME_SCANNERS = 8, 12
+_FIRST_RELEASE = range(1, 11)  # the groups that every catalogue in use has had from its start
 
 # Code, Norwegian name, and whether a failure that is found this way announces itself.
 _Code = DetectionMethod.Code
@@ -132,26 +149,18 @@ FUNCTIONS = [
 
 @transaction.atomic
 def load_catalogue(using: str = "default", **kwargs: Any) -> None:
-    """Runs after `migrate`. It fills an empty catalogue and never touches one that is in use."""
-    tables = connections[using].introspection.table_names()
-    if EquipmentGroup._meta.db_table not in tables or EquipmentGroup.objects.exists():
+    """Runs after `migrate`. It fills an empty catalogue, and adds new groups to one in use."""
+    if EquipmentGroup._meta.db_table not in connections[using].introspection.table_names():
         return
-    modes = {code: FailureMode.objects.create(code=code, name=name) for code, name in MODES.items()}
-    groups = {}
-    for number, (name, function, dangerous, degraded) in GROUPS.items():
-        group = EquipmentGroup.objects.create(number=number, name=name, safety_function=function)
-        groups[number] = group
-        severities = {
-            Severity.DANGEROUS: dangerous,
-            Severity.SAFE: "SPO",
-            Severity.DEGRADED: f"{degraded} OTH",
-            Severity.OUTSIDE: "" if number == _LOGIC else "DEX",
-        }
-        GroupMode.objects.bulk_create(
-            GroupMode(group=group, mode=modes[code], severity=severity)
-            for severity, codes in severities.items()
-            for code in codes.split()
-        )
+    if EquipmentGroup.objects.exists():
+        for number in sorted(GROUPS.keys() - _FIRST_RELEASE):
+            name, function, *_ = GROUPS[number]
+            # An administrator may have added such a group, or renamed this one.
+            same = Q(name__iexact=name) | Q(safety_function=function, number__gte=number)
+            if not EquipmentGroup.objects.filter(same).exists():
+                _add_group(number)
+        return
+    groups = {number: _add_group(number) for number in GROUPS}
     DetectionMethod.objects.bulk_create(
         DetectionMethod(code=code, name=code.label, norwegian_name=norwegian, detected=detected)
         for code, norwegian, detected in DETECTION_METHODS
@@ -171,3 +180,37 @@ def load_catalogue(using: str = "default", **kwargs: Any) -> None:
         GuidelineFunction(name=name, system=system, sil_target=sil, pfd_target=pfd)
         for name, system, sil, pfd in FUNCTIONS
     )
+
+
+def _add_group(number: int) -> EquipmentGroup:
+    """It takes the next free number if an administrator's group has its own."""
+    name, function, dangerous, degraded = GROUPS[number]
+    taken = set(EquipmentGroup.objects.values_list("number", flat=True))
+    free = next(n for n in count(number) if n not in taken)
+    group = EquipmentGroup.objects.create(number=free, name=name, safety_function=function)
+    severities = {
+        Severity.DANGEROUS: dangerous,
+        # A scanner that sees no flame shuts the fuel off.
+        Severity.SAFE: "LOO NOO SPO" if number == _FLAME_SCANNERS else "SPO",
+        Severity.DEGRADED: f"{degraded} OTH",
+        Severity.OUTSIDE: "" if number == _LOGIC else "DEX",
+    }
+    modes = _modes()
+    GroupMode.objects.bulk_create(
+        GroupMode(group=group, mode=modes[code], severity=severity)
+        for severity, codes in severities.items()
+        for code in codes.split()
+    )
+    return group
+
+
+def _modes() -> dict[str, FailureMode]:
+    """Every mode in `MODES`, by code. An administrator's mode of that code or name is kept."""
+    held = list(FailureMode.objects.all())
+    by_code, by_name = {m.code: m for m in held}, {m.name.casefold(): m for m in held}
+    return {
+        code: by_code.get(code)
+        or by_name.get(name.casefold())
+        or FailureMode.objects.create(code=code, name=name)
+        for code, name in MODES.items()
+    }

@@ -30,6 +30,7 @@ class FacilityForm(Form):
         "": ["code", "name", "description"],
         "Calculation": ["method", "architecture_route", "mission_years", "keep_design_rate"],
         "Test intervals": ["interval_months", "self_approval"],
+        "Reporting": ["rnnp"],
     }
 
     def __init__(self, data: Any, *, new: bool, **kwargs: Any) -> None:

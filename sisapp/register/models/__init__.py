@@ -9,7 +9,7 @@ from sisapp.register.models.catalogue import (
     Severity,
 )
 from sisapp.register.models.equipment import EquipmentType, Tag
-from sisapp.register.models.facility import Entry, Facility, Membership, Method
+from sisapp.register.models.facility import Entry, Facility, FormerKey, Membership, Method
 from sisapp.register.models.schedules import IntervalChange, Schedule
 from sisapp.register.models.sif import Sif
 
@@ -20,6 +20,7 @@ __all__ = [
     "EquipmentType",
     "Facility",
     "FailureMode",
+    "FormerKey",
     "GenericType",
     "GroupMode",
     "GuidelineFunction",

@@ -7,14 +7,20 @@ from django.utils import timezone
 
 from sisapp.register.models import limits
 from sisapp.register.models.catalogue import EquipmentGroup, RnnpCategory
-from sisapp.register.models.facility import Entry, Facility, find
+from sisapp.register.models.facility import Entry, Facility, by_any_key, find
 from sisapp.register.models.schedules import Schedule, in_force
 
 
 class EquipmentType(Entry):
     """A facility's design figures for like equipment. The tags of one type are one population."""
 
-    KEY, RESOURCE = "type", "types"
+    KEY, RESOURCE, RENAMABLE = "type", "types", True
+
+    class Source(models.TextChoices):
+        GENERIC = "generic", "Generic"
+        OPERATOR = "operator", "Operator"
+        SITE = "site", "Site"
+        MANUFACTURER = "manufacturer", "Manufacturer"
 
     class IntervalMethod(models.TextChoices):
         RATE = "rate", "Rate method"
@@ -24,6 +30,25 @@ class EquipmentType(Entry):
     type = models.CharField(max_length=100)
     group = models.ForeignKey(
         EquipmentGroup, models.PROTECT, help_text="Decides which failure modes it can have."
+    )
+    manufacturer = models.CharField(max_length=100, blank=True)
+    model = models.CharField(max_length=100, blank=True)
+    source = models.CharField(
+        "source of the rates",
+        max_length=12,
+        choices=Source,
+        blank=True,
+        help_text="A handbook, the company's plants, this plant, or the maker's certificate.",
+    )
+    source_reference = models.CharField(
+        "source document", max_length=300, blank=True, help_text="Its title or number, and edition."
+    )
+    useful_life_years = models.FloatField(
+        "useful life (years)",
+        null=True,
+        blank=True,
+        validators=limits.YEARS,
+        help_text="For how long the rates hold. An older unit puts a doubt on its SIFs.",
     )
     lambda_du = models.FloatField(
         "design λDU (per hour)", validators=limits.RATE, help_text="From the SRS, such as 5e-7."
@@ -81,11 +106,24 @@ class Tag(Entry):
     alone and adds an `IntervalChange`, so that the status for earlier dates stays as it was.
     """
 
-    KEY, RESOURCE = "tag", "tags"
+    KEY, RESOURCE, RENAMABLE = "tag", "tags", True
 
     tag = models.CharField(max_length=100)
     type = models.ForeignKey(EquipmentType, models.PROTECT, related_name="tags")
     description = models.CharField(max_length=300, blank=True)
+    area = models.CharField(max_length=100, blank=True)
+    serial = models.CharField("serial number", max_length=100, blank=True)
+    # `type` and `serial` are the present unit's. These two are blank until it has a replacement.
+    first_type = models.ForeignKey(
+        EquipmentType,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="first_in_tags",
+        verbose_name="type of the first unit",
+        help_text="Only for a tag that has replacements.",
+    )
+    first_serial = models.CharField("serial number of the first unit", max_length=100, blank=True)
     external_id = models.CharField(
         "id in the maintenance system",
         max_length=100,
@@ -157,9 +195,9 @@ class Tag(Entry):
 
     @classmethod
     def lookup(cls, facility: Facility, keys: Collection[str]) -> dict[str, Self]:
-        """By tag, or else by the maintenance system's id."""
+        """By tag or earlier name, or else by the maintenance system's id."""
         tags = cls.objects.filter(facility=facility).prefetch_related("type")
-        by_tag = find(tags, "folded_key", keys)
+        by_tag = by_any_key(tags, facility, keys)
         return find(tags, "folded_external_id", {k for k in keys if k and k not in by_tag}) | by_tag
 
     @property

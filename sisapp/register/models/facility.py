@@ -1,4 +1,4 @@
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
 from typing import Any, ClassVar, Self, TypeVar
 
@@ -52,6 +52,11 @@ class Facility(models.Model):
         ROUTE_1H = "1H", "IEC 61508 route 1H"
         ROUTE_2H = "2H", "IEC 61508 route 2H"
 
+    class Rnnp(models.TextChoices):
+        AUTO = "auto", "If a tag or its type has an RNNP category"
+        YES = "yes", "Yes"
+        NO = "no", "No"
+
     code = models.CharField(
         max_length=30,
         unique=True,
@@ -89,9 +94,19 @@ class Facility(models.Model):
     self_approval = models.BooleanField(
         "an approver may accept their own interval revision", default=False
     )
+    rnnp = models.CharField(
+        "report to RNNP",
+        max_length=4,
+        choices=Rnnp,
+        default=Rnnp.AUTO,
+        help_text="The yearly barrier test figures of Norway's petroleum industry.",
+    )
     # The data version. It has nothing to do with a `Revision`, but the API has released this name.
     revision = models.PositiveBigIntegerField(
-        default=0, editable=False, help_text="Rises with every change to the facility's data."
+        "data version",
+        default=0,
+        editable=False,
+        help_text="Rises with every change to the facility's data.",
     )
     changed_at = models.DateTimeField(default=timezone.now, editable=False)
 
@@ -108,6 +123,12 @@ class Facility(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("facility", args=[self.code])
 
+    @property
+    def uses_rnnp(self) -> bool:
+        if self.rnnp != self.Rnnp.AUTO:
+            return self.rnnp == self.Rnnp.YES
+        return self.tag_set.exclude(rnnp_category="", type__rnnp_category="").exists()
+
 
 class Membership(models.Model):
     facility = models.ForeignKey(Facility, models.PROTECT, related_name="memberships")
@@ -122,10 +143,11 @@ class Membership(models.Model):
 
 
 class Entry(models.Model):
-    """Something in a facility that goes by its own key. It is never renamed or deleted."""
+    """Something in a facility that goes by its own key."""
 
     KEY: ClassVar[str]  # the field that holds the key
     RESOURCE: ClassVar[str]  # the name in addresses, files and the audit trail
+    RENAMABLE: ClassVar[bool] = False  # It can be renamed, and deleted if nothing refers to it.
 
     facility = models.ForeignKey(Facility, models.PROTECT, db_index=False)
     folded_key = models.CharField(max_length=300, editable=False)
@@ -143,16 +165,76 @@ class Entry(models.Model):
 
     @classmethod
     def lookup(cls, facility: Facility, keys: Collection[str]) -> dict[str, Self]:
-        """The entries with these folded keys, by key."""
-        return find(cls._default_manager.filter(facility=facility), "folded_key", keys)
+        """The entries with these folded keys, by key. An earlier name finds an entry too."""
+        return by_any_key(cls._default_manager.filter(facility=facility), facility, keys)
+
+
+E = TypeVar("E", bound=Entry)
+
+
+class FormerKey(models.Model):
+    """An earlier name of a type, tag or SIF. The audit trail knows it by that up to `until`."""
+
+    facility = models.ForeignKey(Facility, models.PROTECT, related_name="+")
+    resource = models.CharField(max_length=30)
+    entry_id = models.PositiveBigIntegerField()
+    key = models.CharField(max_length=100)
+    folded_key = models.CharField(max_length=300)
+    until = models.DateTimeField()
+    finds = models.BooleanField(default=True, help_text="False once the name is free for reuse.")
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.UniqueConstraint(
+                *("facility", "resource", "folded_key"),
+                condition=models.Q(finds=True),
+                name="former_key_finds_one",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.key
+
+    @classmethod
+    def of(cls, entry: Entry) -> models.QuerySet[Self]:
+        own = cls.objects.filter(facility=entry.facility_id, resource=entry.RESOURCE)
+        return own.filter(entry_id=entry.pk)
+
+    @classmethod
+    def names(cls, facility: Facility, model: type[Entry]) -> list[tuple[str, str]]:
+        """Each earlier name that still finds an entry of the model, with that entry's name now."""
+        now = model._default_manager.filter(pk=models.OuterRef("entry_id")).values(model.KEY)
+        finding = cls.objects.filter(facility=facility, resource=model.RESOURCE, finds=True)
+        return list(finding.values_list("key", models.Subquery(now)))
+
+
+def by_any_key(
+    entries: models.QuerySet[E], facility: Facility, keys: Iterable[str]
+) -> dict[str, E]:
+    """The entries by these folded keys, of which any may be an earlier name."""
+    wanted, model = set(keys), entries.model
+    held = find(entries, "folded_key", wanted)
+    if model.RENAMABLE and (missing := wanted - held.keys()):
+        names = ((fold(old), fold(now)) for old, now in FormerKey.names(facility, model))
+        now_called = {old: now for old, now in names if old in missing}
+        renamed = find(entries, "folded_key", set(now_called.values()) - held.keys()) | held
+        held |= {old: renamed[now] for old, now in now_called.items() if now in renamed}
+    return held
+
+
+def in_parts(values: Iterable[T]) -> Iterator[list[T]]:
+    """For a query's `__in`: lists that are well below SQLite's limit on parameters."""
+    waiting = iter(values)
+    while some := list(islice(waiting, 5000)):
+        yield some
 
 
 def find(rows: models.QuerySet[Any, T], field: str, keys: Collection[str]) -> dict[str, T]:
     """Like `in_bulk`, for a field that is unique only within a facility."""
     by_key: dict[str, T] = {}
     # Every stored key is printable, and PostgreSQL refuses a query that holds a null character.
-    waiting = filter(str.isprintable, keys)
-    while some := list(islice(waiting, 5000)):  # well below SQLite's limit on parameters
+    for some in in_parts(filter(str.isprintable, keys)):
         by_key |= {
             getattr(row, field): row for row in rows.filter(**{f"{field}__in": some}).order_by()
         }

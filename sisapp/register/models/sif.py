@@ -8,7 +8,7 @@ from sisapp.register.models.facility import Entry, Method
 class Sif(Entry):
     """A safety instrumented function: its safety requirements and its voted groups."""
 
-    KEY, RESOURCE = "sif", "sifs"
+    KEY, RESOURCE, RENAMABLE = "sif", "sifs", True
 
     class DemandMode(models.TextChoices):
         LOW = "low", "Low demand (judged by PFD)"

@@ -15,7 +15,7 @@ from sisapp.register.values import Field, clean_value
 
 SETTINGS = (
     "name", "description", "method", "architecture_route", "mission_years", "interval_months",
-    "keep_design_rate", "self_approval",
+    "keep_design_rate", "self_approval", "rnnp",
 )  # fmt: skip
 
 
