@@ -1,0 +1,50 @@
+"""Tests that are put off to a later day."""
+
+from datetime import date
+from typing import Self
+
+from django.db import models
+from django.db.models import Exists, OuterRef, Q
+
+from sisapp.records.models.approvals import ApprovedRecord
+from sisapp.records.models.tests import ProofTest
+from sisapp.register.models import Tag
+
+
+class DeferralQuerySet(models.QuerySet["Deferral"]):
+    def with_done(self, on: date) -> Self:
+        """Sets `done`: the test has been done since. A full test also serves as a partial one."""
+        tests = ProofTest.objects.filter(
+            Q(kind=ProofTest.Extent.FULL) | Q(kind=OuterRef("kind")),
+            Q(tag=OuterRef("tag")) | Q(tag=OuterRef("tag__parent"), kind=ProofTest.Extent.FULL),
+            voided=False,
+            leak_test=False,
+            date__gte=OuterRef("date"),
+            date__lte=on,
+        )
+        return self.annotate(done=Exists(tests))
+
+    def running(self, on: date) -> Self:
+        """Those whose test is still to be done and whose last day has not passed."""
+        return self.with_done(on).filter(done=False, voided=False, date__lte=on, until__gte=on)
+
+    def in_force(self, on: date) -> Self:
+        """An approval counts from the day on which it was given, so it never tidies the past."""
+        return self.running(on).filter(approved_at__date__lte=on)
+
+
+class Deferral(ApprovedRecord):
+    """`date` is the day on which it was asked for. It covers the tag's next test after that."""
+
+    RESOURCE = "deferrals"
+
+    tag = models.ForeignKey(Tag, models.PROTECT, related_name="deferrals")
+    kind = models.CharField(
+        "test", max_length=7, choices=ProofTest.Extent, default=ProofTest.Extent.FULL
+    )
+    until = models.DateField("deferred until", help_text="The last day for doing the test.")
+    reason = models.CharField(max_length=300)
+    compensating_measure = models.CharField(max_length=300)
+
+    objects = DeferralQuerySet.as_manager()
+    done = False  # See `with_done`.
