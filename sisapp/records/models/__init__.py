@@ -7,6 +7,7 @@ from sisapp.records.models.deferrals import Deferral
 from sisapp.records.models.demands import Demand
 from sisapp.records.models.failures import FailureClass, FailureReport, Heard
 from sisapp.records.models.outages import Outage
+from sisapp.records.models.replacements import Replacement
 from sisapp.records.models.tests import ProofTest
 
 __all__ = [
@@ -20,4 +21,5 @@ __all__ = [
     "Outage",
     "ProofTest",
     "Record",
+    "Replacement",
 ]
