@@ -2,14 +2,14 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from calc.engine import limits
 from calc.engine.common_cause import PDS_FACTORS
 from calc.engine.events import shape_of, structure_of
 from calc.engine.inputs import listed
-from calc.engine.model import Element, Node, Study, Vote, names_in
+from calc.engine.model import Element, Node, Study, in_series, names_in
 from calc.engine.terms import capped, geometric_mean, sum_of_products
 
 # Route 1H: the highest SIL by hardware type, then band of safe failure fraction (SFF), then
@@ -122,37 +122,55 @@ def fault_tolerance(node: Node, shared: bool = True) -> int:
     return sum(weakest) + len(weakest) - 1
 
 
-def _in_series(node: Node) -> Iterator[Node]:
-    if isinstance(node, Vote) and not node.redundant:
-        for member in node.of:
-            yield from _in_series(member)
-    else:
-        yield node
-
-
 def _architecture(study: Study, elements: dict[str, Element], hft: int) -> Check:
     route = study.architecture_route
     if route in ("2H", "61511"):
-        title = "Route 2H" if route == "2H" else "IEC 61511"
-        note = f"{title}, by fault tolerance alone: the lowest HFT is {hft}."
-        return Check("architecture", ROUTE_2H[study.demand_mode][min(hft, 2)], True, note)
+        return _by_fault_tolerance(study, elements, hft)
     missing = [name for name, element in elements.items() if element.hardware_type is None]
     if len(missing) == len(elements):
         lacking = "hardware type (route 1H)" if route else "route or hardware type"
         return Check("architecture", None, False, f"No {lacking} is given.")
+    sil, why = _by_route_1h(study, elements)
+    note = f"Route 1H: {why}"
+    if missing:
+        note += f" No hardware type for {listed(missing)}."
+    return Check("architecture", sil, not missing, note)
+
+
+def _by_route_1h(study: Study, elements: Mapping[str, Element]) -> tuple[int, str]:
+    """The least SIL that route 1H allows any of these elements, with the reason."""
     allowed = []
-    for block in (block for node in study.subsystems.values() for block in _in_series(node)):
+    for block in (block for node in study.subsystems.values() for block in in_series(node)):
         tolerance = fault_tolerance(block)
         for name in names_in(block):
-            if hardware := elements[name].hardware_type:
+            if name in elements and (hardware := elements[name].hardware_type):
                 sff = safe_failure_fraction(elements[name])
                 sil = ROUTE_1H[hardware][bisect_right(SFF_BANDS, sff)][min(tolerance, 2)]
                 allowed.append((sil, name, hardware, math.floor(sff * 1000 + 1e-9) / 10, tolerance))
     sil, name, hardware, percent, tolerance = min(allowed)
-    note = f"Route 1H: {name} is type {hardware} with SFF {percent:g} % at HFT {tolerance}."
-    if missing:
-        note += f" No hardware type for {listed(missing)}."
-    return Check("architecture", sil, not missing, note)
+    return sil, f"{name} is type {hardware} with SFF {percent:g} % at HFT {tolerance}."
+
+
+def _by_fault_tolerance(study: Study, elements: dict[str, Element], hft: int) -> Check:
+    """Route 2H and IEC 61511.
+
+    Route 2H is closed to a type B element that lacks diagnostics, so route 1H judges that element.
+    """
+    is_2h = study.architecture_route == "2H"
+    sil = ROUTE_2H[study.demand_mode][min(hft, 2)]
+    note = f"{'Route 2H' if is_2h else 'IEC 61511'}, by fault tolerance: the lowest HFT is {hft}."
+    lacking = {name: element for name, element in elements.items() if element.lacks_diagnostics}
+    if type_b := {name: e for name, e in lacking.items() if e.hardware_type == "B"}:
+        note += f" Type B with under 60 % diagnostic coverage: {listed(list(type_b))}."
+        if is_2h:
+            allowed, why = _by_route_1h(study, type_b)
+            sil = min(sil, allowed)
+            note += f" Route 2H does not allow that, so route 1H applies: {why}"
+    if is_2h and (untyped := [name for name, e in lacking.items() if e.hardware_type is None]):
+        note += (
+            f" No hardware type for {listed(untyped)}: type B would need 60 % diagnostic coverage."
+        )
+    return Check("architecture", sil, True, note)
 
 
 def _systematic(elements: dict[str, Element]) -> Check:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from calc.engine.inputs import FORMULAS
-from calc.engine.model import Study, Vote, names_in
+from calc.engine.model import Element, Study, Vote, names_in
 
 Caveats = dict[str, list[str]]
 """By the wording of a warning, the places in the study that it names."""
@@ -17,6 +17,14 @@ ANY_CHANNEL = (
 )
 PERFECT_CHANNEL = "a channel with a failure rate of 0 leaves the vote with no common cause"
 NO_BETA_D = "βD is 0, so detected failures have no common cause"
+SAFE_STATE = (
+    "the PFH assumes that every detected dangerous failure leads to a safe state at once; if "
+    "one only raises an alarm, the PFH is too low"
+)
+LITTLE_DIAGNOSTICS = (
+    "a type B element has under 60 % diagnostic coverage, which is less than IEC 61511 asks of "
+    "a programmable device"
+)
 
 
 def caveats_about(study: Study, method: str) -> Caveats:
@@ -29,11 +37,23 @@ def caveats_about(study: Study, method: str) -> Caveats:
             places[BEYOND_RANGE].append(name)
         if mission and mission < element.test_hours and (not formula or element.test_coverage < 1):
             places[SHORT_MISSION].append(name)
+    if study.demand_mode == "high" or study.architecture_route == "61511":
+        for name in study.uses:
+            for caveat in _of_diagnostics(study, study.elements[name]):
+                places[caveat].append(name)
     for place, vote in study.votes.items():
         if vote.beta and vote.redundant:
             for caveat in _of_common_cause(study, vote, method):
                 places[caveat].append(place)
     return places
+
+
+def _of_diagnostics(study: Study, element: Element) -> Iterator[str]:
+    if study.demand_mode == "high" and element.lambda_dd:
+        yield SAFE_STATE
+    type_b = element.hardware_type == "B"
+    if study.architecture_route == "61511" and type_b and element.lacks_diagnostics:
+        yield LITTLE_DIAGNOSTICS
 
 
 def _of_common_cause(study: Study, vote: Vote, method: str) -> Iterator[str]:

@@ -8,6 +8,7 @@ from calc.engine.architecture import assess_sil
 from calc.engine.caveats import caveats_about
 from calc.engine.errors import StudyError, check_choice
 from calc.engine.inputs import FORMULAS, review, sentences
+from calc.engine.many_rates import figures_by_markov
 from calc.engine.model import Study
 from calc.engine.result import Outcome, Result
 from calc.engine.sil import sil_of
@@ -81,11 +82,13 @@ def compare(
 
 def figures_for_rates(study: Study, method: str, rates: Rates) -> tuple[Number, Number]:
     """PFDavg and PFH for many sets of rates at once: `rates` maps names to arrays of λDU."""
-    check_choice("method", method, (*FORMULAS, "exact"))
+    check_choice("method", method, (*FORMULAS, "exact", "markov"))
     review(study, method)
     for name in rates:
         if name not in study.elements:
             raise StudyError(f"rates.{name}", "is not an element of the study")
     if method == "exact":
         return exact.figures_for_rates(study, rates)
+    if method == "markov":
+        return figures_by_markov(study, rates)
     return formulas.figures_for_rates(study, method, rates)

@@ -21,6 +21,8 @@ ROUTES = ("1H", "2H", "61511")
 # For a partial test whose coverage is not given. sisapp's choice: the middle of the 60 to 70 % that
 # is commonly claimed for a valve's partial stroke test. Using it gives a warning.
 USUAL_PARTIAL_COVERAGE = 0.65
+# The least diagnostic coverage of a type B element under route 2H: IEC 61508-2, 7.4.4.3.4.
+TYPE_B_COVERAGE = 0.6
 
 _RATE = (0.0, limits.RATE)
 _DURATION = (0.0, limits.HOURS)
@@ -118,6 +120,12 @@ class Element:
         if self.partial_test_coverage is None:
             return USUAL_PARTIAL_COVERAGE
         return self.partial_test_coverage
+
+    @property
+    def lacks_diagnostics(self) -> bool:
+        """Whether its diagnostic coverage, λDD/(λDD + λDU), is under what type B needs."""
+        dangerous = self.lambda_dd + self.lambda_du
+        return bool(dangerous) and round(self.lambda_dd / dangerous, 12) < TYPE_B_COVERAGE
 
     def effective_hours(self, mission_hours: float | None) -> float:
         """τe = cp·τp + (cf − cp)·τ + (1 − cf)·L: the interval of an equally good perfect test.
@@ -276,3 +284,10 @@ def names_in(node: Node) -> list[str]:
     if isinstance(node, str):
         return [node]
     return [name for member in node.of for name in names_in(member)]
+
+
+def in_series(node: Node) -> list[Node]:
+    """The elements and redundant votes that stand in series under a node."""
+    if isinstance(node, str) or node.redundant:
+        return [node]
+    return [block for member in node.of for block in in_series(member)]

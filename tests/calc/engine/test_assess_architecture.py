@@ -48,6 +48,33 @@ def test_the_other_routes_go_by_fault_tolerance_alone(route, mode, sils):
     assert found[0].limited_by == ("architecture",)
 
 
+@pytest.mark.parametrize(
+    ("hardware", "lambda_dd", "sils"),
+    [
+        ("B", 1e-8, [0, 1, 2]),
+        ("B", 7.4e-7, [0, 1, 2]),
+        ("B", 7.5e-7, [2, 3, 4]),
+        ("A", 0, [2, 3, 4]),
+    ],
+)
+def test_route_2h_needs_60_per_cent_diagnostic_coverage_of_type_b(hardware, lambda_dd, sils):
+    element = Element(5e-7, YEAR, lambda_dd, hardware_type=hardware)
+    studies = (voted(1, [element] * n, architecture_route="2H") for n in (1, 2, 3))
+    assert [assess(study).checks[1].sil for study in studies] == sils
+
+
+def test_a_type_b_element_without_diagnostics_gains_nothing_from_route_1h():
+    mostly_safe = Element(1e-9, YEAR, lambda_su=1e-6, hardware_type="B")  # 1H would allow SIL 3
+    assert assess(single(mostly_safe, architecture_route="2H")).sil_achieved == 2
+
+
+def test_iec_61511_warns_of_a_type_b_element_without_diagnostics():
+    element = Element(5e-7, YEAR, 1e-8, mttr_hours=8, hardware_type="B")
+    result = calculate(single(element, architecture_route="61511"), "exact")
+    assert result.assessment.sil_achieved == 2
+    assert ["A: a type B element has under 60 %" in text for text in result.warnings] == [True]
+
+
 def test_route_1h_judges_each_group_of_a_subsystem_at_its_own_fault_tolerance():
     weak, strong = (
         replace(GOOD, hardware_type="A"),

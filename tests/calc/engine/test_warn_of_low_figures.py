@@ -43,3 +43,12 @@ def test_a_beta_without_beta_d_is_pointed_out_where_detected_failures_count():
 
 def test_an_ordinary_vote_has_no_warning():
     assert warning_of(vote(YEARLY, YEARLY, YEARLY), "") == set()
+
+
+def test_a_high_demand_pfh_says_what_it_assumes_of_detected_failures():
+    def study(lambda_dd, mode):
+        return Study({"A": Element(1e-6, 8760, lambda_dd)}, {"final": "A"}, demand_mode=mode)
+
+    assert warning_of(study(1e-5, "high"), "leads to a safe state") == set(METHODS)
+    assert warning_of(study(0, "high"), "safe state") == set()
+    assert warning_of(study(1e-5, "low"), "safe state") == set()

@@ -1,0 +1,30 @@
+"""With unequal intervals in a vote, `markov` is well above `exact`."""
+
+import numpy as np
+import pytest
+
+from calc import Element, calculate
+from calc.engine.methods import figures_for_rates
+from tests.calc.engine.making import YEAR, voted
+
+
+def vote(first, others):
+    return voted(2, [Element(first, YEAR / 12), *[Element(others, YEAR)] * 2], 0.1)
+
+
+@pytest.mark.parametrize(("count", "tolerance"), [(4, 1e-12), (2000, 0.01)])
+def test_many_rates_by_markov_agree_with_each_set_on_its_own(count, tolerance):
+    rates = np.random.default_rng(0).gamma(2, 1e-6, count)
+    pfd, pfh = figures_for_rates(vote(0, 0), "markov", dict.fromkeys("ABC", rates))
+    for index, rate in enumerate(rates[:12].tolist()):
+        alone = calculate(vote(rate, rate), "markov")
+        assert alone.pfd_avg > 2 * calculate(vote(rate, rate), "exact").pfd_avg
+        assert (pfd[index], pfh[index]) == pytest.approx((alone.pfd_avg, alone.pfh), tolerance)
+
+
+def test_the_range_holds_where_two_types_vary_apart():
+    first, others = np.random.default_rng(0).gamma(2, 1e-6, (2, 300))
+    pfd, _ = figures_for_rates(vote(0, 0), "markov", {"A": first, "B": others, "C": others})
+    alone = [calculate(vote(*pair), "markov").pfd_avg for pair in zip(first, others, strict=True)]
+    levels = (0.05, 0.5, 0.95)
+    assert np.quantile(pfd, levels) == pytest.approx(np.quantile(alone, levels), rel=0.02)
