@@ -3,9 +3,10 @@
 The names below are the public interface. The modules behind them may change.
 """
 
-from calc.engine.analysis import Analysis, both_layers
+from calc.engine.analysis import Analysis
 from calc.engine.chain import Chain, solve_chain
 from calc.engine.errors import StudyError, Unsupported
+from calc.engine.layers import both_layers
 from calc.engine.methods import METHODS, calculate, compare
 from calc.engine.model import Element, Node, Study, Vote
 from calc.engine.parsing import dump_study, parse_study

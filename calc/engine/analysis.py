@@ -13,10 +13,10 @@ from calc.engine.errors import StudyError
 from calc.engine.events import Tested, events_of
 from calc.engine.exact import Layout, Model, plan_of
 from calc.engine.inputs import review
-from calc.engine.model import Node, Study, Vote
-from calc.engine.sil import SILS, sil_limit
+from calc.engine.model import Node, Study
+from calc.engine.sil import SILS, sil_limit, sil_of
 from calc.engine.terms import Number
-from calc.engine.timeline import Array, Cleared, Indices, check_work
+from calc.engine.timeline import Array, Cleared, Indices, Schedule, check_work
 
 
 class Curve(NamedTuple):
@@ -24,6 +24,17 @@ class Curve(NamedTuple):
 
     hours: list[float]
     pfd: list[float]
+
+
+class MissionInterval(NamedTuple):
+    """The PFD between two full tests of a mission. `sil` is the band of its mean."""
+
+    number: int
+    start_hours: float
+    end_hours: float
+    pfd_avg: float
+    peak: float
+    sil: int
 
 
 @dataclass(frozen=True)
@@ -114,6 +125,32 @@ class Analysis:
         segments = np.arange(len(starts)).repeat(count)
         offsets = np.outer(lengths, np.linspace(0, 1, count)).ravel()
         return Curve((starts[segments] + offsets).tolist(), self._pfd(segments, offsets).tolist())
+
+    @cached_property
+    def intervals(self) -> list[MissionInterval]:
+        """The mission, cut at the full tests of the element that is tested least often within it.
+
+        Raises StudyError without a mission, or if there are too many intervals.
+        """
+        if self._study.mission_hours is None:
+            raise StudyError("mission_hours", "is needed for the PFD in each test interval")
+        schedules = (Schedule.of(self._study.elements[name]) for name in self._study.uses)
+        tests = [np.unique(schedule.full_tests(self.hours, False)) for schedule in schedules]
+        starts = min((hours for hours in tests if len(hours) > 1), key=len, default=tests[0])
+        if len(starts) > limits.INTERVALS_LISTED:
+            reason = f"holds over {limits.INTERVALS_LISTED:,} test intervals, too many to list"
+            raise StudyError("mission_hours", reason)
+        ends = np.append(starts[1:], self.hours)
+        segments, offsets, weights = self._grid
+        of_point = (starts.searchsorted(self._line.starts, "right") - 1)[segments]
+        sums = np.bincount(of_point, weights * self._pfd(segments, offsets))
+        means = sums / np.bincount(of_point, weights)
+        peaks = np.maximum.reduceat(self._ends[1], self._line.starts.searchsorted(starts))
+        rows = np.column_stack((starts, ends, means, peaks)).tolist()
+        return [
+            MissionInterval(number, start, end, mean, peak, sil_of(mean))
+            for number, (start, end, mean, peak) in enumerate(rows, 1)
+        ]
 
     @cached_property
     def time_in_bands(self) -> dict[int, float]:
@@ -239,19 +276,3 @@ def pfd_now(
         }
         pfd = np.maximum(pfd, out.any(axis=0) * evaluate(replace(study, subsystems=plain)))
     return pfd.reshape(columns[0].shape) if columns[0].ndim else pfd.item()
-
-
-def both_layers(first: Study, second: Study) -> Study:
-    """A study that fails when both protection layers do. A name in both is one element."""
-    for name in first.elements.keys() & second.elements.keys():
-        if first.elements[name] != second.elements[name]:
-            raise StudyError(f"elements.{name}", "is in both layers, with different values")
-    if first.mission_hours != second.mission_hours:
-        raise StudyError("mission_hours", "must be the same in both layers")
-    layers = tuple(Vote(tuple(study.subsystems.values())) for study in (first, second))
-    return Study(
-        {**first.elements, **second.elements},
-        {"layers": Vote(layers, needs=1)},
-        first.mission_hours,
-        one_repair_crew=first.one_repair_crew or second.one_repair_crew,
-    )

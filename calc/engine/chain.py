@@ -79,7 +79,12 @@ class Chain:
 
 @dataclass(frozen=True)
 class ChainResult:
-    """Long-run figures. `curve` spans one test interval, and is None without tests."""
+    """Long-run figures. `curve` spans one test interval.
+
+    `before_test` and `after_test` are the chance of each state at those moments. The mean time
+    between DU failures is τ over the chance of being down just before a test. Without tests, all
+    four are None.
+    """
 
     pfd_avg: float
     pfh: float
@@ -87,6 +92,9 @@ class ChainResult:
     states: Mapping[str, float]
     curve: Curve | None
     warnings: tuple[str, ...]
+    before_test: Mapping[str, float] | None = None
+    after_test: Mapping[str, float] | None = None
+    mean_hours_between_failures: float | None = None
     method: str = "markov"
 
     def as_dict(self) -> dict[str, object]:
@@ -98,6 +106,9 @@ class ChainResult:
             "warnings": list(self.warnings),
             "states": dict(self.states),
             "curve": self.curve and self.curve._asdict(),
+            "before_test": self.before_test,
+            "after_test": self.after_test,
+            "mean_hours_between_failures": self.mean_hours_between_failures,
         }
 
 
@@ -112,6 +123,7 @@ def solve_chain(chain: Chain) -> ChainResult:
     generator = rates - np.diag(rates.sum(axis=1))
     down = np.isin(chain.states, chain.down)
     curve, failed_by_tests = None, 0.0
+    before = after = between_hours = None
     if chain.test_hours is None:
         shares = settled(np.eye(len(rates)) + generator / (rates.sum(axis=1).max() or 1.0))
     else:
@@ -125,6 +137,9 @@ def solve_chain(chain: Chain) -> ChainResult:
         hours = np.linspace(0, chain.test_hours, 101)
         curve = Curve(hours.tolist(), (np.array(path) @ down).clip(0, 1).tolist())
         failed_by_tests = float((path[-1] * ~down) @ linking @ down) / chain.test_hours
+        before, after = (dict(zip(chain.states, path[at].tolist(), strict=True)) for at in (-1, 0))
+        if curve.pfd[-1] > 1e-100:
+            between_hours = chain.test_hours / curve.pfd[-1]
     pfd = min(float(shares @ down), 1.0)
     warnings = []
     if not 0 < pfd < 1 - 1e-9:
@@ -137,6 +152,9 @@ def solve_chain(chain: Chain) -> ChainResult:
         states=dict(zip(chain.states, shares.tolist(), strict=True)),
         curve=curve,
         warnings=tuple(warnings),
+        before_test=before,
+        after_test=after,
+        mean_hours_between_failures=between_hours,
     )
 
 

@@ -16,6 +16,7 @@ TEST_INSTANTS = 200_000
 DIAGRAM_STEPS = 100_000  # in building one decision diagram
 EXACT_WORK = 50_000_000  # instants evaluated, times events and diagram nodes
 CUT_SETS = 20_000
+INTERVALS_LISTED = 1000  # in the table of a mission's test intervals
 
 MARKOV_STATES = 500  # for one voted group
 MARKOV_WORK = 150_000_000_000  # multiplications

@@ -97,6 +97,14 @@ def test_a_table_reaches_a_pipe_that_has_no_greek_letters():
     assert b"A: ?? is above 0.1" in out.buffer.getvalue()
 
 
+def test_the_intervals_of_a_mission_are_listed_on_request(calc):
+    (workover,) = [case for case in REFERENCE if "coiled tubing" in case["name"]]
+    rows = calc(workover, "--intervals", "--json")["intervals"]
+    assert (len(rows), rows[25]["pfd_avg"]) == (26, pytest.approx(5.98e-2, rel=1e-3))
+    lines = [line.split()[:4] for line in calc(workover, "--intervals").splitlines()]
+    assert ["1", "0", "336", "9.31e-3"] in lines
+
+
 def test_a_chain_is_solved(calc):
     assert calc(CHAIN, "--json")["pfd_avg"] == pytest.approx(0.01)
     assert "Share of time out" in calc(CHAIN)
@@ -123,6 +131,8 @@ def test_a_chain_is_solved(calc):
         ({"study": STUDY, "mission_hours": 1}, [], "mission_hours: unknown field"),
         (STUDY, ["--seed=1"], "seed: is only for simulation"),
         (STUDY, ["--method=all", "--samples=1"], "samples: must be a whole number"),
+        (STUDY, ["--intervals"], "intervals: is only for a study with the method exact"),
+        (STUDY, ["--intervals", "--method=exact"], "mission_hours: is needed"),
         (CHAIN, ["--method=pds"], "method: must be one of markov"),
     ],
 )

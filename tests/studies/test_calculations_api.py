@@ -86,8 +86,14 @@ def without_nulls(value):
 
 @pytest.mark.parametrize(
     "body",
-    [STUDY, CHAIN, REFERENCE[13], {"study": SHARED, "method": "all", "samples": 1000}],
-    ids=["study", "chain", "wrapper", "all"],
+    [
+        STUDY,
+        CHAIN,
+        REFERENCE[13],
+        {"study": SHARED, "method": "all", "samples": 1000},
+        REFERENCE[14] | {"intervals": True},
+    ],
+    ids=["study", "chain", "wrapper", "all", "intervals"],
 )
 def test_requests_and_responses_are_as_the_schema_describes(api, body):
     response = without_nulls(api.post(URL, body).json())

@@ -24,6 +24,7 @@ class OptionsSerializer(serializers.Serializer[Any]):
     method = serializers.ChoiceField(METHOD_CHOICES, required=False)
     samples = serializers.IntegerField(required=False)
     seed = serializers.IntegerField(required=False)
+    intervals = serializers.BooleanField(required=False)
 
 
 class CalculationsView(APIView):

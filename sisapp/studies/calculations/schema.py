@@ -2,6 +2,7 @@
 
 from calc import METHODS
 from calc.engine import limits
+from calc.engine.analysis import MissionInterval
 from calc.engine.model import DEMAND_MODES, ELEMENT_RANGES, ROUTES
 from sisapp.studies.calculations.services import METHOD_CHOICES
 
@@ -104,6 +105,7 @@ OPTIONS = {
     "method": _of("string", "Default pds; all gives every method.", enum=list(METHOD_CHOICES)),
     "samples": _of("integer", "Histories to simulate.", minimum=100, maximum=limits.SAMPLES),
     "seed": _of("integer", "For simulation. Default 0.", minimum=0),
+    "intervals": _of("boolean", "With exact and mission_hours: list each test interval's PFD."),
 }
 _LABELS: dict[str, Schema] = {
     "name": _of("string", "Returned with the result."),
@@ -147,6 +149,14 @@ RESULT = _object(
     p_tif=_number("pds: test-independent failures, apart from the PFD."),
     pfd_interval=_list(_NUMBER, "simulation: the 95 % confidence interval."),
     pfh_interval=_list(_NUMBER, "simulation: the 95 % confidence interval."),
+    intervals=_list(
+        _object(
+            "Interval",
+            list(MissionInterval._fields),
+            **dict.fromkeys(MissionInterval._fields, _NUMBER) | {"sil": _SIL},
+        ),
+        "With the option intervals: the PFD in each test interval of the mission.",
+    ),
     samples=_of("integer"),
     seed=_of("integer"),
 )
@@ -167,6 +177,11 @@ RESPONSE = {
             method=_of("string", enum=["markov"]),
             **_FIGURES,
             states=_by_name(_NUMBER, "The long-run share of time in each state."),
+            before_test=_by_name(_NUMBER, "Each state's chance just before a test.") | _NULL,
+            after_test=_by_name(_NUMBER, "Each state's chance just after a test.") | _NULL,
+            mean_hours_between_failures=_of(
+                "number", "test_hours over the chance of being down before a test.", nullable=True
+            ),
             curve=_object("Curve", ["hours", "pfd"], hours=_list(_NUMBER), pfd=_list(_NUMBER))
             | _NULL,
         ),

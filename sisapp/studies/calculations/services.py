@@ -9,6 +9,7 @@ from typing import NamedTuple, TypedDict, TypeVar, cast
 from rest_framework import exceptions
 
 from calc import METHODS, Result, Study, StudyError, calculate, compare, parse_study
+from calc.engine.analysis import Analysis, MissionInterval
 from calc.engine.chain import Chain, ChainResult, parse_chain, solve_chain
 from calc.engine.errors import check_choice, check_name
 from calc.engine.methods import calculate_exact_many
@@ -18,7 +19,7 @@ Given = TypeVar("Given")
 Done = TypeVar("Done")
 
 METHOD_CHOICES = (*METHODS, "all")
-OPTIONS = ("method", "samples", "seed")
+OPTIONS = ("method", "samples", "seed", "intervals")
 _EXACT = {"method": "exact"}
 # A wrapper may record where its study comes from and what it should give; neither is an input.
 _WRAPPER = frozenset({"study", "chain", "name", *OPTIONS, "note", "pfd_avg", "in_print"})
@@ -28,6 +29,7 @@ class Options(TypedDict, total=False):
     method: str
     samples: int
     seed: int
+    intervals: bool
 
 
 class Calculation(NamedTuple):
@@ -42,9 +44,13 @@ class Answer(NamedTuple):
     name: str | None
     results: Sequence[Result | ChainResult]
     refusals: Mapping[str, StudyError] | None = None
+    intervals: Sequence[MissionInterval] = ()
 
     def as_dict(self) -> dict[str, object]:
         label: dict[str, object] = {} if self.name is None else {"name": self.name}
+        if self.intervals:
+            rows = [interval._asdict() for interval in self.intervals]
+            return label | self.results[0].as_dict() | {"intervals": rows}
         if self.refusals is None:
             return label | self.results[0].as_dict()
         return label | {
@@ -102,6 +108,13 @@ def _parse(document: object, options: Options) -> Calculation:
 def _calculate(calculation: Calculation) -> Answer:
     name, model, options = calculation
     samples, seed = options.get("samples"), options.get("seed")
+    if (by_interval := options.get("intervals", False)) is not False:
+        if by_interval is not True:
+            raise StudyError("intervals", "must be true or false")
+        if not isinstance(model, Study) or options.get("method") != "exact":
+            raise StudyError("intervals", "is only for a study with the method exact")
+        result = calculate(model, "exact", samples=samples, seed=seed)
+        return Answer(name, [result], intervals=Analysis(model).intervals)
     if not isinstance(model, Study):
         check_choice("method", options.get("method", "markov"), ("markov", "all"))
         if samples is not None or seed is not None:

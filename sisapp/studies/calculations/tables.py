@@ -1,6 +1,6 @@
 """Results of `sisapp calc` as tables for a terminal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from rich import box
@@ -8,9 +8,10 @@ from rich.console import Console
 from rich.table import Table
 
 from calc import Result
+from calc.engine.analysis import MissionInterval
 from calc.engine.architecture import CHECK_LABELS
 from calc.engine.chain import ChainResult
-from sisapp.core.formats import scientific
+from sisapp.core.formats import hours, scientific
 from sisapp.studies.calculations.services import Answer
 
 
@@ -24,7 +25,7 @@ def print_answers(answers: list[Answer], file: Any) -> None:
     if len(answers) != 1:
         console.print(_overview(answers))
     else:
-        name, results, _ = answers[0]
+        name, results, _, intervals = answers[0]
         if name:
             console.print(name, style="bold")
         if isinstance(results[0], ChainResult):
@@ -32,6 +33,8 @@ def print_answers(answers: list[Answer], file: Any) -> None:
         else:
             console.print(_side_by_side([r for r in results if isinstance(r, Result)]))
             notes = list(_checks(results[0]))
+        if intervals:
+            console.print(_intervals(intervals))
     for index, answer in enumerate(answers):
         start = "" if len(answers) == 1 else f"{answer.name or [index]}, "
         for result in answer.results:
@@ -86,6 +89,15 @@ def _side_by_side(results: list[Result]) -> Table:
     return table
 
 
+def _intervals(intervals: Sequence[MissionInterval]) -> Table:
+    table = _table("Test interval", "From, h", "To, h", "PFDavg", "Peak", "SIL band")
+    for row in intervals:
+        span = f"{row.start_hours:,.0f}", f"{row.end_hours:,.0f}"
+        figures = scientific(row.pfd_avg), scientific(row.peak)
+        table.add_row(str(row.number), *span, *figures, _sil(row.sil))
+    return table
+
+
 def _checks(result: Result) -> Iterator[str]:
     assessment = result.assessment
     for check in assessment.checks[1:]:
@@ -109,4 +121,9 @@ def _chain(result: ChainResult) -> Table:
     table.add_row("SIL by PFDavg", _sil(result.sil))
     for state, share in result.states.items():
         table.add_row(f"Share of time {state}", scientific(share))
+    for moment, chances in (("before", result.before_test), ("after", result.after_test)):
+        for state, chance in (chances or {}).items():
+            table.add_row(f"Chance of {state} just {moment} a test", scientific(chance))
+    if result.mean_hours_between_failures:
+        table.add_row("Mean time between DU failures", hours(result.mean_hours_between_failures))
     return table

@@ -1,3 +1,5 @@
+import math
+
 import pytest
 
 from calc import Element, StudyError, calculate
@@ -90,3 +92,21 @@ def test_after_a_common_cause_each_channel_waits_for_its_own_test():
     # A 2oo3 is back at the second test after the failure: 4,500 h on average.
     study = voted(2, [Element(1e-9, 9000, first_test_hours=h) for h in (0, 3000, 6000)], 1.0)
     assert calculate(study, "markov").pfd_avg == pytest.approx(2e-9 * 4500, rel=1e-4)
+
+
+def test_a_chain_gives_its_states_around_a_test_and_the_time_between_failures():
+    """With nine in ten failures repaired, the chance d of being down before a test solves
+    d = 0.1·d + (1 − 0.1·d)·f, where f = 1 − exp(−λτ)."""
+    chain = {
+        "states": ["up", "out"],
+        "rates": {"up": {"out": 2e-5}},
+        "down": ["out"],
+        "test_hours": YEAR,
+        "linking": {"out": {"up": 0.9, "out": 0.1}},
+    }
+    fails = -math.expm1(-2e-5 * YEAR)
+    down = fails / (0.9 + 0.1 * fails)
+    result = solve_chain(parse_chain(chain))
+    assert result.before_test == pytest.approx({"up": 1 - down, "out": down})
+    assert result.after_test == pytest.approx({"up": 1 - 0.1 * down, "out": 0.1 * down})
+    assert result.mean_hours_between_failures == pytest.approx(YEAR / down)

@@ -3,9 +3,10 @@ import math
 import numpy as np
 import pytest
 
-from calc import METHODS, Element, Study, StudyError, Vote, calculate
-from calc.engine.analysis import Analysis, Since, both_layers, pfd_now
-from tests.calc.engine.making import YEAR, single, voted
+from calc import METHODS, Analysis, Element, Study, StudyError, Vote, calculate, parse_study
+from calc.engine.analysis import Since, pfd_now
+from calc.engine.layers import both_layers
+from tests.calc.engine.making import REFERENCE, YEAR, single, voted
 
 over_time = pytest.mark.parametrize("method", ["exact", "markov"])
 VALVE = Element(2e-6, YEAR)
@@ -163,6 +164,37 @@ def test_layers_that_share_an_element_give_no_more_than_it_does():
     assert calculate(shared, "exact").pfd_avg == pytest.approx(mean_over(2e-6, YEAR))
     with pytest.raises(StudyError, match="different values"):
         both_layers(single(VALVE), single(Element(1e-6, YEAR)))
+
+
+def test_layers_that_share_a_vote_count_its_common_cause_once():
+    def layer(sensors, beta, valve):
+        elements = dict.fromkeys([*sensors, valve], Element(1e-7, YEAR))
+        return Study(elements, {"sensor": Vote(sensors, 2, beta), "final": valve})
+
+    both = both_layers(layer(("A", "B", "C"), 0.05, "X"), layer(("C", "A", "B"), 0.1, "Y"))
+    exposure = 1e-7 * YEAR
+    by_hand = 2 * 0.1 * exposure / 2 + (0.9 * exposure) ** 2 + exposure**2 / 3
+    assert calculate(both, "exact").pfd_avg == pytest.approx(by_hand, rel=1e-3)
+
+
+def test_the_pfd_in_each_interval_of_the_workover_with_coiled_tubing():
+    (case,) = [case for case in REFERENCE if "coiled tubing" in case["name"]]
+    intervals = Analysis(parse_study(case["study"])).intervals
+    assert [row.end_hours for row in intervals] == [336 * number for number in range(1, 27)]
+    means = [intervals[number - 1].pfd_avg for number in (1, 2, 26)]
+    assert means == pytest.approx([9.31e-3, 1.138e-2, 5.98e-2], rel=1e-3)
+    assert [row.sil for row in intervals[:2]] == [2, 1]
+
+
+def test_intervals_follow_the_rarest_test_and_end_with_the_mission():
+    elements = {"A": Element(1e-8, YEAR), "B": Element(1e-8, YEAR / 2), "C": Element(0, 9 * YEAR)}
+    study = Study(elements, {"final": Vote(("A", "B", "C"))}, 2.25 * YEAR)
+    rows = Analysis(study).intervals
+    assert [row.start_hours for row in rows] == [0, YEAR, 2 * YEAR]
+    peaks = [row.peak / (1e-8 * YEAR) for row in rows]
+    assert peaks == pytest.approx([1.5, 1.5, 0.5], rel=1e-3)
+    with pytest.raises(StudyError, match="mission_hours"):
+        _ = Analysis(single(VALVE)).intervals
 
 
 def test_the_pfd_now_follows_from_the_hours_since_each_test():

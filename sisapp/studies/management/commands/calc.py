@@ -33,6 +33,12 @@ class Command(BaseCommand):
         )
         parser.add_argument("--samples", type=int, help="histories to simulate (default: enough)")
         parser.add_argument("--seed", type=int, help="for simulation (default: 0)")
+        parser.add_argument(
+            "--intervals",
+            action="store_const",
+            const=True,
+            help="with exact: list the PFD in each test interval of the mission",
+        )
         parser.add_argument("--json", action="store_true", help="print JSON, not a table")
 
     def handle(self, *args: Any, **options: Any) -> None:
