@@ -85,6 +85,12 @@ class ImportSummarySerializer(serializers.Serializer[Any]):
     notes = serializers.ListField(child=serializers.CharField())
     status_changes = StatusChangeSerializer(many=True, help_text="Filled in a dry run.")
 
+    def get_fields(self) -> dict[str, serializers.Field[Any, Any, Any, Any]]:
+        """Python allows no attribute to be called `import`."""
+        help_text = "The number by which it can be undone. Null in a dry run."
+        number = serializers.IntegerField(source="number", allow_null=True, help_text=help_text)
+        return super().get_fields() | {"import": number}
+
 
 class SavedMappingSerializer(serializers.Serializer[Any]):
     columns = serializers.DictField(child=_pairs(), help_text="By kind: heading to column.")

@@ -5,7 +5,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from sisapp.accounts.models import User
+from sisapp.accounts.models import AuditEntry, User
 from sisapp.register.models import Facility
 
 
@@ -52,3 +52,30 @@ class Upload(models.Model):
     @property
     def working(self) -> bool:
         return self.state in (self.State.CHECKING, self.State.SAVING)
+
+
+class Import(models.Model):
+    """A file that was saved. What it did stands in its stretch of the audit trail."""
+
+    facility = models.ForeignKey(Facility, models.PROTECT, related_name="imports", db_index=False)
+    number = models.PositiveIntegerField()
+    name = models.CharField("file", max_length=200)
+    imported_by = models.CharField(max_length=150)
+    imported_at = models.DateTimeField()
+    counts = models.JSONField(default=dict)  # {resource: {"added": 3, "changed": 1}}
+    trail_after = models.PositiveBigIntegerField(help_text="The id of the audit row before it.")
+    trail_to = models.PositiveBigIntegerField(help_text="The id of its last audit row.")
+    undone_by = models.CharField(max_length=150, blank=True)
+    undone_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-number"]
+        constraints = [models.UniqueConstraint("facility", "number", name="import_number")]
+
+    def __str__(self) -> str:
+        return str(self.number)
+
+    def trail(self) -> models.QuerySet[AuditEntry]:
+        return AuditEntry.objects.filter(
+            facility=self.facility.code, id__gt=self.trail_after, id__lte=self.trail_to
+        )

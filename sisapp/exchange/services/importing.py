@@ -13,6 +13,7 @@ from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import AuditEntry
 from sisapp.core.bulk import update_statistics
 from sisapp.core.errors import Problem, Refused
+from sisapp.exchange.imports.services import recording
 from sisapp.exchange.reading.base import Fault, Options, Place, Unreadable, missing
 from sisapp.exchange.reading.groups import Placed
 from sisapp.exchange.reading.table import Table, read_table
@@ -68,7 +69,8 @@ def import_file(
     rows = prepare(table, resource, facility, summary, skip_unknown=options.skip_unknown)
     progress(3)
     before = load_plant(facility) if dry_run else None
-    with transaction.atomic():
+    with transaction.atomic() if dry_run else recording(facility, actor, name) as record:
+        summary.number = record.number if record else None
         last = AuditEntry.objects.aggregate(last=Max("id"))["last"] or 0
         remarks: dict[str, list[str]] = defaultdict(list)
         for some in _batches(rows, resource):
@@ -92,7 +94,7 @@ def import_file(
             summary.faults = sorted(
                 dict.fromkeys(table.faults), key=lambda fault: fault.place or Place("", 0)
             )
-            raise FileRefused(summary)
+            raise FileRefused(replace(summary, number=None))
         trail = AuditEntry.objects.filter(facility=facility.code, id__gt=last).order_by("id")
         _describe(summary, trail, remarks)
         after = load_plant(facility) if dry_run and trail.exists() else None

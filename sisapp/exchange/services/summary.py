@@ -51,6 +51,7 @@ class ImportSummary:
 
     resource: str = ""
     saved: bool = False
+    number: int | None = None  # of the import, once it is saved; `undo` takes it
     rows: int = 0
     added: int = 0
     changed: int = 0

@@ -72,7 +72,8 @@ class Command(DatabaseCommand):
             sides = (in_words(x, change["measure"]) for x in (change["before"], change["after"]))
             words = (", ".join(filter(None, side[1:])) for side in sides)
             lines.append(f"{change['sif']}: {' -> '.join(words)}")
-        lines += ["Dry run: nothing was saved."] * given["dry_run"]
+        undo = f"`sisapp undo {summary.number} --facility {given['facility']}` takes it back."
+        lines.append("Dry run: nothing was saved." if given["dry_run"] else undo)
         # The import is saved by now, and must not end in an error for want of a λ on Windows.
         encoding = getattr(self.stdout, "encoding", None) or "utf-8"
         self.stdout.write("\n".join(lines).encode(encoding, "replace").decode(encoding))

@@ -1,0 +1,1 @@
+"""The list of a facility's imports, and taking one back."""

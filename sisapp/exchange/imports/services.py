@@ -1,0 +1,38 @@
+"""Recording an import, so that it can be listed and undone."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.db.models import Count, Max
+
+from sisapp.accounts.audit import Actor
+from sisapp.accounts.models import AuditEntry, Role
+from sisapp.exchange.models import Import
+from sisapp.register.changes import change
+from sisapp.register.models import Facility
+
+
+@contextmanager
+def recording(facility: Facility, actor: Actor, name: str) -> Iterator[Import]:
+    """Make one import of all that is saved inside, in one transaction.
+
+    It holds the facility's lock throughout, so the facility's audit rows from its start to its end
+    are the import's own. The import has its number from the start.
+    """
+    trail = AuditEntry.objects.filter(facility=facility.code)
+    with change(facility, actor, Role.REPORTER) as current:
+        record = Import(
+            facility=facility,
+            number=(facility.imports.aggregate(last=Max("number"))["last"] or 0) + 1,
+            name="".join(filter(str.isprintable, name))[:200],
+            imported_by=actor.name,
+            imported_at=current.at,
+            trail_after=trail.aggregate(last=Max("id"))["last"] or 0,
+        )
+        yield record
+        record.trail_to = trail.aggregate(last=Max("id"))["last"] or 0
+        rows = record.trail().order_by().values_list("kind", "action")
+        for resource, action, count in rows.annotate(Count("key", distinct=True)):
+            counts = record.counts.setdefault(resource, {"added": 0, "changed": 0})
+            counts["added" if action == "added" else "changed"] += count
+        record.save()
