@@ -1,10 +1,13 @@
 """The filters of each list of records, on its page and in the API."""
 
 import django_filters
+from django.db.models import QuerySet
 from django.forms import HiddenInput
+from django.utils import timezone
 
 from sisapp.core.lists import Day, Search
-from sisapp.records.models import Demand, FailureClass, ProofTest
+from sisapp.records.models import Action, Demand, FailureClass, ProofTest
+from sisapp.records.models.actions import ActionQuerySet
 from sisapp.register.filters import EntryFilters, KeyFilter, OwnKey, TypeFilter
 
 
@@ -46,3 +49,22 @@ class TestFilters(TagRecordFilters):
     kind = django_filters.ChoiceFilter(choices=ProofTest.Extent.choices, label="Kind")
     result = django_filters.ChoiceFilter(choices=ProofTest.Result.choices, widget=HiddenInput)
     failed = django_filters.BooleanFilter(label="Failed or slow")
+
+
+class ActionFilters(RecordFilters):
+    search = Search("reference", "title", "owner", "description", "tag__tag", "sif__sif")
+    state = django_filters.ChoiceFilter(
+        choices=[("open", "Open"), ("overdue", "Overdue"), ("closed", "Closed")],
+        method="by_state",
+        label="Status",
+    )
+    owner = django_filters.CharFilter(lookup_expr="iexact", label="Owner")
+    priority = django_filters.ChoiceFilter(choices=Action.Priority.choices, label="Priority")
+    tag = KeyFilter("tag", label="Tag")
+    sif = KeyFilter("sif", label="SIF")
+
+    def by_state(self, actions: ActionQuerySet, name: str, state: str) -> QuerySet[Action]:
+        if state == "closed":
+            return actions.filter(voided=False).exclude(closed=None)
+        today = timezone.localdate()
+        return actions.open(today) if state == "open" else actions.overdue(today)

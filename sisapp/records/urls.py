@@ -4,10 +4,10 @@ from sisapp.records.api import overviews as overviews_api
 from sisapp.records.api import review as review_api
 from sisapp.records.api import tests as tests_api
 from sisapp.records.api.common import voiding_routes
-from sisapp.records.resources import BYPASSES, DEMANDS, FAILURES, OUTAGES, TESTS
+from sisapp.records.resources import ACTIONS, BYPASSES, DEMANDS, FAILURES, OUTAGES, TESTS
 from sisapp.records.resources.base import RECORDS
 from sisapp.records.routes import record_pages
-from sisapp.records.views import failures, overviews, review, tests
+from sisapp.records.views import actions, failures, overviews, review, tests
 from sisapp.register.api.resources import resource_routes
 
 _report = failures.failure_form
@@ -17,6 +17,8 @@ urlpatterns = [
     *record_pages(DEMANDS, "demand"),
     *record_pages(BYPASSES, "bypass"),
     *record_pages(OUTAGES, "outage"),
+    *record_pages(ACTIONS, "action"),
+    path("f/<str:code>/actions/<key:key>/close/", actions.close, name="actions-close"),
     path("f/<str:code>/review/", review.review_queue, name="review"),
     path("f/<str:code>/demand-rates/", overviews.rates, name="demand-rates"),
     path("f/<str:code>/impaired/", overviews.impaired, name="impaired"),

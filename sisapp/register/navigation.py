@@ -50,6 +50,8 @@ class Tab(NamedTuple):
 
 # By route. The list of each kind of record is added by its resource.
 TABS = {
+    "alerts": Tab("alerts", "Open alerts", 0),
+    "alerts-acknowledged": Tab("alerts", "Acknowledged", 1),
     "review": Tab("failures", "Review", 1),
     "bad-actors": Tab("failures", "Bad actors", 2),
     "due": Tab("tests", "Due", 1),

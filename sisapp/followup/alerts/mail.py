@@ -1,7 +1,7 @@
 """E-mail for alerts, through an outbox, so that a mail server that is down loses nothing."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import timedelta
 from smtplib import SMTPRecipientsRefused
@@ -27,8 +27,6 @@ SMTP = "django.core.mail.backends.smtp.EmailBackend"
 
 def post(facility: Facility, alerts: Sequence[Alert]) -> None:
     """One message for each engineer and approver, however many alerts came together."""
-    if settings.EMAIL_BACKEND == SMTP and not settings.EMAIL_HOST:
-        return
     members = facility.memberships.filter(
         role__in=[Role.ENGINEER, Role.APPROVER], user__is_active=True
     )
@@ -41,14 +39,21 @@ def post(facility: Facility, alerts: Sequence[Alert]) -> None:
         lines.append(f"- And {len(alerts) - LINES} more.")
     inbox = settings.SITE_URL and settings.SITE_URL + reverse("alerts", args=[facility.code])
     lines += ["", f"Read and acknowledge them under Alerts in sisapp. {inbox}".strip()]
-    subject = " ".join(f"[{facility.code}] {what}{more}".split())
+    queue(addresses, f"[{facility.code}] {what}{more}", lines)
+    transaction.on_commit(send_waiting, robust=True)
+
+
+def queue(addresses: Iterable[str], subject: str, lines: Sequence[str]) -> None:
+    """Put a message in the outbox for each address, if the site has a mail server."""
+    if settings.EMAIL_BACKEND == SMTP and not settings.EMAIL_HOST:
+        return
+    subject = " ".join(subject.split())
     AlertMail.objects.bulk_create(
         AlertMail(
             recipient=address, subject=subject, body="\n".join(lines), next_try=timezone.now()
         )
         for address in sorted(addresses)
     )
-    transaction.on_commit(send_waiting, robust=True)
 
 
 def send_waiting(**kwargs: Any) -> None:

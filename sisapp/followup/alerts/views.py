@@ -3,7 +3,6 @@
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect
-from django.urls import reverse
 
 from sisapp.accounts.models import Role
 from sisapp.core.converters import here
@@ -14,6 +13,7 @@ from sisapp.followup.alerts.forms import AcknowledgeForm
 from sisapp.followup.alerts.tables import AcknowledgedTable, AlertTable, InboxTable
 from sisapp.followup.status.services import stored_status
 from sisapp.register.access import FacilityRequest, facility_page
+from sisapp.register.navigation import tabs
 
 
 def _acknowledge(request: FacilityRequest) -> HttpResponse:
@@ -54,9 +54,6 @@ def alert_list(request: FacilityRequest, acknowledged: bool = False) -> HttpResp
         template="followup/alerts/list.html",
         context={
             "acting": acting,
-            "tabs": [
-                ("Open", reverse("alerts", args=[facility.code])),
-                ("Acknowledged", reverse("alerts-acknowledged", args=[facility.code])),
-            ],
+            "tabs": tabs(request, "alerts"),
         },
     )

@@ -1,5 +1,6 @@
 """Importing a resource's module registers it, for its pages, API, import and export."""
 
+from sisapp.records.resources.actions import ACTIONS
 from sisapp.records.resources.bypasses import BYPASSES
 from sisapp.records.resources.demands import DEMANDS
 from sisapp.records.resources.failures import FAILURES
@@ -7,6 +8,7 @@ from sisapp.records.resources.outages import OUTAGES
 from sisapp.records.resources.tests import TESTS
 
 __all__ = [
+    "ACTIONS",
     "BYPASSES",
     "DEMANDS",
     "FAILURES",

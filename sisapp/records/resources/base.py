@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from copy import copy
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
+from django.forms import BaseForm
 from django.utils import timezone
 from django.utils.crypto import get_random_string
 from django_filters import FilterSet
@@ -12,6 +13,7 @@ from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
 from sisapp.core.bulk import insert_rows
 from sisapp.core.errors import Refused
+from sisapp.core.forms import Sections
 from sisapp.core.tables import Table
 from sisapp.records.filters import TagRecordFilters
 from sisapp.records.models import Record
@@ -51,6 +53,8 @@ class RecordResource(Resource[R]):
     ending: ClassVar[Ending | None] = None
     voiding_help: ClassVar[str] = "It stops counting."  # for the API's schema
     not_in_details: ClassVar[tuple[str, ...]] = ()  # fields that its page shows in another way
+    sections: ClassVar[Sections] = {}  # of its form, if not all its columns under no heading
+    form_template: ClassVar[str] = "form.html"
 
     def __init__(self) -> None:
         super().__init__()
@@ -68,6 +72,9 @@ class RecordResource(Resource[R]):
     def page_context(self, record: R, actor: Actor) -> Mapping[str, object]:
         """What its template, `records/<name>.html`, needs beyond the record's own fields."""
         return {}
+
+    def adapt_form(self, form: BaseForm, facility: Facility, record: R | None) -> None:
+        """Change the fields of the form that edits `record`, or adds one."""
 
     def new_reference(self) -> str:
         """A new form carries its reference from the start, so a form sent twice counts once."""

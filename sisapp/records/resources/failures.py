@@ -1,11 +1,14 @@
 """The rules for failure reports: which class counts, and who may decide it."""
 
+from collections.abc import Mapping
+
 from sisapp.accounts.audit import Actor
 from sisapp.core.errors import Refused
 from sisapp.records.filters import FailureFilters
 from sisapp.records.models import FailureClass, FailureReport, Heard
 from sisapp.records.resources.base import VOIDING, Ending, RecordResource
 from sisapp.records.resources.files import FailureFiles
+from sisapp.records.services.actions import raising_address
 from sisapp.records.services.classes import Modes
 from sisapp.records.services.editing import editing
 from sisapp.records.services.linking import FINDINGS, Linker
@@ -49,6 +52,12 @@ class Failures(RecordResource[FailureReport]):
 
     def can_end(self, record: FailureReport) -> bool:
         return record.needs_repair
+
+    def page_context(self, record: FailureReport, actor: Actor) -> Mapping[str, object]:
+        return {
+            "raised_actions": record.actions.filter(voided=False),
+            "raise_action": raising_address(record.facility, "failure", failure=record),
+        }
 
     def check(self, batch: Batch[FailureReport]) -> None:
         super().check(batch)

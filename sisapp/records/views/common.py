@@ -64,7 +64,13 @@ def record_form(
     first, *rest = (name for name in resource.columns if name not in VOIDING)
     initial = {"reference": resource.new_reference(), "date": timezone.localdate()}
     return resource_form(
-        request, resource, {"": [*rest[:-1], first, rest[-1]]}, key, initial=initial
+        request,
+        resource,
+        resource.sections or {"": [*rest[:-1], first, rest[-1]]},
+        key,
+        initial=initial,
+        adapt=resource.adapt_form,
+        template=resource.form_template,
     )
 
 

@@ -1,11 +1,12 @@
 """The list, form and details that the pages of every resource are made of."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import django_filters
 from django.core.exceptions import ObjectDoesNotExist
 from django.db.models import QuerySet
+from django.forms import BaseForm
 from django.http import Http404, HttpResponse
 from django.urls import reverse
 from django.utils.html import format_html
@@ -17,7 +18,7 @@ from sisapp.core.tables import Table
 from sisapp.register.access import FacilityRequest
 from sisapp.register.edits import Edit
 from sisapp.register.forms.resources import ResourceForm
-from sisapp.register.models import Entry
+from sisapp.register.models import Entry, Facility
 from sisapp.register.resources import Resource, Row
 from sisapp.register.values import label_of
 
@@ -89,6 +90,8 @@ def resource_form(
     *,
     initial: Row | None = None,
     intro: str = "",
+    adapt: Callable[[BaseForm, Facility, Any], None] | None = None,
+    template: str = "form.html",
 ) -> HttpResponse:
     """Edit the entry with this key, or add one. The query string can fill in a new one's fields."""
     edit = Edit(request)
@@ -101,6 +104,8 @@ def resource_form(
         initial=resource.row(entry) if entry else {**(initial or {}), **request.GET.dict()},
     )
     form.fields[resource.key].disabled = entry is not None
+    if adapt:
+        adapt(form, request.facility, entry)
 
     def save(row: Row) -> str:
         return save_form(request, edit, resource, entry, row).get_absolute_url()
@@ -109,7 +114,8 @@ def resource_form(
         request,
         form,
         save,
-        title=f"Edit {entry}" if entry else f"Add {resource.singular}",
+        title=f"Edit {entry}" if entry else resource.adding or f"Add {resource.singular}",
+        template=template,
         intro=intro,
         edit=edit,
         cancel=entry.get_absolute_url()
