@@ -40,6 +40,7 @@ def test_it_restores_whole_and_gives_the_same_status(tmp_path, client, settings)
     call_command("backup", again, stdout=io.StringIO())
     then, now = tables(BACKUP), tables(again)
     assert len(then["register.tag"]) == 231
+    del then["followup.facilitystatus"]  # A cache, which is computed again in its new shape.
     for model, rows in then.items():
         kept = zip(rows, now[model][: len(rows)], strict=True)
         assert [{field: new[field] for field in old} for old, new in kept] == rows, model
