@@ -12,8 +12,10 @@ from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.text import slugify
+from django_filters.utils import get_model_field
 
 from sisapp.core import formats, sheets
+from sisapp.core.search import NAME_LENGTH, bare, loosely
 from sisapp.core.tables import Table
 
 PAGE_SIZE = 50
@@ -23,16 +25,23 @@ SELDOM_USED = ("tag", "sif", "date_from", "date_to", "voided")
 
 
 class Search(django_filters.CharFilter):
-    """Finds rows in which every word stands in one of the given fields."""
+    """Finds rows in which every word stands in one of the fields, in a name however punctuated."""
 
     def __init__(self, *fields: str) -> None:
         super().__init__(label="Search", max_length=200, widget=forms.SearchInput)
         self.searched = fields
 
     def filter(self, qs: QuerySet[Any], value: str) -> QuerySet[Any]:
+        names = [path for path in self.searched if _is_name(qs.model, path)]
         for word in (value or "").split()[:10]:
-            qs = qs.filter(reduce(or_, (Q(**{f"{f}__icontains": word}) for f in self.searched)))
+            exact = [Q(**{f"{path}__icontains": word}) for path in self.searched]
+            qs = qs.filter(reduce(or_, [*exact, *(loosely(path, word) for path in names)]))
         return qs
+
+
+def _is_name(model: Any, path: str) -> bool:
+    field = get_model_field(model, path)
+    return bool(field and 0 < (field.max_length or 0) <= NAME_LENGTH)
 
 
 class SearchForm(forms.Form):
@@ -49,8 +58,13 @@ def _search(rows: Any, keys: Sequence[str], text: str) -> list[Any]:
     def words_of(row: Any) -> str:
         return " ".join(str(tables.A(key).resolve(row, quiet=True) or "") for key in keys)
 
+    def matches(row: Any) -> bool:
+        held = words_of(row).casefold()
+        parts = [held, *map(bare, held.split())]
+        return all(word in held or any((bare(word) or word) in p for p in parts) for word in words)
+
     words = text.casefold().split()
-    return [row for row in rows if all(word in words_of(row).casefold() for word in words)]
+    return [row for row in rows if not words or matches(row)]
 
 
 def _filter_context(form: forms.BaseForm) -> dict[str, object]:

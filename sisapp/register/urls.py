@@ -6,12 +6,14 @@ from sisapp.register.api.facilities import FacilityDetail, FacilityList
 from sisapp.register.api.groups import GROUPS
 from sisapp.register.api.intervals import Intervals
 from sisapp.register.api.resources import resource_routes
+from sisapp.register.api.search import FacilitySearch
 from sisapp.register.resources import SIFS, TAGS, TYPES
-from sisapp.register.views import audit, equipment, facilities, members, tokens
+from sisapp.register.views import audit, equipment, facilities, members, search, tokens
 
 urlpatterns = [
     path("facilities/new/", facilities.new_facility, name="facility-new"),
     path("f/<str:code>/settings/", facilities.facility_settings, name="facility-settings"),
+    path("f/<str:code>/search/", search.search_page, name="search"),
     path("f/<str:code>/audit/", audit.audit_trail, name="audit"),
     path("f/<str:code>/suggest/<str:kind>/", equipment.suggest, name="suggest"),
     path("f/<str:code>/types/", equipment.type_list, name="types"),
@@ -36,6 +38,7 @@ api_urlpatterns = [
     path("facilities/", FacilityList.as_view(), name="api-facilities"),
     path("facilities/<str:code>/", FacilityDetail.as_view(), name="api-facility"),
     path("facilities/<str:code>/audit/", AuditList.as_view(), name="api-audit"),
+    path("facilities/<str:code>/search/", FacilitySearch.as_view(), name="api-search"),
     *resource_routes(TYPES),
     *resource_routes(TAGS),
     *resource_routes(SIFS, groups=GROUPS),

@@ -15,6 +15,7 @@ from sisapp.records.tables.base import RecordTable, state_of, tag_column
 class FailureTable(RecordTable):
     tag = tag_column()
     failure_mode = tables.Column("Mode", order_by="failure_mode__name")
+    detection = tables.Column("Found by", order_by="detection__name")
     state = Badge(state_of, "Class", order_by="counted_as")
     needs_review = Key("Waits for")
     description = Text()
