@@ -11,6 +11,7 @@ from rest_framework.views import APIView
 
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role, Token
+from sisapp.register.changes import catch_up
 from sisapp.register.models import Facility
 
 
@@ -29,7 +30,7 @@ def enter(user: Any, code: str, source: str, token: Token | None = None) -> tupl
     role = Role.APPROVER if user.is_superuser else Role(facility.memberships.get(user=user).role)
     if token:
         role = min(role, Role(token.role), key=lambda each: each.rank)
-    return facility, Actor(user.username, source, role, user, token)
+    return catch_up(facility), Actor(user.username, source, role, user, token)
 
 
 def facility_page(

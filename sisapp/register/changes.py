@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, fields
 from datetime import timedelta
 
 from django.db import transaction
@@ -11,10 +12,24 @@ from django.utils import timezone
 
 from sisapp.accounts.audit import Actor, Values
 from sisapp.accounts.models import AuditChain, AuditEntry, Role
+from sisapp.register.history import take_effect
 from sisapp.register.models import Entry, Facility
 
 # Sent after commit, with `facility`.
 facility_changed = Signal()
+CALENDAR = Actor(
+    "sisapp", "revision", Role.VIEWER
+)  # It puts approved changes in force on their day.
+
+
+@dataclass(frozen=True, slots=True)
+class Reviser(Actor):
+    """Somebody who saves on behalf of a revision, and whom a locked register lets through."""
+
+    @classmethod
+    def of(cls, actor: Actor) -> "Reviser":
+        values = {field.name: getattr(actor, field.name) for field in fields(Actor)}
+        return cls(**values | {"source": "revision"})
 
 
 class Change:
@@ -26,6 +41,10 @@ class Change:
         self.at = max(timezone.now(), facility.changed_at + timedelta(microseconds=1))
         self.count = 0
         self._entries: list[AuditEntry] = []
+
+    @property
+    def by_revision(self) -> bool:
+        return isinstance(self.actor, Reviser)
 
     def log(
         self,
@@ -63,8 +82,12 @@ def change(
     actor.require(role)
     with transaction.atomic():
         row = Facility.objects.filter(pk=facility.pk)
-        locked = row.select_for_update(no_key=True).values_list("revision", "changed_at")
-        facility.revision, facility.changed_at = locked[0]
+        held = row.select_for_update(no_key=True)
+        facility.revision, facility.changed_at, facility.locked, facility.next_change = (
+            held.values_list("revision", "changed_at", "locked", "next_change")[0]
+        )
+        if actor is not CALENDAR:
+            catch_up(facility)
         current = Change(facility, actor)
         yield current
         current.flush()
@@ -72,6 +95,23 @@ def change(
             row.update(revision=F("revision") + 1, changed_at=current.at)
             facility.refresh_from_db(fields=["revision", "changed_at"])
             transaction.on_commit(lambda: facility_changed.send_robust(Facility, facility=facility))
+
+
+def catch_up(facility: Facility) -> Facility:
+    """Put in force the approved changes whose day has come. It costs nothing if there are none.
+
+    Pages, the API, commands, every write and the recompute all call it before they read the
+    register, so a change takes effect on its day with or without a worker.
+    """
+    if facility.behind:
+        with change(facility, CALENDAR, Role.VIEWER) as current:
+            for dated in take_effect(facility, timezone.localdate(), current.at):
+                entry, why = dated.entry, f"Revision {dated}"
+                current.log(
+                    "took effect", getattr(entry, "RESOURCE", "facility"), entry, reason=why
+                )
+        facility.refresh_from_db()
+    return facility
 
 
 def history_of(entry: Entry) -> QuerySet[AuditEntry]:

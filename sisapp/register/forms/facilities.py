@@ -29,7 +29,8 @@ class FacilityForm(Form):
     sections = {
         "": ["code", "name", "description"],
         "Calculation": ["method", "architecture_route", "mission_years", "keep_design_rate"],
-        "Test intervals": ["interval_months", "self_approval"],
+        "Test intervals": ["interval_months"],
+        "Management of change": ["locked", "self_approval"],
         "Reporting": ["rnnp"],
     }
 

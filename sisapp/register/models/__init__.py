@@ -10,10 +10,12 @@ from sisapp.register.models.catalogue import (
 )
 from sisapp.register.models.equipment import EquipmentType, Tag
 from sisapp.register.models.facility import Entry, Facility, FormerKey, Membership, Method
+from sisapp.register.models.history import DatedChange, NamedTag
 from sisapp.register.models.schedules import IntervalChange, Schedule
 from sisapp.register.models.sif import Sif
 
 __all__ = [
+    "DatedChange",
     "DetectionMethod",
     "Entry",
     "EquipmentGroup",
@@ -27,6 +29,7 @@ __all__ = [
     "IntervalChange",
     "Membership",
     "Method",
+    "NamedTag",
     "RnnpCategory",
     "Schedule",
     "Severity",

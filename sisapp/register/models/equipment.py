@@ -168,6 +168,8 @@ class Tag(Entry):
         help_text="Share of the DU failures that a full test reveals.",
     )
     interval_locked = models.BooleanField("the test plan must keep this interval", default=False)
+    # Set once a test has counted for it, and never cleared, whatever becomes of that test.
+    in_operation = models.BooleanField(default=False, editable=False)
     size_inches = models.FloatField(
         "valve size (inches)", null=True, blank=True, validators=limits.AMOUNT
     )

@@ -91,8 +91,11 @@ class Facility(models.Model):
         default=False,
         help_text="The published rule. Left off, a worse rate than design counts at once.",
     )
-    self_approval = models.BooleanField(
-        "an approver may accept their own interval revision", default=False
+    self_approval = models.BooleanField("an approver may accept their own revision", default=False)
+    locked = models.BooleanField(
+        "lock the register",
+        default=False,
+        help_text="Whatever a calculation reads then changes only by an approved revision.",
     )
     rnnp = models.CharField(
         "report to RNNP",
@@ -109,6 +112,8 @@ class Facility(models.Model):
         help_text="Rises with every change to the facility's data.",
     )
     changed_at = models.DateTimeField(default=timezone.now, editable=False)
+    # The day of the first `DatedChange` that the register's rows have not been given yet.
+    next_change = models.DateField(null=True, editable=False)
 
     objects = FacilityQuerySet.as_manager()
 
@@ -122,6 +127,11 @@ class Facility(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("facility", args=[self.code])
+
+    @property
+    def behind(self) -> bool:
+        """Whether an approved change's day has come, and the register does not show it yet."""
+        return self.next_change is not None and self.next_change <= timezone.localdate()
 
     @property
     def uses_rnnp(self) -> bool:

@@ -77,6 +77,12 @@ class Sif(Entry):
         blank=True,
         help_text="Blank: the facility's.",
     )
+    followed_from = models.DateField(
+        "followed up from",
+        null=True,
+        blank=True,
+        help_text="The day of the revision that added it. Blank: on every day.",
+    )
     retired = models.DateField(
         null=True, blank=True, help_text="From this day it is no longer followed up."
     )

@@ -5,7 +5,7 @@ are named by their keys, and adds or updates each by its own key. A column that 
 keeps its value.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Generic
 
@@ -20,6 +20,7 @@ from sisapp.register.models import Facility
 from sisapp.register.resources.declaration import Declaration, M, Row
 from sisapp.register.resources.drafts import Draft, read_rows
 from sisapp.register.resources.files import FileRules
+from sisapp.register.resources.locks import Coming, refuse_if_locked
 
 RESOURCES: dict[str, "Resource[Any]"] = {}
 
@@ -83,6 +84,15 @@ class Resource(Declaration[M]):
     def check(self, batch: Batch[M]) -> None:
         """Refuse what is wrong across fields or rows, and set derived fields."""
 
+    def for_approval(self, batch: Batch[M]) -> Iterator[Problem]:
+        """What a locked register accepts only by revision. `refuse_if_locked` words the rest."""
+        for draft in batch.drafts:
+            if draft.old is None:
+                yield Problem(f"{draft.new} can be added", self.key, str(draft.new), draft.index)
+            for name in self.calculated:
+                if draft.changes(self.fields[name].attname):
+                    yield Problem("this can be changed", name, draft.row.get(name), draft.index)
+
     def saved(self, batch: Batch[M], outcome: Outcome[M]) -> None:
         """Write whatever follows from the rows, in the same transaction."""
 
@@ -92,6 +102,8 @@ class Resource(Declaration[M]):
         """Save every row, or raise `Refused` with every problem and save none."""
         with change(facility, actor, self.role, affects_status=self.affects_status) as current:
             batch, entries = self._checked(current, rows)
+            if self.calculated:
+                refuse_if_locked(current, self.for_approval(batch))
             outcome = self._write(batch, reason)
             outcome.entries = entries
             self.saved(batch, outcome)
@@ -123,6 +135,10 @@ class Resource(Declaration[M]):
         faulty = {problem.index for problem in problems}
         batch = Batch(current, [draft for draft in drafts if draft.index not in faulty])
         self.check(batch)
+        if self.calculated and (coming := Coming(current)):
+            for draft in batch.drafts:
+                for column, why in coming.conflicts(draft.old, draft.new, self.calculated):
+                    draft.refuse(column, why)
         if problems:
             raise Refused(sorted(problems, key=lambda problem: problem.index or 0))
         return batch, entries

@@ -24,6 +24,7 @@ class Declaration(Generic[M]):
     columns: ClassVar[tuple[str, ...]]  # what a row may hold; the key comes first
     derived: ClassVar[tuple[str, ...]] = ()  # fields that sisapp sets, shows and audits
     carried: ClassVar[tuple[str, ...]] = ()  # derived fields that an export takes to a new site
+    calculated: ClassVar[tuple[str, ...]] = ()  # columns that a calculation reads
 
     def __init__(self) -> None:
         self.name, self.key = self.model.RESOURCE, self.model.KEY

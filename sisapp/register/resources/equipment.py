@@ -1,12 +1,13 @@
 """The rules for equipment types and tags."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from django.db.models import QuerySet
 
-from sisapp.core.errors import Refused
+from sisapp.core.errors import Problem, Refused
+from sisapp.register.changes import Change
 from sisapp.register.filters import (
     TagFilters,
     TypeFilters,
@@ -28,6 +29,15 @@ class Types(Resource[EquipmentType]):
         "lambda_sd", "mrt_hours", "mttr_hours", "hardware_type", "systematic_capability",
         "response_seconds", "interval_method", "pfd_budget", "test_effort_hours", "rnnp_category",
     )  # fmt: skip
+    calculated = (
+        "group", "lambda_du", "beta", "lambda_ce", "beta_d", "lambda_dd", "lambda_su", "lambda_sd",
+        "mrt_hours", "mttr_hours", "hardware_type", "systematic_capability", "response_seconds",
+        "interval_method", "pfd_budget",
+    )  # fmt: skip
+
+    def for_approval(self, batch: Batch[EquipmentType]) -> Iterator[Problem]:
+        """A new type changes no figure until a tag has it."""
+        return super().for_approval(Batch(batch.change, [d for d in batch.drafts if d.old]))
 
     def check(self, batch: Batch[EquipmentType]) -> None:
         for draft in batch.drafts:
@@ -53,6 +63,11 @@ class Tags(Resource[Tag]):
         "partial_test_coverage", "parent", "design_test_months", "test_coverage", "description",
         "external_id", "interval_locked", "size_inches", "response_seconds", "rnnp_category",
     )  # fmt: skip
+    calculated = (
+        "type", "installed", "removed", "test_months", "partial_test_months",
+        "partial_test_coverage", "parent", "design_test_months", "test_coverage", "size_inches",
+        "response_seconds",
+    )  # fmt: skip
     # Apps that keep records on tags add checks that a changed tag still fits them.
     guards: list[Callable[[Batch[Tag]], None]] = []
 
@@ -68,7 +83,7 @@ class Tags(Resource[Tag]):
             tag.folded_external_id = fold(tag.external_id)
             if tag.removed and tag.removed < tag.installed:
                 draft.refuse("removed", f"Is before the installation on {tag.installed}.")
-            if not _keep_revised_schedule(draft, typed=batch.actor.source == "page"):
+            if not _keep_revised_schedule(draft, batch.change):
                 _check_schedule(draft)
         _check_parents(batch)
         _check_external_ids(batch)
@@ -82,13 +97,13 @@ class Tags(Resource[Tag]):
         super().insert(auxiliaries)
 
 
-def _keep_revised_schedule(draft: Draft[Tag], *, typed: bool) -> bool:
+def _keep_revised_schedule(draft: Draft[Tag], current: Change) -> bool:
     """Once revised, a schedule changes only by revision. An old file may repeat an old one."""
     tag, old = draft.new, draft.old
     if old is None or not (changes := list(old.interval_changes.all())):
         return False
     past = [old.registered_schedule, *(change.schedule for change in changes)]
-    harmless = [old.schedule()] if typed else past
+    harmless = [old.schedule()] if current.actor.source == "page" else past
     for column in Schedule._fields:
         sent = getattr(tag, column) if column in draft.row else None
         if sent not in [None, *(getattr(schedule, column) for schedule in harmless)]:
@@ -99,7 +114,9 @@ def _keep_revised_schedule(draft: Draft[Tag], *, typed: bool) -> bool:
     tag.design_test_months = tag.design_test_months or old.design_test_months
     if tag.parent:
         draft.refuse("parent", "A tag with an approved interval cannot become an auxiliary.")
-    if any((schedule.partial_test_coverage or 0) > tag.test_coverage for schedule in past):
+    # A revision's coverage holds from its day, so the revision checks it against that day's tests.
+    corrected = draft.changes("test_coverage") and not current.by_revision
+    if corrected and any((one.partial_test_coverage or 0) > tag.test_coverage for one in past):
         draft.refuse("test_coverage", "Cannot be below the partial test's coverage.")
     return True
 

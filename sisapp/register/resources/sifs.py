@@ -22,6 +22,11 @@ class Sifs(Resource[Sif]):
         "pid_reference", "safe_state", "trip_point", "trip_principle", "max_response_seconds",
         "mrt_hours", "mttr_hours", "fault_response", "reset", "assumptions", "retired", "groups",
     )  # fmt: skip
+    derived = ("followed_from",)
+    calculated = (
+        "sil_target", "pfd_target", "pfh_target", "demand_mode", "demands_per_year", "method",
+        "max_response_seconds", "mrt_hours", "mttr_hours", "retired", "groups",
+    )  # fmt: skip
 
     def check(self, batch: Batch[Sif]) -> None:
         tags = _tags(batch, [draft.new for draft in batch.drafts])

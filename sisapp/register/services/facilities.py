@@ -1,5 +1,6 @@
 """Creating a facility, changing its settings and giving people roles in it."""
 
+from copy import copy
 from typing import Any, cast
 
 from django.core.exceptions import ValidationError
@@ -8,21 +9,25 @@ from django.db import IntegrityError, transaction
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role, User
 from sisapp.core.errors import Problem, Refused
-from sisapp.register.changes import change
+from sisapp.register.changes import catch_up, change
 from sisapp.register.models import Facility, GenericType, Membership
 from sisapp.register.resources import TYPES, Row
+from sisapp.register.resources.locks import Coming, refuse_if_locked
 from sisapp.register.values import Field, clean_value
 
 SETTINGS = (
     "name", "description", "method", "architecture_route", "mission_years", "interval_months",
-    "keep_design_rate", "self_approval", "rnnp",
+    "keep_design_rate", "self_approval", "locked", "rnnp",
 )  # fmt: skip
+# Every setting but these is read by a calculation, so a setting that is added is locked with them.
+_FREE = ("name", "description", "self_approval", "locked", "rnnp")
+CALCULATED = tuple(name for name in SETTINGS if name not in _FREE)
 
 
 def facility_named(code: str) -> Facility:
     """For commands, which may open any facility."""
     if facility := Facility.objects.filter(code__iexact=code).first():
-        return facility
+        return catch_up(facility)
     known = ", ".join(Facility.objects.values_list("code", flat=True)) or "none yet"
     raise Refused(f"Unknown facility “{code}”. Facilities here: {known}.", "facility")
 
@@ -83,16 +88,21 @@ def create_facility(*, actor: Actor, values: Row) -> Facility:
     return facility
 
 
-def update_facility(*, facility: Facility, actor: Actor, values: Row) -> Facility:
+def update_facility(*, facility: Facility, actor: Actor, values: Row, reason: str = "") -> Facility:
     with change(facility, actor, Role.ENGINEER) as current:
-        updated = Facility.objects.get(pk=facility.pk)
-        before = settings_of(updated)
+        held = Facility.objects.get(pk=facility.pk)
+        updated, before = copy(held), settings_of(held)
         _fill(updated, values)
-        if updated.self_approval != before["self_approval"]:
+        changed = [name for name in SETTINGS if getattr(updated, name) != before[name]]
+        if {"self_approval", "locked"} & {*changed}:
             actor.require(Role.APPROVER)
+        if conflicts := list(Coming(current).conflicts(held, updated, CALCULATED)):
+            raise Refused(Problem(why, name) for name, why in conflicts)
+        calculated = (name for name in changed if name in CALCULATED)
+        refuse_if_locked(current, (Problem("this can be changed", name) for name in calculated))
         if (after := settings_of(updated)) != before:
             updated.save(update_fields=SETTINGS)
-            current.log("changed", "facility", facility, before=before, after=after)
+            current.log("changed", "facility", facility, before=before, after=after, reason=reason)
     facility.refresh_from_db()
     return facility
 

@@ -15,6 +15,7 @@ from sisapp.register.edits import Edit
 from sisapp.register.forms.facilities import FacilityForm
 from sisapp.register.resources import Row
 from sisapp.register.services import facilities
+from sisapp.register.views.revising import save_or_revise
 
 
 def new_facility(request: HttpRequest) -> HttpResponse:
@@ -38,11 +39,18 @@ def facility_settings(request: FacilityRequest) -> HttpResponse:
     facility, actor, edit = request.facility, request.actor, Edit(request)
     facility.refresh_from_db()  # The form must show nothing older than what `edit` has seen.
     form = FacilityForm(posted(request), new=False, initial=facilities.settings_of(facility))
-    form.fields["self_approval"].disabled = not actor.can_approve
+    for name in ("locked", "self_approval"):
+        form.fields[name].disabled = not actor.can_approve
 
-    def save(values: Row) -> str:
+    def update(values: Row) -> str:
         with edit.of("facility", facility):
-            facilities.update_facility(facility=facility, actor=actor, values=values)
+            facilities.update_facility(
+                facility=request.facility, actor=request.actor, values=values
+            )
         return here(request)
 
-    return form_page(request, form, save, title="Facility settings", edit=edit)
+    def save(values: Row) -> str | HttpResponse:
+        title, back = "Change the facility's settings", here(request)
+        return save_or_revise(request, lambda: update(values), title=title, back=back)
+
+    return form_page(request, form, save, title="Facility settings", edit=edit, revisable=True)
