@@ -1,8 +1,7 @@
 """Who is acting, and the append-only trail of what they did."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.db import connections
@@ -85,40 +84,52 @@ class Actor:
 # Whoever can run the command can open the database, so it has every role.
 COMMAND_LINE = Actor("command line", "command", Role.APPROVER)
 
-_TABLE = AuditEntry._meta.db_table
-_MESSAGE = "The audit trail is append-only."
-_PROTECT = {
-    "sqlite": [
-        f"CREATE TRIGGER IF NOT EXISTS audit_no_{verb} BEFORE {verb} ON {_TABLE} "
-        f"BEGIN SELECT RAISE(ABORT, '{_MESSAGE}'); END"
-        for verb in ("update", "delete")
-    ],
-    "postgresql": [
-        "CREATE OR REPLACE FUNCTION audit_refuse() RETURNS trigger LANGUAGE plpgsql AS "
-        f"$$ BEGIN RAISE EXCEPTION '{_MESSAGE}'; END $$",
-        f"CREATE OR REPLACE TRIGGER audit_append_only BEFORE UPDATE OR DELETE OR TRUNCATE "
-        f"ON {_TABLE} FOR EACH STATEMENT EXECUTE FUNCTION audit_refuse()",
-    ],
-}
-_UNPROTECT = {
-    "sqlite": [f"DROP TRIGGER IF EXISTS audit_no_{verb}" for verb in ("update", "delete")],
-    "postgresql": [f"DROP TRIGGER IF EXISTS audit_append_only ON {_TABLE}"],
+# The tables whose rows the database refuses to delete or change, by the name of their triggers.
+# Each has its columns that are frozen (none listed: all of them) and the refusal's words.
+FROZEN: dict[str, tuple[str, Sequence[str], str]] = {
+    "audit": (AuditEntry._meta.db_table, (), "The audit trail is append-only."),
 }
 
 
-def _run(statements: Mapping[str, list[str]], using: str) -> None:
-    connection = connections[using]
-    if _TABLE in connection.introspection.table_names():
-        with connection.cursor() as cursor:
-            for statement in statements[connection.vendor]:
-                cursor.execute(statement)
-
-
-def protect_trail(using: str = "default", **kwargs: Any) -> None:
+def protect_trail(using: str = "default", **kwargs: object) -> None:
     """Runs after every migration, since SQLite drops a table's triggers when it is altered."""
-    _run(_PROTECT, using)
+    connection = connections[using]
+    with connection.cursor() as cursor:
+        for name, (table, frozen, message) in _existing(using):
+            present = {
+                c.name for c in connection.introspection.get_table_description(cursor, table)
+            }
+            columns = ", ".join(f'"{column}"' for column in frozen if column in present)
+            update = f"UPDATE OF {columns}" if columns else "UPDATE"
+            if connection.vendor == "sqlite":
+                for verb, event in ("update", update), ("delete", "DELETE"):
+                    cursor.execute(
+                        f"CREATE TRIGGER IF NOT EXISTS {name}_no_{verb} BEFORE {event} ON {table} "
+                        f"BEGIN SELECT RAISE(ABORT, '{message}'); END"
+                    )
+                continue
+            cursor.execute(
+                f"CREATE OR REPLACE FUNCTION {name}_refuse() RETURNS trigger LANGUAGE plpgsql AS "
+                f"$$ BEGIN RAISE EXCEPTION '{message}'; END $$"
+            )
+            cursor.execute(
+                f"CREATE OR REPLACE TRIGGER {name}_append_only BEFORE {update} OR DELETE OR "
+                f"TRUNCATE ON {table} FOR EACH STATEMENT EXECUTE FUNCTION {name}_refuse()"
+            )
 
 
 def unprotect_trail(using: str = "default") -> None:
     """For tests, which empty the database."""
-    _run(_UNPROTECT, using)
+    connection = connections[using]
+    with connection.cursor() as cursor:
+        for name, (table, _, _) in _existing(using):
+            if connection.vendor == "sqlite":
+                for verb in "update", "delete":
+                    cursor.execute(f"DROP TRIGGER IF EXISTS {name}_no_{verb}")
+            else:
+                cursor.execute(f"DROP TRIGGER IF EXISTS {name}_append_only ON {table}")
+
+
+def _existing(using: str) -> list[tuple[str, tuple[str, Sequence[str], str]]]:
+    tables = connections[using].introspection.table_names()
+    return [(name, frozen) for name, frozen in FROZEN.items() if frozen[0] in tables]

@@ -5,14 +5,18 @@ class FollowupConfig(AppConfig):
     name = "sisapp.followup"
 
     def ready(self) -> None:
+        from sisapp.accounts.audit import FROZEN
         from sisapp.core import jobs
         from sisapp.followup import tasks  # noqa: F401 (importing it connects its receivers)
         from sisapp.followup.alerts.mail import send_waiting
         from sisapp.followup.alerts.services import raise_alerts
+        from sisapp.followup.models import Report
         from sisapp.followup.revisions.guards import keep_tested_as_often
         from sisapp.followup.status.storing import status_stored
         from sisapp.register.resources import TAGS
 
+        issued = ("reference", "facility_id", "sha256", *Report.BULKY, *Report.SEALED)
+        FROZEN["report"] = Report._meta.db_table, issued, "An issued report cannot be changed."
         status_stored.connect(raise_alerts)
         jobs.swept.connect(send_waiting)
         TAGS.guards.append(keep_tested_as_often)

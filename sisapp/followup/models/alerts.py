@@ -65,6 +65,7 @@ class AlertMail(models.Model):
     recipient = models.EmailField()
     subject = models.CharField(max_length=300)
     body = models.TextField()
+    created_at = models.DateTimeField(default=timezone.now)
     next_try = models.DateTimeField(db_index=True)
 
     def __str__(self) -> str:

@@ -9,6 +9,11 @@ class Report(Entry):
 
     KEY, RESOURCE = "reference", "reports"
     BULKY = ("html", "workbook", "data")
+    # What the audit row of its issue holds, beside a hash of each bulky part.
+    SEALED = (
+        "title", "start", "end", "conclusion", "issued_by", "issued_at", "version",
+        "data_revision", "audit_head",
+    )  # fmt: skip
 
     reference = models.CharField(max_length=20)
     title = models.CharField(max_length=200, blank=True)
@@ -23,6 +28,9 @@ class Report(Entry):
     workbook = models.BinaryField()
     data = models.TextField(help_text="Inputs and results as JSON, kept byte for byte.")
     sha256 = models.CharField(max_length=64, help_text="Of the data file.")
+    audit_head = models.CharField(
+        max_length=64, default="", help_text="The facility's last audit hash before it was issued."
+    )
 
     class Meta(Entry.Meta):
         ordering = ["-id"]

@@ -10,7 +10,7 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from sisapp.core import sheets
+from sisapp.core import jobs, sheets
 from sisapp.core.api import Strict, sent
 from sisapp.followup.models import Report
 from sisapp.followup.reports.files import report_file
@@ -25,7 +25,7 @@ class ReportSerializer(serializers.ModelSerializer[Report]):
         model = Report
         fields = [
             "reference", "title", "start", "end", "conclusion", "issued_by", "issued_at", "version",
-            "data_revision", "sha256",
+            "data_revision", "sha256", "audit_head",
         ]  # fmt: skip
 
 
@@ -51,7 +51,7 @@ class ReportList(FacilityAPIView, generics.ListAPIView[Report]):
     )
     def post(self, request: Request, code: str) -> Response:
         values = sent(request, NewReportSerializer)
-        report = issue_report(facility=self.facility, actor=self.actor, **values)
+        report = jobs.call(issue_report, facility=self.facility, actor=self.actor, **values)
         return Response(ReportSerializer(report).data, 201)
 
 

@@ -5,6 +5,7 @@ import json
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from typing import Any
 
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db.models import QuerySet
@@ -13,7 +14,8 @@ from django.utils import timezone
 
 from sisapp import __version__
 from sisapp.accounts.audit import Actor
-from sisapp.accounts.models import Role
+from sisapp.accounts.models import AuditChain, Role
+from sisapp.core import jobs
 from sisapp.core.errors import Refused
 from sisapp.core.shapes import to_json
 from sisapp.followup.models import Report
@@ -21,6 +23,7 @@ from sisapp.followup.reports import advice, analysis, operation, proof_tests
 from sisapp.followup.reports.document import Column, Section, Table, key, workbook
 from sisapp.followup.reports.facts import Facts, gather
 from sisapp.followup.reports.methods import methods
+from sisapp.followup.reports.seal import seal_of
 from sisapp.register.changes import change
 from sisapp.register.inputs import cleaned, next_reference
 from sisapp.register.models import Facility
@@ -59,6 +62,7 @@ class Draft:
             "Issued": issue,
             "Calculated by": f"sisapp {report.version}, from data version {report.data_revision}",
             "Data file SHA-256": report.sha256,
+            "Audit trail's head": report.audit_head,
         }
         return [(label, text) for label, text in lines.items() if text]
 
@@ -103,6 +107,19 @@ def draft_report(
     return Draft(report, facts)
 
 
+@jobs.job
+def draft_pages(facility: Facility, **values: Any) -> tuple[str, int]:
+    """A draft's HTML, and the data version that it is from."""
+    draft = draft_report(facility=facility, **values)
+    return draft.html(), draft.report.data_revision
+
+
+@jobs.job
+def draft_workbook(facility: Facility, **values: Any) -> bytes:
+    return draft_report(facility=facility, **values).workbook()
+
+
+@jobs.job
 def issue_report(
     *,
     facility: Facility,
@@ -123,10 +140,10 @@ def issue_report(
         report = draft.report
         report.reference, report.folded_key = next_reference(Report, facility, "FR").values()
         report.issued_by, report.issued_at = actor.name, current.at
+        report.audit_head = AuditChain.head_of(facility.code)
         report.data = draft.data()
         report.sha256 = hashlib.sha256(report.data.encode()).hexdigest()
         report.html, report.workbook = draft.html(), draft.workbook()
         report.save()
-        kept = ("title", "start", "end", "version", "sha256")
-        current.log("issued", Report.RESOURCE, report, after={n: getattr(report, n) for n in kept})
+        current.log("issued", Report.RESOURCE, report, after=seal_of(report))
     return report

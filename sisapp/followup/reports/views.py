@@ -8,13 +8,20 @@ from django.urls import reverse
 from django.utils import timezone
 
 from sisapp.accounts.models import Role
-from sisapp.core import sheets
+from sisapp.core import jobs, sheets
 from sisapp.core.forms import posted, refusals_in
 from sisapp.core.lists import list_page
 from sisapp.followup.reports.files import report_file
 from sisapp.followup.reports.filters import ReportFilters
 from sisapp.followup.reports.forms import ReportForm
-from sisapp.followup.reports.services import TITLE, draft_report, issue_report, reports_of
+from sisapp.followup.reports.seal import altered_in
+from sisapp.followup.reports.services import (
+    TITLE,
+    draft_pages,
+    draft_workbook,
+    issue_report,
+    reports_of,
+)
 from sisapp.followup.reports.tables import ReportTable
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.inputs import by_key
@@ -59,19 +66,21 @@ def new_report(request: FacilityRequest) -> HttpResponse:
                 context["again"] = True
             else:
                 with refusals_in(form):
-                    report = issue_report(
-                        facility=facility, actor=request.actor, seen=int(seen), **values
+                    report = jobs.call(
+                        issue_report,
+                        facility=facility,
+                        actor=request.actor,
+                        seen=int(seen),
+                        **values,
                     )
                     return redirect(report)
         if not form.errors or form.non_field_errors():
             with refusals_in(form):
-                draft = draft_report(facility=facility, **values)
                 if action == "xlsx":
-                    return sheets.download(draft.workbook(), f"{facility.code}-draft-report.xlsx")
-                context |= {
-                    "document": draft.html(),
-                    "seen": f"{period} {draft.report.data_revision}",
-                }
+                    content = jobs.call(draft_workbook, facility, **values)
+                    return sheets.download(content, f"{facility.code}-draft-report.xlsx")
+                document, data_version = jobs.call(draft_pages, facility, **values)
+                context |= {"document": document, "seen": f"{period} {data_version}"}
     return render(request, "followup/reports/new.html", context)
 
 
@@ -80,5 +89,5 @@ def report_detail(request: FacilityRequest, key: str) -> HttpResponse:
     report = by_key(reports_of(request.facility), key)
     if (extension := request.GET.get("export", "")) in ("xlsx", "json"):
         return report_file(report, extension)
-    context = {"title": str(report), "report": report}
+    context = {"title": str(report), "report": report, "altered": altered_in(report, ["html"])}
     return render(request, "followup/reports/detail.html", context)
