@@ -8,6 +8,7 @@ class FollowupConfig(AppConfig):
         from sisapp.accounts.audit import FROZEN
         from sisapp.core import jobs
         from sisapp.followup import tasks  # noqa: F401 (importing it connects its receivers)
+        from sisapp.followup.alerts import actions  # noqa: F401 (the same)
         from sisapp.followup.alerts.mail import send_waiting
         from sisapp.followup.alerts.services import raise_alerts
         from sisapp.followup.models import Report
