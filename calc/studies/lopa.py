@@ -10,6 +10,9 @@ from calc.engine.sil import sil_of
 from calc.studies.decimals import round_down, typed
 
 CONSEQUENCES = ("safety", "environment", "asset")
+# The tolerable frequency a year by severity rating, for a facility that has no table of its own.
+# Only a start: what is tolerable is each company's decision, and no standard sets it.
+STARTING_TOLERABLE = {2: 1e-1, 3: 1e-2, 4: 1e-3, 5: 1e-4, 6: 1e-5, 7: 1e-6}
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,15 @@ def analyse(
     )
 
 
+def together(scenarios: Sequence[tuple[float, float]]) -> tuple[float, float]:
+    """The PFD target and demands a year of one SIF, from those of each scenario that it guards.
+
+    The strictest target rules, and the demands add up.
+    """
+    targets, demands = zip(*scenarios, strict=True)
+    return min(targets), float(sum(map(typed, demands)))
+
+
 def _frequency(causes: Iterable[Cause], layers: Sequence[Layer]) -> Fraction:
     passed = (typed(c.per_year) * prod(layer.passes(c) for layer in layers) for c in causes)
     return sum(passed, Fraction(0))
@@ -96,7 +108,7 @@ def _check(
     if not causes:
         raise StudyError("causes", "give at least one cause")
     if not tolerable:
-        raise StudyError("tolerable_safety", "give at least one tolerable frequency")
+        raise StudyError("tolerable_safety", "give at least one severity or tolerable frequency")
     for consequence, limit in tolerable.items():
         check_choice("tolerable", consequence, CONSEQUENCES)
         check_number(f"tolerable_{consequence}", limit, 1e-12, 1e6)

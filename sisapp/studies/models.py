@@ -2,8 +2,14 @@ from django.db import models
 
 from sisapp.register.models import Entry, Sif
 from sisapp.studies.saved.findings import Finding, Target, target_findings
+from sisapp.studies.saved.inputs import Values
 from sisapp.studies.saved.techniques import TECHNIQUE_CHOICES, TECHNIQUES
 from sisapp.studies.saved.techniques.base import Technique
+
+
+def technique_choices() -> list[tuple[str, str]]:
+    """A function, so that a new technique needs no migration."""
+    return TECHNIQUE_CHOICES
 
 
 class SavedStudy(Entry):
@@ -12,7 +18,7 @@ class SavedStudy(Entry):
     KEY, RESOURCE = "reference", "studies"
 
     reference = models.CharField(max_length=100, help_text="Such as LOPA-12. It cannot be changed.")
-    kind = models.CharField(max_length=20, choices=TECHNIQUE_CHOICES)
+    kind = models.CharField(max_length=20, choices=technique_choices)
     title = models.CharField(max_length=200)
     description = models.TextField("basis and assumptions", max_length=5000, blank=True)
     sif = models.ForeignKey(
@@ -45,15 +51,44 @@ class SavedStudy(Entry):
         return bool(self.applied and self.sif and self.sif.target_source == self.source_label)
 
     @property
+    def scenarios(self) -> list["SavedStudy"]:
+        """The studies that conclude together with this one, itself among them."""
+        if self.withdrawn or not self.sif or not self.technique.together:
+            return [self]
+        models.prefetch_related_objects([self.sif], "studies")
+        alike = (study for study in self.sif.studies.all() if study.kind == self.kind)
+        others = [study for study in alike if not study.withdrawn and study.pk != self.pk]
+        return sorted([self, *others], key=str)
+
+    @property
+    def together(self) -> Values | None:
+        """What it concludes with its SIF's other scenarios, if there are any."""
+        if self.technique.together and len(scenarios := self.scenarios) > 1:
+            return self.technique.together({str(study): study.result for study in scenarios})
+        return None
+
+    @property
+    def conclusion(self) -> Values:
+        """Its result, as far as the other scenarios leave that standing."""
+        return {**self.result, "summary": self.summary, **(self.together or {})}
+
+    @property
+    def today(self) -> Values | None:
+        if self.withdrawn or not self.sif:
+            return None
+        return self.technique.today(self.result, self.sif)
+
+    @property
     def findings(self) -> list[Finding]:
         findings: list[Finding] = []
-        sets = self.result.get("sets")
+        conclusion = self.conclusion
+        sets = conclusion.get("sets")
         if self.sif and self.applied and self.is_source:
             findings += target_findings(
                 self.sif,
                 applied=Target.of(self.applied),
                 asked=sets and Target.of(sets),
-                summary=self.summary,
+                summary=conclusion["summary"],
                 withdrawn=self.withdrawn,
             )
         if self.withdrawn:
@@ -62,10 +97,10 @@ class SavedStudy(Entry):
             message = "The study has changed since it was applied to its tags."
             findings.append(Finding("study_changed", message))
         if self.sif:
-            findings += self.technique.contradictions(self.result, self.sif)
+            findings += self.technique.contradictions(conclusion, self.sif, self.is_source)
         return findings
 
     @property
     def version(self) -> str:
         """A page sends this back when it applies the study, so that a later edit is noticed."""
-        return str(self.updated_at.timestamp())
+        return "-".join(str(study.updated_at.timestamp()) for study in self.scenarios)

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from sisapp.core.errors import Refused
 from sisapp.studies.saved.techniques import TECHNIQUES
-from tests.studies.saved_inputs import INPUTS
+from tests.studies.saved_inputs import INPUTS, add_two_sifs
 
 EXTREMES = [0, 5e-324, 1e-300, 1e-12, 1e-6, 1e-3, 0.5, 1, 3600, 1e6, 1e9, 1e15, 10**400]
 ODD = [None, True, -1, "", "nan", "ok", "\ud800", [], [[]], {}]
@@ -21,6 +21,12 @@ def places(value):
         for key in value if isinstance(value, dict) else range(len(value)):
             yield value, key
             yield from places(value[key])
+
+
+@pytest.fixture
+def facility(facility):
+    add_two_sifs(facility)
+    return facility
 
 
 @pytest.mark.parametrize("name", TECHNIQUES)
@@ -44,6 +50,11 @@ def test_odd_inputs_end_in_a_refusal_or_a_result_that_can_be_stored_and_shown(fa
     else:
         fields = ["inputs"]
         json.dumps(result, allow_nan=False)
-        shown = {"inputs": inputs, "result": result, **technique.show(inputs, result, facility)}
+        shown = {
+            "inputs": inputs,
+            "result": result,
+            "facility": facility,
+            **technique.show(inputs, result, facility),
+        }
         assert "card" in render_to_string(f"studies/saved/{name}.html", shown)
     assert {field.partition(".")[0] for field in fields} == {"inputs"}

@@ -8,7 +8,7 @@ from sisapp.register.models import Sif
 from sisapp.studies.models import SavedStudy
 from sisapp.studies.saved.services import STUDIES
 from tests.conftest import flat
-from tests.studies.saved_inputs import INPUTS, study
+from tests.studies.saved_inputs import INPUTS, add_two_sifs, study
 
 ROOT = "/f/NORTH/studies/"
 LOPA = {
@@ -28,6 +28,7 @@ def save(facility, *rows):
 
 @pytest.mark.parametrize("kind", INPUTS)
 def test_a_study_sent_back_from_its_form_is_unchanged(client_as, facility, kind):
+    add_two_sifs(facility)
     [saved], client = save(facility, study(kind)), client_as("engineer")
     address = f"{saved.get_absolute_url()}edit/"
     form = client.get(address).context["form"]

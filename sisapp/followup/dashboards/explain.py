@@ -4,6 +4,7 @@
 followup/parts/.
 """
 
+from contextlib import suppress
 from typing import NamedTuple
 
 from calc import Study, StudyError, calculate, compare
@@ -95,6 +96,8 @@ def analysis_context(study: Study) -> dict[str, object]:
         "bands": [(sil, share) for sil, share in analysis.time_in_bands.items() if share > 1e-4],
         "curve": curve_over_bands(analysis.curve(1200), mean) if mean > 0 else None,
     }
+    with suppress(StudyError):  # It has no mission, or too many intervals to list.
+        context["mission_intervals"] = analysis.intervals
     try:
         cut_sets = analysis.cut_sets
     except StudyError as error:

@@ -30,6 +30,14 @@ def _result() -> serializers.DictField:
     return serializers.DictField(read_only=True, help_text=text)
 
 
+class OrNull(serializers.DictField):
+    def __init__(self, help_text: str) -> None:
+        super().__init__(read_only=True, allow_null=True, help_text=help_text)
+
+    def to_representation(self, value: Any) -> Any:
+        return value
+
+
 class StudyFindingSerializer(serializers.Serializer[Any]):
     code = serializers.ChoiceField(CODES)
     message = serializers.CharField()
@@ -103,5 +111,13 @@ STUDY_ROUTES = resource_routes(
     most=MAX_BULK,
     inputs=_inputs(),
     result=_result(),
+    together=OrNull(
+        help_text="For a LOPA whose SIF has other scenarios: what all of them conclude. Applying "
+        "the study sets this.",
+    ),
+    today=OrNull(
+        help_text="For a LOPA: its SIF's `state` and `pfd_avg` today, and the `residual` frequency "
+        "of each consequence.",
+    ),
     findings=StudyFindingSerializer(many=True, read_only=True),
 )

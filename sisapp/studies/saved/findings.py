@@ -7,7 +7,7 @@ from sisapp.core.formats import plain
 from sisapp.register.models import Sif
 from sisapp.studies.saved.inputs import Values
 
-CODES = ("study_changed", "target_changed", "source_withdrawn", "demand_rate")
+CODES = ("study_changed", "target_changed", "source_withdrawn", "demand_rate", "not_tolerable")
 
 
 class Finding(NamedTuple):

@@ -72,7 +72,9 @@ def _default(declared: Any) -> Any:
     return None if declared.default is empty or callable(declared.default) else declared.default
 
 
-def _box(declared: Any, facility: Facility, meanings: Mapping[str, str]) -> forms.Field:
+def _box(
+    declared: Any, facility: Facility, offered: Mapping[Any, str] | None = None
+) -> forms.Field:
     """The serializer does the checking, so a box only reads what was typed."""
     if isinstance(declared, Link):
         box = form_field(declared.like, facility)
@@ -81,8 +83,10 @@ def _box(declared: Any, facility: Facility, meanings: Mapping[str, str]) -> form
     options = {"label": declared.label, "help_text": declared.help_text, "required": False}
     options["initial"] = _default(declared)
     if isinstance(declared, serializers.ChoiceField):
-        choices = [(key, meanings.get(key, words)) for key, words in declared.choices.items()]
-        return forms.ChoiceField(choices=[("", "–")] * declared.required + choices, **options)
+        blank = [("", "–")] if options["initial"] is None else []
+        return forms.ChoiceField(
+            choices=[*blank, *(offered or declared.choices).items()], **options
+        )
     if isinstance(declared, serializers.CharField) and (declared.max_length or 0) > 1000:
         options["widget"] = forms.Textarea({"rows": 2})
     boxes: dict[type, type[forms.Field]] = {
@@ -110,11 +114,17 @@ class StudyForm(Form):
         super().__init__(None if data is None else data.dict(), initial=initial)
 
         self.about = ["reference", "title", "sif", "description"]
+        if technique.calibrates and not row.get("sif"):  # It holds for the whole facility.
+            self.about.remove("sif")
         self.fields = {name: form_field(STUDIES.fields[name], facility) for name in self.about}
         self.fields["withdrawn"] = form_field(STUDIES.fields["withdrawn"])
-        meanings = technique.meanings(facility)
+        offered = {
+            f"inputs.{name}": choices for name, choices in technique.choices(facility).items()
+        }
         self.single = [path for path in self.declared if path not in tables]
-        self.fields |= {path: _box(self.declared[path], facility, meanings) for path in self.single}
+        self.fields |= {
+            path: _box(self.declared[path], facility, offered.get(path)) for path in self.single
+        }
         self.columns = {path: _columns(table) for path, table in tables.items()}
         self.rows = {path: self._add_rows(path, table) for path, table in tables.items()}
         self.table_errors: dict[str, list[str]] = {path: [] for path in tables}
@@ -133,7 +143,7 @@ class StudyForm(Form):
             rows.append(blank[-1])
         for number, row in enumerate(rows, 1):
             for column, declared in self.columns[path].items():
-                box = self.fields[f"{row}.{column}"] = _box(declared, self.facility, {})
+                box = self.fields[f"{row}.{column}"] = _box(declared, self.facility)
                 box.widget.attrs["aria-label"] = f"{table.label}, row {number}, {declared.label}"
                 if row in blank and self.is_bound:
                     self.data[f"{row}.{column}"] = box.initial  # type: ignore[index]

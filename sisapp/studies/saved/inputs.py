@@ -55,6 +55,8 @@ def names(label: str, **options: Any) -> serializers.ListField:
 
 
 def choice(label: str, choices: Mapping[Any, str], **options: Any) -> serializers.ChoiceField:
+    """With `default=None` it is optional."""
+    options["allow_null"] = options.get("default", "") is None
     return serializers.ChoiceField(list(choices.items()), label=label, **options)
 
 

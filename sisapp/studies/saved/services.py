@@ -12,6 +12,7 @@ from django.utils.timezone import localdate
 from calc.engine.sil import meets, sil_limit
 from sisapp.accounts.audit import Actor
 from sisapp.core.errors import Problem, Refused
+from sisapp.followup.status.services import stored_status
 from sisapp.register.changes import change
 from sisapp.register.models import EquipmentType, Facility, Sif, Tag
 from sisapp.register.models.facility import fold
@@ -20,6 +21,8 @@ from sisapp.studies.models import SavedStudy
 from sisapp.studies.saved.filters import StudyFilters
 from sisapp.studies.saved.inputs import Values
 from sisapp.studies.saved.techniques import TECHNIQUES
+
+READ_ONLY = ("result", "findings", "together", "today")
 
 
 class Studies(Resource[SavedStudy]):
@@ -32,11 +35,13 @@ class Studies(Resource[SavedStudy]):
     in_files = False
 
     def all(self, facility: Facility) -> QuerySet[SavedStudy]:
-        return super().all(facility).prefetch_related("sif__demands", "sif__tags")
+        stored_status(facility)  # A study reads its SIF's status, which must be there.
+        of_sif = (f"sif__{name}" for name in ("demands", "tags", "studies", "status"))
+        return super().all(facility).prefetch_related(*of_sif)
 
     def save(self, *, rows: Sequence[Row], **options: Any) -> Outcome[SavedStudy]:
         # So that what the API sends out can be sent back.
-        rows = [{k: v for k, v in row.items() if k not in ("result", "findings")} for row in rows]
+        rows = [{k: v for k, v in row.items() if k not in READ_ONLY} for row in rows]
         self.calculate_ahead(rows, options["facility"], options["actor"])
         return super().save(rows=rows, **options)
 
@@ -64,6 +69,10 @@ class Studies(Resource[SavedStudy]):
 
     def saved(self, batch: Batch[SavedStudy], outcome: Outcome[SavedStudy]) -> None:
         """Recalculate the studies that follow a calibration that was saved."""
+        for draft in batch.drafts:  # A result can change while its row, and its summary, do not.
+            if draft.old and draft.old.result != draft.new.result:
+                draft.new.updated_at = batch.change.at
+                draft.new.save(update_fields=["result", "updated_at"])
         moved = [study for study in outcome.added + outcome.changed if study.technique.calibrates]
         held = SavedStudy.objects.filter(facility=batch.facility)
         for name, calibration in {study.kind: study for study in reversed(moved)}.items():
@@ -73,7 +82,13 @@ class Studies(Resource[SavedStudy]):
             batch.change.flush()  # so that the audit trail has the cause before its effects
             rows = list(held.filter(kind=calibration.technique.calibrates).values("reference"))
             reason = f"Calibration {calibration} changed."
-            self.save(facility=batch.facility, actor=batch.actor, rows=rows, reason=reason)
+            try:
+                self.save(facility=batch.facility, actor=batch.actor, rows=rows, reason=reason)
+            except Refused as refusal:
+                raise Refused(
+                    Problem(f"Change study {rows[p.index or 0]['reference']} first. {p.message}")
+                    for p in refusal.problems
+                ) from None
         for study in outcome.entries if moved else ():
             study.refresh_from_db(fields=["summary", "result", "updated_at"])
 
@@ -86,6 +101,8 @@ def _calculate(draft: Draft[SavedStudy], facility: Facility) -> None:
         if technique.sets == "tags":
             _tags_named(study)
     except Refused as refusal:
+        if study.withdrawn and draft.old and not draft.changes("inputs"):
+            return  # What it refers to may be gone. It keeps its last result, and can be withdrawn.
         for problem in refusal.problems:
             draft.refuse(problem.field or "inputs", problem.message)
     else:
@@ -141,8 +158,8 @@ def effects_of(study: SavedStudy) -> list[Effect]:
         raise Refused("A study by this technique sets nothing.")
     if study.withdrawn:
         raise Refused("The study is withdrawn.")
-    if not (sets := study.result.get("sets")):
-        raise Refused(study.result["cannot_set"])
+    if not (sets := study.conclusion.get("sets")):
+        raise Refused(study.conclusion["cannot_set"])
     wanted = _for_sif(study, sets) if target == "sif" else _for_tags(study, sets)
     effects = [
         Effect(entry, {key: (now[key], new) for key, new in values.items() if now[key] != new})
@@ -203,8 +220,8 @@ def apply_study(
                 Problem(f"{effects[problem.index or 0].entry}, {problem}")
                 for problem in refusal.problems
             ) from None
-        if effects or study.applied != study.result["sets"]:
-            study.applied, study.updated_at = study.result["sets"], current.at
+        if effects or study.applied != study.conclusion["sets"]:
+            study.applied, study.updated_at = study.conclusion["sets"], current.at
             study.save(update_fields=["applied", "updated_at"])
             current.log("applied", STUDIES.name, study, after=study.applied)
     return effects

@@ -37,4 +37,20 @@ def test_the_matrix_gives_the_published_table(layers, sils):
     cells = product(["minor", "serious", "extensive"], ["low", "medium", "high"])
     found = [graph.matrix_sil(layers, *cell) for cell in cells]
     assert "".join(str(sil) for sil, _ in found) == sils
-    assert [enough for _, enough in found] == [True] * 8 + [layers > 1]
+
+
+def test_the_matrix_calls_no_sil_3_enough_without_a_further_review():
+    cells = product([3, 2, 1], graph.SEVERITIES, graph.LIKELIHOODS)
+    enough = {cell: graph.matrix_sil(*cell)[1] for cell in cells}
+    assert {cell: answer for cell, answer in enough.items() if not answer} == {
+        (2, "extensive", "high"): None,
+        (1, "serious", "high"): None,
+        (1, "extensive", "low"): None,
+        (1, "extensive", "medium"): None,
+        (1, "extensive", "high"): False,
+    }
+
+
+def test_the_environment_is_always_exposed():
+    ways = product(graph.ENVIRONMENTAL, graph.AVOIDANCES)
+    assert "".join(str(graph.environment_row(*way)) for way in ways) == "11344556"

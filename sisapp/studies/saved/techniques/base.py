@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
-from calc import StudyError
+from calc import Study, StudyError
 from sisapp.core.api import Strict, problems_in
 from sisapp.core.errors import Refused
 from sisapp.register.models import Facility, Sif
@@ -32,15 +32,27 @@ class Technique:
     sets: Literal["", "sif", "tags"] = ""
     # Inputs to start from, as (key, title, inputs).
     examples: Callable[[], Iterable[tuple[str, str, Values]]] = tuple
-    # Words for the choices that a facility defines itself.
-    meanings: Callable[[Facility], Mapping[str, str]] = lambda facility: {}
-    # Where the records of the study's SIF contradict its result.
-    contradictions: Callable[[Values, Sif], Iterable[Finding]] = lambda result, sif: ()
+    # By input, the choices on offer with their words, where a facility defines them itself.
+    choices: Callable[[Facility], Mapping[str, Mapping[Any, str]]] = lambda facility: {}
+    # Where the records of the study's SIF contradict its result. It is also told whether the
+    # study is the source of that SIF's target.
+    contradictions: Callable[[Values, Sif, bool], Iterable[Finding]] = lambda *given: ()
+    # Figures that follow the status of the study's SIF, and so are worked out on reading.
+    today: Callable[[Values, Sif], Values | None] = lambda result, sif: None
+    # What several studies of one SIF conclude together, from their results by reference.
+    together: Callable[[Mapping[str, Values]], Values] | None = None
+    # The engine's study behind the result, if there is one. It can be exported as a fault tree.
+    study: Callable[[Values, Facility], Study] | None = None
     # The technique whose studies follow this one, of which a facility then has at most one.
     calibrates: str = ""
     # Whether `calculate` can take seconds. It must then remember its results, since it is called
     # once before the facility is locked and again under the lock.
     slow: bool = False
+
+    def in_use(self, facility: Facility) -> tuple[str | None, Values | None]:
+        """The reference and inputs of a facility's one study by a technique that `calibrates`."""
+        held = facility.savedstudy_set.filter(kind=self.name, withdrawn=False)
+        return held.values_list("reference", "inputs").first() or (None, None)
 
     def run(self, given: object, facility: Facility) -> tuple[Values, Values]:
         """The inputs in full and their result, or `Refused` with fields like `inputs.causes.0`."""

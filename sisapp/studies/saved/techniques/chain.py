@@ -2,6 +2,7 @@ from calc import StudyError
 from calc.engine import limits
 from calc.engine.analysis import Curve
 from calc.engine.chain import Chain, solve_chain
+from calc.followup.plant import YEAR_HOURS
 from calc.studies.decimals import typed
 from sisapp.core.api import Strict
 from sisapp.core.formats import scientific
@@ -74,9 +75,17 @@ def _calculate(inputs: Values, facility: Facility) -> Values:
 
 
 def _show(inputs: Values, result: Values, facility: Facility) -> Values:
+    if "before_test" not in result:  # Release 1.0.0 stored no figures around a test.
+        result = _calculate(inputs, facility)
+    before, after = result["before_test"] or {}, result["after_test"] or {}
     curve, mean = result["curve"], result["pfd_avg"]
     return {
-        "states": [each | {"share": result["states"][each["name"]]} for each in inputs["states"]],
+        "states": [
+            (state, *(chances.get(state["name"]) for chances in (result["states"], before, after)))
+            for state in inputs["states"]
+        ],
+        "between_hours": (between := result["mean_hours_between_failures"]),
+        "between_years": between and between / YEAR_HOURS,
         "curve": curve and mean and curve_over_bands(Curve(**curve), mean),
     }
 

@@ -8,7 +8,7 @@ from functools import lru_cache
 from rest_framework import serializers
 from rest_framework.exceptions import Throttled
 
-from calc import Element, Result, Study, StudyError, calculate, dump_study
+from calc import Analysis, Element, Result, Study, StudyError, calculate, dump_study
 from calc.engine.model import ELEMENT_RANGES, names_in
 from calc.studies.notation import SIGNS, read_structure, write_structure
 from sisapp.core.api import Strict
@@ -109,7 +109,10 @@ def _calculate(inputs: Values, facility: Facility) -> Values:
         else f"PFDavg {scientific(result.pfd_avg)}"
     )
     band = f"in the SIL {result.sil} band" if result.sil else "no SIL"
-    return result.as_dict() | {"summary": f"{figure}, {band}"}
+    intervals = []
+    with suppress(StudyError):  # No mission, too many intervals, or more than `exact` can take.
+        intervals = [row._asdict() for row in Analysis(_study(inputs)).intervals]
+    return result.as_dict() | {"summary": f"{figure}, {band}", "intervals": intervals}
 
 
 def _show(inputs: Values, result: Values, facility: Facility) -> Values:
@@ -142,5 +145,6 @@ FUNCTION = Technique(
     _calculate,
     _show,
     examples=_examples,
+    study=lambda inputs, facility: _study(inputs),
     slow=True,
 )

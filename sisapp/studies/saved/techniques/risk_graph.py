@@ -1,5 +1,6 @@
-"""The risk graph, a facility's calibration of it, and the safety layer matrix."""
+"""The risk graph, and a facility's calibration of it."""
 
+from collections.abc import Sequence
 from itertools import product
 from typing import Any
 
@@ -13,6 +14,7 @@ from sisapp.studies.saved.inputs import Values, choice, rows
 from sisapp.studies.saved.techniques.base import Technique
 
 MEANINGS = {
+    "C0": "No risk to people",
     "CA": "Minor injury",
     "CB": "Lasting injury or one death",
     "CC": "Several deaths",
@@ -21,20 +23,42 @@ MEANINGS = {
     "FB": "Often occupied",
     "PA": "Can be avoided",
     "PB": "Cannot be avoided",
+    "W0": "Under 0.01 demands a year",
     "W1": "Very low demand rate",
     "W2": "Low demand rate",
     "W3": "Relatively high demand rate",
+    "EA": "Minor release",
+    "EB": "Damage inside the site",
+    "EC": "Damage outside the site that can be cleaned up",
+    "ED": "Lasting damage outside the site",
 }
 WORDS = {"none": "No requirement", "a": "a: no SIL needed"}
 WORDS |= {sil: f"SIL {sil}" for sil in "1234"} | {"b": "b: one SIF is not enough"}
+RATES = (*graph.DEMAND_RATES, graph.RAREST_DEMANDS)
 COLUMNS = [rate.lower() for rate in graph.DEMAND_RATES]
 USUAL: Values = {
     **{code.lower(): meaning for code, meaning in MEANINGS.items()},
     "rows": [dict(zip(COLUMNS, row, strict=True)) for row in graph.USUAL_CALIBRATION],
 }
+CODES = {
+    "consequence": (graph.NO_RISK_TO_PEOPLE, *graph.CONSEQUENCES),
+    "occupancy": graph.OCCUPANCIES,
+    "avoidance": graph.AVOIDANCES,
+    "demand_rate": RATES[::-1],
+    "environment": graph.ENVIRONMENTAL,
+    "environment_avoidance": graph.AVOIDANCES,
+}
+# The people's ways through the graph. A blank step does not matter on that way.
+WAYS = [
+    (graph.NO_RISK_TO_PEOPLE, "", ""),
+    ("CA", "", ""),
+    *product(graph.CONSEQUENCES[1:], graph.OCCUPANCIES, graph.AVOIDANCES),
+]
+ENVIRONMENTAL_WAYS = [("EA", ""), *product(graph.ENVIRONMENTAL[1:], graph.AVOIDANCES)]
 
 
-def _verdict(sil: int, enough: bool) -> Values:
+def sil_verdict(sil: int, enough: bool) -> Values:
+    """For a technique that gives a SIL and no PFD."""
     if not enough:
         reason = "One SIF is not enough. Add layers or change the process."
         summary = f"SIL {sil} is not enough alone" if sil else "One SIF is not enough"
@@ -45,65 +69,121 @@ def _verdict(sil: int, enough: bool) -> Values:
 
 
 def _table(calibration: Values) -> graph.Calibration:
-    return [[row[column] for column in COLUMNS] for row in calibration["rows"]]
+    columns = [rate.lower() for rate in RATES]
+    return [[row[name] for name in columns if row.get(name)] for row in calibration["rows"]]
 
 
-def _calibration(facility: Facility) -> tuple[Any, Values]:
-    """The facility's own calibration as a study, if it has one, and the inputs in force."""
-    own = facility.savedstudy_set.filter(kind=CALIBRATION.name, withdrawn=False).first()
-    return own, own.inputs if own else USUAL
+def _calibration(facility: Facility) -> tuple[str | None, Values]:
+    """The reference of the facility's own calibration, if it has one, and the inputs in force."""
+    reference, own = CALIBRATION.in_use(facility)
+    return reference, USUAL | (own or {})
 
 
-def _meanings(facility: Facility) -> dict[str, str]:
+def _choices(facility: Facility) -> dict[str, dict[str, str]]:
     _, calibration = _calibration(facility)
-    return {code: f"{code}: {calibration[code.lower()]}" for code in MEANINGS}
+    return {
+        name: {code: f"{code}: {calibration[code.lower()]}" for code in codes}
+        for name, codes in CODES.items()
+    }
 
 
-def _draw(calibration: Values, chosen: tuple[str, ...] = (), demand_rate: str = "") -> Tree:
-    paths = [("CA", "", ""), *product(graph.CONSEQUENCES[1:], graph.OCCUPANCIES, graph.AVOIDANCES)]
+def _row(way: Sequence[str]) -> int:
+    """0 where nobody is at risk."""
+    if way[0] in graph.ENVIRONMENTAL:
+        return graph.environment_row(way[0], way[1] or "PB")
+    if way[0] == graph.NO_RISK_TO_PEOPLE:
+        return 0
+    return graph.graph_row(way[0], way[1] or "FB", way[2] or "PB")
+
+
+def _draw(
+    calibration: Values,
+    ways: Sequence[Sequence[str]],
+    chosen: Sequence[str] = (),
+    demand_rate: str = "",
+) -> Tree:
+    table = _table(calibration)
+    rates = RATES[: len(table[0])]
     short = {"none": "–", "a": "a", "b": "b"}
     leaves = []
-    for path in paths:
-        row = graph.graph_row(*path) if path[1] else 1
-        cells = [short.get(each) or WORDS[each] for each in _table(calibration)[row - 1]]
-        marked = path == chosen or (row == 1 and chosen[:1] == ("CA",))
-        boxed = graph.DEMAND_RATES.index(demand_rate) + 1 if marked else None
-        leaves.append(Leaf(path, [str(row), *cells], marked, boxed))
-    columns = [(heading, 64) for heading in ("Row", *graph.DEMAND_RATES)]
-    return draw_tree(["Consequence", "Occupancy", "Avoidance"], columns, leaves)
+    for way in ways:
+        outcomes = table[row - 1] if (row := _row(way)) else ["none"] * len(rates)
+        cells = [short.get(outcome) or WORDS[outcome] for outcome in outcomes]
+        marked = bool(chosen) and all(a in ("", b) for a, b in zip(way, chosen, strict=True))
+        boxed = min(RATES.index(demand_rate) + 1, len(rates)) if marked else None
+        leaves.append(Leaf(way, [str(row or "–"), *cells], marked, boxed))
+    steps = ["Consequence", "Occupancy", "Avoidance"] if ways is WAYS else ["Harm", "Avoidance"]
+    return draw_tree(steps, [(heading, 64) for heading in ("Row", *rates)], leaves)
 
 
-def _codes(label: str, codes: tuple[str, ...]) -> serializers.ChoiceField:
-    return choice(label, {code: MEANINGS[code] for code in sorted(codes)})
+def _codes(label: str, name: str, **options: Any) -> serializers.ChoiceField:
+    return choice(label, {code: MEANINGS[code] for code in CODES[name]}, **options)
 
 
 class RiskGraphInputs(Strict):
-    consequence = _codes("Consequence", graph.CONSEQUENCES)
-    occupancy = _codes("Occupancy", graph.OCCUPANCIES)
-    avoidance = _codes("Avoidance", graph.AVOIDANCES)
-    demand_rate = _codes("Demand rate", graph.DEMAND_RATES)
+    consequence = _codes("Consequence", "consequence")
+    occupancy = _codes("Occupancy", "occupancy")
+    avoidance = _codes("Avoidance", "avoidance")
+    demand_rate = _codes("Demand rate", "demand_rate")
+    environment = _codes(
+        "Harm to the environment", "environment", default=None, help_text="Blank: not assessed."
+    )
+    environment_avoidance = _codes(
+        "Avoidance of that harm",
+        "environment_avoidance",
+        default=None,
+        help_text="Blank: it cannot be avoided.",
+    )
 
 
-def _path(inputs: Values) -> tuple[str, str, str]:
-    return inputs["consequence"], inputs["occupancy"], inputs["avoidance"]
+def _ways(inputs: Values) -> dict[str, tuple[str, ...]]:
+    """The way taken in each branch of the graph that the study assesses."""
+    ways = {"safety": tuple(inputs[name] for name in ("consequence", "occupancy", "avoidance"))}
+    if inputs.get("environment"):
+        ways["environment"] = inputs["environment"], inputs["environment_avoidance"] or "PB"
+    return ways
 
 
 def _calculate_graph(inputs: Values, facility: Facility) -> Values:
-    own, calibration = _calibration(facility)
-    row = graph.graph_row(*_path(inputs))
-    outcome = graph.graph_outcome(row, inputs["demand_rate"], _table(calibration))
-    verdict = _verdict(int(outcome) if outcome.isdigit() else 0, outcome != "b")
+    reference, calibration = _calibration(facility)
+    table, rate = _table(calibration), inputs["demand_rate"]
+    rows_taken = {branch: _row(way) for branch, way in _ways(inputs).items()}
+    outcomes = {
+        branch: graph.graph_outcome(row, rate, table) if row else "none"
+        for branch, row in rows_taken.items()
+    }
+    governing = max(outcomes, key=lambda branch: graph.OUTCOMES.index(outcomes[branch]))
+    outcome = outcomes[governing]
+    verdict = sil_verdict(int(outcome) if outcome.isdigit() else 0, outcome != "b")
     if outcome in ("a", "b"):
         verdict["summary"] += f" ({outcome})"
-    return {"row": row, "outcome": outcome, "calibration": own and str(own), **verdict}
+    if governing == "environment":
+        verdict["summary"] += ", for the environment"
+    warnings = verdict.setdefault("warnings", [])
+    if rate == graph.RAREST_DEMANDS and len(table[0]) < len(RATES):
+        warnings.append("The calibration has no outcomes for W0, so those of W1 are used.")
+    if not any(rows_taken.values()):
+        warnings.append("Nobody is at risk, and harm to the environment is not assessed.")
+    return {
+        "row": rows_taken[governing],
+        "outcome": outcome,
+        "outcomes": outcomes,
+        "calibration": reference,
+        **verdict,
+    }
 
 
 def _show_graph(inputs: Values, result: Values, facility: Facility) -> Values:
-    return {"tree": _draw(_calibration(facility)[1], _path(inputs), inputs["demand_rate"])}
+    calibration, rate, ways = _calibration(facility)[1], inputs["demand_rate"], _ways(inputs)
+    shown = {"tree": _draw(calibration, WAYS, ways["safety"], rate)}
+    if way := ways.get("environment"):
+        shown["environment_tree"] = _draw(calibration, ENVIRONMENTAL_WAYS, way, rate)
+    return shown
 
 
 class CalibrationRow(Strict):
     w3, w2, w1 = (choice(rate, WORDS) for rate in graph.DEMAND_RATES)
+    w0 = choice("W0 (optional)", WORDS, default=None)
 
 
 class CalibrationInputs(Strict):
@@ -120,41 +200,19 @@ def _calculate_calibration(inputs: Values, facility: Facility) -> Values:
     graph.check_calibration(_table(inputs))
     pairs = zip(inputs["rows"], USUAL["rows"], strict=True)
     moved = sum(row[column] != usual[column] for row, usual in pairs for column in COLUMNS)
-    return {"summary": f"Differs from the usual in {moved} of 18 outcomes"}
-
-
-class MatrixInputs(Strict):
-    severity = choice("Severity", {each: each.capitalize() for each in graph.SEVERITIES})
-    likelihood = choice("Likelihood", {each: each.capitalize() for each in graph.LIKELIHOODS})
-    layers = choice("Layers in place, the SIF included", {1: "1", 2: "2", 3: "3 or more"})
-
-
-def _calculate_matrix(inputs: Values, facility: Facility) -> Values:
-    sil, enough = graph.matrix_sil(**inputs)
-    return {"sil": sil, "enough_alone": enough, **_verdict(sil, enough)}
-
-
-def _show_matrix(inputs: Values, result: Values, facility: Facility) -> Values:
-    chosen = inputs["layers"], inputs["severity"], inputs["likelihood"]
-    matrix = {
-        layers: [
-            (*graph.matrix_sil(*cell), cell == chosen)
-            for cell in product([layers], graph.SEVERITIES, graph.LIKELIHOODS)
-        ]
-        for layers in graph.MATRIX
-    }
-    return {"matrix": matrix, "severities": graph.SEVERITIES, "likelihoods": graph.LIKELIHOODS}
+    adds = ", and adds W0" if inputs["rows"][0]["w0"] else ""
+    return {"summary": f"Differs from the usual in {moved} of 18 outcomes{adds}"}
 
 
 RISK_GRAPH = Technique(
     "risk_graph",
     "Risk graph",
-    "A SIL from consequence, occupancy, avoidance and demand rate.",
+    "A SIL from the harm to people and the environment, its avoidance and the demand rate.",
     RiskGraphInputs,
     _calculate_graph,
     _show_graph,
     sets="sif",
-    meanings=_meanings,
+    choices=_choices,
 )
 CALIBRATION = Technique(
     "calibration",
@@ -162,15 +220,6 @@ CALIBRATION = Technique(
     "Your company's own meanings and outcomes, for every risk graph in this facility.",
     CalibrationInputs,
     _calculate_calibration,
-    lambda inputs, result, facility: {"tree": _draw(inputs)},
+    lambda inputs, result, facility: {"tree": _draw(inputs, WAYS)},
     calibrates=RISK_GRAPH.name,
-)
-MATRIX = Technique(
-    "matrix",
-    "Safety layer matrix",
-    "A SIL from severity, likelihood and the number of layers.",
-    MatrixInputs,
-    _calculate_matrix,
-    _show_matrix,
-    sets="sif",
 )
