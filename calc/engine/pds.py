@@ -11,7 +11,7 @@ import math
 
 from calc.engine.common_cause import c_factor
 from calc.engine.groups import Group
-from calc.engine.model import Element, Study
+from calc.engine.model import Element, Study, names_in
 from calc.engine.terms import (
     Number,
     Parts,
@@ -81,6 +81,24 @@ def downtime(study: Study, group: Group) -> float:
     degraded = 2**k / (k + 1) * (sum_of_products(either, k) - sum_of_products(hidden, k))
     common = vote.beta * geometric_mean(repair) + vote.beta_d * geometric_mean(detected)
     return degraded + c_factor(vote, group.place) * common
+
+
+def late_common_cause(study: Study, *, by_any_channel: bool) -> float:
+    """What the PFD gains if a common cause in MooN stays hidden until M channels are tested.
+
+    Its term then takes the M-th shortest q/λ. The formulas take their mean, and a method in which
+    the test of any channel reveals it takes the shortest. No vote's term is lowered.
+    """
+    added = 0.0
+    for place, vote in study.votes.items():
+        if vote.needs and vote.redundant and vote.beta:
+            channels = tuple(tuple(names_in(member)) for member in vote.of)
+            lambdas, pfds = _channels(study, Group("", place, channels, vote), {})
+            hidden = sorted(q / (rate or 1) for rate, q in zip(lambdas, pfds, strict=True))
+            counted = hidden[0] if by_any_channel else _mean_hidden_hours(lambdas, pfds)
+            common_rate = c_factor(vote, place) * vote.beta * geometric_mean(lambdas)
+            added += common_rate * max(hidden[vote.needs - 1] - counted, 0.0)
+    return added
 
 
 def test_independent(study: Study, group: Group) -> float:

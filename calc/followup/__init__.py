@@ -3,7 +3,7 @@
 To try a change without assessing the plant again::
 
     functions = assess(plant).functions
-    yearly = functions.current.changed(intervals={"27-XSV-0001": Interval(12)})
+    yearly = functions.planned.changed(intervals={"27-XSV-0001": Interval(12)})
     functions.evaluate(plant.sif("SIF-029"), yearly).met
 """
 

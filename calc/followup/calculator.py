@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from calc import Element, Study, StudyError, Unsupported, calculate, sil_of
+from calc import Element, Result, Study, StudyError, Unsupported, calculate, sil_of
 from calc.engine.groups import groups_of
 from calc.engine.inputs import FORMULAS
 from calc.engine.methods import figures_for_rates
@@ -30,6 +30,10 @@ class Scenario:
     """By tag. A tag left out has its interval in force; auxiliary tags follow their parents."""
     design: bool = False
     """Tags left out have their design intervals instead."""
+    tag_rates: Mapping[str, float] = field(default_factory=dict)
+    """λDU of single tags, in place of their types'."""
+    repair_hours: Mapping[str, float] = field(default_factory=dict)
+    """By type: the repair time after a test, where that is longer than the entered one."""
 
     def changed(
         self,
@@ -37,8 +41,10 @@ class Scenario:
         rates: Mapping[str, float] | None = None,
         intervals: Mapping[str, Interval] | None = None,
     ) -> Scenario:
-        return Scenario(
-            {**self.rates, **(rates or {})}, {**self.intervals, **(intervals or {})}, self.design
+        return replace(
+            self,
+            rates={**self.rates, **(rates or {})},
+            intervals={**self.intervals, **(intervals or {})},
         )
 
 
@@ -84,7 +90,7 @@ class Calculator:
         self.plant = plant
         self._parts: dict[Sif, tuple[Part, ...]] = {}
         self._expressible: dict[Hashable, bool] = {}
-        self._solved: dict[Hashable, tuple[Figures, tuple[str, ...]]] = {}
+        self._solved: dict[Hashable, Result] = {}
         self._elements: dict[Hashable, Element] = {}
 
     def evaluate(self, sif: Sif, scenario: Scenario) -> View:
@@ -134,11 +140,16 @@ class Calculator:
         return (part.form, *[self._inputs(name, scenario) for name in part.tags])
 
     def figures(self, part: Part, scenario: Scenario) -> Figures:
-        return self._solve(part, scenario)[0]
+        result = self._solve(part, scenario)
+        return Figures(result.pfd_avg, result.pfh)
 
-    def doubts(self, part: Part, scenario: Scenario) -> tuple[str, ...]:
-        """They name no tag, so they hold for every part with the same key."""
-        return self._solve(part, scenario)[1]
+    def caveats(self, part: Part, scenario: Scenario) -> tuple[str, ...]:
+        """Where the method is strained. These name no tag, so they hold for like parts too."""
+        return self._solve(part, scenario).doubts
+
+    def downtime(self, sif: Sif, scenario: Scenario) -> float:
+        """The share of time under repair, which ``pds`` leaves out of its PFD."""
+        return sum(self._solve(p, scenario).details.get("downtime", 0.0) for p in self.parts(sif))
 
     def sweep(self, sif: Sif, scenario: Scenario, rates: Mapping[str, np.ndarray]) -> np.ndarray:
         """PFDavg, or PFH in high demand, for many sets of rates: an array of λDU for each type."""
@@ -164,11 +175,11 @@ class Calculator:
             raise StudyError(name, "has no test interval.")
         return own
 
-    def _solve(self, part: Part, scenario: Scenario) -> tuple[Figures, tuple[str, ...]]:
+    def _solve(self, part: Part, scenario: Scenario) -> Result:
         key = self.key(part, scenario)
         if (solved := self._solved.get(key)) is None:
-            result = calculate(self.study(part.sif, scenario, part.groups), part.method)
-            solved = self._solved[key] = Figures(result.pfd_avg, result.pfh), result.doubts
+            study = self.study(part.sif, scenario, part.groups)
+            solved = self._solved[key] = calculate(study, part.method)
         return solved
 
     def _can_express(self, part: Part) -> bool:
@@ -182,17 +193,19 @@ class Calculator:
                 self._expressible[part.form] = False
         return self._expressible[part.form]
 
-    def _inputs(self, name: str, scenario: Scenario) -> tuple[str, float, Interval, float]:
+    def _inputs(self, name: str, scenario: Scenario) -> tuple[str, float, Interval, float, float]:
         tag = self.plant.tags[name]
         rate = scenario.rates.get(tag.type, self.plant.types[tag.type].lambda_du)
-        return tag.type, rate, self.interval(name, scenario), tag.test_coverage
+        rate, repair = scenario.tag_rates.get(name, rate), scenario.repair_hours.get(tag.type, 0.0)
+        return tag.type, rate, self.interval(name, scenario), tag.test_coverage, repair
 
     def _element(self, sif: Sif, name: str, scenario: Scenario) -> Element:
-        type_name, rate, interval, coverage = inputs = self._inputs(name, scenario)
+        type_name, rate, interval, coverage, repair = inputs = self._inputs(name, scenario)
         seconds = self.plant.tags[name].response_seconds
         key = (inputs, seconds, sif.mrt_hours, sif.mttr_hours)
         if key not in self._elements:
             equipment_type = self.plant.types[type_name]
+            entered = equipment_type.mrt_hours if sif.mrt_hours is None else sif.mrt_hours
             partial = interval.every(interval.test_months).partial_months
             try:
                 self._elements[key] = Element(
@@ -201,7 +214,7 @@ class Calculator:
                     lambda_dd=equipment_type.lambda_dd,
                     lambda_su=equipment_type.lambda_su,
                     lambda_sd=equipment_type.lambda_sd,
-                    mrt_hours=equipment_type.mrt_hours if sif.mrt_hours is None else sif.mrt_hours,
+                    mrt_hours=max(entered, repair),
                     mttr_hours=equipment_type.mttr_hours
                     if sif.mttr_hours is None
                     else sif.mttr_hours,

@@ -6,7 +6,6 @@ rates, structure, targets, and which SIFs exist. SIFs are paired by their number
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple, get_args
@@ -62,10 +61,7 @@ class Side:
 
     def statuses(self, sifs: Iterable[Sif]) -> dict[str, SifStatus]:
         """What the plant's status would say of these SIFs if this side were in force."""
-        functions = self.functions
-        if self.scenario:
-            functions = copy(functions)
-            functions.current = functions.proposed = self.scenario
+        functions = self.functions.under(self.scenario) if self.scenario else self.functions
         return functions.statuses(list(sifs))
 
     @cached_property

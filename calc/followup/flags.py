@@ -29,7 +29,7 @@ def repeat_failures(plant: Plant) -> list[Flag]:
     for failure in _in_order(plant):
         by_tag[failure.tag].append(failure)
     return _newest_first(
-        Flag(plant.tags[tag].type, run)
+        Flag(plant.tags[tag].type_failing_on(run[-1].date), run)
         for tag, failures in by_tag.items()
         for run in _runs(failures, lambda _: REPEAT_DAYS)
         if len(run) > 1
@@ -49,7 +49,8 @@ def common_causes(plant: Plant) -> list[Flag]:
     by_mode = defaultdict(list)
     for failure in _in_order(plant):
         if failure.mode:
-            by_mode[plant.tags[failure.tag].type, failure.mode].append(failure)
+            population = plant.tags[failure.tag].type_failing_on(failure.date)
+            by_mode[population, failure.mode].append(failure)
     flags = (
         Flag(equipment_type, run)
         for (equipment_type, _), failures in by_mode.items()

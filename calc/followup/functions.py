@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -14,7 +14,11 @@ from calc.engine.inputs import FORMULAS
 from .budgets import Budget, budgets
 from .calculator import Calculator, Scenario, View, reason_for, view_of
 from .confidence import Confidence, confidence_of, draw_rates
-from .plant import Plant, Sif, Tag
+from .doubts import Doubter
+from .holds import holds_of
+from .impairment import defeated, share_defeated, tags_down, votes_left
+from .operated import evidence_of, late_tags, tags_without_record
+from .plant import YEAR_HOURS, Plant, Sif, Tag
 from .rates import Estimate
 from .structure import Part, independent
 from .today import pfds_today
@@ -39,22 +43,45 @@ class Functions:
     ) -> None:
         self.plant, self.estimates = plant, estimates
         self.calculator = calculator or Calculator(plant)
+        self.late = late_tags(plant)
+        self.design = Scenario(design=True)
+        self.planned = Scenario({name: e.lambda_in_use for name, e in estimates.items()})
+        """The rates in use with the intervals in force, as if every test were done on time."""
+        operated = {name: late.operated for name, late in self.late.items()}
+        self.current = self.planned.changed(intervals=operated)
+        self.propose(proposed_months)
+
+    def propose(self, months_by_tag: Mapping[str, float]) -> None:
+        """Set the full-test intervals of the proposed view."""
         changes = {
             name: interval.every(months)
-            for name, months in proposed_months.items()
-            if name in plant.tags
-            and (interval := plant.tags[name].interval)
+            for name, months in months_by_tag.items()
+            if name in self.plant.tags
+            and (interval := self.plant.tags[name].interval)
             and months != interval.test_months
         }
-        self.design = Scenario(design=True)
-        self.current = Scenario({name: e.lambda_in_use for name, e in estimates.items()})
-        self.proposed = self.current.changed(intervals=changes)
+        self.proposed = self.planned.changed(intervals=changes)
+
+    def under(self, scenario: Scenario) -> "Functions":
+        """The same SIFs with another scenario as their current and proposed views."""
+        other = Functions(self.plant, self.estimates, {}, self.calculator)
+        other.current = other.proposed = scenario
+        return other
+
+    @cached_property
+    def doubter(self) -> Doubter:
+        return Doubter(self.calculator, self.estimates, self.current)
+
+    @cached_property
+    def holds(self) -> dict[str, tuple[str, ...]]:
+        """By main tag, why it must not be lengthened. The plant must hold all the tag's SIFs."""
+        return holds_of(self.plant, self.late, self.doubter)
 
     def scenario(self, view: str) -> Scenario:
         return {"design": self.design, "current": self.current, "proposed": self.proposed}[view]
 
     def evaluate(self, sif: Sif, scenario: Scenario | None = None) -> View:
-        """For a change, pass such as ``functions.current.changed(intervals={tag: interval})``."""
+        """For a change, pass such as ``functions.planned.changed(intervals={tag: interval})``."""
         return self.calculator.evaluate(sif, scenario or self.current)
 
     def study(self, sif: Sif, view: str = "current") -> Study:
@@ -85,7 +112,7 @@ class _Batch:
         self.drawn: dict[Hashable, tuple[np.ndarray, np.ndarray]] = {}
         self.assessments: dict[Hashable, Assessment] = {}
         self.figures = cache(self.calculator.figures)
-        self.doubts = cache(self.calculator.doubts)
+        self.caveats = cache(self.calculator.caveats)
         self.draws: dict[Part, tuple[np.ndarray, np.ndarray]] = {}
 
     def statuses(self, sifs: Sequence[Sif]) -> dict[str, SifStatus]:
@@ -116,8 +143,8 @@ class _Batch:
         """Equal for tags that have the same inputs in every view."""
         tag = self.plant.tags[name]
         parent = tag.parent and self._profile(tag.parent)
-        proposed = self.functions.proposed.intervals.get(name)
-        inputs = (tag.type, tag.design, tag.in_force, proposed, tag.test_coverage, parent)
+        changed = [scenario.intervals.get(name) for scenario in self.scenarios[1:]]
+        inputs = (tag.type, tag.design, tag.in_force, tag.test_coverage, parent, *changed)
         return self.profiles.setdefault(inputs, len(self.profiles))
 
     def _status(
@@ -141,6 +168,16 @@ class _Batch:
             )
         down = [tag.name for tag in tags if tag.impaired]
         down += self.plant.auxiliaries_down(sif)
+        out, share = tags_down(self.plant, sif), share_defeated(self.plant, sif)
+        if sif.limit and share > sif.limit * (YEAR_HOURS if sif.high_demand else 1):
+            warnings.append(
+                f"It could not act for {share * 365:.3g} of the last 365 days, which is more than "
+                "its limit allows. That time is not in its figures."
+            )
+        related = dict.fromkeys(name for tag in tags for name in (tag.name, tag.parent) if name)
+        late = tuple(filter(None, map(self.functions.late.get, related)))
+        unrecorded = tags_without_record(self.plant, sif.tags)
+        doubts = self.functions.doubter.of(sif, current)
         working = [1 - today[piece] for piece in pieces if piece in today]
         return SifStatus(
             sif,
@@ -153,6 +190,15 @@ class _Batch:
             absent=absent,
             down=tuple(down),
             warnings=tuple(warnings),
+            evidence=evidence_of(self.plant, unrecorded),
+            without_record=tuple(unrecorded),
+            late=late,
+            on_time=self.calculator.evaluate(sif, self.functions.planned) if late else None,
+            defeated=defeated(sif, out),
+            votes_left=tuple(votes_left(sif, out)),
+            share_defeated=share,
+            doubts=tuple([doubt for doubt in doubts if not doubt.settlement]),
+            settled_doubts=tuple([doubt for doubt in doubts if doubt.settlement]),
         )
 
     def _absent(self, tags: list[Tag]) -> tuple[str, ...]:
@@ -168,10 +214,10 @@ class _Batch:
                 "so this SIF is calculated with exact."
             )
         scenario = self.functions.current
-        doubts = [doubt for twin in twins for doubt in self.doubts(twin, scenario)]
-        for doubt in dict.fromkeys(doubts):
-            yield f"In its calculation, {doubt}."
-        if doubts and current.method == "markov" and current.met:
+        caveats = [caveat for twin in twins for caveat in self.caveats(twin, scenario)]
+        for caveat in dict.fromkeys(caveats):
+            yield f"In its calculation, {caveat}."
+        if caveats and current.method == "markov" and current.met:
             exact = self.calculator.evaluate(sif.with_groups(sif.groups, "exact"), scenario)
             if not exact.met and not exact.error:
                 yield "It meets its limit by markov, but not by exact."

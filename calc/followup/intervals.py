@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from calc.engine.model import USUAL_PARTIAL_COVERAGE
 
 from .plant import ALLOWED_MONTHS, MONTH_HOURS, YEAR_HOURS, Interval
-from .rates import Estimate, observed_rate
+from .rates import Estimate
 
 INTERVAL_METHODS = {"rate": "Rate", "budget": "Budget", "halve_double": "Halve or double"}
 _ROUNDING = 1 + 1e-9
@@ -44,17 +44,16 @@ def rate_limit(estimate: Estimate, design: Interval, in_force: Interval | None =
     rate = estimate.lambda_cautious
     rule = "Rate method: τ ≤ λ0·τ0/λ70."
     if rate > estimate.lambda_70:
-        rule += " The updated rate is above λ70 and takes its place (our rule)."
+        rule += " The updated rate is above λ70 and takes its place (sisapp extension)."
     return _scaled(estimate.lambda_design / rate if rate else 1.0, design, in_force, rule)
 
 
 def halve_double_limit(
     estimate: Estimate, design: Interval, in_force: Interval | None = None
 ) -> Limit:
-    """The older rule, written from memory of the 2008 guideline."""
+    """The older rule of the 2008 guideline, not verified against its text."""
     factor, verdict = 1.0, "x/T is not clearly far from λ0, so the design interval stands"
-    if estimate.service_hours:
-        seen = observed_rate(estimate.du_failures, estimate.service_hours)
+    if seen := estimate.observed:
         rate = estimate.lambda_design
         if seen.rate < rate / 2 and seen.upper < rate:
             factor = 2.0
@@ -62,7 +61,7 @@ def halve_double_limit(
         elif seen.rate > 2 * rate and seen.lower > rate:
             factor = 0.5
             verdict = "x/T > 2·λ0 with its 90 % interval above λ0, so the design interval halves"
-    rule = f"Halve or double (from memory of the 2008 guideline): {verdict}."
+    rule = f"Halve or double (not verified against the 2008 guideline): {verdict}."
     return _scaled(factor, design, in_force, rule)
 
 
@@ -76,7 +75,9 @@ def _scaled(factor: float, design: Interval, in_force: Interval | None, rule: st
     hours = factor * design.effective_months * MONTH_HOURS
     if in_force.partial_months:
         hours = full_test_hours(hours, in_force.partial_months * MONTH_HOURS, in_force.coverage)
-    return Limit(hours, f"{rule} Adjusted for partial tests that differ from design (our rule).")
+    return Limit(
+        hours, f"{rule} Adjusted for partial tests that differ from design (sisapp extension)."
+    )
 
 
 def budget_limit(pfd_at: Callable[[float], float], budget: float) -> Limit:
@@ -106,7 +107,7 @@ def choose(
         return Choice(in_force_months, "Experience is not sufficient: the interval in force stays.")
     shortest = min(allowed_months)
     if limit < min(shortest, in_force_months):
-        rule = "The limit is under the shortest listed interval: testing cannot repair this."
+        rule = "The limit is under the shortest listed interval: the equipment must be improved."
         return Choice(min(shortest, in_force_months), rule, beyond_testing=True)
     longest = min(limit, 2 * in_force_months * _ROUNDING)
     months = max((m for m in allowed_months if m <= longest), default=in_force_months)

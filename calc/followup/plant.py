@@ -6,9 +6,10 @@ change one with ``_replace``, and the dataclasses with ``dataclasses.replace``.
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -31,6 +32,12 @@ class Settings:
     allowed_months: Sequence[float] = ALLOWED_MONTHS
     architecture_route: str = "61511"
     mission_years: float | None = None
+    all_tests_recorded: bool = False
+    """A test that is not on record was not done."""
+    records_from: date | None = None
+    """Service time and failures before this day do not count."""
+    records_to: date | None = None
+    """An engineer has confirmed that tests kept elsewhere were done as planned up to this day."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +62,7 @@ class EquipmentType:
     """Whether partial tests can be offered with a proposal, as they can for valves."""
     closed_periods: Sequence[date] = ()
     """The last day of each closed observation period."""
+    useful_life_years: float | None = None
 
 
 class Interval(NamedTuple):
@@ -83,9 +91,17 @@ class Interval(NamedTuple):
         return Interval(months, partial, self.partial_coverage)
 
 
+def lengthens(old: Interval, new: Interval) -> bool:
+    """In any respect: an auxiliary tag follows the full test, and gains nothing from a partial."""
+    return new.test_months > old.test_months or new.effective_months > old.effective_months
+
+
 class Tag(NamedTuple):
+    """A place in the plant, with its records up to the plant's day. Dates come oldest first."""
+
     name: str
     type: str
+    """Of the unit that is in place."""
     installed: date
     design: Interval | None = None
     """None for an auxiliary tag, which takes its parent's full-test interval."""
@@ -98,10 +114,17 @@ class Tag(NamedTuple):
     interval_locked: bool = False
     out_of_service: Sequence[tuple[date, date | None]] = ()
     """First day out and first day back (None while still out). The periods may overlap."""
-    last_full_test: date | None = None
-    last_partial_test: date | None = None
+    full_tests: Sequence[date] = ()
+    """Its own, each day once. A leak test is neither a full nor a partial test."""
+    partial_tests: Sequence[date] = ()
     bypassed: bool = False
     unrepaired: bool = False
+    downtime: Sequence[tuple[datetime, datetime | None]] = ()
+    """When it was bypassed or awaited repair in the last year. An end of None is still to come."""
+    superseded: Sequence[tuple[date, Interval]] = ()
+    """The day on which each revision took effect, with the interval that it ended."""
+    replacements: Sequence[tuple[date, str]] = ()
+    """The day of each replacement, with the type of the unit that was taken out."""
 
     @property
     def interval(self) -> Interval | None:
@@ -111,6 +134,32 @@ class Tag(NamedTuple):
     @property
     def impaired(self) -> bool:
         return self.bypassed or self.unrepaired
+
+    @property
+    def new_since(self) -> date:
+        """When the unit that is in place went in."""
+        return self.replacements[-1][0] if self.replacements else self.installed
+
+    @property
+    def last_changed(self) -> date:
+        """The day of its last revision or replacement, if it has had one."""
+        changes = (*self.superseded[-1:], *self.replacements[-1:])
+        return max([day for day, _ in changes], default=date.min)
+
+    def type_failing_on(self, day: date) -> str:
+        """The population of a failure. On the day of a replacement, that is the old unit's."""
+        return next((old for until, old in self.replacements if day <= until), self.type)
+
+    def tested_until(self, day: date) -> Tag:
+        """The tag with the tests, revisions and replacements that it had had by an earlier day."""
+        return self._replace(
+            type=next((old for until, old in self.replacements if day < until), self.type),
+            in_force=next((old for until, old in self.superseded if day < until), self.in_force),
+            full_tests=self.full_tests[: bisect_right(self.full_tests, day)],
+            partial_tests=self.partial_tests[: bisect_right(self.partial_tests, day)],
+            superseded=[change for change in self.superseded if change[0] <= day],
+            replacements=[change for change in self.replacements if change[0] <= day],
+        )
 
     def installed_on(self, day: date) -> bool:
         return self.installed <= day and (self.removed is None or day < self.removed)
@@ -130,6 +179,26 @@ class Failure(NamedTuple):
     mode: str = ""
     systematic: bool = False
     common_cause: bool = False
+    repaired: date | None = None
+
+
+class Demands(NamedTuple):
+    """A SIF's real demands, by their references."""
+
+    per_year: float
+    references: tuple[str, ...]
+    failed: tuple[str, ...] = ()
+
+
+class Settlement(NamedTuple):
+    """An engineer's answer to a doubt, with the doubt's basis and figure as they were then."""
+
+    code: str
+    basis: Sequence[str]
+    value: float | None
+    date: date
+    settled_by: str = ""
+    reason: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -188,6 +257,11 @@ class Plant:
     settings: Settings = field(default_factory=Settings)
     whole_populations: bool = True
     """False if it holds only some tags, from which no rate can be estimated."""
+    unclassed: Sequence[Failure] = ()
+    """Failure reports with no mode and no class, which may prove to be DU."""
+    demands: Mapping[str, Demands] = field(default_factory=dict)
+    """By SIF number, as are the settlements."""
+    settlements: Mapping[str, Sequence[Settlement]] = field(default_factory=dict)
 
     def sif(self, number: str) -> Sif:
         return self._sifs[number]
@@ -195,6 +269,23 @@ class Plant:
     def main_tag(self, name: str) -> Tag:
         """The tag whose full test also tests this one: itself, or its parent, which has none."""
         return self.tags[self.tags[name].parent or name]
+
+    def full_tests(self, tag: Tag) -> Sequence[date]:
+        """The full tests on record for a tag. An auxiliary has its parent's too."""
+        if not tag.parent:
+            return tag.full_tests
+        parents = self.tags[tag.parent].full_tests
+        return sorted({*tag.full_tests, *parents}) if tag.full_tests else parents
+
+    def end_of_life(self, tag: Tag) -> date | None:
+        """The last day of the useful life of the unit in place, if its type has one."""
+        years = self.types[tag.type].useful_life_years
+        return tag.new_since + timedelta(days=round(years * 365.25)) if years else None
+
+    def tested_until(self, day: date) -> Plant:
+        """The plant as far as it had been tested by an earlier day, for its intervals then."""
+        tags = {name: tag.tested_until(day) for name, tag in self.tags.items()}
+        return replace(self, as_of=day, tags=tags)
 
     def auxiliaries_left_out(self, sif: Sif) -> dict[str, str]:
         """Installed auxiliaries that a SIF has only by their parents, with those."""

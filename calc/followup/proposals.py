@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from calc.engine.model import USUAL_PARTIAL_COVERAGE
 
 from .calculator import Calculator, Scenario
 from .groups import single, tags_in
+from .holds import HOLDS
 from .intervals import (
     Choice,
     Limit,
@@ -20,7 +21,7 @@ from .intervals import (
     rate_limit,
 )
 from .plant import MONTH_HOURS, Interval, Sif, Tag
-from .rates import Estimate
+from .rates import Estimate, with_unclassed
 
 PARTIAL_OPTION_MONTHS = (3, 1)
 
@@ -79,6 +80,8 @@ class Proposal:
     """Further SIFs that it helps to break if all the proposals are taken."""
     worsens: tuple[str, ...] = ()
     """SIFs that are not shown to meet their limit now, and whose tests it would make rarer."""
+    held: str = ""
+    """Why it is shorter than experience allows: a code of `holds.HOLDS`, or ``unclassed``."""
 
     @property
     def proposed_months(self) -> float:
@@ -89,14 +92,63 @@ class Proposal:
         return self.methods[self.method].limit.hours
 
 
+def _limited(proposal: Proposal, tags: list[str], hold: str, ceiling: Proposal) -> Proposal:
+    """A proposal for some of its tags: no longer under a hold, and otherwise up to the ceiling.
+
+    The ceiling is what would be proposed if the unclassed failure reports were DU.
+    """
+    now, methods = proposal.in_force_months, dict(proposal.methods)
+    rule = "Held to what experience allows if the failure reports without a class are DU."
+    if hold:
+        rule = f"No longer interval is proposed for such a tag, because {HOLDS[hold]}."
+    for name, (limit, choice) in proposal.methods.items():
+        longest = now if hold else max(now, ceiling.methods.get(name, methods[name]).choice.months)
+        if choice.months > longest:
+            methods[name] = Alternative(limit, Choice(longest, rule))
+    months = methods[proposal.method].choice.months
+    option = None if hold else ceiling.partial_option
+    option = option and option._replace(tags=tuple(sorted(set(option.tags).intersection(tags))))
+    gains = option and option.tags and option.interval.test_months > months
+    return replace(
+        proposal,
+        tags=tuple(tags),
+        methods=methods,
+        partial_option=option if gains else None,
+        held=hold or ("unclassed" if months < proposal.proposed_months else ""),
+    )
+
+
 class Proposer:
-    def __init__(self, calculator: Calculator, estimates: Mapping[str, Estimate]) -> None:
+    def __init__(
+        self,
+        calculator: Calculator,
+        estimates: Mapping[str, Estimate],
+        holds: Mapping[str, Sequence[str]],
+    ) -> None:
         self.calculator, self.plant, self.estimates = calculator, calculator.plant, estimates
         self._cautious = Scenario({name: e.lambda_cautious for name, e in estimates.items()})
         self._budget_limits: dict[Hashable, Limit] = {}
+        self._holds = holds
+        doubted = with_unclassed(self.plant, estimates)
+        self._doubted = Proposer(calculator, {**estimates, **doubted}, {}) if doubted else None
 
     def proposals(self, type_name: str, tags: Sequence[Tag]) -> list[Proposal]:
-        """One for each set of installed main tags with the same intervals and the same limit."""
+        """One for each set of installed main tags with the same intervals, limit and hold."""
+        doubted = self._doubted._by_experience(type_name, tags) if self._doubted else ()
+        ceilings = {name: proposal for proposal in doubted for name in proposal.tags}
+        proposals = []
+        for proposal in self._by_experience(type_name, tags):
+            if proposal.proposed_months <= proposal.in_force_months and not proposal.partial_option:
+                proposals.append(proposal)
+                continue
+            alike = defaultdict(list)
+            for name in proposal.tags:
+                hold = next(iter(self._holds.get(name, ())), "")
+                alike[hold, proposal if hold else ceilings.get(name, proposal)].append(name)
+            proposals += [_limited(proposal, names, *key) for key, names in alike.items()]
+        return proposals
+
+    def _by_experience(self, type_name: str, tags: Sequence[Tag]) -> list[Proposal]:
         equipment_type, estimate = self.plant.types[type_name], self.estimates[type_name]
         alike = defaultdict(list)
         for tag in tags:

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import NamedTuple
 
 from scipy.special import gammainc, gammaincinv
 
-from .plant import EquipmentType
+from .plant import EquipmentType, Plant
 
 EXPERIENCE_ONLY_HOURS = 3e6
 CLEARLY_ABOVE_CHANCE = 0.05
+# sisapp's choice: the weight of a design rate of 1e-6 per hour, which is usual for field equipment.
+WEAKENED_PRIOR_HOURS = 1e6
+_ROUNDING = 1 + 1e-12
 
 
 class Gamma(NamedTuple):
@@ -45,7 +48,7 @@ class Gamma(NamedTuple):
         return Gamma(shape, shape / self.mean)
 
 
-def first_prior(lambda_du: float, lambda_ce: float | None = None) -> Gamma:
+def published_prior(lambda_du: float, lambda_ce: float | None = None) -> Gamma:
     """b = λ0/(λCE − λ0)² and a = b·λ0; without a λCE above λ0, a = 1 and b = 1/λ0."""
     if lambda_du == 0:
         return Gamma(0.0, 0.0)
@@ -53,6 +56,26 @@ def first_prior(lambda_du: float, lambda_ce: float | None = None) -> Gamma:
         return Gamma(1.0, 1 / lambda_du)
     hours = lambda_du / (lambda_ce - lambda_du) ** 2
     return Gamma(hours * lambda_du, hours)
+
+
+def first_prior(equipment_type: EquipmentType, failures: int, hours: float) -> tuple[str, Gamma]:
+    """The prior, with its name, that gives the highest rate after the first period's experience.
+
+    ``design`` has a = 1, and ``conservative`` comes from λCE. ``weakened`` stands only where the
+    failures are clearly above expected: b = min(1/λ0, max(T, 1e6 h)) and a = λ0·b, so that a very
+    low rate from a certificate cannot outweigh a failure in the plant.
+    """
+    design = equipment_type.lambda_du
+    priors = {
+        "design": published_prior(design),
+        "conservative": published_prior(design, equipment_type.lambda_ce),
+    }
+    if design and chance_of_at_least(failures, design * hours) < CLEARLY_ABOVE_CHANCE:
+        weight = min(1 / design, max(hours, WEAKENED_PRIOR_HOURS))
+        priors["weakened"] = Gamma(design * weight, weight)
+    means = {name: prior.updated(failures, hours).mean for name, prior in priors.items()}
+    highest = next(name for name in priors if means[name] * _ROUNDING >= max(means.values()))
+    return highest, priors[highest]
 
 
 def chance_of_at_least(failures: int, expected: float) -> float:
@@ -78,9 +101,11 @@ def observed_rate(failures: int, hours: float) -> ObservedRate:
 class Observation(NamedTuple):
     """What one observation period saw. ``end`` is None for the open one."""
 
-    service_hours: float
+    examined_hours: float
     du_failures: int
     end: date | None = None
+    service_hours: float | None = None
+    """Calendar time in service. None where all of it was examined."""
 
 
 @dataclass(frozen=True)
@@ -90,6 +115,7 @@ class Period:
     start: date | None
     end: date | None
     service_hours: float
+    examined_hours: float
     du_failures: int
     sufficient: bool
     """By itself, which is what allows closing it."""
@@ -97,19 +123,46 @@ class Period:
     posterior: Gamma
 
 
+class Reading(NamedTuple):
+    """A rate or a repair time that some failure reports point to, with their references."""
+
+    value: float
+    references: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Readings:
+    """What else a population's records could mean. `calc.followup.readings` works them out."""
+
+    unclassed: tuple[str, ...] = ()
+    unclassed_by_period: tuple[int, ...] = ()
+    rising: Reading | None = None
+    bad_tags: Mapping[str, Reading] = field(default_factory=dict)
+    common_cause: tuple[str, ...] = ()
+    repair: Reading | None = None
+
+
 @dataclass(frozen=True)
 class Estimate:
-    """A population's rates. Service time and failures are totals over all its periods."""
+    """A population's rates. Hours and failures are totals over all its periods."""
 
     lambda_design: float
     periods: tuple[Period, ...]
     service_hours: float
+    examined_hours: float
     du_failures: int
     sufficient: bool
     lambda_updated: float
     lambda_in_use: float
     lambda_70: float
     rule: str
+    first_prior: str
+    """The name of the prior that `first_prior` chose."""
+    lambda_published: float
+    """The updated rate by the published method: calendar time, and the type's own prior."""
+    assumed_hours: float = 0.0
+    """The part of the examined time that rests on tests that are not on record."""
+    readings: Readings = field(default_factory=Readings)
 
     @property
     def posterior(self) -> Gamma:
@@ -126,11 +179,11 @@ class Estimate:
 
     @property
     def above_design(self) -> bool:
-        return self.lambda_updated > self.lambda_design * (1 + 1e-12)
+        return self.lambda_updated > self.lambda_design * _ROUNDING
 
     @property
     def expected_failures(self) -> float:
-        return self.lambda_design * self.service_hours
+        return self.lambda_design * self.examined_hours
 
     @property
     def chance(self) -> float:
@@ -142,10 +195,13 @@ class Estimate:
         return self.chance < CLEARLY_ABOVE_CHANCE
 
     @property
+    def observed(self) -> ObservedRate | None:
+        """x/T with no prior, however little time is examined."""
+        return observed_rate(self.du_failures, self.examined_hours) if self.examined_hours else None
+
+    @property
     def experience_only(self) -> ObservedRate | None:
-        if self.service_hours <= EXPERIENCE_ONLY_HOURS:
-            return None
-        return observed_rate(self.du_failures, self.service_hours)
+        return self.observed if self.examined_hours > EXPERIENCE_ONLY_HOURS else None
 
 
 def estimate(
@@ -154,44 +210,69 @@ def estimate(
     *,
     keep_design_rate: bool = False,
 ) -> Estimate:
-    """Update the design rate through each period in turn: (a + x)/(b + T).
+    """Update the design rate through each period in turn: (a + x)/(b + T), with T examined time.
 
     The last observation is the open period; any before it are closed.
     """
-    design = equipment_type.lambda_du
+    design, first = equipment_type.lambda_du, observations[0]
+    prior_name, prior = first_prior(equipment_type, first.du_failures, first.examined_hours)
+    published = published_prior(design, equipment_type.lambda_ce)
     periods: list[Period] = []
-    for hours, failures, end in observations:
-        before = periods[-1] if periods else None
-        prior = (
-            before.posterior.next_prior()
-            if before
-            else first_prior(design, equipment_type.lambda_ce)
-        )
-        start = before.end if before else None
-        posterior = prior.updated(failures, hours)
-        periods.append(Period(start, end, hours, failures, design * hours > 1, prior, posterior))
-
+    for hours, failures, end, service in observations:
+        if periods:
+            prior, published = periods[-1].posterior.next_prior(), published.next_prior()
+        start, service = periods[-1].end if periods else None, hours if service is None else service
+        posterior, published = prior.updated(failures, hours), published.updated(failures, service)
+        enough = design * hours > 1
+        periods.append(Period(start, end, service, hours, failures, enough, prior, posterior))
     updated = periods[-1].posterior.mean
-    sufficient = len(periods) > 1 or periods[0].sufficient
-    if len(periods) > 1:
-        in_use, rule = updated, "A period has been closed, so the updated rate is in use."
-    elif sufficient:
+    examined = sum(period.examined_hours for period in periods)
+    if sufficient := design * examined > 1:
         in_use, rule = updated, "Experience is sufficient (λ0·T > 1): the updated rate is in use."
+        if len(periods) > 1:
+            rule = "A period has been closed, so the updated rate is in use."
     else:
         rule = "Experience is not sufficient (λ0·T ≤ 1): "
-        if keep_design_rate:
+        if keep_design_rate and len(periods) == 1:
             in_use, rule = design, rule + "the design rate stays in use (the published rule)."
         else:
             in_use = max(design, updated)
-            rule += "the larger of the design rate and the updated rate is in use (our rule)."
+            rule += "the larger of the design and updated rates is in use (sisapp extension)."
     return Estimate(
         lambda_design=design,
         periods=tuple(periods),
         service_hours=sum(period.service_hours for period in periods),
+        examined_hours=examined,
         du_failures=sum(period.du_failures for period in periods),
         sufficient=sufficient,
         lambda_updated=updated,
         lambda_in_use=in_use,
         lambda_70=periods[-1].posterior.bound(0.7),
         rule=rule,
+        first_prior=prior_name,
+        lambda_published=published.mean,
     )
+
+
+def estimated_again(
+    plant: Plant, equipment_type: EquipmentType, old: Estimate, added: Sequence[int] = ()
+) -> Estimate:
+    """The same examined time, with the type's rates and `added` more failures in each period."""
+    seen = [
+        Observation(p.examined_hours, max(p.du_failures + more, 0), p.end, p.service_hours)
+        for p, more in zip(old.periods, added or [0] * len(old.periods), strict=True)
+    ]
+    new = estimate(equipment_type, seen, keep_design_rate=plant.settings.keep_design_rate)
+    return replace(new, assumed_hours=old.assumed_hours, readings=old.readings)
+
+
+def with_unclassed(plant: Plant, estimates: Mapping[str, Estimate]) -> dict[str, Estimate]:
+    """The populations that have unclassed failure reports, estimated as if those were DU."""
+    return {
+        name: replace(
+            estimated_again(plant, plant.types[name], old, old.readings.unclassed_by_period),
+            readings=Readings(),
+        )
+        for name, old in estimates.items()
+        if old.readings.unclassed
+    }

@@ -1,6 +1,6 @@
 """When each tag's tests fall due, and how often they were really done."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from functools import lru_cache
 from itertools import pairwise
@@ -15,8 +15,9 @@ class DueTest(NamedTuple):
     """``full`` or ``partial``."""
     interval_months: float
     last: date | None
+    """None for a tag with no test on record."""
     due: date | None
-    """None for a tag with no test on record, which is not overdue."""
+    """None if it has no test on record and its tests may be kept elsewhere: it is not overdue."""
 
     def overdue(self, day: date) -> bool:
         return self.due is not None and self.due < day
@@ -44,27 +45,41 @@ def due_tests(plant: Plant) -> list[DueTest]:
         interval = tag.interval
         if interval is None or not tag.in_service_on(day):
             continue
-        last = tag.last_full_test
         if tag.parent:
-            last = last_tests(plant, tag)[0]
             interval = interval.every((plant.tags[tag.parent].interval or interval).test_months)
-        full_due = last and due_date(last, interval.test_months)
+        full, either = last_tests(plant, tag)
+        full_due = full and due_date(full, interval.test_months)
+        recorded = bool(plant.full_tests(tag) or tag.replacements)
         if not tag.parent:
+            last = full if recorded else None
             tests.append(DueTest(tag.name, "full", interval.test_months, last, full_due))
         if interval.partial_months and interval.partial_months < interval.test_months:
-            last = _latest(last, tag.last_partial_test)
-            due = last and due_date(last, interval.partial_months)
+            last = either if recorded or tag.partial_tests else None
+            due = either and due_date(either, interval.partial_months)
             if not (due and full_due and day <= full_due <= due):
                 tests.append(DueTest(tag.name, "partial", interval.partial_months, last, due))
     return tests
 
 
+def counted_tests(plant: Plant, tag: Tag) -> Sequence[date]:
+    """The days from which a tag's next full test falls due: its tests, and when it was new.
+
+    A new unit starts as tested. That counts only where the tests after it would be on record, or
+    a tag whose tests are kept elsewhere would look overdue for ever.
+    """
+    tests, complete = plant.full_tests(tag), plant.settings.all_tests_recorded
+    replaced = (*tag.replacements, *(plant.tags[tag.parent].replacements if tag.parent else ()))
+    if not (complete or (tests and replaced)):
+        return tests
+    installed = [tag.installed] if complete else []
+    return sorted({*installed, *tests, *(day for day, _ in replaced)})
+
+
 def last_tests(plant: Plant, tag: Tag) -> tuple[date | None, date | None]:
-    """A tag's last full test and last test of any kind. A parent's full test counts as its own."""
-    full = tag.last_full_test
-    if tag.parent:
-        full = _latest(full, plant.tags[tag.parent].last_full_test)
-    return full, _latest(full, tag.last_partial_test)
+    """The last of a tag's `counted_tests`, and its last test of any kind."""
+    tests = counted_tests(plant, tag)
+    full = tests[-1] if tests else None
+    return full, _latest(full, tag.partial_tests[-1] if tag.partial_tests else None)
 
 
 def _latest(one: date | None, other: date | None) -> date | None:

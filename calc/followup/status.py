@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from .calculator import Calculator
 from .comparison import Comparison, Side, compare
 from .flags import Flag, common_causes, repeat_failures
 from .functions import Functions
@@ -37,12 +36,11 @@ class PlantStatus:
 
 def assess(plant: Plant) -> PlantStatus:
     estimates = estimates_of(plant)
-    calculator = Calculator(plant)
-    proposer = Proposer(calculator, estimates)
+    functions = Functions(plant, estimates, {})
+    proposer = Proposer(functions.calculator, estimates, functions.holds)
     members = tags_by_type(plant)
     proposals = [p for name, tags in members.items() for p in proposer.proposals(name, tags)]
-    months = {name: p.proposed_months for p in proposals for name in p.tags}
-    functions = Functions(plant, estimates, months, calculator)
+    functions.propose({name: p.proposed_months for p in proposals for name in p.tags})
     sifs = functions.statuses()
     proposals = _with_effects(proposals, functions, sifs)
     populations = {

@@ -49,7 +49,8 @@ def independent(parts: Sequence[Part]) -> Sequence[Part]:
 def _part(sif: Sif, groups: Sequence[Group], method: str) -> Part:
     places: dict[str, int] = {}
     shape = tuple([_shape(group, places) for group in groups])
-    return Part(sif, groups, tuple(places), method, (shape, method, sif.mrt_hours, sif.mttr_hours))
+    form = (shape, method, sif.demand_mode, sif.mrt_hours, sif.mttr_hours)
+    return Part(sif, groups, tuple(places), method, form)
 
 
 def _shape(group: Group, places: dict[str, int]) -> Hashable:
@@ -84,10 +85,16 @@ def vote_of(plant: Plant, group: Group) -> Node:
     return Vote(
         tuple(channels),
         group.needs,
-        beta=max(t.beta for t in types) if group.beta is None else group.beta,
+        beta=beta_in_use(plant, group),
         beta_d=max(t.beta_d for t in types) if group.beta_d is None else group.beta_d,
         c_factor=group.c_factor,
     )
+
+
+def beta_in_use(plant: Plant, vote: Group) -> float:
+    if vote.beta is not None:
+        return vote.beta
+    return max(plant.types[plant.tags[name].type].beta for name in tags_in(vote))
 
 
 def _series(members: list[Node]) -> Node:

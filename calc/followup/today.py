@@ -20,7 +20,7 @@ def is_down(plant: Plant, tag: Tag) -> bool:
 
 def untested(plant: Plant, names: Sequence[str]) -> list[str]:
     """Tags with no full test on record. They count as last tested when they were installed."""
-    return [name for name in names if not last_tests(plant, plant.tags[name])[0]]
+    return [name for name in names if not plant.full_tests(plant.tags[name])]
 
 
 def pfds_today(
@@ -54,9 +54,9 @@ def _states(plant: Plant, part: Part) -> list[tuple[float, float, float, bool]]:
 
 
 def _state(plant: Plant, tag: Tag, blocked: bool) -> tuple[float, float, float, bool]:
-    """Hours since the last full test, the last test of any kind and installation; and if down."""
+    """Hours since the last full test, the last test of any kind and it was new; and if down."""
     day = plant.as_of
-    new = max((day - tag.installed).days, 0)
+    new = max((day - tag.new_since).days, 0)
     full, some = last_tests(plant, tag)
     return (
         24.0 * (min((day - full).days, new) if full else new),

@@ -7,9 +7,12 @@ from calc.engine.architecture import Assessment
 
 from .calculator import View
 from .confidence import Confidence
+from .doubts import Doubt
+from .impairment import VoteLeft
+from .operated import Late
 from .plant import Sif
 
-STATES = ("error", "missed", "limited", "incomplete", "no_target", "met")
+STATES = ("error", "missed", "limited", "incomplete", "impaired", "unverified", "no_target", "met")
 """Worst first. Only ``met`` is fine."""
 
 
@@ -44,6 +47,26 @@ class SifStatus:
     down: tuple[str, ...] = ()
     """Its tags, or their auxiliaries, that are bypassed or await repair."""
     warnings: tuple[str, ...] = ()
+    evidence: str = "assumed"
+    """One of `operated.EVIDENCE`. With ``assumed``, a met SIF is met only on paper."""
+    without_record: tuple[str, ...] = ()
+    """Its tags for which a kind of test has fallen due, and no such test is on record."""
+    late: tuple[Late, ...] = ()
+    """Its tags, or their parents, that the current view takes at longer intervals than planned."""
+    on_time: View | None = None
+    """For a SIF with late tags: its figures with the rates in use and the planned intervals."""
+    defeated: bool = False
+    """Its bypassed and unrepaired tags stop it from acting today."""
+    votes_left: tuple[VoteLeft, ...] = ()
+    share_defeated: float = 0.0
+    """Of the last 365 days."""
+    doubts: tuple[Doubt, ...] = ()
+    """The open ones."""
+    settled_doubts: tuple[Doubt, ...] = ()
+
+    @property
+    def met_on_paper(self) -> bool:
+        return self.evidence == "assumed" and self.state == "met"
 
     @property
     def state(self) -> str:
@@ -56,4 +79,8 @@ class SifStatus:
             return "limited"
         if self.absent:
             return "incomplete"
+        if self.defeated:
+            return "impaired"
+        if self.doubts:
+            return "unverified"
         return "met" if self.current.met else "no_target"

@@ -22,7 +22,7 @@ Step = tuple[str, Trial]
 
 class Remedy(NamedTuple):
     kind: str
-    """interval, partial_test, voting, beta or rate."""
+    """on_time, interval, partial_test, voting, beta or rate."""
     description: str
     trial: Trial
     outcome: Outcome
@@ -58,7 +58,7 @@ def sensitivity(functions: Functions, sif: Sif) -> list[Swing]:
         intervals = [alike.interval.every(alike.interval.test_months * by) for by in (0.5, 2)]
         inputs[f"Interval of {_some(alike.tags)}"] = [Trial(alike.at(i)) for i in intervals]
     for name in types_in(plant, sif):
-        rate = functions.current.rates[name]
+        rate = functions.planned.rates[name]
         inputs[f"λDU of {name}"] = [Trial(rates={name: rate * by}) for by in (0.5, 2)]
     for index, group in enumerate(sif.groups):
         if beta := beta_of(plant, group):
@@ -76,18 +76,25 @@ def remedies(functions: Functions, sif: Sif) -> list[Remedy]:
     """For each input, the least change to it alone that restores the SIF, if any does.
 
     Restored means under the limit with no further check failing. For a SIF that is under its
-    limit already, it means that a check which fails today passes.
+    limit already, it means that a check which fails today passes. Every change takes the tests as
+    done on time, so for a SIF that misses its limit with late tags, testing on time comes first.
     """
     today = try_out(functions, sif, Trial())
-    if today.view.error or sif.limit is None or (today.view.met and not today.failed):
+    if today.view.error or sif.limit is None:
         return []
+    found = []
+    related = (name for tag in sif.tags for name in (functions.plant.main_tag(tag).name, tag))
+    late = [name for name in dict.fromkeys(related) if name in functions.late]
+    if late and not functions.evaluate(sif).met:
+        found.append(Remedy("on_time", f"Test {_some(late)} on time", Trial(), today))
+    if today.view.met and not today.failed:
+        return found
 
     def restores(step: Step) -> bool:
         outcome = try_out(functions, sif, step[1])
         before, after = set(today.failed), set(outcome.failed)
         return outcome.view.met and (after < before if today.view.met else after <= before)
 
-    found = []
     for kind, steps in _ladders(functions, sif):
         if kind in ("beta", "rate"):  # These have many steps, and each helps more than the last.
             steps = steps[bisect_left(steps, True, key=restores) :][:1]
@@ -130,7 +137,7 @@ def _ladders(functions: Functions, sif: Sif) -> Iterator[tuple[str, list[Step]]]
             betas = _two_digits(beta, LOWEST_BETA)
             yield "beta", [(words.format(b), Trial(betas={index: b})) for b in betas]
     for name in types_in(plant, sif):
-        rate = functions.current.rates[name]
+        rate = functions.planned.rates[name]
         yield (
             "rate",
             [

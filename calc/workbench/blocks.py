@@ -1,6 +1,6 @@
 """The plan's decisions: which tags must share an interval, and which intervals each may take."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -8,7 +8,6 @@ from scipy.cluster.hierarchy import DisjointSet
 
 from calc.followup import Plant
 from calc.followup.groups import tags_in
-from calc.followup.rates import Estimate
 
 T = TypeVar("T", str, int)
 Months = Mapping[str, float]
@@ -22,7 +21,7 @@ class Block:
     in_force: Months
     locked: frozenset[str]
     longest: float
-    """Twice the shortest interval in force, or less where experience is not sufficient."""
+    """Twice the shortest interval in force, or less where a tag must not be lengthened."""
 
     def listed(self, allowed: Sequence[float]) -> list[Months]:
         """One listed interval for all, shortest first.
@@ -64,16 +63,14 @@ def main_tags(plant: Plant, names: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(t.name for t in mains if t.interval and t.installed_on(plant.as_of)))
 
 
-def blocks_of(plant: Plant, estimates: Mapping[str, Estimate]) -> list[Block]:
+def blocks_of(plant: Plant, longest_months: Callable[[str], float]) -> list[Block]:
+    """`longest_months` gives the longest interval that a main tag may be given."""
     groups = (main_tags(plant, tags_in(group)) for sif in plant.sifs for group in sif.groups)
     locks = (t for t in plant.tags.values() if t.interval_locked and t.installed_on(plant.as_of))
     locked = set(main_tags(plant, (tag.name for tag in locks)))
     blocks = []
     for names in linked(groups):
         in_force = {name: own.test_months for name in names if (own := plant.tags[name].interval)}
-        longest = min(
-            months * (2 if estimates[plant.tags[name].type].sufficient else 1)
-            for name, months in in_force.items()
-        )
+        longest = min(map(longest_months, in_force))
         blocks.append(Block(in_force, frozenset(locked.intersection(names)), longest))
     return blocks

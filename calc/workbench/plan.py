@@ -1,14 +1,17 @@
 """The plant-wide test plan: the least test effort that keeps every SIF under its limit."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from calc.engine.errors import check_number
 from calc.engine.sil import meets
-from calc.followup import Calculator, Interval, Plant, Scenario, Sif, View
+from calc.followup import Calculator, Functions, Interval, Plant, Scenario, Sif, View
+from calc.followup.holds import HOLDS
 from calc.followup.populations import estimates_of, tags_by_type
 from calc.followup.proposals import Proposer
+from calc.followup.rates import Estimate, with_unclassed
 
 from .blocks import Block, Months, blocks_of, main_tags
 from .solver import Picks, Row, solve
@@ -88,17 +91,30 @@ def plan_tests(plant: Plant, *, margin: float = 1.0, seconds: float = SOLVER_SEC
     When the solver's `seconds` run out the plan is still safe, and `Plan.gap` is above zero.
     """
     check_number("margin", margin, *MARGINS)
-    return _Planner(plant, margin).plan(seconds)
+    functions = Functions(plant, estimates_of(plant), {})
+    ceilings: Months = {}
+    if doubted := with_unclassed(plant, functions.estimates):
+        # No interval goes further than it would if the unclassed failure reports were DU.
+        seconds /= 2
+        estimates = {**functions.estimates, **doubted}
+        ceilings = _Planner(functions, estimates, margin, {}).plan(seconds).test_months
+    return _Planner(functions, functions.estimates, margin, ceilings).plan(seconds)
 
 
 class _Planner:
-    def __init__(self, plant: Plant, margin: float) -> None:
-        self.plant, self.margin = plant, margin
-        self.calculator = Calculator(plant)
-        self.estimates = estimates_of(plant)
+    def __init__(
+        self,
+        functions: Functions,
+        estimates: Mapping[str, Estimate],
+        margin: float,
+        ceilings: Months,
+    ) -> None:
+        self.plant = plant = functions.plant
+        self.calculator, self.holds = functions.calculator, functions.holds
+        self.estimates, self.margin, self.ceilings = estimates, margin, ceilings
         self.rates = {t: max(e.lambda_in_use, e.lambda_cautious) for t, e in self.estimates.items()}
         self.in_force = {name: tag.interval for name, tag in plant.tags.items() if tag.interval}
-        self.blocks = blocks_of(plant, self.estimates)
+        self.blocks = blocks_of(plant, lambda name: self._longest(name)[0])
         self.block_of = {name: n for n, block in enumerate(self.blocks) for name in block.in_force}
         self.mains = {sif: main_tags(plant, sif.tags) for sif in plant.sifs}
         self.options = [block.listed(plant.settings.allowed_months) for block in self.blocks]
@@ -123,6 +139,17 @@ class _Planner:
         installed = (t.name for t in self.plant.tags.values() if t.installed_on(self.plant.as_of))
         mains = ((name, self.plant.main_tag(name).name) for name in sorted(installed))
         return Plan(tags, sifs, {n: months[main] for n, main in mains if main in months}, excess)
+
+    def _longest(self, name: str) -> tuple[float, str]:
+        """The longest interval that a main tag may be given, and why."""
+        months = self.in_force[name].test_months
+        if holds := self.holds.get(name):
+            return months, f"{name} is not lengthened, because {HOLDS[holds[0]]}"
+        if not self.estimates[self.plant.tags[name].type].sufficient:
+            return months, "Too little experience to lengthen"
+        if (ceiling := max(self.ceilings.get(name, math.inf), months)) < 2 * months:
+            return ceiling, "No longer than if the failure reports without a class were DU"
+        return 2 * months, "At most twice the group's interval in force"
 
     def _scenario(self, months: Months) -> Scenario:
         return Scenario(self.rates, {n: self.in_force[n].every(m) for n, m in months.items()})
@@ -225,7 +252,7 @@ class _Planner:
         ]
 
     def _proposals(self) -> dict[str, float]:
-        proposer = Proposer(self.calculator, self.estimates)
+        proposer = Proposer(self.calculator, self.estimates, self.holds)
         return {
             name: proposal.proposed_months
             for kind, tags in tags_by_type(self.plant).items()
@@ -249,10 +276,8 @@ class _Planner:
             reason = f"Bound by {bound[block].number}"
         elif months >= max(self.plant.settings.allowed_months):
             reason = "The longest listed interval"
-        elif self.blocks[block].longest < 2 * min(self.blocks[block].in_force.values()):
-            reason = "Too little experience to lengthen"
         else:
-            reason = "At most twice the group's interval in force"
+            reason = min(map(self._longest, self.blocks[block].in_force))[1]
         new = old if months == old.test_months else old.every(months)
         hours = self._hours(name, old.test_months), self._hours(name, months)
         return PlannedTag(name, tag.type, old, new, *hours, reason)

@@ -9,7 +9,6 @@ from calc import StudyError
 from calc.engine.architecture import Assessment, assess_sil
 from calc.engine.voting import Voting
 from calc.followup import Calculator, Functions, Interval, Plant, Scenario, Sif, Tag, View
-from calc.followup.comparison import Side
 from calc.followup.groups import Group, tags_in
 from calc.followup.verdict import SifStatus, achieved_by
 
@@ -76,7 +75,7 @@ def types_in(plant: Plant, sif: Sif) -> list[str]:
 
 
 def try_out(functions: Functions, sif: Sif, trial: Trial) -> Outcome:
-    """The SIF in the current view, with the trial's changes and no others."""
+    """The SIF with the rates in use and its planned intervals, and the trial's changes."""
     plant, calculator = functions.plant, functions.calculator
     groups, copies = list(sif.groups), dict[str, str]()
     for index, (needs, size) in trial.votings.items():
@@ -94,11 +93,14 @@ def try_out(functions: Functions, sif: Sif, trial: Trial) -> Outcome:
             )
     for index, beta in trial.betas.items():
         groups[index] = replace(groups[index], beta=beta)
-    scenario = functions.current.changed(rates=trial.rates, intervals=trial.intervals)
+    scenario = functions.planned.changed(rates=trial.rates, intervals=trial.intervals)
     if copies:
         stand_ins: dict[str, Tag] = {
             name: plant.tags[like]._replace(
-                name=name, parent=None, in_force=calculator.interval(like, scenario)
+                name=name,
+                parent=None,
+                in_force=calculator.interval(like, scenario),
+                full_tests=plant.full_tests(plant.tags[like]),
             )
             for name, like in copies.items()
         }
@@ -113,7 +115,7 @@ def try_out(functions: Functions, sif: Sif, trial: Trial) -> Outcome:
 def status_of(functions: Functions, outcome: Outcome) -> SifStatus:
     """What the plant's status would say of the SIF with the trial's changes."""
     tried = Functions(outcome.calculator.plant, functions.estimates, {}, outcome.calculator)
-    return Side(tried, outcome.scenario).statuses([outcome.sif])[outcome.sif.number]
+    return tried.under(outcome.scenario).statuses([outcome.sif])[outcome.sif.number]
 
 
 def _copied(group: Group, suffix: str, copies: dict[str, str]) -> tuple[str | Group, ...]:

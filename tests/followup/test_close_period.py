@@ -48,8 +48,12 @@ def test_the_worked_chains_hold_through_the_database(
 @pytest.mark.parametrize(
     ("kind", "end", "message"),
     [
-        ("Solenoid valve", TODAY, "972,360 h in service, and it needs more than 1,666,667 h"),
-        ("Relay", TODAY, "has 0 h in service"),
+        (
+            "Solenoid valve",
+            TODAY,
+            "972,360 h examined by tests, and it needs more than 1,666,667 h",
+        ),
+        ("Relay", TODAY, "has 0 h examined"),
         ("Pump", TODAY, "Unknown equipment type"),
         (VALVES, TODAY + timedelta(1), "in the future"),
         (VALVES, date(1, 1, 1), "cannot be right"),

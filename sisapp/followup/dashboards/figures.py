@@ -172,7 +172,7 @@ def observed_and_expected(
     dates: Sequence[date], history: shapes.PopulationHistory, design: float
 ) -> Figure:
     days = [day.isoformat() for day in dates]
-    expected = [design * hours for hours in history.service_hours]
+    expected = [design * hours for hours in history.examined_hours]
     both = {"x": days, "mode": "lines", "hovertemplate": "%{x|%Y-%m-%d}: %{y:.3~g}"}
     # The days are the whole facility's; the chart starts with this population's service.
     first = max(expected.count(0) - 1, 0) if any(expected) else 0

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
+from calc.followup.operated import LATE
 from calc.followup.schedule import achieved_interval
 from sisapp.followup.models import DueTest
 from sisapp.records.models import ProofTest
@@ -19,7 +20,6 @@ STATES = {
     "later": "Due later",
     "never": "No test on record",
 }
-LATE = 1.1  # An achieved interval is flagged when it is this much longer than the one in force.
 
 
 def in_state(state: str) -> Q:
@@ -77,7 +77,9 @@ def achieved_intervals(
     changes = IntervalChange.objects.filter(tag__facility=facility, **scope).in_force(today)
     revised = {pk: change.effective for pk, change in changes.items()}
     days: dict[int, list[date]] = defaultdict(list)
-    tests = ProofTest.objects.filter(facility=facility, kind="full", voided=False, **scope)
+    tests = ProofTest.objects.filter(
+        facility=facility, kind="full", leak_test=False, voided=False, **scope
+    )
     for pk, day in tests.order_by().values_list("tag", "date"):
         days[pk].append(day)
 

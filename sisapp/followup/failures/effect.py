@@ -8,7 +8,7 @@ from django.db.models import F, Q
 from calc.followup import Functions, View
 from calc.followup.comparison import Side, compare
 from calc.followup.proposals import Proposal, Proposer
-from calc.followup.rates import Estimate, Observation, estimate
+from calc.followup.rates import Estimate, estimated_again
 from sisapp.followup.status.loading import followed_sifs
 from sisapp.followup.status.services import current_status, functions_for
 from sisapp.records.models import FailureReport
@@ -51,7 +51,7 @@ def effect_of(report: FailureReport, most: int) -> Effect:
     own = worst.filter(tags=report.tag)
     nearest = [pk for some in (own, worst) for pk in some.values_list("pk", flat=True)[:most]]
     sifs = list(chosen.filter(Q(status__met=False) | Q(pk__in=nearest)))
-    now = functions_for(status, sifs, [tag], records=False)
+    now = functions_for(status, sifs, [tag])
     without = _without(now, population.type, report.date) if report.is_du else now
     names = {entry.sif: entry.name for entry in sifs}
     effects = [
@@ -72,16 +72,18 @@ def effect_of(report: FailureReport, most: int) -> Effect:
 
 def _without(functions: Functions, type_name: str, day: date) -> Functions:
     """With one failure less in the observation period that holds the day."""
-    plant, periods = functions.plant, functions.estimates[type_name].periods
-    holder = next(p for p in periods if p.end is None or day <= p.end)
-    seen = [
-        Observation(p.service_hours, max(p.du_failures - (p is holder), 0), p.end) for p in periods
-    ]
-    fewer = estimate(plant.types[type_name], seen, keep_design_rate=plant.settings.keep_design_rate)
+    plant, now = functions.plant, functions.estimates[type_name]
+    if day < (plant.settings.records_from or date.min):
+        return functions
+    holder = next(period for period in now.periods if period.end is None or day <= period.end)
+    less = [-(period is holder) for period in now.periods]
+    fewer = estimated_again(plant, plant.types[type_name], now, less)
     return Functions(plant, {**functions.estimates, type_name: fewer}, {}, functions.calculator)
 
 
 def _proposal(functions: Functions, name: str) -> Proposal | None:
     tag = functions.plant.tags[name]
-    proposals = Proposer(functions.calculator, functions.estimates).proposals(tag.type, [tag])
+    proposals = Proposer(functions.calculator, functions.estimates, functions.holds).proposals(
+        tag.type, [tag]
+    )
     return proposals[0] if proposals else None

@@ -1,4 +1,5 @@
 from sisapp.followup.models.alerts import Alert, AlertMail
+from sisapp.followup.models.doubts import SettledDoubt
 from sisapp.followup.models.periods import ClosedPeriod
 from sisapp.followup.models.reports import Report
 from sisapp.followup.models.revisions import Revision
@@ -12,5 +13,6 @@ __all__ = [
     "FacilityStatus",
     "Report",
     "Revision",
+    "SettledDoubt",
     "SifStatus",
 ]

@@ -89,6 +89,7 @@ class SifStatus(models.Model):
     sif = models.OneToOneField(Sif, models.CASCADE, primary_key=True, related_name="status")
     facility = models.ForeignKey(Facility, models.CASCADE, related_name="sif_statuses")
     state = models.CharField(max_length=10, choices=STATE_CHOICES)
+    evidence = models.CharField(max_length=10, default="assumed")
     rank = models.PositiveSmallIntegerField(help_text="Of the state: 0 is worst.")
     limit = models.FloatField(null=True)
     value = models.FloatField(null=True)
@@ -118,11 +119,11 @@ class DueTestQuerySet(models.QuerySet["DueTest"]):
         return self.filter(due__lt=on)
 
     def never_tested(self) -> Self:
-        return self.filter(due=None)
+        return self.filter(last=None)
 
 
 class DueTest(models.Model):
-    """The next full or partial test of a tag in service. With no test on record, `due` is None."""
+    """The next full or partial test of a tag in service. With none on record, `last` is None."""
 
     facility = models.ForeignKey(Facility, models.CASCADE, related_name="due_tests", db_index=False)
     tag = models.ForeignKey(Tag, models.CASCADE, related_name="due_tests", db_index=False)

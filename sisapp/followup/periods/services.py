@@ -34,7 +34,7 @@ def close_period(*, facility: Facility, actor: Actor, type_name: str, end: date)
         if not period.sufficient:
             raise Refused(
                 f"Experience is not sufficient: up to {end} the period has "
-                f"{period.service_hours:,.0f} h in service, and it needs more than "
+                f"{period.examined_hours:,.0f} h examined by tests, and it needs more than "
                 f"{1 / equipment_type.lambda_du:,.0f} h (λ0·T > 1).",
                 "date",
             )

@@ -59,6 +59,12 @@ class Facts:
                 "types": [_values(held) for held in plant.types.values()],
                 "tags": [tag._asdict() for tag in plant.tags.values()],
                 "failures": [failure._asdict() for failure in plant.failures],
+                "unclassed": [report._asdict() for report in plant.unclassed],
+                "demands": {sif: own._asdict() for sif, own in plant.demands.items()},
+                "settlements": {
+                    sif: [settlement._asdict() for settlement in own]
+                    for sif, own in plant.settlements.items()
+                },
                 "sifs": [
                     _values(sif) | {"groups": [group.as_json() for group in sif.groups]}
                     for sif in plant.sifs
@@ -96,7 +102,11 @@ def gather(facility: Facility, start: date, end: date) -> Facts:
         tags = Tag.objects.filter(facility=facility).order_by()
         categories = tags.values_list("tag", "rnnp_category", "type__rnnp_category")
         earlier = ProofTest.objects.filter(
-            facility=facility, voided=False, kind=ProofTest.Extent.FULL, date__lt=start
+            facility=facility,
+            voided=False,
+            kind=ProofTest.Extent.FULL,
+            leak_test=False,
+            date__lt=start,
         )
         bypasses = Bypass.objects.filter(facility=facility, voided=False, date__lte=end)
         reports = FailureReport.objects.filter(facility=facility, voided=False, date__lte=end)

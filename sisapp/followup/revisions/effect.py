@@ -23,7 +23,7 @@ def effect_of(facility: Facility, schedules: Mapping[str, Schedule]) -> Effect:
     touched = sifs_using(status, schedules)
     patterns = (*status.repeat_failures, *status.common_causes)
     flagged = {tag for pattern in patterns for tag in pattern.tags}
-    today = Side(functions_for(status, touched, {*schedules, *flagged}, records=False))
+    today = Side(functions_for(status, touched, {*schedules, *flagged}))
     plant = today.functions.plant
     new = {name: Interval._make(schedule) for name, schedule in schedules.items()}
     longer = {n: new[n] for n in new if (old := plant.tags[n].interval) and lengthens(old, new[n])}

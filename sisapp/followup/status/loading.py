@@ -3,28 +3,32 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from datetime import date
-from typing import Any, NamedTuple
+from typing import Any
 
-from django.db.models import Max, Q, QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from calc import followup
-from calc.followup import Failure, Interval, Plant, Settings
+from calc.followup import Interval, Plant, Settings
 from calc.followup.populations import estimates_of, no_experience
 from calc.followup.rates import Estimate
 from sisapp.core.database import snapshot
 from sisapp.followup.models import ClosedPeriod
-from sisapp.records.models import Bypass, FailureReport, Outage, ProofTest
+from sisapp.followup.status.records import demands_of, failures_of, settlements_of, tag_records
 from sisapp.register.models import EquipmentType, Facility, IntervalChange, Schedule, Sif, Tag
 from sisapp.register.models.equipment import response_limit
 
 VALVE_GROUPS = (5, 6)
 # Past this many names, reading every tag is quicker than naming them.
 _FEW_TAGS = 8000
+_SETTINGS = (
+    "method", "keep_design_rate", "architecture_route", "mission_years", "all_tests_recorded",
+    "records_from", "records_to",
+)  # fmt: skip
 _TYPE_FIELDS = (
     "lambda_du", "lambda_ce", "beta", "lambda_dd", "lambda_su", "lambda_sd", "mrt_hours",
     "mttr_hours", "hardware_type", "systematic_capability", "response_seconds",
-    "test_effort_hours", "interval_method", "pfd_budget",
+    "test_effort_hours", "interval_method", "pfd_budget", "useful_life_years",
 )  # fmt: skip
 # In the order of `followup.Sif`.
 SIF_FIELDS = (
@@ -41,7 +45,7 @@ def load_plant(facility: Facility, as_of: date | None = None) -> Plant:
         tags = _tags(facility, day, types, None)
         rows = followed_sifs(facility, day).values_list(*SIF_FIELDS)
         sifs = [followup.Sif.from_json(*row) for row in rows]
-        return _plant(facility, day, types, tags, _failures(facility, day, tags), sifs)
+        return _plant(facility, day, types, tags, sifs)
 
 
 def load_sifs(
@@ -49,13 +53,10 @@ def load_sifs(
     sifs: Iterable[Sif],
     as_of: date | None = None,
     tags: Collection[str] = (),
-    *,
-    records: bool = True,
 ) -> Plant:
     """Only these SIFs (saved or not), their tags, any further tags, and the tags' relatives.
 
-    Rates cannot be estimated from that: `status.functions_for` adds the stored ones. Without
-    `records` (tests, outages, bypasses and repairs) it is quicker, and good only for averages.
+    Rates cannot be estimated from that: `status.functions_for` adds the stored ones.
     """
     day = as_of or timezone.localdate()
     inputs = [sif_input(sif) for sif in sifs]
@@ -65,20 +66,21 @@ def load_sifs(
         if len(names) <= _FEW_TAGS:
             named = Tag.objects.filter(facility=facility, tag__in=names).order_by()
             ids = {pk for pair in named.values_list("pk", "parent") for pk in pair if pk}
-            if records:
-                ids |= set(Tag.objects.filter(parent__in=ids).values_list("pk", flat=True))
-        found = _tags(facility, day, types, ids, records)
-    return _plant(facility, day, types, found, [], inputs, whole_populations=False)
+            ids |= set(Tag.objects.filter(parent__in=ids).values_list("pk", flat=True))
+        chosen = _tags(facility, day, types, ids)
+        return _plant(facility, day, types, chosen, inputs, whole_populations=False)
 
 
-def load_estimate(kind: EquipmentType, as_of: date) -> Estimate:
+def load_estimate(equipment_type: EquipmentType, as_of: date) -> Estimate:
     """One population's rates and periods on any day."""
-    facility = kind.facility
+    facility, name = equipment_type.facility, equipment_type.type
     with snapshot():
         types = _types(facility)
-        tags = _tags(facility, as_of, types, kind.tags.values("pk"))
-        plant = _plant(facility, as_of, types, tags, _failures(facility, as_of, tags), [])
-    return estimates_of(plant).get(kind.type) or no_experience(plant.types[kind.type])
+        # Parents come along for their tests. Their own populations are incomplete, and not used.
+        members = Q(type=equipment_type) | Q(auxiliaries__type=equipment_type)
+        tags = _tags(facility, as_of, types, Tag.objects.filter(members).values("pk"))
+        plant = _plant(facility, as_of, types, tags, [])
+    return estimates_of(plant).get(name) or no_experience(plant.types[name])
 
 
 def sif_input(sif: Sif) -> followup.Sif:
@@ -94,20 +96,28 @@ def _plant(
     day: date,
     types: dict[int, followup.EquipmentType],
     tags: dict[int, followup.Tag],
-    failures: list[Failure],
     sifs: list[followup.Sif],
     whole_populations: bool = True,
 ) -> Plant:
     settings = Settings(
-        method=facility.method,
-        keep_design_rate=facility.keep_design_rate,
         allowed_months=facility.interval_months,
-        architecture_route=facility.architecture_route,
-        mission_years=facility.mission_years,
+        **{name: getattr(facility, name) for name in _SETTINGS},
     )
-    by_name = {kind.name: kind for kind in types.values()}
-    tags_by_name = {tag.name: tag for tag in tags.values()}
-    return Plant(day, by_name, tags_by_name, failures, sifs, settings, whole_populations)
+    names = {pk: tag.name for pk, tag in tags.items()}
+    failures, unclassed = failures_of(facility, day, names) if whole_populations else ([], [])
+    numbers = {sif.number for sif in sifs}
+    return Plant(
+        as_of=day,
+        types={equipment_type.name: equipment_type for equipment_type in types.values()},
+        tags={tag.name: tag for tag in tags.values()},
+        failures=failures,
+        sifs=sifs,
+        settings=settings,
+        whole_populations=whole_populations,
+        unclassed=unclassed,
+        demands=demands_of(facility, day, numbers, settings.records_from) if sifs else {},
+        settlements=settlements_of(facility, day) if sifs else {},
+    )
 
 
 def _types(facility: Facility) -> dict[int, followup.EquipmentType]:
@@ -115,27 +125,15 @@ def _types(facility: Facility) -> dict[int, followup.EquipmentType]:
     for pk, end in ClosedPeriod.objects.filter(type__facility=facility).values_list("type", "end"):
         closed[pk].append(end)
     return {
-        kind.pk: followup.EquipmentType(
-            name=kind.type,
-            beta_d=kind.beta if kind.beta_d is None else kind.beta_d,
-            partial_stroke=kind.group.number in VALVE_GROUPS,
-            closed_periods=tuple(closed[kind.pk]),
-            **{name: getattr(kind, name) for name in _TYPE_FIELDS},
+        entry.pk: followup.EquipmentType(
+            name=entry.type,
+            beta_d=entry.beta if entry.beta_d is None else entry.beta_d,
+            partial_stroke=entry.group.number in VALVE_GROUPS,
+            closed_periods=tuple(closed[entry.pk]),
+            **{name: getattr(entry, name) for name in _TYPE_FIELDS},
         )
-        for kind in EquipmentType.objects.filter(facility=facility).select_related("group")
+        for entry in EquipmentType.objects.filter(facility=facility).select_related("group")
     }
-
-
-def _failures(facility: Facility, day: date, tags: dict[int, followup.Tag]) -> list[Failure]:
-    reports = FailureReport.objects.filter(facility=facility).counted_du(day).order_by()
-    rows = reports.values_list(
-        "reference", "tag", "date", "failure_mode__code", "systematic", "common_cause"
-    )
-    return [
-        Failure(reference, tags[tag].name, on, mode or "", systematic, common)
-        for reference, tag, on, mode, systematic, common in rows
-        if tag in tags
-    ]
 
 
 def _interval(full: float | None, partial: float | None, coverage: float | None) -> Interval | None:
@@ -144,74 +142,48 @@ def _interval(full: float | None, partial: float | None, coverage: float | None)
     return Interval(months, partial, coverage) if months else None
 
 
-class _Records(NamedTuple):
-    """By tag id."""
-
-    outages: dict[int, list[tuple[date, date | None]]]
-    last_full: dict[int, date]
-    last_partial: dict[int, date]
-    bypassed: set[int]
-    unrepaired: set[int]
-
-
-def _records(scope: dict[str, Any], day: date) -> _Records:
-    def counted(records: QuerySet[Any]) -> QuerySet[Any]:
-        return records.filter(**scope, voided=False, date__lte=day).order_by()
-
-    outages = defaultdict(list)
-    for pk, start, end in counted(Outage.objects.all()).values_list("tag", "date", "ended"):
-        outages[pk].append((start, end))
-    tested: dict[str, dict[int, date]] = {"full": {}, "partial": {}}
-    tests = counted(ProofTest.objects.all()).values_list("tag", "kind")
-    for pk, kind, last in tests.annotate(last=Max("date")):
-        tested[kind][pk] = last
-    bypassed = set(counted(Bypass.objects.active(day)).values_list("tag", flat=True))
-    unrepaired = set(counted(FailureReport.objects.unrepaired(day)).values_list("tag", flat=True))
-    return _Records(outages, tested["full"], tested["partial"], bypassed, unrepaired)
-
-
 def _tags(
-    facility: Facility,
-    day: date,
-    types: dict[int, followup.EquipmentType],
-    ids: Any,
-    records: bool = True,
+    facility: Facility, day: date, types: dict[int, followup.EquipmentType], ids: Any
 ) -> dict[int, followup.Tag]:
     """By id: all the facility's tags, or those whose ids are given."""
-    scope = {"facility": facility} if ids is None else {"tag__in": ids}
-    outages, last_full, last_partial, bypassed, unrepaired = (
-        _records(scope, day) if records else _Records({}, {}, {}, set(), set())
-    )
+    records = tag_records(Q(facility=facility) if ids is None else Q(tag__in=ids), day)
     changes = IntervalChange.objects.filter(
-        **(scope if records and ids is not None else {"tag__facility": facility})
+        Q(tag__facility=facility) if ids is None else Q(tag__in=ids), effective__lte=day
     )
-    revised = {pk: _interval(*change.schedule) for pk, change in changes.in_force(day).items()}
-    tags = Tag.objects.filter(**(scope if ids is None else {"pk__in": ids})).order_by()
-    rows = tags.values_list(
+    revisions = defaultdict(list)
+    for change in changes:
+        revisions[change.tag_id].append((change.effective, _interval(*change.schedule)))
+    rows = Tag.objects.filter(Q(facility=facility) if ids is None else Q(pk__in=ids)).values_list(
         "pk", "tag", "type", "installed", "removed", "parent__tag",
         "design_test_months", *Schedule._fields, "test_coverage", "response_seconds",
         "size_inches", "interval_locked",
     )  # fmt: skip
-    return {
-        pk: followup.Tag(
-            name,
-            types[kind].name,
-            installed,
-            _interval(design or full, partial, partial_coverage),
-            revised.get(pk) or _interval(full, partial, partial_coverage),
-            parent,
-            removed,
-            coverage,
-            response_limit(seconds, inches, None),
-            locked,
-            outages.get(pk, ()),
-            last_full.get(pk),
-            last_partial.get(pk),
-            pk in bypassed,
-            pk in unrepaired,
+    tags = {}
+    for (
+        pk, name, type_id, installed, removed, parent, design, full, partial, partial_coverage,
+        coverage, seconds, inches, locked,
+    ) in rows.order_by():  # fmt: skip
+        in_force, superseded = _interval(full, partial, partial_coverage), []
+        for effective, revised in revisions.get(pk, ()):
+            superseded += [(effective, in_force)] if in_force else []
+            in_force = revised
+        tags[pk] = followup.Tag(
+            name=name,
+            type=types[type_id].name,
+            installed=installed,
+            design=_interval(design or full, partial, partial_coverage),
+            in_force=in_force,
+            parent=parent,
+            removed=removed,
+            test_coverage=coverage,
+            response_seconds=response_limit(seconds, inches, None),
+            interval_locked=locked,
+            out_of_service=records.outages.get(pk, ()),
+            full_tests=records.full_tests.get(pk, ()),
+            partial_tests=records.partial_tests.get(pk, ()),
+            bypassed=pk in records.bypassed,
+            unrepaired=pk in records.unrepaired,
+            downtime=records.downtime.get(pk, ()),
+            superseded=superseded,
         )
-        for (
-            pk, name, kind, installed, removed, parent, design, full, partial, partial_coverage,
-            coverage, seconds, inches, locked,
-        ) in rows
-    }  # fmt: skip
+    return tags

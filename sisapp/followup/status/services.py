@@ -68,13 +68,13 @@ def _with_facility(status: FacilityStatus, facility: Facility) -> FacilityStatus
 
 
 def functions_for(
-    status: FacilityStatus, sifs: Iterable[Sif], tags: Collection[str] = (), *, records: bool = True
+    status: FacilityStatus, sifs: Iterable[Sif], tags: Collection[str] = ()
 ) -> Functions:
     """Some SIFs (saved or not) with a stored status's rates and proposals, for a quick page.
 
-    Name in `tags` any others that a changed structure may use. See `load_sifs` for `records`.
+    Name in `tags` any others that a changed structure may use.
     """
-    plant = load_sifs(status.facility, sifs, status.as_of, tags, records=records)
+    plant = load_sifs(status.facility, sifs, status.as_of, tags)
     estimates = {
         name: status.estimates.get(name) or no_experience(equipment_type)
         for name, equipment_type in plant.types.items()
@@ -104,7 +104,7 @@ def whole_status(
         sifs = from_json(list(entries), list[shapes.SifStatus])
         due = facility.due_tests
         late = due.overdue(status.as_of) | due.never_tested()
-        tests = list(late.values_list("tag__tag", "kind", "due"))
+        tests = list(late.values_list("tag__tag", "kind", "last", "due"))
     return _whole(status, sifs, tests, stale=status.stale and not wait)
 
 
@@ -117,20 +117,20 @@ def whole_of(computed: Computed) -> shapes.Status:
     """The whole status of `storing.compute`, for a caller that needs its inputs too."""
     assessed = computed.assessed
     sifs = [shapes.SifStatus.of(sif) for sif in assessed.sifs.values()]
-    tests = [(test.tag, test.kind, test.due) for test in assessed.due_tests]
+    tests = [(test.tag, test.kind, test.last, test.due) for test in assessed.due_tests]
     return _whole(computed.status, sifs, tests, stale=False)
 
 
 def _whole(
     status: FacilityStatus,
     sifs: list[shapes.SifStatus],
-    tests: list[tuple[str, str, date | None]],
+    tests: list[tuple[str, str, date | None, date | None]],
     stale: bool,
 ) -> shapes.Status:
-    """Each of `tests` is a tag, the test's extent and its due date."""
+    """Each of `tests` is a tag, the test's extent, its last date and its due date."""
     day = status.as_of
     overdue: dict[str, list[shapes.OverdueTest]] = {"full": [], "partial": []}
-    for due, tag, extent in sorted((due, t, e) for t, e, due in tests if due and due < day):
+    for due, tag, extent in sorted((due, t, e) for t, e, _, due in tests if due and due < day):
         overdue[extent].append(shapes.OverdueTest(tag, due))
     warnings = []
     if day > timezone.localdate():
@@ -149,7 +149,7 @@ def _whole(
         sifs=sorted(sifs, key=lambda sif: sif.sif),
         overdue_tests=overdue["full"],
         overdue_partial_tests=overdue["partial"],
-        never_tested=sorted(tag for tag, extent, due in tests if not due and extent == "full"),
+        never_tested=sorted(tag for tag, extent, last, _ in tests if not last and extent == "full"),
         repeat_failures=status.repeat_failures,
         common_causes=status.common_causes,
     )

@@ -22,6 +22,8 @@ _LOOKS = {
     "missed": State("bad", "Misses its target", "Missed"),
     "limited": State("bad", "Limited by its design", "Limited"),
     "incomplete": State("warn", "Tags not installed", "Incomplete"),
+    "impaired": State("bad", "Cannot act now", "Impaired"),
+    "unverified": State("warn", "Unverified", "Unverified"),
     "no_target": State("muted", "No target", "No target"),
     "met": State("good", "Meets its target", "Met"),
 }

@@ -85,6 +85,7 @@ def _columns(status: followup.SifStatus) -> dict[str, object]:
     current = status.current
     return {
         "state": status.state,
+        "evidence": status.evidence,
         "rank": _RANKS[status.state],
         "limit": current.limit,
         "value": current.value,
@@ -116,10 +117,11 @@ def _store_sifs(facility: Facility, assessed: PlantStatus) -> None:
 
 
 def _store_due_tests(facility: Facility, assessed: PlantStatus) -> None:
-    rows = facility.due_tests.values_list("pk", "tag__tag", "kind", "interval_months", "last")
-    # The due date follows from the rest.
-    held = {(tag, kind, months, last): pk for pk, tag, kind, months, last in rows}
-    new = [test for test in assessed.due_tests if held.pop(test[:4], None) is None]
+    rows = facility.due_tests.values_list(
+        "pk", "tag__tag", "kind", "interval_months", "last", "due"
+    )
+    held = {row[1:]: row[0] for row in rows}
+    new = [test for test in assessed.due_tests if held.pop(test, None) is None]
     gone = list(held.values())
     for start in range(0, len(gone), _AT_ONCE):
         DueTest.objects.filter(pk__in=gone[start : start + _AT_ONCE]).delete()

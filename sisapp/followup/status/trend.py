@@ -4,16 +4,17 @@ They are worked out from the records rather than logged, so they reach back befo
 installed, and a late report corrects them.
 """
 
+from dataclasses import replace
 from datetime import timedelta
 from itertools import groupby
 
 import numpy as np
 
 from calc.followup import Functions, Interval, Plant, Scenario, Sif
+from calc.followup.operated import late_tags
 from calc.followup.populations import estimates_on
 from sisapp.followup.models import FacilityStatus
 from sisapp.followup.status.shapes import History, PopulationHistory, TrendPoint
-from sisapp.register.models import IntervalChange, Tag
 
 MONTHS = 120
 
@@ -29,7 +30,7 @@ def history_of(plant: Plant) -> History:
 
 
 def trend_of(status: FacilityStatus, functions: Functions, sif: Sif) -> list[TrendPoint]:
-    """The SIF as it is built now, with the rates and intervals of each past date.
+    """The SIF as it is built now, with the rates and the intervals as operated on each past date.
 
     It starts when its first tag was installed, and is empty if it cannot be calculated.
     """
@@ -38,21 +39,20 @@ def trend_of(status: FacilityStatus, functions: Functions, sif: Sif) -> list[Tre
         return []
     days = status.history.days
     first = min(plant.tags[name].installed for name in sif.tags)
-    mains = {plant.main_tag(name).name for name in sif.tags}
-    revised = IntervalChange.objects.filter(tag__facility=status.facility_id, tag__tag__in=mains)
-    tags = list(
-        Tag.objects.filter(pk__in=revised.values("tag")).prefetch_related("interval_changes")
-    )
+    names = {name for own in sif.tags for name in (own, plant.main_tag(own).name)}
+    own = replace(plant, tags={name: plant.tags[name] for name in names})
 
     def intervals(index: int) -> dict[str, Interval]:
-        return {tag.tag: Interval._make(tag.schedule(days[index])) for tag in tags}
+        then = own.tested_until(days[index])
+        planned = {name: tag.interval for name, tag in then.tags.items() if tag.interval}
+        return planned | {name: late.operated for name, late in late_tags(then).items()}
 
     points: list[TrendPoint] = []
-    for in_force, run in groupby((i for i, day in enumerate(days) if day >= first), intervals):
+    for operated, run in groupby((i for i, day in enumerate(days) if day >= first), intervals):
         indexes = list(run)
         rates = {name: np.array(each.lambda_in_use)[indexes] for name, each in history.items()}
         try:
-            values = functions.calculator.sweep(sif, Scenario(intervals=in_force), rates)
+            values = functions.calculator.sweep(sif, Scenario(intervals=operated), rates)
         except ValueError:  # Too large for `exact` at many rates.
             return []
         points += map(TrendPoint, (days[i] for i in indexes), values.tolist())

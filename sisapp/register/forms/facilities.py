@@ -28,6 +28,7 @@ class MonthsField(forms.CharField):
 class FacilityForm(Form):
     sections = {
         "": ["code", "name", "description"],
+        "Records": ["all_tests_recorded", "records_from", "records_to"],
         "Calculation": ["method", "architecture_route", "mission_years", "keep_design_rate"],
         "Test intervals": ["interval_months"],
         "Management of change": ["locked", "self_approval"],

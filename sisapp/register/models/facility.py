@@ -91,6 +91,24 @@ class Facility(models.Model):
         default=False,
         help_text="The published rule. Left off, a worse rate than design counts at once.",
     )
+    all_tests_recorded = models.BooleanField(
+        "every proof test is recorded here",
+        default=False,
+        help_text="A test that is not on record here was not done.",
+    )
+    records_from = models.DateField(
+        "records are complete from",
+        null=True,
+        blank=True,
+        help_text="Earlier service time and failures do not count. Blank: from installation.",
+    )
+    records_to = models.DateField(
+        "tests kept elsewhere are confirmed up to",
+        null=True,
+        blank=True,
+        help_text="You confirm that, up to this day, those tests were done as planned and every "
+        "failure was reported here.",
+    )
     self_approval = models.BooleanField("an approver may accept their own revision", default=False)
     locked = models.BooleanField(
         "lock the register",

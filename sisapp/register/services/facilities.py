@@ -1,10 +1,12 @@
 """Creating a facility, changing its settings and giving people roles in it."""
 
+from collections.abc import Iterator
 from copy import copy
 from typing import Any, cast
 
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
+from django.utils import timezone
 
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role, User
@@ -17,7 +19,8 @@ from sisapp.register.values import Field, clean_value
 
 SETTINGS = (
     "name", "description", "method", "architecture_route", "mission_years", "interval_months",
-    "keep_design_rate", "self_approval", "locked", "rnnp",
+    "keep_design_rate", "all_tests_recorded", "records_from", "records_to",
+    "self_approval", "locked", "rnnp",
 )  # fmt: skip
 # Every setting but these is read by a calculation, so a setting that is added is locked with them.
 _FREE = ("name", "description", "self_approval", "locked", "rnnp")
@@ -55,8 +58,19 @@ def _fill(facility: Facility, values: Row) -> None:
             setattr(facility, name, _intervals(value) if name == "interval_months" else value)
         except ValidationError as error:
             problems.append(Problem(error.messages[0], name, given))
-    if problems:
+    if problems := problems or list(_date_problems(facility)):
         raise Refused(problems)
+
+
+def _date_problems(facility: Facility) -> Iterator[Problem]:
+    first, last = facility.records_from, facility.records_to
+    for name, day in (("records_from", first), ("records_to", last)):
+        if day and day > timezone.localdate():
+            yield Problem(f"{day} is in the future.", name, day)
+    if first and last and last < first:
+        yield Problem(
+            f"Is before {first}, from which the records are complete.", "records_to", last
+        )
 
 
 def _intervals(months: object) -> list[float]:

@@ -5,7 +5,8 @@ from dataclasses import replace
 from calc import followup
 from calc.followup import Functions, Interval
 from calc.followup.groups import GroupJson
-from calc.followup.rates import Observation, estimate
+from calc.followup.populations import no_experience
+from calc.followup.rates import estimated_again
 from sisapp.accounts.audit import Actor
 from sisapp.followup.status.services import functions_for, stored_status
 from sisapp.register.models import Tag
@@ -34,11 +35,8 @@ def functions_of(
         drafted = plant_types[new.type] = replace(
             plant_types[old], name=new.type, lambda_du=new.lambda_du, lambda_ce=new.lambda_ce
         )
-        periods = estimates[old].periods if new.type == old else ()
-        seen = [Observation(p.service_hours, p.du_failures, p.end) for p in periods]
-        estimates[new.type] = estimate(
-            drafted, seen or [Observation(0.0, 0)], keep_design_rate=facility.keep_design_rate
-        )
+        experience = estimates[old] if new.type == old else no_experience(drafted)
+        estimates[new.type] = estimated_again(held.plant, drafted, experience)
     added = {
         tag.tag: followup.Tag(
             tag.tag,

@@ -12,6 +12,6 @@ def neighbours(status: FacilityStatus, number: str, trial: Trial) -> list[Compar
     if not trial.intervals:
         return []
     others = [sif for sif in sifs_using(status, trial.intervals) if sif.sif != number]
-    today = Side(functions_for(status, others, records=False))
+    today = Side(functions_for(status, others))
     effects = compare(today, today.tested(trial.intervals))
     return sorted(effects, key=lambda effect: bool(effect.after and effect.after.met))

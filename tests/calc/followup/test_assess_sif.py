@@ -175,7 +175,7 @@ def test_pfd_today_counts_from_real_test_dates(site):
     site.population("V", 1e-6, years=2)
     site.population("Y", 1e-6, years=2)
     ago = [site.as_of - timedelta(days) for days in (100, 10)]
-    site.change("V1", design=Interval(12, 3, 0.6), last_full_test=ago[0], last_partial_test=ago[1])
+    site.change("V1", design=Interval(12, 3, 0.6), full_tests=ago[:1], partial_tests=ago[1:2])
     site.change("Y1", design=None, parent="V1")
     site.sif("S", "V1", "Y1")
     site.sif("never tested", "V2")
@@ -233,7 +233,7 @@ def test_sharing_results_between_like_groups_changes_no_figure(site, seed):
             design=pick([Interval(6), Interval(12, 3)]),
             in_force=pick([None, None, Interval(9)]),
             test_coverage=pick([1, 1, 1, 0.9]),
-            last_full_test=site.as_of - timedelta(pick(range(300))),
+            full_tests=[site.as_of - timedelta(pick(range(300)))],
             bypassed=pick(range(10)) == 0,
         )
         if name[0] == "Y":

@@ -5,7 +5,7 @@ import pytest
 from calc.followup.plant import Interval, Plant, Tag
 from calc.followup.schedule import achieved_interval, due_tests
 
-VALVE = Tag("A", "Valve", date(2020, 1, 1), Interval(6), last_full_test=date(2025, 1, 1))
+VALVE = Tag("A", "Valve", date(2020, 1, 1), Interval(6), full_tests=[date(2025, 1, 1)])
 
 
 def listed(day, *tags):
@@ -25,13 +25,13 @@ def test_the_interval_in_force_counts_and_not_the_design_interval():
 
 
 def test_a_tag_with_no_test_on_record_is_not_overdue():
-    assert listed(date(2025, 8, 1), VALVE._replace(last_full_test=None)) == [("full", None, False)]
+    assert listed(date(2025, 8, 1), VALVE._replace(full_tests=[])) == [("full", None, False)]
 
 
 def test_partial_tests_fall_due_from_the_last_test_of_either_kind():
-    valve = VALVE._replace(design=Interval(12, 3), last_partial_test=date(2024, 10, 1))
+    valve = VALVE._replace(design=Interval(12, 3), partial_tests=[date(2024, 10, 1)])
     assert listed(date(2025, 5, 1), valve)[1] == ("partial", date(2025, 4, 2), True)
-    valve = valve._replace(last_partial_test=date(2025, 4, 1))
+    valve = valve._replace(partial_tests=[date(2025, 4, 1)])
     assert listed(date(2025, 5, 1), valve)[1] == ("partial", date(2025, 7, 1), False)
 
 

@@ -76,7 +76,7 @@ def test_the_option_strokes_monthly_where_quarterly_gains_nothing(site):
 
 def test_the_option_names_the_sif_that_its_rarer_solenoid_tests_would_break(site):
     site.population("P", 5e-7, 59, years=4, months=12, failures=1, partial_stroke=True)
-    site.population("Y", 1.5e-6, 1)
+    site.population("Y", 1.5e-6, 1, years=1)
     site.change("Y1", design=None, parent="P1")
     site.sif("S", "P1 Y1")  # 8.7e-3 now; at 18 months the solenoid alone has 9.9e-3
     site.sif("T", "P2")
@@ -98,7 +98,7 @@ def test_a_proposal_names_the_sifs_that_it_would_break(site):
     # Each tag's PFD goes from 5.38e-4 to 8.08e-4; the auxiliary's from 2.19e-3 to 3.29e-3.
     site.population("P", 5e-7, 59, years=4, months=6)
     site.population("Q", 5e-7, 59, years=4, months=6)
-    site.population("Y", 1e-6)
+    site.population("Y", 1e-6, years=1)
     site.change("Y1", design=None, parent="P9")
     site.sif("safe", "P1")
     site.sif("alone", "P1", pfd_target=7e-4)

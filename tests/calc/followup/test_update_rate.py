@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 from calc.followup.plant import EquipmentType
-from calc.followup.rates import Observation, estimate, first_prior
+from calc.followup.rates import Observation, estimate, published_prior
 
 
 def rates(design, tags, *periods, lambda_ce=None, **settings):
@@ -52,15 +52,17 @@ def test_expected_failures_and_their_poisson_chance():
 
 
 def test_a_conservative_estimate_sets_the_prior_and_the_degrees_of_freedom_are_not_rounded():
-    assert first_prior(1e-6, 2e-6) == pytest.approx((1, 1e6))
+    assert published_prior(1e-6, 2e-6) == pytest.approx((1, 1e6))
     seen = rates(1e-6, 100, (2, 3), lambda_ce=3e-6)  # a = 0.25, b = 250,000 h
     assert seen.lambda_updated == near(3.25 / 2_002_000)
     assert seen.lambda_70 == near(stats.chi2.ppf(0.7, 6.5) / 4_004_000)
 
 
-def test_a_vague_prior_cannot_put_the_rate_for_intervals_below_the_mean():
+def test_a_vague_prior_gives_way_to_the_design_prior_where_it_would_lower_the_rate():
     seen = rates(1e-6, 100, (2, 0), lambda_ce=1e-5)
-    assert seen.lambda_70 < seen.lambda_updated == seen.lambda_cautious
+    assert seen.lambda_published == pytest.approx(1 / 81 / (1e6 / 81 + 1_752_000))
+    assert (seen.first_prior, seen.lambda_updated) == ("design", pytest.approx(1 / 2_752_000))
+    assert seen.lambda_updated < seen.lambda_70 == seen.lambda_cautious
 
 
 def test_without_sufficient_experience_bad_news_counts_and_good_news_waits():

@@ -22,8 +22,11 @@ class Counts(Shape, frozen=True):
     missed: int
     limited: int
     incomplete: int
+    impaired: int
+    unverified: int
     no_target: int
     met: int
+    met_on_paper: Annotated[int, about("Those of `met` whose evidence is assumed.")]
     sifs_with_tags_down: int
     tags: int
     overdue_tests: int
@@ -45,11 +48,12 @@ class Counts(Shape, frozen=True):
         return Counts(
             sifs=len(sifs),
             **{state: states[state] for state in STATES},
+            met_on_paper=sum(sif.met_on_paper for sif in sifs),
             sifs_with_tags_down=sum(bool(sif.down) for sif in sifs),
             tags=sum(population.tags_installed for population in populations),
             overdue_tests=overdue["full"],
             overdue_partial_tests=overdue["partial"],
-            never_tested=sum(not test.due and test.kind == "full" for test in assessed.due_tests),
+            never_tested=sum(not test.last and test.kind == "full" for test in assessed.due_tests),
             populations_above_expected=sum(p.estimate.clearly_above_expected for p in populations),
             shorter_proposals=sum(p.proposed_months < p.in_force_months for p in proposals),
             longer_proposals=sum(p.proposed_months > p.in_force_months for p in proposals),
@@ -112,14 +116,14 @@ class Status(Shape, frozen=True):
 class PopulationHistory(Shape, frozen=True):
     """One value of each series for each of the history's days."""
 
-    service_hours: Sequence[float]
+    examined_hours: Sequence[float]
     du_failures: Sequence[int]
     lambda_in_use: Sequence[float]
 
     @staticmethod
     def of(estimates: Sequence[Estimate]) -> "PopulationHistory":
         return PopulationHistory(
-            service_hours=[estimate.service_hours for estimate in estimates],
+            examined_hours=[estimate.examined_hours for estimate in estimates],
             du_failures=[estimate.du_failures for estimate in estimates],
             lambda_in_use=[estimate.lambda_in_use for estimate in estimates],
         )

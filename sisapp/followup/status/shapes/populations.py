@@ -64,6 +64,7 @@ class IntervalProposal(IntervalLimit, frozen=True):
         Sequence[str],
         about("SIFs that do not meet their limit now, and would be tested less often."),
     ]
+    held: Annotated[str, about("Why it is shorter than the rate allows. Blank if it is not.")]
     tags: Sequence[str]
 
     @staticmethod
@@ -82,6 +83,7 @@ class IntervalProposal(IntervalLimit, frozen=True):
             breaks=proposal.breaks,
             breaks_together=proposal.breaks_together,
             worsens=proposal.worsens,
+            held=proposal.held,
             tags=proposal.tags,
         )
 
@@ -115,6 +117,7 @@ class PeriodEstimate(Shape, frozen=True):
     start: date | None
     end: Annotated[date | None, about("Null for the open period.")]
     service_hours: float
+    examined_hours: float
     du_failures: int
     sufficient: Annotated[bool, about("By itself.")]
     prior: Gamma
@@ -129,6 +132,7 @@ class PeriodEstimate(Shape, frozen=True):
             start=period.start,
             end=period.end,
             service_hours=period.service_hours,
+            examined_hours=period.examined_hours,
             du_failures=period.du_failures,
             sufficient=period.sufficient,
             prior=Gamma(*period.prior),
@@ -142,7 +146,9 @@ class PeriodEstimate(Shape, frozen=True):
 class Population(Shape, frozen=True):
     type: str
     tags_installed: int
-    service_hours: Annotated[float, about("Over all its periods, as is `du_failures`.")]
+    service_hours: Annotated[float, about("Calendar time. Hours and failures cover all periods.")]
+    examined_hours: Annotated[float, about("The time that tests have examined. Rates rest on it.")]
+    assumed_hours: Annotated[float, about("The part of that for which no test is on record.")]
     du_failures: int
     expected_failures: float
     chance_of_as_many: float
@@ -154,6 +160,9 @@ class Population(Shape, frozen=True):
     lambda_in_use: float
     lambda_70: float
     lambda_90: float
+    lambda_published: Annotated[float, about("The updated rate by the published method alone.")]
+    first_prior: Annotated[str, about("design, conservative or weakened.")]
+    observed: Annotated[ObservedRate | None, about("Null while no time is examined.")]
     experience_only: ObservedRate | None
     rule: str
     periods: Sequence[PeriodEstimate]
@@ -162,11 +171,13 @@ class Population(Shape, frozen=True):
     @staticmethod
     def of(population: followup.Population) -> "Population":
         estimate = population.estimate
-        alone = estimate.experience_only
+        observed, alone = estimate.observed, estimate.experience_only
         return Population(
             type=population.type.name,
             tags_installed=population.tags_installed,
             service_hours=estimate.service_hours,
+            examined_hours=estimate.examined_hours,
+            assumed_hours=estimate.assumed_hours,
             du_failures=estimate.du_failures,
             expected_failures=estimate.expected_failures,
             chance_of_as_many=estimate.chance,
@@ -178,6 +189,9 @@ class Population(Shape, frozen=True):
             lambda_in_use=estimate.lambda_in_use,
             lambda_70=estimate.lambda_70,
             lambda_90=estimate.lambda_90,
+            lambda_published=estimate.lambda_published,
+            first_prior=estimate.first_prior,
+            observed=ObservedRate(*observed) if observed else None,
             experience_only=ObservedRate(*alone) if alone else None,
             rule=estimate.rule,
             periods=[PeriodEstimate.of(period) for period in estimate.periods],

@@ -7,6 +7,8 @@ from typing import Annotated
 from calc import dump_study, followup
 from calc.followup import STATES, Functions, View
 from calc.followup.budgets import Budget
+from calc.followup.doubts import DOUBTS
+from calc.followup.operated import EVIDENCE, Late
 from sisapp.core.shapes import Shape, about, values_of
 
 
@@ -37,9 +39,50 @@ class CurrentView(SifView, frozen=True):
     range_90: Annotated[Sequence[float] | None, about("Lower and upper.")]
 
 
+class Doubt(Shape, frozen=True):
+    """Another reading of the records, under which the SIF would not be within its limit."""
+
+    code: Annotated[str, about("Which reading it is.", enum=[*DOUBTS])]
+    value: Annotated[float | None, about("The SIF's figure under it. Null if it always holds.")]
+
+
+class SettledDoubt(Doubt, frozen=True):
+    date: datetime.date
+    settled_by: str
+    reason: str
+
+
+class LateTag(Shape, frozen=True):
+    tag: str
+    planned_months: float
+    operated_months: float
+    planned_partial_months: float | None
+    operated_partial_months: float | None
+
+    @staticmethod
+    def of(late: Late) -> "LateTag":
+        planned, operated = late.planned, late.operated
+        return LateTag(
+            late.tag,
+            planned.test_months,
+            operated.test_months,
+            planned.partial_months,
+            operated.partial_months,
+        )
+
+
+class VoteLeft(Shape, frozen=True):
+    subsystem: str
+    built: Annotated[str, about("Such as 2oo3.")]
+    left: Annotated[str, about("Such as 2oo2.")]
+
+
 class SifStatus(Shape, frozen=True):
     sif: str
-    state: Annotated[str, about("Worst first in this list. Only `met` is fine.", enum=[*STATES])]
+    state: Annotated[
+        str,
+        about("Worst first in this list. Only `met` is fine, and see `evidence`.", enum=[*STATES]),
+    ]
     error: Annotated[str, about("Why it cannot be calculated.")]
     method: Annotated[str, about("The method that was used.")]
     demand_mode: str
@@ -59,6 +102,16 @@ class SifStatus(Shape, frozen=True):
         Sequence[str], about("Its tags, or their auxiliaries, that are bypassed or await repair.")
     ]
     warnings: Sequence[str]
+    evidence: Annotated[
+        str, about("For its tests. With `assumed`, it is met only on paper.", enum=[*EVIDENCE])
+    ]
+    doubts: Annotated[Sequence[Doubt], about("The open ones.")]
+    settled_doubts: Sequence[SettledDoubt]
+    late_tags: Annotated[
+        Sequence[LateTag], about("The current view takes these at their intervals as operated.")
+    ]
+    votes_left: Annotated[Sequence[VoteLeft], about("Votes that work with channels down today.")]
+    share_defeated: Annotated[float, about("Of the last 365 days, in which it could not act.")]
 
     @staticmethod
     def of(status: followup.SifStatus) -> "SifStatus":
@@ -85,6 +138,18 @@ class SifStatus(Shape, frozen=True):
             pfd_today=status.pfd_today,
             tags_down=status.down,
             warnings=status.warnings,
+            evidence=status.evidence,
+            doubts=[Doubt(doubt.code, doubt.value) for doubt in status.doubts],
+            settled_doubts=[
+                SettledDoubt(doubt.code, doubt.value, answer.date, answer.settled_by, answer.reason)
+                for doubt in status.settled_doubts
+                if (answer := doubt.settlement)
+            ],
+            late_tags=[LateTag.of(late) for late in status.late],
+            votes_left=[
+                VoteLeft(v.subsystem, str(v.built), str(v.left)) for v in status.votes_left
+            ],
+            share_defeated=status.share_defeated,
         )
 
     def value_in(self, view: SifView) -> float | None:

@@ -1,0 +1,122 @@
+"""How long each unit has served, and how much of that time somebody has examined.
+
+A hidden failure is found only when somebody looks, so only examined time is experience. A day in
+service is 24 h, and the day asked for adds none.
+"""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from .plant import MONTH_HOURS, Failure, Plant, Tag
+
+_NEVER = date.max.toordinal()
+
+
+class Unit(NamedTuple):
+    """One physical device under a tag. A replacement ends one unit and starts the next."""
+
+    tag: Tag
+    type: str
+    installed: date
+    removed: date | None
+    failures: Sequence[Failure] = ()
+    """Its DU failures that count."""
+
+
+class Hours(NamedTuple):
+    """Arrays with a row for each unit and a column for each day asked for."""
+
+    service: np.ndarray
+    examined: np.ndarray
+    assumed: np.ndarray
+    """The part of the examined time that rests on tests that are not on record."""
+
+
+def units_of(tag: Tag, failures: Sequence[Failure] = ()) -> Iterator[Unit]:
+    """Oldest first. A failure on the day of a replacement is the old unit's."""
+    start, left = tag.installed, failures
+    for day, old_type in tag.replacements:
+        yield Unit(tag, old_type, start, day, [f for f in left if f.date <= day])
+        start, left = day, [failure for failure in left if failure.date > day]
+    yield Unit(tag, tag.type, start, tag.removed, left)
+
+
+def hours_of(plant: Plant, units: Sequence[Unit], days: Sequence[date]) -> Hours:
+    """Each unit's hours as they stood on each of the days, which are in rising order.
+
+    A unit is examined up to its last DU failure or its last full test. Where no full test is on
+    record and tests may be kept elsewhere, it is taken as examined up to the day, or up to
+    `records_to`, once it has served one interval. Examined time is weighted by test coverage.
+    """
+    settings = plant.settings
+    asked = np.array([day.toordinal() for day in days])
+    spans = np.array(
+        [(row, *span) for row, unit in enumerate(units) for span in _in_service(unit)], dtype=int
+    ).reshape(-1, 3)
+    rows, starts, ends = spans[:, 0], spans[:, 1:2], spans[:, 2:]
+    served_rows, first_spans = np.unique(rows, return_index=True)
+
+    def served(until: np.ndarray, since: date | None = settings.records_from) -> np.ndarray:
+        first = np.clip(since.toordinal(), starts, ends) if since else starts
+        in_span = np.clip(until[rows] if until.ndim > 1 else until, first, ends) - first
+        hours = np.zeros((len(units), len(days)))
+        hours[served_rows] = 24.0 * np.add.reduceat(in_span, first_spans) if len(rows) else 0
+        return hours
+
+    tested = _latest([_full_tests(plant, unit) for unit in units], asked)
+    failed = _latest([[failure.date for failure in unit.failures] for unit in units], asked)
+    examined = seen = served(np.maximum(tested, failed))
+    if not settings.all_tests_recorded:
+        trusted = np.minimum(asked, (settings.records_to or date.max).toordinal())
+        due = served(trusted, None) >= _interval_hours(plant, units, trusted)
+        examined = np.maximum(seen, served(trusted) * (due & (tested == 0)))
+    coverage = np.array([[unit.tag.test_coverage] for unit in units])
+    return Hours(served(asked), examined * coverage, (examined - seen) * coverage)
+
+
+def days_in_service(tag: Tag, start: date, end: date) -> int:
+    """The days from `start` up to `end`, less those on which the tag was out of service."""
+    if not tag.out_of_service:
+        return max((end - start).days, 0)
+    return sum(last - first for first, last in _in_service(Unit(tag, tag.type, start, end)))
+
+
+def _full_tests(plant: Plant, unit: Unit) -> Sequence[date]:
+    tests = plant.full_tests(unit.tag)
+    return [day for day in tests if day <= unit.removed] if unit.removed else tests
+
+
+def _latest(dates_by_unit: Sequence[Sequence[date]], asked: np.ndarray) -> np.ndarray:
+    """For each unit and day asked for, its last date up to that day; 0 where it has none."""
+    rows = np.repeat(np.arange(len(dates_by_unit)), [len(dates) for dates in dates_by_unit])
+    events = np.array([day.toordinal() for dates in dates_by_unit for day in dates], dtype=int)
+    latest = np.zeros((len(dates_by_unit), len(asked) + 1), dtype=int)
+    np.maximum.at(latest, (rows, np.searchsorted(asked, events)), events)
+    return np.maximum.accumulate(latest[:, :-1], axis=1)
+
+
+def _interval_hours(plant: Plant, units: Sequence[Unit], days: np.ndarray) -> np.ndarray:
+    """Each unit's full-test interval in force on each day. Without one, no test falls due."""
+    mains = [plant.tags[unit.tag.parent] if unit.tag.parent else unit.tag for unit in units]
+    today = [[main.interval.test_months if main.interval else np.inf] for main in mains]
+    months = np.repeat(np.array(today, dtype=float), len(days), axis=1)
+    for row, main in enumerate(mains):
+        for until, interval in reversed(main.superseded):
+            months[row, days < until.toordinal()] = interval.test_months
+    return months * MONTH_HOURS - 1e-6
+
+
+def _in_service(unit: Unit) -> Iterator[tuple[int, int]]:
+    """The stretches in service, as first day in and first day out."""
+    start = unit.installed.toordinal()
+    end = unit.removed.toordinal() if unit.removed else _NEVER
+    if unit.tag.out_of_service:
+        for out, back in sorted(unit.tag.out_of_service, key=lambda period: period[0]):
+            if start < (stop := min(out.toordinal(), end)):
+                yield start, stop
+            start = max(start, stop, back.toordinal() if back else _NEVER)
+    if start < end:
+        yield start, end

@@ -1,0 +1,104 @@
+"""The intervals at which tags are really tested, and how well the records show it."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from itertools import pairwise
+from typing import NamedTuple
+
+from .experience import days_in_service
+from .plant import MONTH_HOURS, Interval, Plant, Tag
+from .schedule import counted_tests
+
+# These three are sisapp's choices. Four tests forgive an old lapse after three good intervals,
+# a tenth is the usual slack of a maintenance plan, and 548 days let a yearly confirmation be late.
+TESTS_JUDGED = 4
+LATE = 1.1
+CONFIRMATION_DAYS = 548
+
+EVIDENCE = ("assumed", "confirmed", "recorded")
+"""Weakest first."""
+
+
+class Late(NamedTuple):
+    """A tag whose full or partial tests are clearly rarer than planned."""
+
+    tag: str
+    planned: Interval
+    operated: Interval
+
+
+def late_tags(plant: Plant) -> dict[str, Late]:
+    """By name. An auxiliary follows its parent's full tests, so only its partial ones count."""
+    late = {}
+    for name, tag in plant.tags.items():
+        planned = tag.interval
+        if planned and tag.parent:
+            planned = planned.every((plant.tags[tag.parent].interval or planned).test_months)
+        if planned and (operated := _operated(plant, tag, planned)) != planned:
+            late[name] = Late(name, planned, operated)
+    return late
+
+
+def _operated(plant: Plant, tag: Tag, planned: Interval) -> Interval:
+    months, partial, coverage = planned
+    full_tests = counted_tests(plant, tag)
+    if not tag.parent:
+        months = _months_kept(plant, tag, full_tests, months)
+    if partial and (tag.partial_tests or plant.settings.all_tests_recorded):
+        either = sorted({*full_tests[-TESTS_JUDGED:], *tag.partial_tests[-TESTS_JUDGED:]})
+        partial = _months_kept(plant, tag, either, partial)
+        partial = partial if tag.parent else min(partial, months)
+    return Interval(months, partial, coverage)
+
+
+def _months_kept(plant: Plant, tag: Tag, tests: Sequence[date], planned: float) -> float:
+    """τ = Σt²/Σt over the recent gaps t, if that is late; otherwise the planned interval.
+
+    The mean PFD over a gap grows with its length, so τ is the even interval with the same PFD.
+    """
+    if not tests:
+        return planned
+    since, planned_days = tag.last_changed, planned * MONTH_HOURS / 24
+    gaps = [
+        days_in_service(tag, start, end)
+        for start, end in pairwise(tests[-TESTS_JUDGED:])
+        if start >= since
+    ]
+    today = min(plant.as_of, tag.removed or date.max)
+    if (wait := days_in_service(tag, tests[-1], today)) > planned_days:
+        gaps.append(wait)
+    if sum(gap * gap for gap in gaps) <= LATE * planned_days * sum(gaps):
+        return planned
+    return sum(gap * gap for gap in gaps) / sum(gaps) * 24 / MONTH_HOURS
+
+
+def has_served(plant: Plant, tag: Tag, since: date, months: float) -> bool:
+    """Whether the tag has been in service for so many months since that day."""
+    return 24 * days_in_service(tag, since, plant.as_of) >= months * MONTH_HOURS - 1e-6
+
+
+def tags_without_record(plant: Plant, names: Iterable[str]) -> list[str]:
+    """Those for which a full or a partial test has fallen due, and none of that kind is held."""
+    if plant.settings.all_tests_recorded:
+        return []
+    return [name for name in names if _lacks_record(plant, plant.tags[name])]
+
+
+def _lacks_record(plant: Plant, tag: Tag) -> bool:
+    if not (full := plant.main_tag(tag.name).interval):
+        return False
+    if not plant.full_tests(tag) and has_served(plant, tag, tag.new_since, full.test_months):
+        return True
+    partial = tag.interval and tag.interval.partial_months
+    if not partial or partial >= full.test_months or tag.partial_tests:
+        return False
+    return has_served(plant, tag, tag.new_since, partial)
+
+
+def evidence_of(plant: Plant, without_record: Sequence[str]) -> str:
+    """One of EVIDENCE, for a SIF that has these `tags_without_record`."""
+    if not without_record:
+        return "recorded"
+    confirmed = plant.settings.records_to
+    recent = confirmed is not None and (plant.as_of - confirmed).days <= CONFIRMATION_DAYS
+    return "confirmed" if recent else "assumed"

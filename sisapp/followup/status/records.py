@@ -1,0 +1,150 @@
+"""The records behind a status, read from the database as of a day into `calc`'s plain values."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from datetime import date, datetime, time
+from typing import Any, NamedTuple
+
+from django.db.models import F, Q, QuerySet
+
+from calc.followup import Failure
+from calc.followup.impairment import YEAR
+from calc.followup.plant import Demands, Settlement
+from sisapp.followup.models import SettledDoubt
+from sisapp.records.models import (
+    Bypass,
+    Demand,
+    FailureClass,
+    FailureReport,
+    Outage,
+    ProofTest,
+    Replacement,
+)
+from sisapp.records.services.demands import demand_rates
+from sisapp.register.models import Facility
+
+
+class TagRecords(NamedTuple):
+    """By tag id."""
+
+    outages: Mapping[int, list[tuple[date, date | None]]]
+    full_tests: Mapping[int, list[date]]
+    partial_tests: Mapping[int, list[date]]
+    bypassed: set[int]
+    unrepaired: set[int]
+    downtime: Mapping[int, list[tuple[datetime, datetime | None]]]
+
+
+def tag_records(scope: Q, day: date) -> TagRecords:
+    """`scope` chooses the records: those of a facility, or of some tags."""
+
+    def counted(records: QuerySet[Any]) -> QuerySet[Any]:
+        return records.filter(scope, voided=False, date__lte=day).order_by()
+
+    outages = defaultdict(list)
+    for pk, start, end in counted(Outage.objects.all()).values_list("tag", "date", "ended"):
+        outages[pk].append((start, end))
+    tested: dict[str, dict[int, set[date]]] = defaultdict(lambda: defaultdict(set))
+    tests = counted(ProofTest.objects.filter(leak_test=False))
+    for pk, extent, on in tests.values_list("tag", "kind", "date"):
+        tested[extent][pk].add(on)
+    full, partial = ({pk: sorted(on) for pk, on in tested[e].items()} for e in ("full", "partial"))
+
+    since = max(day, date.min + YEAR) - YEAR
+    downtime: dict[int, list[tuple[datetime, datetime | None]]] = defaultdict(list)
+    for bypass in counted(Bypass.objects.exclude(ended__lt=since)):
+        downtime[bypass.tag_id].append(
+            (_start_of(bypass.date), bypass.ended and _start_of(bypass.ended))
+        )
+    bypassed = set(counted(Bypass.objects.active(day)).values_list("tag", flat=True))
+    waiting = counted(FailureReport.objects.unrepaired(day)).values_list("pk", "tag", "date")
+    for _, pk, start in waiting:
+        downtime[pk].append((_start_of(start), None))
+    mended = counted(FailureReport.objects.exclude(pk__in=[row[0] for row in waiting]))
+    for pk, start, end in _waits_ended(mended, since, full):
+        downtime[pk].append((_start_of(start), _start_of(end)))
+    return TagRecords(outages, full, partial, bypassed, {row[1] for row in waiting}, downtime)
+
+
+def _start_of(day: date) -> datetime:
+    return datetime.combine(day, time())
+
+
+def _waits_ended(
+    reports: QuerySet[FailureReport], since: date, full_tests: Mapping[int, list[date]]
+) -> list[tuple[int, date, date]]:
+    """The tag, first day and last day of each wait for repair among reports that wait no longer.
+
+    Where no repair is dated, the wait ended with the next replacement or full test.
+    """
+    left_failed = ProofTest.objects.filter(failed=True, voided=False)
+    undated = Q(awaiting_repair=True) | Q(
+        awaiting_repair=None, pk__in=left_failed.values("failure")
+    )
+    rows = reports.filter(
+        Q(repaired__gt=since) & Q(repaired__gt=F("date")) | Q(undated, repaired=None),
+        counted_as__in=[FailureClass.DU, FailureClass.DD, ""],
+    ).values_list("tag", "tag__parent", "date", "repaired")
+    replaced = defaultdict(list)
+    replacements = Replacement.objects.filter(voided=False, tag__in=rows.values("tag"))
+    for pk, day in replacements.values_list("tag", "date"):
+        replaced[pk].append(day)
+    waits = []
+    for pk, parent, start, repaired in rows:
+        tests = (*full_tests.get(pk, ()), *full_tests.get(parent, ()))
+        ends = [repaired] if repaired else [day for day in tests if day > start]
+        if end := min([*ends, *(day for day in replaced[pk] if day >= start)], default=None):
+            waits.append((pk, start, end))
+    return waits
+
+
+def failures_of(
+    facility: Facility, day: date, names: Mapping[int, str]
+) -> tuple[list[Failure], list[Failure]]:
+    """The DU failures, and the failure reports with no class, of the tags named by their ids."""
+    reports = FailureReport.objects.filter(
+        facility=facility, voided=False, date__lte=day, counted_as__in=[FailureClass.DU, ""]
+    )
+    rows = reports.order_by().values_list(
+        "counted_as", "reference", "tag", "date", "failure_mode__code", "systematic",
+        "common_cause", "repaired",
+    )  # fmt: skip
+    failures: list[Failure] = []
+    unclassed: list[Failure] = []
+    for counted_as, reference, tag, on, mode, *findings in rows:
+        if tag in names:
+            failure = Failure(reference, names[tag], on, mode or "", *findings)
+            (failures if counted_as else unclassed).append(failure)
+    return failures, unclassed
+
+
+def demands_of(
+    facility: Facility, day: date, numbers: Collection[str], records_from: date | None
+) -> dict[str, Demands]:
+    """By SIF. A failed demand counts even if it was before the records are complete."""
+    real = Demand.objects.filter(
+        facility=facility, voided=False, date__lte=day, kind=Demand.Nature.DEMAND
+    )
+    results = defaultdict(dict[str, str])
+    for number, reference, result in real.values_list("sif__sif", "reference", "result"):
+        if number in numbers:
+            results[number][reference] = result
+    rates = demand_rates(facility, day, since=records_from) if results else []
+    per_year = {rate.sif: rate.per_year for rate in rates}
+    return {
+        number: Demands(
+            per_year.get(number, 0.0),
+            tuple(sorted(own)),
+            tuple(sorted(key for key, result in own.items() if result == Demand.Result.FAIL)),
+        )
+        for number, own in results.items()
+    }
+
+
+def settlements_of(facility: Facility, day: date) -> dict[str, list[Settlement]]:
+    """By SIF, oldest first."""
+    settlements = defaultdict(list)
+    settled = SettledDoubt.objects.filter(sif__facility=facility, date__lte=day)
+    for number, *values in settled.values_list("sif__sif", *Settlement._fields):
+        settlements[number].append(Settlement(*values))
+    return dict(settlements)
