@@ -11,6 +11,7 @@ class Alert(models.Model):
     class Topic(models.TextChoices):
         SIF_LOST = "sif_lost", "SIF off target"
         SIF_REGAINED = "sif_regained", "SIF back on target"
+        SIF_EDITED = "sif_edited", "SIF improved by an edit"
         POPULATION = "population", "Many failures"
         REPEAT = "repeat", "Repeated failure"
         BYPASS = "bypass", "Bypass expired"
@@ -18,6 +19,7 @@ class Alert(models.Model):
     LOOKS = {
         Topic.SIF_LOST: ("bad", "sifs-detail"),
         Topic.SIF_REGAINED: ("good", "sifs-detail"),
+        Topic.SIF_EDITED: ("warn", "sifs-detail"),
         Topic.POPULATION: ("warn", "populations-detail"),
         Topic.REPEAT: ("warn", "tags-detail"),
         Topic.BYPASS: ("bad", "bypasses-detail"),

@@ -14,7 +14,7 @@ CHECKLIST = {
 
 
 class Revision(Entry):
-    """A request to change test intervals, and what became of it."""
+    """A request to change test intervals or the register, and what became of it."""
 
     KEY, RESOURCE = "reference", "revisions"
 
@@ -35,6 +35,10 @@ class Revision(Entry):
         "takes effect", null=True, blank=True, help_text="Blank: on the day of approval."
     )
     new_schedules = models.JSONField(help_text="By tag: full months, partial months, coverage.")
+    rows = models.JSONField(default=dict, help_text="By resource: the columns that it changes.")
+    correction = models.BooleanField(
+        default=False, help_text="The register was wrong, so earlier days change too."
+    )
     checklist = models.JSONField(default=list)
     justification = models.TextField(
         max_length=5000, blank=True, help_text="Why a SIF may go past its limit."
