@@ -7,6 +7,8 @@ class RecordsConfig(AppConfig):
     def ready(self) -> None:
         import sisapp.records.resources  # noqa: F401
         from sisapp.records.services.guards import keep_records_valid
+        from sisapp.records.services.units import keep_units
         from sisapp.register.resources import TAGS
 
+        TAGS.guards.insert(0, keep_units)  # The other guards must see the type that it settles.
         TAGS.guards.append(keep_records_valid)

@@ -1,5 +1,7 @@
 """The filters of each list of records, on its page and in the API."""
 
+from typing import Any
+
 import django_filters
 from django.db.models import QuerySet
 from django.forms import HiddenInput
@@ -8,7 +10,23 @@ from django.utils import timezone
 from sisapp.core.lists import Day, Search
 from sisapp.records.models import Action, Demand, FailureClass, ProofTest
 from sisapp.records.models.actions import ActionQuerySet
+from sisapp.records.models.replacements import in_population
 from sisapp.register.filters import EntryFilters, KeyFilter, OwnKey, TypeFilter
+from sisapp.register.models import DetectionMethod, EquipmentType
+from sisapp.register.models.facility import fold
+
+
+class PopulationFilter(TypeFilter):
+    """The records whose unit was of this type, whatever their tag holds today."""
+
+    def __init__(self) -> None:
+        super().__init__("tag__type")
+
+    def filter(self, qs: QuerySet[Any], value: str) -> QuerySet[Any]:
+        if not value:
+            return qs
+        named = EquipmentType.lookup(self.parent.request.facility, [fold(value)])
+        return qs.filter(in_population(*named.values())) if named else qs.none()
 
 
 class RecordFilters(EntryFilters):
@@ -39,13 +57,20 @@ class BypassFilters(PeriodFilters):
 
 
 class FailureFilters(TagRecordFilters):
-    type = TypeFilter("tag__type")
+    type = PopulationFilter()
     counted_as = django_filters.ChoiceFilter(choices=FailureClass.choices, label="Class")
+    detection = django_filters.ModelChoiceFilter(
+        queryset=DetectionMethod.objects.all(), to_field_name="name", label="Found by"
+    )
     needs_review = django_filters.BooleanFilter(label="Needs review")
 
 
+class ReplacementFilters(TagRecordFilters):
+    search = Search("reference", "tag__tag", "serial", "reason", "description")
+
+
 class TestFilters(TagRecordFilters):
-    type = TypeFilter("tag__type")
+    type = PopulationFilter()
     kind = django_filters.ChoiceFilter(choices=ProofTest.Extent.choices, label="Kind")
     result = django_filters.ChoiceFilter(choices=ProofTest.Result.choices, widget=HiddenInput)
     failed = django_filters.BooleanFilter(label="Failed or slow")

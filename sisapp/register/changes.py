@@ -6,20 +6,26 @@ from dataclasses import dataclass, fields
 from datetime import timedelta
 
 from django.db import transaction
-from django.db.models import F, QuerySet
+from django.db.models import F, Q, QuerySet
 from django.dispatch import Signal
 from django.utils import timezone
 
 from sisapp.accounts.audit import Actor, Values
 from sisapp.accounts.models import AuditChain, AuditEntry, Role
 from sisapp.register.history import take_effect
-from sisapp.register.models import Entry, Facility
+from sisapp.register.models import Entry, Facility, FormerKey
 
 # Sent after commit, with `facility`.
 facility_changed = Signal()
-CALENDAR = Actor(
-    "sisapp", "revision", Role.VIEWER
-)  # It puts approved changes in force on their day.
+# The next three are for apps that hold an entry's name, and not a link to it. They are sent inside
+# the transaction, by the entry's model.
+renamed = Signal()  # with `facility`, `resource`, `entry`, `old` and `new`
+referring = Signal()  # with `entries`; a receiver returns a Problem for each use of one
+deleted = Signal()  # with `facility` and `entries`
+
+UNDO = "undo"  # An actor's source while it takes an import back.
+# It puts approved changes in force on their day.
+CALENDAR = Actor("sisapp", "revision", Role.VIEWER)
 
 
 @dataclass(frozen=True, slots=True)
@@ -115,7 +121,8 @@ def catch_up(facility: Facility) -> Facility:
 
 
 def history_of(entry: Entry) -> QuerySet[AuditEntry]:
-    """The audit rows about one entry, for `parts/history.html`."""
-    return AuditEntry.objects.filter(
-        facility=entry.facility.code, kind=entry.RESOURCE, key=str(entry)
-    )
+    """The audit rows about one entry, also under its earlier names, for `parts/history.html`."""
+    named = Q(key=str(entry))
+    for former in FormerKey.of(entry) if entry.RENAMABLE else ():
+        named |= Q(key=former.key, at__lte=former.until)
+    return AuditEntry.objects.filter(named, facility=entry.facility.code, kind=entry.RESOURCE)

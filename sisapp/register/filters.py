@@ -8,11 +8,15 @@ import django_filters
 from django import forms
 from django.db.models import Q, QuerySet
 from django.utils import timezone
+from django_filters.utils import get_model_field
 
 from sisapp.accounts.models import Role
 from sisapp.core.lists import Day, Search
 from sisapp.register.models import (
+    Entry,
     EquipmentType,
+    Facility,
+    FormerKey,
     IntervalChange,
 )
 from sisapp.register.models.facility import fold
@@ -27,7 +31,14 @@ class KeyFilter(django_filters.CharFilter):
         # Naming the facility again lets the database use its index of keys.
         facility = self.parent.request.facility
         link = self.field_name
-        return qs.filter(**{f"{link}__facility": facility, f"{link}__folded_key": fold(value)})
+        key = _key_now(facility, get_model_field(qs.model, link).related_model, value)
+        return qs.filter(**{f"{link}__facility": facility, f"{link}__folded_key": key})
+
+
+def _key_now(facility: Facility, model: type[Entry], name: str) -> str:
+    """The folded key of the entry that has this name, or had it."""
+    earlier = FormerKey.names(facility, model) if model.RENAMABLE else []
+    return next((fold(now) for old, now in earlier if fold(old) == fold(name)), fold(name))
 
 
 class OwnKey(django_filters.CharFilter):
@@ -37,7 +48,9 @@ class OwnKey(django_filters.CharFilter):
         super().__init__(widget=forms.HiddenInput)
 
     def filter(self, qs: QuerySet[Any], value: str) -> QuerySet[Any]:
-        return qs.filter(folded_key=fold(value)) if value else qs
+        if not value:
+            return qs
+        return qs.filter(folded_key=_key_now(self.parent.request.facility, qs.model, value))
 
 
 class TypeFilter(KeyFilter):
@@ -104,15 +117,16 @@ class EntryFilters(django_filters.FilterSet):
 
 class TypeFilters(EntryFilters):
     type = OwnKey()
-    search = Search("type", "group__name")
+    search = Search("type", "group__name", "manufacturer", "model")
 
 
 class TagFilters(EntryFilters):
     changed_since = TagsChangedSince()
     tag = OwnKey()
-    search = Search("tag", "description", "external_id")
+    search = Search("tag", "description", "external_id", "area", "serial")
     type = TypeFilter("type")
     sif = KeyFilter("sifs", label="SIF")
+    area = django_filters.CharFilter(lookup_expr="iexact", label="Area")
     removed = django_filters.BooleanFilter("removed", "isnull", exclude=True, label="Removed")
 
 

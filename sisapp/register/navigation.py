@@ -52,6 +52,10 @@ class Tab(NamedTuple):
 TABS = {
     "alerts": Tab("alerts", "Open alerts", 0),
     "alerts-acknowledged": Tab("alerts", "Acknowledged", 1),
+    "tags": Tab("tags", "Tags", 0),
+    "replacements-due": Tab("tags", "Due for replacement", 2),
+    "import": Tab("import", "Import a file", 0),
+    "imports": Tab("import", "Earlier imports", 1),
     "review": Tab("failures", "Review", 1),
     "bad-actors": Tab("failures", "Bad actors", 2),
     "due": Tab("tests", "Due", 1),

@@ -22,20 +22,24 @@ class TypeTable(Table):
     group = tables.Column()
     lambda_du = Figure("Design λDU (/h)", show=formats.scientific)
     beta = Figure("β")
+    source = tables.Column("Source")
+    manufacturer = tables.Column()
+    useful_life_years = Figure("Useful life (years)")
     interval_method = tables.Column()
-    secondary = ("interval_method",)
+    secondary = ("manufacturer", "useful_life_years", "interval_method")
 
 
 class TagTable(Table):
     tag = Key(linkify=True)
     type = tables.Column()
     description = Text()
+    area = tables.Column()
     installed = Key()
     test_months = Figure("Test interval", accessor="schedule__test_months", empty_values=())
     partial_test_months = Figure(
         "Partial test", accessor="schedule__partial_test_months", show=formats.months
     )
-    secondary = ("installed", "partial_test_months")
+    secondary = ("area", "installed", "partial_test_months")
 
     def render_test_months(self, record: Tag) -> str:
         if record.removed:

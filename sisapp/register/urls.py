@@ -5,10 +5,11 @@ from sisapp.register.api.catalogue import Catalogue
 from sisapp.register.api.facilities import FacilityDetail, FacilityList
 from sisapp.register.api.groups import GROUPS
 from sisapp.register.api.intervals import Intervals
+from sisapp.register.api.names import rename_route
 from sisapp.register.api.resources import resource_routes
 from sisapp.register.api.search import FacilitySearch
 from sisapp.register.resources import SIFS, TAGS, TYPES
-from sisapp.register.views import audit, equipment, facilities, members, search, tokens
+from sisapp.register.views import audit, bulk, equipment, facilities, members, names, search, tokens
 
 urlpatterns = [
     path("facilities/new/", facilities.new_facility, name="facility-new"),
@@ -31,6 +32,15 @@ urlpatterns = [
     path("account/tokens/", tokens.own_tokens, name="tokens"),
     path("account/tokens/new/", tokens.new_own_token, name="tokens-new"),
 ]
+for resource in (TYPES, TAGS, SIFS):
+    _list, _given = f"f/<str:code>/{resource.name}", {"resource": resource}
+    urlpatterns += [
+        path(f"{_list}/<key:key>/rename/", names.rename_page, _given, f"{resource.name}-rename"),
+        path(f"{_list}/<key:key>/delete/", names.delete_page, _given, f"{resource.name}-delete"),
+    ]
+    if resource.bulk_columns:
+        _address = f"f/<str:code>/bulk/{resource.name}/edit/"
+        urlpatterns.append(path(_address, bulk.bulk_edit, _given, f"{resource.name}-bulk-edit"))
 
 
 api_urlpatterns = [
@@ -42,5 +52,8 @@ api_urlpatterns = [
     *resource_routes(TYPES),
     *resource_routes(TAGS),
     *resource_routes(SIFS, groups=GROUPS),
+    rename_route(TYPES),
+    rename_route(TAGS),
+    rename_route(SIFS, groups=GROUPS),
     path("facilities/<str:code>/intervals/", Intervals.as_view(), name="api-intervals"),
 ]

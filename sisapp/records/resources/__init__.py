@@ -5,6 +5,7 @@ from sisapp.records.resources.bypasses import BYPASSES
 from sisapp.records.resources.demands import DEMANDS
 from sisapp.records.resources.failures import FAILURES
 from sisapp.records.resources.outages import OUTAGES
+from sisapp.records.resources.replacements import REPLACEMENTS
 from sisapp.records.resources.tests import TESTS
 
 __all__ = [
@@ -13,5 +14,6 @@ __all__ = [
     "DEMANDS",
     "FAILURES",
     "OUTAGES",
+    "REPLACEMENTS",
     "TESTS",
 ]

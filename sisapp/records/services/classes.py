@@ -2,6 +2,7 @@
 
 from calc.followup.classification import suggest
 from sisapp.records.models import FailureClass, FailureReport
+from sisapp.records.models.replacements import type_on
 from sisapp.register.models import DetectionMethod, GroupMode, Severity
 
 _WHY = {
@@ -35,8 +36,11 @@ class Modes:
         return next((m for m in self.of_group(group_id) if m.mode.code == code), None)
 
     def of_report(self, report: FailureReport) -> GroupMode | None:
-        """None if it has no mode, or one that its tag's group lacks."""
-        return self._modes.get((report.tag.type.group_id, report.failure_mode_id or 0))
+        """None if it has no mode, or one that its unit's group lacks."""
+        return self.in_group(type_on(report.tag, report.date).group_id, report.failure_mode_id)
+
+    def in_group(self, group_id: int, mode_id: int | None) -> GroupMode | None:
+        return self._modes.get((group_id, mode_id or 0))
 
     def classify(self, report: FailureReport) -> None:
         """Set the suggested class, and the class that counts."""
@@ -44,7 +48,7 @@ class Modes:
         report.counted_as = report.classification or report.suggested_class
 
     def not_in_group(self, report: FailureReport) -> str:
-        group = report.tag.type.group
+        group = type_on(report.tag, report.date).group
         codes = ", ".join(sorted(own.mode.code for own in self.of_group(group.pk)))
         return f"{report.failure_mode} is not a mode of {group.name.lower()}: use {codes}."
 

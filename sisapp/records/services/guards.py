@@ -8,7 +8,7 @@ from sisapp.register.resources import Batch
 def keep_records_valid(batch: Batch[Tag]) -> None:
     for draft in batch.drafts:
         tag, old = draft.new, draft.old
-        if old is None or not draft.changes("installed", "removed", "type_id"):
+        if old is None or not draft.changes("installed", "removed", "type_id", "first_type_id"):
             continue
         if draft.changes("installed", "removed"):
             for resource in (r for r in RECORDS if r.dated_in_service and "tag" in r.links):
@@ -18,9 +18,10 @@ def keep_records_valid(batch: Batch[Tag]) -> None:
                 if tag.removed and (late := live.filter(date__gt=tag.removed).first()):
                     draft.refuse("removed", f"Is before its record {late} of {late.date}.")
         classed = old.failures.filter(voided=False, failure_mode__isnull=False)
-        if tag.type.group_id != old.type.group_id and (report := classed.first()):
+        groups = {(one.first_type or one.type).group_id for one in (tag, old)}
+        if len(groups) > 1 and (report := classed.first()):
             draft.refuse(
                 "type",
                 f"Is in another equipment group, and report {report} was classed in this one. "
-                "Remove this tag and add a new one.",
+                "If a new unit went in, record a replacement.",
             )

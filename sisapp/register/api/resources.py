@@ -21,7 +21,7 @@ from sisapp.core.errors import Problem, Refused
 from sisapp.register.access import FacilityAPIView
 from sisapp.register.api.feed import Feed
 from sisapp.register.models import Facility
-from sisapp.register.models.facility import fold
+from sisapp.register.models.facility import by_any_key, fold
 from sisapp.register.resources import Resource, Row
 
 MAX_BULK = 5000  # sisapp's choice: a request holds up the facility's other writers while it saves
@@ -142,8 +142,11 @@ def resource_routes(
 
         def save(self, key: str, given: Row) -> Response:
             row = {resource.key: key, **given}
-            if fold(row[resource.key]) != fold(key):
-                raise Refused("Differs from the address, and cannot be changed.", resource.key)
+            if len(keys := {fold(row[resource.key]), fold(key)}) > 1:
+                # The address and the body may use an earlier and the present name.
+                held = by_any_key(self.get_queryset(), self.facility, keys)
+                if len(held) < 2 or len(set(held.values())) > 1:
+                    raise Refused("Differs from the address, and cannot be changed.", resource.key)
             outcome = resource.save(facility=self.facility, actor=self.actor, rows=[row])
             return Response(one(outcome.entries[0]).data, 201 if outcome.added else 200)
 
@@ -164,8 +167,17 @@ def resource_routes(
             cleared = {name: None for name, value in given.items() if value is None}
             return self.save(str(entry), {**resource.as_sent(given), **cleared})
 
+    class Deletable(Detail):
+        @extend_schema(
+            summary=f"Delete one {resource.singular} that nothing refers to", responses={204: None}
+        )
+        def delete(self, request: Request, code: str, key: str) -> Response:
+            resource.delete(facility=self.facility, actor=self.actor, key=str(self.get_object()))
+            return Response(status=204)
+
+    detail = Deletable if resource.model.RENAMABLE else Detail
     root = f"facilities/<str:code>/{resource.name}/"
     return [
         path(root, List.as_view(), name=f"api-{resource.name}"),
-        path(f"{root}<path:key>/", Detail.as_view(), name=f"api-{resource.name}-detail"),
+        path(f"{root}<path:key>/", detail.as_view(), name=f"api-{resource.name}-detail"),
     ]

@@ -5,7 +5,7 @@ are named by their keys, and adds or updates each by its own key. A column that 
 keeps its value.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Generic
 
@@ -17,10 +17,13 @@ from sisapp.accounts.models import Role
 from sisapp.core.errors import Problem, Refused
 from sisapp.register.changes import Change, change
 from sisapp.register.models import Facility
+from sisapp.register.models.facility import fold
 from sisapp.register.resources.declaration import Declaration, M, Row
+from sisapp.register.resources.deleting import delete_entries
 from sisapp.register.resources.drafts import Draft, read_rows
 from sisapp.register.resources.files import FileRules
 from sisapp.register.resources.locks import Coming, refuse_if_locked
+from sisapp.register.values import label_of
 
 RESOURCES: dict[str, "Resource[Any]"] = {}
 
@@ -63,6 +66,9 @@ class Resource(Declaration[M]):
     adding: ClassVar[str] = ""  # the words on the list's button, if not "Add" and the singular
     # The fields shown beside a key while one types it. Without any, forms offer a drop-down list.
     hints: ClassVar[tuple[str, ...]] = ()
+    bulk_columns: ClassVar[tuple[str, ...]] = ()  # what one form can set for many entries
+    # What else its list can do to many: the buttons' words, by the end of the route `NAME-bulk-…`.
+    bulk_actions: ClassVar[Mapping[str, str]] = {}
 
     def __init__(self) -> None:
         super().__init__()
@@ -79,6 +85,8 @@ class Resource(Declaration[M]):
 
     def taken(self, draft: Draft[M]) -> str:
         """Why a form cannot add this row, whose key is in use already. Blank if it can."""
+        if fold(draft.row[self.key]) != draft.new.folded_key:
+            return f"This is an earlier name of {draft.old}. Free it on that one's Rename page."
         return f"There is such a {self.singular} already."
 
     def check(self, batch: Batch[M]) -> None:
@@ -128,6 +136,38 @@ class Resource(Declaration[M]):
                 if draft.old and (why := self.taken(draft)):
                     raise Refused(why, self.key)
             return self.save(facility=facility, actor=actor, rows=rows, reason=reason).entries
+
+    def delete(self, *, facility: Facility, actor: Actor, key: str, reason: str = "") -> None:
+        """Delete an entry that nothing refers to."""
+        with change(facility, actor, Role.ENGINEER) as current:
+            self.delete_all(current, [self.get(facility, key)], reason)
+
+    def delete_all(self, current: Change, entries: Sequence[M], reason: str) -> None:
+        """A locked register loses only what it would also accept without approval."""
+        if self.calculated and current.facility.locked:
+            as_new = Batch(current, [Draft(0, {}, entry, None, []) for entry in entries])
+            if problem := next(self.for_approval(as_new), None):
+                raise Refused(
+                    f"The register is locked, so {problem.value} cannot be deleted. "
+                    "Remove a tag, or retire a SIF, by a revision."
+                )
+        delete_entries(current, self, entries, reason)
+
+    def put_back(self, current: Change, earlier: Mapping[M, Row], reason: str) -> None:
+        """Give entries their rows from before an import. Every check and lock applies."""
+        rows = [{**row, self.key: str(entry)} for entry, row in earlier.items()]
+        try:
+            self.save(facility=current.facility, actor=current.actor, rows=rows, reason=reason)
+        except Refused as refusal:
+            raise Refused(
+                Problem(f"{rows[problem.index or 0][self.key]}: {self.in_words(problem)}")
+                for problem in refusal.problems
+            ) from None
+
+    def in_words(self, problem: Problem) -> str:
+        """A problem with its field's label, for a page that has no such field."""
+        field = self.fields.get(problem.field or "")
+        return f"{label_of(field)}: {problem.message}" if field else problem.message
 
     def _checked(self, current: Change, rows: Sequence[Row]) -> tuple[Batch[M], list[M]]:
         problems: list[Problem] = []

@@ -4,12 +4,11 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, ClassVar, Generic, TypeVar, cast
 
-from django.core.exceptions import ObjectDoesNotExist
 from django.db.models import QuerySet
 
 from sisapp.register.models import Entry, Facility
 from sisapp.register.models.catalogue import Term
-from sisapp.register.models.facility import fold
+from sisapp.register.models.facility import by_any_key, fold
 from sisapp.register.values import Field, is_required
 
 M = TypeVar("M", bound=Entry)
@@ -53,9 +52,14 @@ class Declaration(Generic[M]):
         return entries.prefetch_related("facility", *self.links)
 
     def get(self, facility: Facility, key: str) -> M:
-        if not (folded := fold(key)).isprintable():
-            raise ObjectDoesNotExist
-        return self.all(facility).get(folded_key=folded)
+        """The entry with this key or earlier name, or `DoesNotExist`."""
+        for entry in by_any_key(self.all(facility), facility, [fold(key)]).values():
+            return entry
+        raise self.model.DoesNotExist
+
+    def in_use(self, facility: Facility, column: str) -> bool:
+        """Pages leave out a column that belongs to a feature which the facility does not use."""
+        return True
 
     def row(self, entry: M) -> dict[str, Any]:
         """The columns and derived fields as plain values. `save` reads this back unchanged."""

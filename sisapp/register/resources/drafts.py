@@ -9,7 +9,7 @@ from django.core.exceptions import ValidationError
 
 from sisapp.core.errors import Problem
 from sisapp.register.changes import Change
-from sisapp.register.models.facility import find, fold
+from sisapp.register.models.facility import by_any_key, fold
 from sisapp.register.resources.declaration import Declaration, M, Row
 from sisapp.register.values import clean_key, clean_value
 
@@ -40,7 +40,7 @@ def read_rows(
     """A draft for each key, and an entry for each row. What is wrong is added to `problems`."""
     facility, actor = change.facility, change.actor
     carried = resource.carried if actor.can_engineer and actor.source == "import" else ()
-    held = find(resource.all(facility), "folded_key", _named(resource.key, rows))
+    held = by_any_key(resource.all(facility), facility, _named(resource.key, rows))
     drafts: dict[str, Draft[M]] = {}
     entries = []
     for index, row in enumerate(rows):
@@ -49,12 +49,12 @@ def read_rows(
         except ValidationError as error:
             problems.append(Problem(error.messages[0], resource.key, row.get(resource.key), index))
             continue
-        if first := drafts.get(folded := fold(key)):
+        old = held.get(fold(key))
+        if first := drafts.get(folded := old.folded_key if old else fold(key)):
             if {**row, resource.key: key} != {**first.row, resource.key: key}:
                 message = f"{key} stands twice, with different values."
                 problems.append(Problem(message, resource.key, key, index))
         else:
-            old = held.get(folded)
             new = copy(old) if old else resource.model(facility=facility, folded_key=folded)
             setattr(new, resource.key, str(old or key))
             drafts[folded] = Draft(index, row, new, old, problems)
@@ -63,12 +63,12 @@ def read_rows(
     known: dict[str, Mapping[str, object]] = {}
     for column, model in resource.links.items():
         if column in (*resource.columns, *carried):
-            known[column] = model.lookup(facility, _named(column, rows))
-            if model is resource.model:
-                known[column] = {
-                    **known[column],
-                    **{key: draft.new for key, draft in drafts.items()},
-                }
+            if model is not resource.model:
+                known[column] = model.lookup(facility, _named(column, rows))
+            else:  # A link to an entry that these rows change must see its new values.
+                own = {key: draft.new for key, draft in drafts.items()}
+                linked = resource.model.lookup(facility, _named(column, rows)).items()
+                known[column] = {key: own.get(e.folded_key, e) for key, e in linked} | own
     for draft in drafts.values():
         _fill(resource, draft, known, () if draft.old else carried)
     return list(drafts.values()), entries

@@ -12,14 +12,20 @@ from sisapp.register.filters import (
     TagFilters,
     TypeFilters,
 )
-from sisapp.register.models import EquipmentType, Facility, Schedule, Tag
+from sisapp.register.models import EquipmentType, Facility, FormerKey, Schedule, Tag
 from sisapp.register.models.facility import fold
 from sisapp.register.resources.base import Batch, Resource
+from sisapp.register.resources.declaration import M
 from sisapp.register.resources.drafts import Draft
 from sisapp.register.resources.files import TagFiles, TypeFiles
 
 
-class Types(Resource[EquipmentType]):
+class Equipment(Resource[M]):
+    def in_use(self, facility: Facility, column: str) -> bool:
+        return column != "rnnp_category" or facility.uses_rnnp
+
+
+class Types(Equipment[EquipmentType]):
     model = EquipmentType
     singular, plural = "equipment type", "equipment types"
     filters = TypeFilters
@@ -28,11 +34,16 @@ class Types(Resource[EquipmentType]):
         "type", "group", "lambda_du", "beta", "lambda_ce", "beta_d", "lambda_dd", "lambda_su",
         "lambda_sd", "mrt_hours", "mttr_hours", "hardware_type", "systematic_capability",
         "response_seconds", "interval_method", "pfd_budget", "test_effort_hours", "rnnp_category",
+        "manufacturer", "model", "source", "source_reference", "useful_life_years",
     )  # fmt: skip
     calculated = (
         "group", "lambda_du", "beta", "lambda_ce", "beta_d", "lambda_dd", "lambda_su", "lambda_sd",
         "mrt_hours", "mttr_hours", "hardware_type", "systematic_capability", "response_seconds",
-        "interval_method", "pfd_budget",
+        "interval_method", "pfd_budget", "useful_life_years",
+    )  # fmt: skip
+    bulk_columns = (
+        "manufacturer", "source", "source_reference", "useful_life_years", "beta", "mrt_hours",
+        "mttr_hours", "interval_method", "test_effort_hours", "rnnp_category",
     )  # fmt: skip
 
     def for_approval(self, batch: Batch[EquipmentType]) -> Iterator[Problem]:
@@ -48,11 +59,16 @@ class Types(Resource[EquipmentType]):
                 draft.refuse("lambda_ce", "Must be above the design rate.")
             if new.interval_method == new.IntervalMethod.BUDGET and new.pfd_budget is None:
                 draft.refuse("pfd_budget", "The budget method needs a PFD budget.")
-            if draft.changes("group_id") and new.tags.exists():
+            if draft.changes("group_id") and _has_units(new):
                 draft.refuse("group", "A type that has tags keeps its group. Add a new type.")
 
 
-class Tags(Resource[Tag]):
+def _has_units(equipment_type: EquipmentType) -> bool:
+    users = (equipment_type.tags, equipment_type.first_in_tags, equipment_type.replacements)
+    return any(user.exists() for user in users)
+
+
+class Tags(Equipment[Tag]):
     model = Tag
     singular, plural = "tag", "tags"
     filters = TagFilters
@@ -62,11 +78,18 @@ class Tags(Resource[Tag]):
         "tag", "type", "installed", "removed", "test_months", "partial_test_months",
         "partial_test_coverage", "parent", "design_test_months", "test_coverage", "description",
         "external_id", "interval_locked", "size_inches", "response_seconds", "rnnp_category",
+        "area", "serial", "first_type", "first_serial",
     )  # fmt: skip
     calculated = (
         "type", "installed", "removed", "test_months", "partial_test_months",
         "partial_test_coverage", "parent", "design_test_months", "test_coverage", "size_inches",
-        "response_seconds",
+        "response_seconds", "first_type",
+    )  # fmt: skip
+    # Not the type: for each tag that is either a replacement or a correction.
+    bulk_columns = (
+        "area", "installed", "removed", "test_months", "design_test_months", "partial_test_months",
+        "partial_test_coverage", "test_coverage", "response_seconds", "interval_locked",
+        "rnnp_category",
     )  # fmt: skip
     # Apps that keep records on tags add checks that a changed tag still fits them.
     guards: list[Callable[[Batch[Tag]], None]] = []
@@ -164,7 +187,10 @@ def _check_external_ids(batch: Batch[Tag]) -> None:
     held = Tag.objects.filter(facility=batch.facility).order_by()
     ids = dict(held.values_list("folded_key", "folded_external_id"))
     ids |= {draft.new.folded_key: draft.new.folded_external_id for draft in batch.drafts}
-    uses = Counter(name for pair in ids.items() for name in set(pair) if name)
+    names = {key: {key, external_id} for key, external_id in ids.items()}
+    for old, now in FormerKey.names(batch.facility, Tag):
+        names[fold(now)].add(fold(old))
+    uses = Counter(name for own in names.values() for name in own if name)
     for draft in batch.drafts:
         if uses[draft.new.folded_external_id] > 1:
             draft.refuse("external_id", "Another tag has this as its id or its name.")

@@ -1,17 +1,29 @@
 """Pages for equipment types and tags."""
 
+from django.contrib import messages
 from django.http import Http404, HttpResponse, JsonResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
+from django.urls import reverse
 
 from sisapp.accounts.models import Role
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.changes import history_of
-from sisapp.register.resources import RESOURCES, TAGS, TYPES
+from sisapp.register.forms.equipment import REPLACEMENT, adapt_tag_form
+from sisapp.register.models import Tag
+from sisapp.register.navigation import tabs
+from sisapp.register.resources import RESOURCES, TAGS, TYPES, Row
 from sisapp.register.tables import TagTable, TypeTable
-from sisapp.register.views.resources import details, entry_or_404, resource_form, resource_list
+from sisapp.register.views.resources import (
+    Save,
+    details,
+    entry_or_404,
+    resource_form,
+    resource_list,
+)
 
 TYPE_SECTIONS = {
     "": ["type", "group", "lambda_du", "beta"],
+    "Make and source": ["manufacturer", "model", "source", "source_reference", "useful_life_years"],
     "Test intervals": ["interval_method", "pfd_budget", "lambda_ce", "test_effort_hours"],
     "Other failures and repair": [
         "lambda_dd", "beta_d", "lambda_su", "lambda_sd", "mrt_hours", "mttr_hours",
@@ -21,7 +33,8 @@ TYPE_SECTIONS = {
     ],
 }  # fmt: skip
 TAG_SECTIONS = {
-    "": ["tag", "type", "description", "external_id", "installed", "removed"],
+    "": ["tag", "type", "description", "area", "serial", "external_id", "installed", "removed"],
+    "Before its replacements": ["first_type", "first_serial"],
     "Testing": [
         "test_months", "design_test_months", "partial_test_months", "partial_test_coverage",
         "test_coverage", "parent", "interval_locked",
@@ -58,13 +71,37 @@ def type_form(request: FacilityRequest, key: str | None = None) -> HttpResponse:
 @facility_page()
 def tag_list(request: FacilityRequest) -> HttpResponse:
     empty = "No tags yet. Import them from your equipment list, or add the first by hand."
-    return resource_list(request, TAGS, table=TagTable, empty=empty)
+    return resource_list(
+        request, TAGS, table=TagTable, empty=empty, context={"tabs": tabs(request, "tags")}
+    )
 
 
 @facility_page(Role.ENGINEER)
 def tag_form(request: FacilityRequest, key: str | None = None) -> HttpResponse:
     intro = "Once a tag has a test on record, a longer interval needs an interval revision."
-    return resource_form(request, TAGS, TAG_SECTIONS, key, intro=intro if key else "")
+
+    def save_or_replace(save: Save, tag: Tag, form: Row) -> str | HttpResponse:
+        row = dict(form)
+        if row.pop("type_change", "") != REPLACEMENT:
+            return save(row)
+        new_unit = {"type": row.pop("type"), "serial": row.pop("serial")}
+        if new_unit["serial"] == tag.serial:
+            del new_unit["serial"]
+        if isinstance(answer := save(row), HttpResponse):
+            return answer
+        messages.info(request, "The type is not changed yet. Give the date, and save.")
+        query = {"tag": str(tag), **new_unit}
+        return redirect(reverse("replacements-new", args=[request.facility.code], query=query))
+
+    return resource_form(
+        request,
+        TAGS,
+        TAG_SECTIONS,
+        key,
+        intro=intro if key else "",
+        adapt=adapt_tag_form,
+        around=save_or_replace,
+    )
 
 
 @facility_page()

@@ -1,6 +1,7 @@
 """The list, form and details that the pages of every resource are made of."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any, TypeVar
 
 import django_filters
@@ -23,6 +24,7 @@ from sisapp.register.resources import Resource, Row
 from sisapp.register.values import label_of
 
 M = TypeVar("M", bound=Entry)
+Save = Callable[[Row], str | HttpResponse]
 
 
 def entry_or_404(request: FacilityRequest, resource: Resource[M], key: str) -> M:
@@ -61,8 +63,25 @@ def resource_list(
         filters=filters or resource.filters,
         template=template,
         empty=empty,
-        context={"resource": resource, "actions": actions, **(context or {})},
+        context={
+            "resource": resource,
+            "actions": actions,
+            # "All that match" is read by the resource's own filters, so no others may be in use.
+            "bulk": () if filters else bulk_buttons(request, resource),
+            **(context or {}),
+        },
     )
+
+
+def bulk_buttons(request: FacilityRequest, resource: Resource[Any]) -> list[tuple[str, str, str]]:
+    """For `list.html`: the words, the address and the name of each button for ticked rows."""
+    buttons = [(words, action, "") for action, words in resource.bulk_actions.items()]
+    if resource.bulk_columns:
+        buttons += [("Edit", "edit", ""), ("Raise a revision", "edit", "revise")]
+    return [
+        (words, reverse(f"{resource.name}-bulk-{action}", args=[request.facility.code]), name)
+        for words, action, name in (buttons if request.actor.can_engineer else ())
+    ]
 
 
 def save_form(
@@ -92,8 +111,12 @@ def resource_form(
     intro: str = "",
     adapt: Callable[[BaseForm, Facility, Any], None] | None = None,
     template: str = "form.html",
+    around: Callable[[Save, Any, Row], str | HttpResponse] | None = None,
 ) -> HttpResponse:
-    """Edit the entry with this key, or add one. The query string can fill in a new one's fields."""
+    """Edit the entry with this key, or add one. The query string can fill in a new one's fields.
+
+    `around` gets the function that saves, the entry and the form's row, and saves as it sees fit.
+    """
     edit = Edit(request)
     entry = None if key is None else entry_or_404(request, resource, key)
     form = ResourceForm(
@@ -104,6 +127,8 @@ def resource_form(
         initial=resource.row(entry) if entry else {**(initial or {}), **request.GET.dict()},
     )
     form.fields[resource.key].disabled = entry is not None
+    for name in [name for name in form.fields if not resource.in_use(request.facility, name)]:
+        del form.fields[name]
     if adapt:
         adapt(form, request.facility, entry)
 
@@ -113,7 +138,7 @@ def resource_form(
     return form_page(
         request,
         form,
-        save,
+        partial(around, save, entry) if around else save,
         title=f"Edit {entry}" if entry else resource.adding or f"Add {resource.singular}",
         template=template,
         intro=intro,
@@ -130,6 +155,8 @@ def details(resource: Resource[M], entry: M, names: Sequence[str] = ()) -> list[
     for name in names or list(resource.fields)[1:]:
         field, value = resource.fields[name], row[name]
         if value in (None, "") or value is False:
+            continue
+        if not resource.in_use(entry.facility, name):
             continue
         linked = getattr(entry, name) if field.is_relation else None
         if isinstance(linked, Entry):
