@@ -102,7 +102,7 @@
     } else if (!target.closest(".menu")) showMenu(false);
     if (target.matches("[data-pass-the-rest]")) {
       for (const group of target.form.querySelectorAll(".results fieldset")) {
-        if (!group.querySelector("[value=fail]:checked")) group.querySelector("[value=pass]").checked = true;
+        if (!group.querySelector("[value=fail]:checked, [value=mended]:checked")) group.querySelector("[value=pass]").checked = true;
       }
     }
     if (target.matches("[data-print]")) window.print();

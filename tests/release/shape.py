@@ -18,6 +18,22 @@ def facts():
     return {*_api(), *_commands(), *_python(), *(f"route /{route}" for _, route in routes())}
 
 
+def broken(promised, present):
+    """The promised facts that no longer hold. To require less than was promised breaks nothing."""
+    needs = dict(_required(fact) for fact in present if " needs (" in fact)
+
+    def needs_less(fact):
+        subject, names = _required(fact)
+        return subject in needs and needs[subject] < names
+
+    return sorted(fact for fact in promised - present if not needs_less(fact))
+
+
+def _required(fact):
+    subject, _, names = fact.partition(" needs (")
+    return subject, set(names.removesuffix(")").split(", ")) - {""}
+
+
 def _type(schema):
     if "$ref" in schema:
         return schema["$ref"].rpartition("/")[2]

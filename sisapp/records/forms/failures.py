@@ -7,7 +7,7 @@ from django.utils import timezone
 from django.utils.html import format_html
 
 from sisapp.core.forms import DateField, Form
-from sisapp.records.forms.common import tiles
+from sisapp.records.forms.common import ask_reference, tiles
 from sisapp.records.models import FailureClass, FailureReport
 from sisapp.records.resources import FAILURES
 from sisapp.records.services.classes import Modes
@@ -32,10 +32,11 @@ class FailureForm(Form):
     )
 
     def __init__(self, data: Any, *, tag: Tag, report: FailureReport | None) -> None:
-        initial = {"reference": FAILURES.new_reference(), "date": timezone.localdate()}
+        initial = {"date": timezone.localdate()}
         if report:
             initial = FAILURES.row(report)
-            if report.failure_mode or not report.from_test or report.awaiting_repair is not None:
+            told = report.awaiting_repair is not None or report.tests.exclude(as_left="").exists()
+            if told or report.failure_mode or not report.from_test:
                 initial["working"] = "no" if report.needs_repair else "yes"
             initial["detection"] = initial["detection"] or UNKNOWN
         super().__init__(data, initial=initial)
@@ -49,14 +50,13 @@ class FailureForm(Form):
             methods.append((UNKNOWN, "Not known"))
         fields["failure_mode"] = tiles("What was wrong?", modes)
         fields["detection"] = tiles("How was it found?", methods)
-        for name in ("reference", "description"):
-            fields[name] = form_field(FAILURES.fields[name])
-        fields["reference"].help_text = "Replace it with the notification's number, if it has one."
+        fields["description"] = form_field(FAILURES.fields["description"])
         fields["description"].label = "What did you see?"
         fields["description"].widget.attrs["rows"] = 2
         if report:
-            del fields["reference"], fields["dangerous"]
+            del fields["dangerous"]
         else:
+            ask_reference(self, "Notification number")
             del fields["repaired"]
 
     def row(self) -> Row:

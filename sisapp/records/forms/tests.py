@@ -1,20 +1,33 @@
 """Recording one day's tests of a tag, a SIF or many tags."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from django import forms
 from django.utils import timezone
 
 from sisapp.core.forms import Form, NumberField
-from sisapp.records.forms.common import tiles
+from sisapp.records.forms.common import ask_reference, tiles
 from sisapp.records.models import ProofTest
 from sisapp.records.resources import TESTS
 from sisapp.register.forms.resources import KeyInput, form_field
 from sisapp.register.models import Facility, Sif, Tag
 from sisapp.register.models.facility import fold
+from sisapp.register.resources import Row
 
 MAX_TAGS = 200  # sisapp's choice: two fields for each stay under Django's 1,000 in a form
+
+
+class Outcome(NamedTuple):
+    label: str
+    values: Row
+
+
+OUTCOMES = {
+    "pass": Outcome("Pass", {"result": "pass"}),
+    "fail": Outcome("Fail", {"result": "fail"}),
+    "mended": Outcome("Mended", {"as_found": "fail", "as_left": "pass"}),
+}
 
 
 class ChooseTagsForm(Form):
@@ -70,18 +83,23 @@ class ChooseTagsForm(Form):
 class TestsForm(Form):
     """One day's tests of the given tags. A tag without a result was not tested."""
 
-    sections = {"": ["date", "kind", "reference", "leak_test", "description"]}
+    sections = {
+        "": ["date", "kind", "reference", "tester", "instruments", "leak_test", "description"]
+    }
 
-    def __init__(self, data: Any, *, tags: Sequence[Tag], kind: str = "") -> None:
-        initial = {"reference": TESTS.new_reference(), "date": timezone.localdate()}
+    def __init__(self, data: Any, *, tags: Sequence[Tag], kind: str = "", tester: str = "") -> None:
+        initial = {"date": timezone.localdate(), "tester": tester}
         super().__init__(data, initial=initial | {"kind": kind or ProofTest.Extent.FULL})
         self.tags = tags
         self.fields |= {name: form_field(TESTS.fields[name]) for name in self.sections[""]}
-        self.fields["reference"].help_text = "Replace it with the work order, if there is one."
+        ask_reference(self, "Work order")
         self.fields["description"].widget.attrs["rows"] = 2
         # Named by id, so that a result stays with its tag if the SIF changes meanwhile.
         for tag in tags:
-            choices = [*ProofTest.Result.choices, *([("", "Not tested")] if tags[1:] else [])]
+            choices = [
+                *((key, outcome.label) for key, outcome in OUTCOMES.items()),
+                *([("", "Not tested")] if tags[1:] else []),
+            ]
             self.fields[f"result-{tag.pk}"] = tiles(f"Result of {tag}", choices, required=False)
             seconds = NumberField(required=False, min_value=0, max_value=1e6)
             seconds.widget.attrs |= {
@@ -99,7 +117,7 @@ class TestsForm(Form):
         for tag, result, seconds in self.lines():
             outcome, time = values.pop(result.name, ""), values.pop(seconds.name, None)
             if outcome:
-                self.results[str(tag)] = {"result": outcome, "response_seconds": time}
+                self.results[str(tag)] = {**OUTCOMES[outcome].values, "response_seconds": time}
             elif time is not None:
                 self.add_error(result.name, "It has a response time. Choose its result too.")
         if not (self.results or self.errors):

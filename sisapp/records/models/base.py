@@ -2,7 +2,7 @@
 
 from django.db import models
 
-from sisapp.register.models import Entry
+from sisapp.register.models import Entry, Facility
 
 
 class Record(Entry):
@@ -23,3 +23,18 @@ class Record(Entry):
             models.Index(fields=["facility", "date"]),
             models.Index(fields=["facility", "updated_at"]),
         ]
+
+
+class SentForm(models.Model):
+    """A form that added records. If the same form arrives again, it adds nothing."""
+
+    facility = models.ForeignKey(Facility, models.CASCADE, related_name="+", db_index=False)
+    form_id = models.UUIDField()
+    digest = models.CharField(max_length=64)  # of the rows that it held
+    references = models.JSONField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint("facility", "form_id", name="one_sending_each")]
+
+    def __str__(self) -> str:
+        return ", ".join(self.references)

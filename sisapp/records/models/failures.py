@@ -9,7 +9,7 @@ from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
 from sisapp.records.models.base import Record
-from sisapp.records.models.tests import ProofTest
+from sisapp.records.models.tests import MENDED, ProofTest
 from sisapp.register.models import DetectionMethod, FailureMode, Tag
 
 
@@ -46,16 +46,19 @@ class FailureQuerySet(models.QuerySet["FailureReport"]):
         """Dangerous failures whose tag is still failed on that day.
 
         Where a report says nothing of repair, its failed test holds until a later one is passed.
+        A test that passed as left counts as passed here.
         """
         tests = ProofTest.objects.filter(voided=False, date__lte=on)
         passed_since = tests.filter(
             Q(tag=OuterRef("tag")) | Q(tag=OuterRef("tag__parent")),
+            Q(failed=False) | MENDED,
             kind=ProofTest.Extent.FULL,
-            failed=False,
             date__gt=OuterRef("date"),
             leak_test=OuterRef("leak_test"),  # Neither a stroke nor a leak test proves the other.
         )
-        still_failed = tests.filter(~Exists(passed_since), failure=OuterRef("pk"), failed=True)
+        still_failed = tests.filter(
+            ~Exists(passed_since), ~MENDED, failure=OuterRef("pk"), failed=True
+        )
         return self.filter(
             Q(awaiting_repair=True)
             | Q(repaired__gt=on)

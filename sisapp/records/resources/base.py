@@ -1,12 +1,12 @@
 """The rules that hold for every kind of record."""
 
+import re
 from collections.abc import Mapping
 from copy import copy
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from django.forms import BaseForm
 from django.utils import timezone
-from django.utils.crypto import get_random_string
 from django_filters import FilterSet
 
 from sisapp.accounts.audit import Actor
@@ -22,6 +22,7 @@ from sisapp.records.services.editing import editing
 from sisapp.records.tables.base import State, TagRecordTable
 from sisapp.register.changes import Change, change
 from sisapp.register.models import Facility
+from sisapp.register.models.facility import fold
 from sisapp.register.navigation import TABS, Tab
 from sisapp.register.resources import Batch, Draft, Outcome, Resource, Row
 from sisapp.register.resources.files import FileRules
@@ -45,7 +46,7 @@ class RecordResource(Resource[R]):
     files: FileRules[R] = RecordFiles()
     filters: ClassVar[type[FilterSet]] = TagRecordFilters
     table: ClassVar[type[Table]] = TagRecordTable
-    prefix: ClassVar[str]  # of the references that forms suggest
+    prefix: ClassVar[str]  # of the references that sisapp gives
     tab: ClassVar[Tab]  # where its list stands in the menu
     empty: ClassVar[str]  # what its empty list says to do next
     later_dates: ClassVar[tuple[str, ...]] = ()  # dates that lie from `date` to today
@@ -76,9 +77,16 @@ class RecordResource(Resource[R]):
     def adapt_form(self, form: BaseForm, facility: Facility, record: R | None) -> None:
         """Change the fields of the form that edits `record`, or adds one."""
 
-    def new_reference(self) -> str:
-        """A new form carries its reference from the start, so a form sent twice counts once."""
-        return f"{self.prefix}-{get_random_string(8, '23456789ABCDEFGHJKMNPQRSTVWXYZ')}"
+    def new_reference(self, facility: Facility) -> str:
+        """The next of this year's series, such as F26-042. Call it inside `change`.
+
+        The year keeps it apart from a log's own F-42, whose import would overwrite the record.
+        """
+        series = f"{self.prefix}{timezone.localdate():%y}-"
+        records = self.model._default_manager.filter(facility=facility).order_by()
+        keys = records.filter(folded_key__startswith=fold(series)).values_list("folded_key")
+        numbers = (re.match(r"\d{1,9}", key[len(series) :]) for (key,) in keys)
+        return f"{series}{max((int(n[0]) for n in numbers if n), default=0) + 1:03}"
 
     def as_sent(self, row: Row) -> Row:
         """Leave out blanks, so that they erase nothing.

@@ -210,7 +210,9 @@ class Linker:
             if may_exist and _place(taken) == _place(test) and not taken.tests.exists():
                 return self.reports.setdefault(taken.pk, taken)
         mode = self.modes.named(test.tag.type.group_id, "DOP") if test.slow else None
-        what = "failed"
+        what = (
+            "failed as left only" if (test.as_found, test.as_left) == ("pass", "fail") else "failed"
+        )
         if test.slow:
             what = f"took {test.response_seconds:g} s, and the limit is {test.limit_seconds:g} s"
         report = FailureReport(

@@ -1,22 +1,28 @@
 """The list, details, voiding and ending that every kind of record has."""
 
+from collections.abc import Sequence
 from typing import Any
+from uuid import uuid4
 
 from django.contrib import messages
+from django.forms import BaseForm
 from django.http import HttpResponse, HttpResponseNotAllowed
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.http import url_has_allowed_host_and_scheme
 
 from sisapp.core.errors import Refused
 from sisapp.core.forms import form_page, posted
-from sisapp.records.forms.common import ReasonForm
+from sisapp.records.forms.common import ReasonForm, ask_reference
 from sisapp.records.models import Record
-from sisapp.records.resources.base import VOIDING, RecordResource
+from sisapp.records.resources.base import VOIDING, R, RecordResource
 from sisapp.records.services.impairments import end_today
+from sisapp.records.services.sending import SentBefore, add_once
 from sisapp.records.tables import record_badge
 from sisapp.register.access import FacilityRequest
 from sisapp.register.changes import history_of
+from sisapp.register.forms.resources import ResourceForm
 from sisapp.register.models import Entry
 from sisapp.register.navigation import tabs
 from sisapp.register.resources import Row
@@ -58,19 +64,56 @@ def record_detail(
     return render(request, [f"records/{resource.name}.html", "records/record.html"], context)
 
 
+def add_from_form(
+    request: FacilityRequest,
+    form: BaseForm,
+    resource: RecordResource[R],
+    rows: Sequence[Row],
+    *,
+    by_tag: bool = False,
+) -> list[R]:
+    """Save the rows of a valid form that `forms.common.ask_reference` has prepared."""
+    given = {"reference": form.cleaned_data["reference"]}
+    rows = [{k: v for k, v in row.items() if k != "form_id"} | given for row in rows]
+    try:
+        return add_once(
+            resource,
+            facility=request.facility,
+            actor=request.actor,
+            rows=rows,
+            form_id=form.cleaned_data["form_id"],
+            by_tag=by_tag,
+        )
+    except SentBefore:
+        form.data = data = request.POST.copy()
+        data["form_id"] = str(uuid4())  # The user has been told, so the next sending is a new one.
+        raise
+
+
 def record_form(
     request: FacilityRequest, resource: RecordResource[Any], key: str | None = None
 ) -> HttpResponse:
     first, *rest = (name for name in resource.columns if name not in VOIDING)
-    initial = {"reference": resource.new_reference(), "date": timezone.localdate()}
-    return resource_form(
+    sections = resource.sections or {"": [*rest[:-1], first, rest[-1]]}
+    adapt, template = resource.adapt_form, resource.form_template
+    if key is not None:
+        return resource_form(request, resource, sections, key, adapt=adapt, template=template)
+    form = ResourceForm(
+        posted(request),
+        resource=resource,
+        facility=request.facility,
+        sections=sections,
+        initial={"date": timezone.localdate(), **request.GET.dict()},
+    )
+    ask_reference(form)
+    adapt(form, request.facility, None)
+    return form_page(
         request,
-        resource,
-        resource.sections or {"": [*rest[:-1], first, rest[-1]]},
-        key,
-        initial=initial,
-        adapt=resource.adapt_form,
-        template=resource.form_template,
+        form,
+        lambda row: add_from_form(request, form, resource, [row])[0].get_absolute_url(),
+        title=resource.adding or f"Add {resource.singular}",
+        template=template,
+        cancel=reverse(resource.name, args=[request.facility.code]),
     )
 
 

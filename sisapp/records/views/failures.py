@@ -23,7 +23,7 @@ from sisapp.records.services.classes import (
     explanation,
     suggestion,
 )
-from sisapp.records.views.common import detail_context
+from sisapp.records.views.common import add_from_form, detail_context
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.edits import Edit
 from sisapp.register.models import Tag
@@ -96,7 +96,10 @@ def failure_form(request: FacilityRequest, key: str | None = None) -> HttpRespon
         return render(request, "records/suggestion.html", {"s": _suggested(form, request.POST)})
 
     def save(values: Row) -> str:
-        saved = save_form(request, edit, FAILURES, report, form.row())
+        if report:
+            saved = save_form(request, edit, FAILURES, report, form.row())
+        else:
+            (saved,) = add_from_form(request, form, FAILURES, [form.row()])
         if report and report.decided and saved.needs_review:
             waits = f"It still counts as {saved.counted_as}, until an engineer reviews it again."
             messages.warning(request, waits)

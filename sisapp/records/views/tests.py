@@ -12,7 +12,7 @@ from sisapp.core.forms import form_page, posted
 from sisapp.records.forms.tests import ChooseTagsForm, TestsForm
 from sisapp.records.models import ProofTest
 from sisapp.records.resources import TESTS
-from sisapp.records.services.rounds import rows_of_round
+from sisapp.records.views.common import add_from_form
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.resources import Row
 
@@ -27,18 +27,21 @@ def tests_form(request: FacilityRequest) -> HttpResponse:
     if not chosen.is_valid():
         context = {"title": TITLE, "form": chosen, "cancel": cancel}
         return render(request, "records/choose_tests.html", context)
-    form = TestsForm(posted(request), tags=chosen.tags, kind=request.GET.get("kind", ""))
+    form = TestsForm(
+        posted(request),
+        tags=chosen.tags,
+        kind=request.GET.get("kind", ""),
+        tester=tester_name(request),
+    )
 
     def save(shared: Row) -> str:
-        rows = rows_of_round(shared, form.results)
-        if len(chosen.tags) == 1:
-            rows = [{**rows[0], "reference": shared["reference"]}]
+        rows = [{**shared, **result, "tag": tag} for tag, result in form.results.items()]
         try:
-            tests = TESTS.add_all(facility=facility, actor=request.actor, rows=rows)
+            tests = add_from_form(request, form, TESTS, rows, by_tag=len(chosen.tags) > 1)
         except Refused as refusal:
             # Every row has the same date and reference: say each fault once.
             raise Refused({p.message: p for p in refusal.problems}.values()) from None
-        return _next_page(request, tests, shared["reference"])
+        return page_after(request, tests)
 
     sif = chosen.cleaned_data["sif"]
     return form_page(
@@ -53,7 +56,12 @@ def tests_form(request: FacilityRequest) -> HttpResponse:
     )
 
 
-def _next_page(request: FacilityRequest, tests: list[ProofTest], reference: str) -> str:
+def tester_name(request: FacilityRequest) -> str:
+    user = request.actor.user
+    return (user and user.get_full_name()) or request.actor.name
+
+
+def page_after(request: FacilityRequest, tests: list[ProofTest]) -> str:
     """A failed test leads straight to its report."""
     code = request.facility.code
     messages.success(request, f"{len(tests)} test{pluralize(len(tests))} recorded.")
@@ -64,4 +72,5 @@ def _next_page(request: FacilityRequest, tests: list[ProofTest], reference: str)
         )
     if len(tests) == 1:
         return tests[0].get_absolute_url()
-    return reverse("tests", args=[code], query={"search": reference})
+    shared = tests[0].reference.removesuffix(str(tests[0].tag))
+    return reverse("tests", args=[code], query={"search": shared})
