@@ -15,6 +15,8 @@ from calc.followup.rates import Estimate
 from sisapp.core.database import snapshot
 from sisapp.followup.models import ClosedPeriod
 from sisapp.followup.status.records import demands_of, failures_of, settlements_of, tag_records
+from sisapp.records.models import Replacement
+from sisapp.records.models.replacements import ever_of_type
 from sisapp.register.models import EquipmentType, Facility, IntervalChange, Schedule, Sif, Tag
 from sisapp.register.models.equipment import response_limit
 
@@ -77,7 +79,8 @@ def load_estimate(equipment_type: EquipmentType, as_of: date) -> Estimate:
     with snapshot():
         types = _types(facility)
         # Parents come along for their tests. Their own populations are incomplete, and not used.
-        members = Q(type=equipment_type) | Q(auxiliaries__type=equipment_type)
+        own = Tag.objects.filter(ever_of_type(equipment_type))
+        members = Q(pk__in=own.values("pk")) | Q(pk__in=own.values("parent"))
         tags = _tags(facility, as_of, types, Tag.objects.filter(members).values("pk"))
         plant = _plant(facility, as_of, types, tags, [])
     return estimates_of(plant).get(name) or no_experience(plant.types[name])
@@ -153,20 +156,30 @@ def _tags(
     revisions = defaultdict(list)
     for change in changes:
         revisions[change.tag_id].append((change.effective, _interval(*change.schedule)))
+    new_units = defaultdict(list)
+    replaced = Replacement.objects.filter(
+        Q(facility=facility) if ids is None else Q(tag__in=ids), voided=False, date__lte=day
+    )
+    for pk, on, new_type in replaced.order_by("date").values_list("tag", "date", "type"):
+        new_units[pk].append((on, new_type))
     rows = Tag.objects.filter(Q(facility=facility) if ids is None else Q(pk__in=ids)).values_list(
         "pk", "tag", "type", "installed", "removed", "parent__tag",
         "design_test_months", *Schedule._fields, "test_coverage", "response_seconds",
-        "size_inches", "interval_locked",
+        "size_inches", "interval_locked", "first_type",
     )  # fmt: skip
     tags = {}
     for (
         pk, name, type_id, installed, removed, parent, design, full, partial, partial_coverage,
-        coverage, seconds, inches, locked,
+        coverage, seconds, inches, locked, first_type,
     ) in rows.order_by():  # fmt: skip
         in_force, superseded = _interval(full, partial, partial_coverage), []
         for effective, revised in revisions.get(pk, ()):
             superseded += [(effective, in_force)] if in_force else []
             in_force = revised
+        type_id, replacements = first_type or type_id, []
+        for on, new_type in new_units.get(pk, ()):
+            replacements.append((on, types[type_id].name))
+            type_id = new_type or type_id
         tags[pk] = followup.Tag(
             name=name,
             type=types[type_id].name,
@@ -185,5 +198,6 @@ def _tags(
             unrepaired=pk in records.unrepaired,
             downtime=records.downtime.get(pk, ()),
             superseded=superseded,
+            replacements=replacements,
         )
     return tags

@@ -88,3 +88,13 @@ def unit_type_id() -> Case:
 def in_population(*types: EquipmentType) -> models.Q:
     """A filter for the failure reports or tests whose unit was of one of these types."""
     return models.Q(In(unit_type_id(), [equipment_type.pk for equipment_type in types]))
+
+
+def ever_of_type(equipment_type: EquipmentType) -> models.Q:
+    """A filter for the tags that hold a unit of this type, or have held one."""
+    put_in = equipment_type.replacements.filter(voided=False).values("tag")
+    return (
+        models.Q(type=equipment_type)
+        | models.Q(first_type=equipment_type)
+        | models.Q(pk__in=put_in)
+    )

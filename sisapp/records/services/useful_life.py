@@ -42,7 +42,7 @@ def due_for_replacement(facility: Facility, years: float = YEARS_AHEAD) -> list[
         "pk", "tag", "type__type", "area", "serial", "installed", "type__useful_life_years"
     ):
         since = replaced.get(pk, installed)
-        if life and (due := since + timedelta(days=365.25 * life)) <= horizon:
+        if life and (due := since + timedelta(days=round(365.25 * life))) <= horizon:
             units.append(
                 LifeEnd(tag, type_name, area, serial, since, life, due, due < today, sifs[pk])
             )
