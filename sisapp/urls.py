@@ -19,6 +19,7 @@ PACKAGES = [
     "studies.editor",
     "studies.whatif",
     "studies.plan",
+    "studies.open_psa",
     "followup.status",
     "followup.dashboards",
     "followup.alerts",

@@ -22,6 +22,10 @@ from calc.engine.terms import geometric_mean
 # A tool averages the PFD from its values at equal steps in time. Its error is about the step's
 # share of the shortest test interval, so this many steps keep it near 0.1 %.
 STEPS_IN_AN_INTERVAL = 1000
+NOT_CARRIED = (
+    "The tree has no target, PFH, spurious trips, architecture, systematic capability or response "
+    "time. It does not show bypasses, failures that await repair, or how certain the rates are."
+)
 
 
 def to_open_psa(study: Study, title: str) -> str:
@@ -39,6 +43,7 @@ def to_open_psa(study: Study, title: str) -> str:
         "mission-hours": repr(hours),
         "check-with": f"scram --probability true --sil true --mission-time {hours:.10g} "
         f"--time-step {shortest / STEPS_IN_AN_INTERVAL:.6g} FILE",
+        "not-carried": NOT_CARRIED,
         **{f"warning-{number}": text for number, text in enumerate(result.warnings, 1)},
     }
     attributes = [_xml("attribute", name=name, value=value) for name, value in facts.items()]
