@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime
@@ -29,6 +30,8 @@ def _cell(value: object) -> object:
         return local.replace(tzinfo=None, microsecond=0)
     if isinstance(value, float) and math.isfinite(value):
         return int(value) if value.is_integer() and abs(value) < 1e15 else value
+    if isinstance(value, list | dict):
+        return json.dumps(value, ensure_ascii=False)
     return value if value is None or isinstance(value, int | date) else str(value)
 
 

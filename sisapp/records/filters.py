@@ -74,6 +74,14 @@ class TestFilters(TagRecordFilters):
     kind = django_filters.ChoiceFilter(choices=ProofTest.Extent.choices, label="Kind")
     result = django_filters.ChoiceFilter(choices=ProofTest.Result.choices, widget=HiddenInput)
     failed = django_filters.BooleanFilter(label="Failed or slow")
+    procedure = KeyFilter("procedure", widget=HiddenInput)
+
+
+class ProcedureFilters(EntryFilters):
+    reference = OwnKey()
+    search = Search("reference", "title", "sif__sif")
+    type = TypeFilter("type")
+    withdrawn = django_filters.BooleanFilter(label="Withdrawn")
 
 
 class ActionFilters(RecordFilters):

@@ -1,6 +1,8 @@
 from django.urls import path
 
+from sisapp.records.api import attachments as attachments_api
 from sisapp.records.api import overviews as overviews_api
+from sisapp.records.api import procedures as procedures_api
 from sisapp.records.api import review as review_api
 from sisapp.records.api import tests as tests_api
 from sisapp.records.api.common import voiding_routes
@@ -11,18 +13,31 @@ from sisapp.records.resources import (
     DEMANDS,
     FAILURES,
     OUTAGES,
+    PROCEDURES,
     REPLACEMENTS,
     TESTS,
 )
 from sisapp.records.resources.base import RECORDS
 from sisapp.records.routes import record_pages
-from sisapp.records.views import actions, failures, overviews, replacements, review, tests
+from sisapp.records.views import (
+    actions,
+    attachments,
+    failures,
+    following,
+    overviews,
+    procedures,
+    replacements,
+    review,
+    tests,
+)
 from sisapp.register.api.resources import resource_routes
 
 _report = failures.failure_form
+_procedure = "f/<str:code>/procedures/<key:key>/"
+_attachment = "f/<str:code>/attachments/<key:key>/"
 urlpatterns = [
     *record_pages(FAILURES, "failure", new=_report, edit=_report, detail=failures.failure_detail),
-    *record_pages(TESTS, "test", new=tests.tests_form),
+    *record_pages(TESTS, "test", new=tests.tests_form, edit=following.edit_test),
     *record_pages(DEMANDS, "demand"),
     *record_pages(BYPASSES, "bypass"),
     *record_pages(OUTAGES, "outage"),
@@ -30,6 +45,15 @@ urlpatterns = [
     path("f/<str:code>/replacements-due/", replacements.replacements_due, name="replacements-due"),
     *record_pages(ACTIONS, "action"),
     path("f/<str:code>/actions/<key:key>/close/", actions.close, name="actions-close"),
+    path("f/<str:code>/procedures/", procedures.procedure_list, name="procedures"),
+    path("f/<str:code>/new/procedure/", procedures.procedure_form, name="procedures-new"),
+    path(_procedure, procedures.procedure_detail, name="procedures-detail"),
+    path(f"{_procedure}edit/", procedures.procedure_form, name="procedures-edit"),
+    path(f"{_procedure}sheet/", procedures.blank_sheet, name="procedures-sheet"),
+    path(f"{_procedure}follow/", following.follow, name="procedures-follow"),
+    path("f/<str:code>/attach/<str:kind>/<key:key>/", attachments.attach, name="attach"),
+    path(_attachment, attachments.file, name="attachments-file"),
+    path(f"{_attachment}remove/", attachments.remove, name="attachments-remove"),
     path("f/<str:code>/review/", review.review_queue, name="review"),
     path("f/<str:code>/demand-rates/", overviews.rates, name="demand-rates"),
     path("f/<str:code>/impaired/", overviews.impaired, name="impaired"),
@@ -38,6 +62,26 @@ urlpatterns = [
 
 _root = "facilities/<str:code>/"
 api_urlpatterns = [
+    *resource_routes(PROCEDURES, most=200, steps=procedures_api.steps_field()),
+    path(
+        f"{_root}versions/procedures/<path:key>/",
+        procedures_api.Versions.as_view(),
+        name="api-procedure-versions",
+    ),
+    path("procedure-examples/", procedures_api.Examples.as_view(), name="api-procedure-examples"),
+    path(
+        f"{_root}attached/<str:kind>/<path:key>/",
+        attachments_api.Attached.as_view(),
+        name="api-attached",
+    ),
+    path(
+        f"{_root}attachments/<str:key>/", attachments_api.Content.as_view(), name="api-attachment"
+    ),
+    path(
+        f"{_root}attachments/<str:key>/remove/",
+        attachments_api.Removal.as_view(),
+        name="api-attachment-remove",
+    ),
     path(f"{_root}review/", review_api.Queue.as_view(), name="api-review"),
     path(f"{_root}review/<path:key>/", review_api.Decision.as_view(), name="api-decision"),
     path(f"{_root}sif-tests/", tests_api.SifTest.as_view(), name="api-sif-tests"),

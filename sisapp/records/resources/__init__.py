@@ -5,6 +5,7 @@ from sisapp.records.resources.bypasses import BYPASSES
 from sisapp.records.resources.demands import DEMANDS
 from sisapp.records.resources.failures import FAILURES
 from sisapp.records.resources.outages import OUTAGES
+from sisapp.records.resources.procedures import PROCEDURES
 from sisapp.records.resources.replacements import REPLACEMENTS
 from sisapp.records.resources.tests import TESTS
 
@@ -14,6 +15,7 @@ __all__ = [
     "DEMANDS",
     "FAILURES",
     "OUTAGES",
+    "PROCEDURES",
     "REPLACEMENTS",
     "TESTS",
 ]

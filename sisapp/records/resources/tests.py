@@ -1,16 +1,23 @@
 """The rules for proof tests and partial tests."""
 
+from sisapp.core.errors import Refused
 from sisapp.records.filters import TestFilters
-from sisapp.records.models import ProofTest
+from sisapp.records.models import ProcedureVersion, ProofTest
 from sisapp.records.resources.base import VOIDING, RecordResource
 from sisapp.records.services.linking import Linker
+from sisapp.records.services.readings import (
+    FAIL,
+    PASS,
+    Followed,
+    steps_of,
+    take_response_time,
+    take_results,
+)
 from sisapp.records.tables.base import State
 from sisapp.records.tables.tests import TestTable
 from sisapp.register.changes import Change
 from sisapp.register.navigation import Tab
 from sisapp.register.resources import Batch, Draft
-
-PASS, FAIL = ProofTest.Result.PASS.value, ProofTest.Result.FAIL.value
 
 
 class Tests(RecordResource[ProofTest]):
@@ -22,11 +29,12 @@ class Tests(RecordResource[ProofTest]):
     empty = "No tests yet. Record one, or import them, to see what falls due."
     columns = (
         "reference", "tag", "date", "kind", "result", "response_seconds", "leak_test",
-        "as_found", "as_left", "tester", "instruments", "description", *VOIDING,
+        "as_found", "as_left", "tester", "instruments", "procedure", "procedure_version",
+        "readings", "description", *VOIDING,
     )  # fmt: skip
-    derived = ("limit_seconds", "failed", "failure")
-    carried = ("limit_seconds", "failure")
-    not_in_details = ("failed",)
+    derived = ("limit_seconds", "coverage", "failed", "failure")
+    carried = ("limit_seconds", "coverage", "failure")
+    not_in_details = ("failed", "readings", "procedure", "procedure_version", "coverage")
 
     def state(self, record: ProofTest) -> State:
         if record.slow:
@@ -37,15 +45,13 @@ class Tests(RecordResource[ProofTest]):
 
     def check(self, batch: Batch[ProofTest]) -> None:
         super().check(batch)
+        followed = Followed(batch.drafts)
         for draft in batch.drafts:
             test = draft.new
-            # A limit that changes later does not judge old tests anew when they are sent again.
-            unjudged = draft.old is None and test.limit_seconds is None
-            if unjudged or draft.changes("tag_id", "response_seconds"):
-                timed = test.response_seconds is not None
-                test.limit_seconds = test.tag.response_limit if timed else None
-            _set_result(draft)
-            test.failed = test.result == FAIL or test.slow
+            try:
+                _judge(draft, followed.take_version(draft))
+            except Refused as refusal:
+                draft.refuse(refusal.problems[0].field or "", refusal.problems[0].message)
             if draft.old is None and (report := test.failure):
                 settled = report.is_du or report.decided or report.voided
                 if not settled or report.tag_id != test.tag_id:
@@ -53,6 +59,20 @@ class Tests(RecordResource[ProofTest]):
 
     def follow(self, change: Change, drafts: list[Draft[ProofTest]]) -> None:
         Linker(change).after_tests(drafts)
+
+
+def _judge(draft: Draft[ProofTest], version: ProcedureVersion | None) -> None:
+    test = draft.new
+    timed = version and take_response_time(draft, version.step_list)
+    # A limit that changes later does not judge old tests anew when they are sent again.
+    unjudged = draft.old is None and test.limit_seconds is None
+    if unjudged or draft.changes("tag_id", "response_seconds", "procedure_id", "procedure_version"):
+        limit = None if test.response_seconds is None else test.tag.response_limit
+        test.limit_seconds = timed.within(limit).high if timed else limit
+    if version and test.readings:
+        take_results(draft, steps_of(test, version))
+    _set_result(draft)
+    test.failed = test.result == FAIL or test.slow
 
 
 def _set_result(draft: Draft[ProofTest]) -> None:
@@ -64,7 +84,7 @@ def _set_result(draft: Draft[ProofTest]) -> None:
     if test.as_found and "result" not in draft.row and draft.changes("as_found", "as_left"):
         test.result = ""  # The stored result followed from what is being corrected.
     if not (test.result or test.as_found):
-        draft.refuse("result", "Is required, unless the result as found is given.")
+        raise Refused("Is required, unless the result as found is given.", "result")
     test.result = FAIL if FAIL in (test.result, test.as_found, test.as_left) else PASS
 
 

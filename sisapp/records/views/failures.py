@@ -3,16 +3,12 @@
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import F
 from django.http import HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 from django.urls import reverse
-from django.utils.http import urlencode
 
 from sisapp.accounts.models import Role
-from sisapp.core.converters import here
 from sisapp.core.forms import form_page, posted
-from sisapp.core.lists import Search
 from sisapp.records.forms.failures import FailureForm
 from sisapp.records.models import FailureReport
 from sisapp.records.resources import FAILURES
@@ -23,49 +19,14 @@ from sisapp.records.services.classes import (
     explanation,
     suggestion,
 )
+from sisapp.records.views.choosing import choose_tag, tag_named
 from sisapp.records.views.common import add_from_form, detail_context
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.edits import Edit
-from sisapp.register.models import Tag
-from sisapp.register.models.facility import fold
 from sisapp.register.resources import Row
 from sisapp.register.views.resources import details, entry_or_404, save_form
 
-MATCHES = 12  # sisapp's choice: about one phone screen of tags
 FACTS = ("tag", "date", "failure_mode", "detection", "description", "awaiting_repair", "repaired")
-
-
-def _tag_named(request: FacilityRequest, name: str) -> Tag | None:
-    return Tag.lookup(request.facility, [fold(name)]).get(fold(name))
-
-
-def _choose_tag(request: FacilityRequest, title: str) -> HttpResponse:
-    text, sif = request.GET.get("q", "") or request.GET.get("tag", ""), request.GET.get("sif", "")
-    tags = Tag.objects.filter(facility=request.facility).select_related("type")
-    tags = tags.order_by(F("removed").desc(nulls_first=True), "tag")
-    if text:
-        matches = list(
-            Search("tag", "description", "external_id").filter(tags, text)[: MATCHES + 1]
-        )
-    else:
-        matches = list(tags.filter(sifs__folded_key=fold(sif))[:100]) if sif else []
-    typing = "HX-Request" in request.headers
-    if request.GET.get("q") and not typing:
-        tag = matches[0] if len(matches) == 1 else _tag_named(request, text)
-        if tag:
-            return redirect(f"{here(request)}{_query(tag)}")
-    shown = matches[:MATCHES] if text else matches
-    context = {
-        "title": title,
-        "text": text,
-        "matches": [(tag, _query(tag)) for tag in shown],
-        "more": len(matches) > len(shown),
-    }
-    return render(request, f"records/{'tag_matches' if typing else 'choose_tag'}.html", context)
-
-
-def _query(tag: Tag) -> str:
-    return f"?{urlencode({'tag': str(tag)})}"
 
 
 def _suggested(form: FailureForm, values: Any) -> dict[str, object]:
@@ -88,9 +49,9 @@ def failure_form(request: FacilityRequest, key: str | None = None) -> HttpRespon
     title = f"Edit {report}" if report else "Report a failure"
     tag = report.tag if report and "q" not in request.GET else None
     if "tag" in request.GET:
-        tag = _tag_named(request, request.GET.get("tag", ""))
+        tag = tag_named(request, request.GET.get("tag", ""))
     if tag is None:
-        return _choose_tag(request, title)
+        return choose_tag(request, title)
     form = FailureForm(posted(request), tag=tag, report=report)
     if "HX-Request" in request.headers:
         return render(request, "records/suggestion.html", {"s": _suggested(form, request.POST)})

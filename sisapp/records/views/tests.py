@@ -10,7 +10,7 @@ from sisapp.accounts.models import Role
 from sisapp.core.errors import Refused
 from sisapp.core.forms import form_page, posted
 from sisapp.records.forms.tests import ChooseTagsForm, TestsForm
-from sisapp.records.models import ProofTest
+from sisapp.records.models import Procedure, ProofTest
 from sisapp.records.resources import TESTS
 from sisapp.records.views.common import add_from_form
 from sisapp.register.access import FacilityRequest, facility_page
@@ -52,8 +52,27 @@ def tests_form(request: FacilityRequest) -> HttpResponse:
         intro=f"{sif}: {sif.name}" if sif else "",
         template="records/tests_form.html",
         done="",
+        procedures=_to_follow(request, chosen),
         cancel=cancel,
     )
+
+
+def _to_follow(request: FacilityRequest, chosen: ChooseTagsForm) -> list[tuple[Procedure, str]]:
+    """The procedures for the one SIF or the one tag that was chosen, each with its address."""
+    procedures = Procedure.objects.filter(facility=request.facility, withdrawn=False)
+    if sif := chosen.cleaned_data["sif"]:
+        procedures, query = procedures.filter(sif=sif), {}
+    elif len(chosen.tags) == 1:
+        procedures, query = (
+            procedures.filter(type=chosen.tags[0].type),
+            {"tag": str(chosen.tags[0])},
+        )
+    else:
+        return []
+    return [
+        (own, reverse("procedures-follow", args=[request.facility.code, own], query=query))
+        for own in procedures
+    ]
 
 
 def tester_name(request: FacilityRequest) -> str:
@@ -62,10 +81,14 @@ def tester_name(request: FacilityRequest) -> str:
 
 
 def page_after(request: FacilityRequest, tests: list[ProofTest]) -> str:
-    """A failed test leads straight to its report."""
+    """A failed test leads straight to its report, unless its mode and its repair are known."""
     code = request.facility.code
     messages.success(request, f"{len(tests)} test{pluralize(len(tests))} recorded.")
-    reports = [test.failure for test in tests if test.failure and test.needs_report]
+    reports = [
+        test.failure
+        for test in tests
+        if test.failure and test.needs_report and not (test.as_left and test.failure.failure_mode)
+    ]
     if reports:
         return reverse(
             "failures-edit" if reports[0].from_test else "failures-detail", args=[code, reports[0]]
