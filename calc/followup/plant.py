@@ -170,6 +170,20 @@ class Tag(NamedTuple):
         )
 
 
+class Deferral(NamedTuple):
+    """Leave to do a tag's next test as late as `until`. It changes no figure."""
+
+    tag: str
+    kind: str
+    """``full`` or ``partial``."""
+    asked: date
+    until: date
+
+    def covers(self, last_test: date | None, day: date) -> bool:
+        """A test that was done since it was asked for has used it up."""
+        return day <= self.until and (last_test is None or last_test < self.asked)
+
+
 class Failure(NamedTuple):
     """A failure that counts as dangerous undetected."""
 
@@ -262,6 +276,8 @@ class Plant:
     demands: Mapping[str, Demands] = field(default_factory=dict)
     """By SIF number, as are the settlements."""
     settlements: Mapping[str, Sequence[Settlement]] = field(default_factory=dict)
+    deferrals: Sequence[Deferral] = ()
+    """Those that are approved."""
 
     def sif(self, number: str) -> Sif:
         return self._sifs[number]

@@ -18,9 +18,11 @@ class DueTest(NamedTuple):
     """None for a tag with no test on record."""
     due: date | None
     """None if it has no test on record and its tests may be kept elsewhere: it is not overdue."""
+    deferred_to: date | None = None
+    """The later day that an approved deferral allows."""
 
     def overdue(self, day: date) -> bool:
-        return self.due is not None and self.due < day
+        return self.due is not None and (self.deferred_to or self.due) < day
 
 
 def due_date(last: date, months: float) -> date:
@@ -58,6 +60,17 @@ def due_tests(plant: Plant) -> list[DueTest]:
             due = either and due_date(either, interval.partial_months)
             if not (due and full_due and day <= full_due <= due):
                 tests.append(DueTest(tag.name, "partial", interval.partial_months, last, due))
+    return _with_deferrals(plant, tests) if plant.deferrals else tests
+
+
+def _with_deferrals(plant: Plant, tests: list[DueTest]) -> list[DueTest]:
+    places = {(test.tag, test.kind): place for place, test in enumerate(tests)}
+    for deferral in plant.deferrals:
+        if (place := places.get((deferral.tag, deferral.kind))) is not None:
+            test = tests[place]
+            later = test.due and deferral.until > (test.deferred_to or test.due)
+            if later and deferral.covers(test.last, plant.as_of):
+                tests[place] = test._replace(deferred_to=deferral.until)
     return tests
 
 

@@ -95,6 +95,9 @@ def status_workbook(facility: Facility, as_of: date | None = None) -> bytes:
         )
         for test in status[key]
     ]
+    for test in status["deferred_tests"]:
+        what = f"{test['kind'].capitalize()} test, deferred to {test['until']}"
+        tests.append([test["tag"], what, date.fromisoformat(test["due"])])
     tests += [[tag, "No test on record", None] for tag in status["never_tested"]]
     about: list[list[object]] = [
         ["Facility", f"{facility.name} ({facility.code})"],

@@ -23,7 +23,7 @@ class DueTestSerializer(serializers.ModelSerializer[DueTest]):
 
     class Meta:
         model = DueTest
-        fields = ["tag", "kind", "interval_months", "last", "due", "state"]
+        fields = ["tag", "kind", "interval_months", "last", "due", "deferred_to", "state"]
 
     def get_state(self, test: DueTest) -> str:
         return due.state_of(test)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from django.db.models import F, Q, QuerySet
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from calc.followup.operated import LATE
@@ -16,6 +17,7 @@ from sisapp.register.models import EquipmentType, Facility, IntervalChange
 SOON_DAYS = 30
 STATES = {
     "overdue": "Overdue",
+    "deferred": "Deferred",
     "soon": f"Due within {SOON_DAYS} days",
     "later": "Due later",
     "never": "No test on record",
@@ -25,10 +27,12 @@ STATES = {
 def in_state(state: str) -> Q:
     today = timezone.localdate()
     soon = today + timedelta(SOON_DAYS)
+    deferred = Q(deferred_to__gte=today)
     return {
-        "overdue": Q(due__lt=today),
-        "soon": Q(due__range=(today, soon)),
-        "later": Q(due__gt=soon),
+        "overdue": Q(due__lt=today) & ~deferred,
+        "deferred": deferred,
+        "soon": Q(due__range=(today, soon)) & ~deferred,
+        "later": Q(due__gt=soon) & ~deferred,
         "never": Q(due=None),
     }[state]
 
@@ -36,14 +40,17 @@ def in_state(state: str) -> Q:
 def state_of(test: DueTest) -> str:
     if test.due is None:
         return "never"
+    if test.deferred_to and test.deferred_to >= timezone.localdate():
+        return "deferred"
     days = (test.due - timezone.localdate()).days
     return "overdue" if days < 0 else "soon" if days <= SOON_DAYS else "later"
 
 
 def due_tests(facility: Facility) -> QuerySet[DueTest]:
-    """From the stored status, earliest first."""
+    """From the stored status, earliest first. `planned` is the due date, or the deferred one."""
     tests = facility.due_tests.select_related("tag__type")
-    return tests.order_by(F("due").asc(nulls_last=True), "tag__tag", "kind")
+    tests = tests.annotate(planned=Coalesce("deferred_to", "due"))
+    return tests.order_by(F("planned").asc(nulls_last=True), "tag__tag", "kind")
 
 
 @dataclass(frozen=True, slots=True)

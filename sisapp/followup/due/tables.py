@@ -17,6 +17,8 @@ def _due(test: DueTest) -> tuple[str, str]:
     if state == "overdue" and test.due:
         days = (timezone.localdate() - test.due).days
         return "bad", f"Overdue by {days:,} day{'s' * (days > 1)}"
+    if state == "deferred":
+        return "info", f"Deferred to {test.deferred_to}"
     return {"soon": "info", "later": "good", "never": "warn"}[state], due.STATES[state]
 
 

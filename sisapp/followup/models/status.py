@@ -116,7 +116,10 @@ class SifStatus(models.Model):
 
 class DueTestQuerySet(models.QuerySet["DueTest"]):
     def overdue(self, on: date) -> Self:
-        return self.filter(due__lt=on)
+        return self.filter(due__lt=on).exclude(deferred_to__gte=on)
+
+    def deferred(self, on: date) -> Self:
+        return self.filter(deferred_to__gte=on)
 
     def never_tested(self) -> Self:
         return self.filter(last=None)
@@ -131,6 +134,7 @@ class DueTest(models.Model):
     interval_months = models.FloatField()
     last = models.DateField(null=True)
     due = models.DateField(null=True)
+    deferred_to = models.DateField(null=True, help_text="The later day that a deferral allows.")
 
     objects = DueTestQuerySet.as_manager()
 

@@ -14,7 +14,8 @@ LEAK_TESTED = (RnnpCategory.RISER, RnnpCategory.WING_MASTER)
 
 
 def tests(facts: Facts) -> Section:
-    return Section("Tests in the period", [_by_population(facts), _failed(facts), _overdue(facts)])
+    tables = [_by_population(facts), _failed(facts), _overdue(facts), *_deferred(facts)]
+    return Section("Tests in the period", tables)
 
 
 def _by_population(facts: Facts) -> Table:
@@ -89,6 +90,18 @@ def _overdue(facts: Facts) -> Table:
         if t.due and t.overdue(facts.end)
     ]
     return Table("Overdue tests", columns, sorted(rows, key=lambda row: (-row[-1], row[0])))
+
+
+def _deferred(facts: Facts) -> list[Table]:
+    """Nothing for a facility that has no deferred test at the period's end."""
+    columns = (key("Tag"), Column("Kind"), *map(key, ("Last tested", "Due", "Deferred to")))
+    rows = [
+        (test.tag, test.kind.capitalize(), test.last, test.due, test.deferred_to)
+        for test in sorted(facts.assessed.due_tests, key=lambda test: test.tag)
+        if test.deferred_to
+    ]
+    note = "A second person approved each. The figures still use the real gap between tests."
+    return [Table("Deferred tests", columns, rows, note)] if rows else []
 
 
 def _result(test: ProofTestRow) -> str:

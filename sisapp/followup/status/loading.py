@@ -14,7 +14,13 @@ from calc.followup.populations import estimates_of, no_experience
 from calc.followup.rates import Estimate
 from sisapp.core.database import snapshot
 from sisapp.followup.models import ClosedPeriod
-from sisapp.followup.status.records import demands_of, failures_of, settlements_of, tag_records
+from sisapp.followup.status.records import (
+    deferrals_of,
+    demands_of,
+    failures_of,
+    settlements_of,
+    tag_records,
+)
 from sisapp.records.models import Replacement
 from sisapp.records.models.replacements import ever_of_type
 from sisapp.register.models import EquipmentType, Facility, IntervalChange, Schedule, Sif, Tag
@@ -118,6 +124,7 @@ def _plant(
         settings=settings,
         whole_populations=whole_populations,
         unclassed=unclassed,
+        deferrals=deferrals_of(facility, day, names),
         demands=demands_of(facility, day, numbers, settings.records_from) if sifs else {},
         settlements=settlements_of(facility, day) if sifs else {},
     )

@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 
 from django.db.models import F, Q, QuerySet
 
-from calc.followup import Failure
+from calc.followup import Failure, plant
 from calc.followup.impairment import YEAR
 from calc.followup.plant import Demands, Settlement
 from sisapp.followup.models import SettledDoubt
 from sisapp.records.models import (
     Bypass,
+    Deferral,
     Demand,
     FailureClass,
     FailureReport,
@@ -53,9 +54,7 @@ def tag_records(scope: Q, day: date) -> TagRecords:
     since = max(day, date.min + YEAR) - YEAR
     downtime: dict[int, list[tuple[datetime, datetime | None]]] = defaultdict(list)
     for bypass in counted(Bypass.objects.exclude(ended__lt=since)):
-        downtime[bypass.tag_id].append(
-            (_start_of(bypass.date), bypass.ended and _start_of(bypass.ended))
-        )
+        downtime[bypass.tag_id].append((bypass.starts, bypass.ends))
     bypassed = set(counted(Bypass.objects.active(day)).values_list("tag", flat=True))
     waiting = counted(FailureReport.objects.unrepaired(day)).values_list("pk", "tag", "date")
     for _, pk, start in waiting:
@@ -148,3 +147,13 @@ def settlements_of(facility: Facility, day: date) -> dict[str, list[Settlement]]
     for number, *values in settled.values_list("sif__sif", *Settlement._fields):
         settlements[number].append(Settlement(*values))
     return dict(settlements)
+
+
+def deferrals_of(facility: Facility, day: date, names: Mapping[int, str]) -> list[plant.Deferral]:
+    """The approved deferrals that have not run out, of the tags named by their ids."""
+    rows = Deferral.objects.approved(day).filter(facility=facility).order_by()
+    return [
+        plant.Deferral(names[tag], *terms)
+        for tag, *terms in rows.values_list("tag", "kind", "date", "until")
+        if tag in names
+    ]

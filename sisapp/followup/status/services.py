@@ -2,7 +2,7 @@
 
 import threading
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import nullcontext
 from datetime import date
 from typing import Any
@@ -13,6 +13,7 @@ from django.utils import timezone
 
 from calc.followup import Functions
 from calc.followup.populations import no_experience
+from calc.followup.schedule import DueTest
 from sisapp.core import jobs
 from sisapp.core.database import snapshot
 from sisapp.core.shapes import from_json, to_json
@@ -103,8 +104,8 @@ def whole_status(
         entries = facility.sif_statuses.order_by().values_list("data", flat=True)
         sifs = from_json(list(entries), list[shapes.SifStatus])
         due = facility.due_tests
-        late = due.overdue(status.as_of) | due.never_tested()
-        tests = list(late.values_list("tag__tag", "kind", "last", "due"))
+        late = due.overdue(status.as_of) | due.deferred(status.as_of) | due.never_tested()
+        tests = [DueTest(*row) for row in late.values_list("tag__tag", *DueTest._fields[1:])]
     return _whole(status, sifs, tests, stale=status.stale and not wait)
 
 
@@ -117,21 +118,23 @@ def whole_of(computed: Computed) -> shapes.Status:
     """The whole status of `storing.compute`, for a caller that needs its inputs too."""
     assessed = computed.assessed
     sifs = [shapes.SifStatus.of(sif) for sif in assessed.sifs.values()]
-    tests = [(test.tag, test.kind, test.last, test.due) for test in assessed.due_tests]
-    return _whole(computed.status, sifs, tests, stale=False)
+    return _whole(computed.status, sifs, assessed.due_tests, stale=False)
 
 
 def _whole(
     status: FacilityStatus,
     sifs: list[shapes.SifStatus],
-    tests: list[tuple[str, str, date | None, date | None]],
+    tests: Sequence[DueTest],
     stale: bool,
 ) -> shapes.Status:
-    """Each of `tests` is a tag, the test's extent, its last date and its due date."""
     day = status.as_of
     overdue: dict[str, list[shapes.OverdueTest]] = {"full": [], "partial": []}
-    for due, tag, extent in sorted((due, t, e) for t, e, _, due in tests if due and due < day):
-        overdue[extent].append(shapes.OverdueTest(tag, due))
+    deferred = []
+    for test in sorted(tests, key=lambda test: (test.due or date.max, test.tag, test.kind)):
+        if test.due and test.overdue(day):
+            overdue[test.kind].append(shapes.OverdueTest(test.tag, test.due))
+        elif test.due and test.deferred_to:
+            deferred.append(shapes.DeferredTest(test.tag, test.kind, test.due, test.deferred_to))
     warnings = []
     if day > timezone.localdate():
         warnings.append("A projection: it assumes that nothing fails or is tested until this date.")
@@ -149,7 +152,8 @@ def _whole(
         sifs=sorted(sifs, key=lambda sif: sif.sif),
         overdue_tests=overdue["full"],
         overdue_partial_tests=overdue["partial"],
-        never_tested=sorted(tag for tag, extent, last, _ in tests if not last and extent == "full"),
+        deferred_tests=deferred,
+        never_tested=sorted(test.tag for test in tests if not test.last and test.kind == "full"),
         repeat_failures=status.repeat_failures,
         common_causes=status.common_causes,
     )

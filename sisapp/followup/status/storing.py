@@ -118,7 +118,7 @@ def _store_sifs(facility: Facility, assessed: PlantStatus) -> None:
 
 def _store_due_tests(facility: Facility, assessed: PlantStatus) -> None:
     rows = facility.due_tests.values_list(
-        "pk", "tag__tag", "kind", "interval_months", "last", "due"
+        "pk", "tag__tag", "kind", "interval_months", "last", "due", "deferred_to"
     )
     held = {row[1:]: row[0] for row in rows}
     new = [test for test in assessed.due_tests if held.pop(test, None) is None]
@@ -138,8 +138,9 @@ def _store_due_tests(facility: Facility, assessed: PlantStatus) -> None:
                 interval_months=months,
                 last=last,
                 due=due,
+                deferred_to=deferred_to,
             )
-            for tag, kind, months, last, due in new
+            for tag, kind, months, last, due, deferred_to in new
         ],
         1000,
     )

@@ -65,6 +65,17 @@ class Bypass(ApprovedRecord):
         return datetime.combine(self.date, self.start_time or time.min)
 
     @property
+    def ends(self) -> datetime | None:
+        """Without an end time it lasts to the end of its last day, so that it never counts as 0 h.
+
+        One that has dates alone, and spans several, lasts for the days between them.
+        """
+        if self.ended is None:
+            return None
+        whole_days = self.start_time is None and self.ended > self.date
+        return datetime.combine(self.ended, self.end_time or (time.min if whole_days else time.max))
+
+    @property
     def runs_out(self) -> datetime:
         return datetime.combine(self.expires, self.expiry_time or time.max)
 

@@ -24,13 +24,9 @@ class DeferralQuerySet(models.QuerySet["Deferral"]):
         )
         return self.annotate(done=Exists(tests))
 
-    def running(self, on: date) -> Self:
-        """Those whose test is still to be done and whose last day has not passed."""
-        return self.with_done(on).filter(done=False, voided=False, date__lte=on, until__gte=on)
-
-    def in_force(self, on: date) -> Self:
+    def approved(self, on: date) -> Self:
         """An approval counts from the day on which it was given, so it never tidies the past."""
-        return self.running(on).filter(approved_at__date__lte=on)
+        return self.filter(voided=False, approved_at__date__lte=on)
 
 
 class Deferral(ApprovedRecord):

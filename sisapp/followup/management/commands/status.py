@@ -99,4 +99,6 @@ def _remarks(status: shapes.Status) -> list[str]:
         f"Overdue: {counts.overdue_tests} full tests and {counts.overdue_partial_tests} partial "
         f"tests. Tags with no test on record: {counts.never_tested}."
     )
+    if counts.deferred_tests:
+        lines.append(f"Tests that are deferred with approval: {counts.deferred_tests}.")
     return lines

@@ -6,6 +6,7 @@ shape differs from these declarations is computed again.
 
 from sisapp.followup.status.shapes.facility import (
     Counts,
+    DeferredTest,
     FailurePattern,
     History,
     OverdueTest,
@@ -28,6 +29,7 @@ from sisapp.followup.status.shapes.sifs import (
 
 __all__ = [
     "Counts",
+    "DeferredTest",
     "FailurePattern",
     "History",
     "IntervalProposal",

@@ -38,6 +38,7 @@ class Counts(Shape, frozen=True):
     repeat_failures: int
     common_causes: int
     reports_awaiting_mode: int
+    deferred_tests: Annotated[int, about("Full and partial. They do not count as overdue.")] = 0
 
     @staticmethod
     def of(assessed: PlantStatus, reports_awaiting_mode: int) -> "Counts":
@@ -60,6 +61,7 @@ class Counts(Shape, frozen=True):
             repeat_failures=len(assessed.repeat_failures),
             common_causes=len(assessed.common_causes),
             reports_awaiting_mode=reports_awaiting_mode,
+            deferred_tests=sum(bool(test.deferred_to) for test in assessed.due_tests),
         )
 
     def in_state(self, state: str) -> int:
@@ -69,6 +71,13 @@ class Counts(Shape, frozen=True):
 class OverdueTest(Shape, frozen=True):
     tag: str
     due: date
+
+
+class DeferredTest(Shape, frozen=True):
+    tag: str
+    kind: Annotated[str, about("`full` or `partial`.")]
+    due: date
+    until: Annotated[date, about("The last day that its approved deferral allows.")]
 
 
 class FailurePattern(Shape, frozen=True):
@@ -108,6 +117,7 @@ class Status(Shape, frozen=True):
     sifs: Sequence[SifStatus]
     overdue_tests: Sequence[OverdueTest]
     overdue_partial_tests: Sequence[OverdueTest]
+    deferred_tests: Sequence[DeferredTest]
     never_tested: Sequence[str]
     repeat_failures: Sequence[FailurePattern]
     common_causes: Sequence[FailurePattern]
