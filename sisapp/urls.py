@@ -27,6 +27,7 @@ PACKAGES = [
     "followup.revisions",
     "followup.reports",
     "followup.due",
+    "followup.work",
     "followup.failures",
     "records",
     "register",

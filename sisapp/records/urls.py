@@ -54,6 +54,7 @@ urlpatterns = [
     path("f/<str:code>/attach/<str:kind>/<key:key>/", attachments.attach, name="attach"),
     path(_attachment, attachments.file, name="attachments-file"),
     path(f"{_attachment}remove/", attachments.remove, name="attachments-remove"),
+    path("f/<str:code>/failures/<key:key>/thanks/", failures.thanks, name="failures-thanks"),
     path("f/<str:code>/review/", review.review_queue, name="review"),
     path("f/<str:code>/demand-rates/", overviews.rates, name="demand-rates"),
     path("f/<str:code>/impaired/", overviews.impaired, name="impaired"),

@@ -13,6 +13,7 @@ from sisapp.register.access import FacilityRequest
 # Label, route, the role that sees it, and other parts of the address under which it is current.
 MENU: dict[str, list[tuple[str, str, Role, tuple[str, ...]]]] = {
     "": [
+        ("My work", "my-work", Role.REPORTER, ()),
         ("Overview", "facility", Role.VIEWER, ()),
         ("Alerts", "alerts", Role.VIEWER, ()),
         ("SIFs", "sifs", Role.VIEWER, ("new/sif/",)),

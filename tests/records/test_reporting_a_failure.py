@@ -40,7 +40,7 @@ def test_asking_for_the_suggestion_saves_nothing(desk, client_as):
 def test_a_double_send_counts_once_and_another_failure_cannot_take_the_reference(desk, client_as):
     client = client_as("reporter")
     for _ in range(2):
-        assert client.post(f"{NEW}?tag=XV-1", FORM).url == "/f/NORTH/failures/N1/effect/"
+        assert client.post(f"{NEW}?tag=XV-1", FORM).url == "/f/NORTH/failures/N1/thanks/"
     assert "N1 is in use" in client.post(f"{NEW}?tag=XV-2", FORM).text
     assert desk.du() == ["N1"]
     assert (str(desk.get().tag), desk.get().awaiting_repair) == ("XV-1", True)
@@ -133,3 +133,22 @@ def test_picking_the_mode_that_review_replaced_saves_it_and_asks_the_reviewer(de
     assert (str(report.failure_mode), report.suggested_class) == ("FTC", "DU")
     assert (report.counted_as, desk.queue()) == ("NA", ["N1"])
     assert "until an engineer reviews it again" in client.get(answer.url).text
+
+
+def test_the_modes_that_the_type_fails_in_come_first_and_no_dangerous_one_is_folded(
+    desk, client_as
+):
+    for number, mode in enumerate(["ELU", "ELU", "ELU", "LCP", "LCP", "STD", "PLU", "STD"]):
+        desk.report(reference=f"N{number}", tag="XV-2", failure_mode=mode)
+    likely, others = client_as("reporter").get(f"{NEW}?tag=XV-1").context["form"].mode_tiles()
+    assert [tile.data["value"] for tile in likely] == ["ELU", "LCP", "STD", "DOP", "FTC", "INL"]
+    assert others[0].data["value"] == "PLU"
+
+
+def test_a_report_ends_with_thanks_and_the_next_step(site, client_as, today):
+    page = flat(
+        client_as("reporter").post(f"{NEW}?tag=XV-1", FORM | {"reference": ""}, follow=True)
+    )
+    for text in ("Thank you", f"F{today:%y}-001", "Tell the control room", "part of SIF-1"):
+        assert text in page
+    assert "PFD" not in page

@@ -75,13 +75,16 @@ def test_a_technician_reports_a_failure_and_the_dashboard_changes(desk, page_as)
     page.get_by_label("Which tag?").press_sequentially("inlet")
     page.get_by_role("link", name="XV-1").click()
     page.get_by_label("Fails to close on demand").check()
-    page.get_by_label("Continuous condition monitoring").check()
+    found_by = page.get_by_label("How was it found?")
+    found_by.select_option("Continuous condition monitoring")
     expect(page.locator("#suggestion")).to_contain_text("DD: dangerous, detected")
-    page.get_by_label("Functional test").check()
+    found_by.select_option("Functional test")
     expect(page.locator("#suggestion")).to_contain_text("DU: dangerous, undetected")
     page.get_by_label("No, it awaits repair").check()
     page.get_by_role("button", name="Send the report").click()
 
+    page.get_by_text("is saved as").get_by_role("link").click()
+    page.get_by_role("link", name="What it changes").click()
     expect(page.get_by_text("It takes SIF-1 past its limit")).to_be_visible()
     expect(page.get_by_role("row", name="DU failures").get_by_role("cell")).to_have_text(["4", "5"])
     page.get_by_role("link", name="Go to the overview").click()
@@ -102,7 +105,7 @@ def test_a_slow_suggestion_gives_way_to_the_next_one(desk, page_as):
 
     page.route(page.url, lambda route: None, times=1)  # Never answered.
     with page.expect_request(suggestion):
-        page.get_by_label("Continuous condition monitoring").check()
+        page.get_by_label("How was it found?").select_option("Continuous condition monitoring")
     with page.expect_event("requestfailed", suggestion):
         page.get_by_label("Fails to close on demand").check()
 

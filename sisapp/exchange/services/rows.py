@@ -90,7 +90,7 @@ def _gathered(table: Table, rows: list[Placed], resource: Resource[Any]) -> list
     gathered = []
     for own in by_key.values():
         entry = {key: own[0][1][key]}
-        for name in resource.columns[1:]:
+        for name in (*resource.columns[1:], *resource.carried):
             if any(name in row for _, row in own):
                 entry[name] = groups.agreed(table, own, name, f"The {resource.singular}")
         if table.headings.keys() & items.names and faulty.isdisjoint(place for place, _ in own):

@@ -6,6 +6,7 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
+from django.utils import timezone
 
 from sisapp.accounts.models import Role
 from sisapp.core.forms import form_page, posted
@@ -23,9 +24,11 @@ from sisapp.records.views.choosing import choose_tag, tag_named
 from sisapp.records.views.common import add_from_form, detail_context
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.edits import Edit
+from sisapp.register.models import Sif
 from sisapp.register.resources import Row
 from sisapp.register.views.resources import details, entry_or_404, save_form
 
+MOST_NAMED = 20
 FACTS = ("tag", "date", "failure_mode", "detection", "description", "awaiting_repair", "repaired")
 
 
@@ -64,7 +67,9 @@ def failure_form(request: FacilityRequest, key: str | None = None) -> HttpRespon
         if report and report.decided and saved.needs_review:
             waits = f"It still counts as {saved.counted_as}, until an engineer reviews it again."
             messages.warning(request, waits)
-        return reverse("failures-effect", args=[request.facility.code, saved])
+        corrected = report and not report.from_test
+        route = "failures-effect" if corrected else "failures-thanks"
+        return reverse(route, args=[request.facility.code, saved])
 
     recent = tag.failures.filter(voided=False).select_related("failure_mode")
     return form_page(
@@ -73,13 +78,31 @@ def failure_form(request: FacilityRequest, key: str | None = None) -> HttpRespon
         save,
         title=title,
         template="records/failure_form.html",
-        done="Saved." if report else "Thank you. The report is saved.",
+        done="Saved." if report else "",
         edit=edit,
         tag=tag,
         report=report,
         s=_suggested(form, form.data if form.is_bound else form.initial),
         last=None if report else recent.first(),
     )
+
+
+@facility_page()
+def thanks(request: FacilityRequest, key: str) -> HttpResponse:
+    """What the reporter should do next."""
+    report, today = entry_or_404(request, FAILURES, key), timezone.localdate()
+    unfinished = FAILURES.all(request.facility).filter(
+        from_test=True, awaiting_repair=None, needs_review=True, voided=False, date=report.date
+    )
+    # An auxiliary that is down takes its parent with it.
+    served = Sif.objects.filter(tags__in={report.tag_id, report.tag.parent_id} - {None})
+    context = {
+        "title": "Thank you",
+        "report": report,
+        "sifs": served.exclude(retired__lte=today).distinct()[:MOST_NAMED],
+        "unfinished": unfinished.exclude(pk=report.pk)[:MOST_NAMED] if report.from_test else (),
+    }
+    return render(request, "records/thanks.html", context)
 
 
 def class_context(report: FailureReport) -> dict[str, object]:

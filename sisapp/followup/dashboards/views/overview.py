@@ -1,7 +1,7 @@
 """The first pages: all facilities, and one facility."""
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django_htmx.http import HttpResponseClientRefresh
 
@@ -10,6 +10,7 @@ from sisapp.followup.dashboards import figures
 from sisapp.followup.dashboards.attention import Attention
 from sisapp.followup.dashboards.tables import FacilityRow, FacilityTable
 from sisapp.followup.status.services import stored_status
+from sisapp.followup.work.services import first_page
 from sisapp.records.models import FailureReport
 from sisapp.records.services.impairments import impairments
 from sisapp.register.access import FacilityRequest, facility_page
@@ -20,6 +21,8 @@ SIFS_SHOWN = 8
 
 
 def home(request: HttpRequest) -> HttpResponse:
+    if address := first_page(request.user):
+        return redirect(address)
     rows = []
     facilities = Facility.objects.open_to(request.user).select_related("status")
     for facility in facilities.defer("status__data"):

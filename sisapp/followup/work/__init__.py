@@ -1,0 +1,1 @@
+"""My work: a reporter's first page."""
