@@ -55,7 +55,8 @@ services:
       start_period: 1m
 
   postgres:
-    image: postgres:15
+    # The system is named too: another one may sort text differently, which spoils indexes.
+    image: postgres:15-trixie
     restart: unless-stopped
     environment:
       POSTGRES_USER: sisapp

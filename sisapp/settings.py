@@ -15,6 +15,7 @@ from platformdirs import user_data_dir
 from tzlocal import get_localzone_name
 
 from sisapp import __version__
+from sisapp.core.addresses import checked_redis, read_address
 from sisapp.core.secret import stored_secret_key
 
 django_stubs_ext.monkeypatch()
@@ -28,7 +29,8 @@ PACKAGE_DIR = Path(__file__).resolve().parent
 ASSET_DIR = PACKAGE_DIR if (PACKAGE_DIR / "templates").is_dir() else PACKAGE_DIR.parent
 DATA_DIR = Path(env.str("SISAPP_DATA_DIR", "") or user_data_dir("sisapp", appauthor=False))
 
-SECRET_KEY = env.str("SISAPP_SECRET_KEY", "") or stored_secret_key(DATA_DIR)
+# Secrets are read from `os.environ`: `env` takes a value that starts with $ for a variable's name.
+SECRET_KEY = os.environ.get("SISAPP_SECRET_KEY") or stored_secret_key(DATA_DIR)
 DEBUG = env.bool("SISAPP_DEBUG", False)
 
 # The address that users type. With https, a proxy ends TLS and `serve` believes its headers.
@@ -96,8 +98,9 @@ WSGI_APPLICATION = "sisapp.wsgi.application"
 
 # Database
 
+_POSTGRES = "postgres://user:password@host/name"
 DATABASES: dict[str, dict[str, Any]] = {
-    "default": env.db_url("DATABASE_URL")
+    "default": read_address("DATABASE_URL", env.db_url_config, _POSTGRES)
     if env.str("DATABASE_URL", "")
     else {"ENGINE": "django.db.backends.sqlite3", "NAME": str(DATA_DIR / "sisapp.sqlite3")}
 }
@@ -111,7 +114,7 @@ if "sqlite" in DATABASES["default"].setdefault("ENGINE", ""):
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA cache_size=-32000",
     }
 elif "postgresql" not in DATABASES["default"]["ENGINE"]:
-    raise ImproperlyConfigured("DATABASE_URL must look like postgres://user:password@host/name.")
+    raise ImproperlyConfigured(f"DATABASE_URL must look like {_POSTGRES}.")
 elif not find_spec("psycopg"):
     raise ImproperlyConfigured("For PostgreSQL, install sisapp with its postgres extra.")
 else:
@@ -120,7 +123,9 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # Background work. No result backend and no retry: either would block a write on a dead broker.
 
-REDIS_URL = env.str("REDIS_URL", "")
+REDIS_URL = ""
+if env.str("REDIS_URL", ""):
+    REDIS_URL = read_address("REDIS_URL", checked_redis, "redis://:password@host:6379/0")
 CELERY_BROKER_URL = REDIS_URL
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_PUBLISH_RETRY = False
@@ -137,7 +142,9 @@ CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 2, "socket_timeout"
 
 EMAIL_HOST = ""
 if env.str("EMAIL_URL", ""):
-    vars().update(env.email_url("EMAIL_URL"))
+    vars().update(
+        read_address("EMAIL_URL", env.email_url_config, "smtp+tls://user:password@host:587")
+    )
 EMAIL_TIMEOUT = 10
 DEFAULT_FROM_EMAIL = env.str("SISAPP_EMAIL_FROM", "") or f"sisapp@{_site.hostname or 'localhost'}"
 
@@ -172,11 +179,12 @@ if OIDC_RP_CLIENT_ID:
     if not find_spec("mozilla_django_oidc"):
         raise ImproperlyConfigured("OIDC_CLIENT_ID is set. Install sisapp with its oidc extra.")
     AUTHENTICATION_BACKENDS.append("sisapp.accounts.oidc.Backend")
-    OIDC_RP_CLIENT_SECRET = env.str("OIDC_CLIENT_SECRET")
+    OIDC_RP_CLIENT_SECRET = os.environ.get("OIDC_CLIENT_SECRET") or env.str("OIDC_CLIENT_SECRET")
     OIDC_OP_AUTHORIZATION_ENDPOINT = env.str("OIDC_AUTHORIZATION_URL")
     OIDC_OP_TOKEN_ENDPOINT = env.str("OIDC_TOKEN_URL")
     OIDC_OP_USER_ENDPOINT = env.str("OIDC_USERINFO_URL")
     OIDC_OP_JWKS_ENDPOINT = env.str("OIDC_JWKS_URL")
+OIDC_ISSUER = env.str("OIDC_ISSUER", "")
 OIDC_TRUST_EMAIL = env.bool("OIDC_TRUST_EMAIL", False)
 OIDC_RP_SIGN_ALGO = "RS256"
 OIDC_USE_PKCE = True

@@ -4,9 +4,9 @@ A message says only "look at this facility", so one that is lost, repeated or la
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 
-from django.db import connection
+from django.db import Error, connection, connections
 from django.dispatch import receiver
 
 from sisapp.core import jobs
@@ -44,15 +44,19 @@ def recompute_stale(**kwargs: object) -> None:
 
 @contextmanager
 def _claim(facility_id: int) -> Iterator[bool]:
-    """Spares two workers the same work. The claim ends with the connection, so with the worker."""
+    """Spares two workers the same work.
+
+    The lock belongs to a transaction on a connection of its own, so it ends with the worker. A
+    session's lock would stay behind on whichever connection a pooler had lent for it.
+    """
     if connection.vendor != "postgresql":
         yield True
         return
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_try_advisory_lock(%s, %s)", [_LOCK_SPACE, facility_id])
-        (ours,) = cursor.fetchone()
+    with closing(connections.create_connection("default")) as holder, holder.cursor() as cursor:
+        cursor.execute("BEGIN")
         try:
-            yield ours
+            cursor.execute("SELECT pg_try_advisory_xact_lock(%s, %s)", [_LOCK_SPACE, facility_id])
+            yield cursor.fetchone()[0]
         finally:
-            if ours:
-                cursor.execute("SELECT pg_advisory_unlock(%s, %s)", [_LOCK_SPACE, facility_id])
+            with suppress(Error):  # If the connection is lost, so is the lock.
+                cursor.execute("ROLLBACK")

@@ -21,6 +21,7 @@ from sisapp.accounts.models import User
 from tests.accounts.conftest import logs_in
 
 KEY, OTHER_KEY = (rsa.generate_private_key(65537, 2048) for _ in range(2))
+ISSUER = "https://login.example.org"
 
 
 class Provider(BaseHTTPRequestHandler):
@@ -28,7 +29,7 @@ class Provider(BaseHTTPRequestHandler):
         server, address = self.server, urlsplit(self.path)
         if address.path == "/authorization":
             server.asked = asked = dict(parse_qsl(address.query))
-            back = urlencode({"code": "the-code", "state": asked["state"]})
+            back = urlencode({"state": asked["state"], **server.back})
             self.answer(302, {}, Location=f"{asked['redirect_uri']}?{back}")
         elif address.path == "/jwks":
             key = RSAAlgorithm.to_jwk(KEY.public_key(), as_dict=True)
@@ -45,7 +46,7 @@ class Provider(BaseHTTPRequestHandler):
         if not proof or (sent["code"], sent["client_secret"]) != ("the-code", server.secret):
             return self.answer(401, {"error": "invalid_client"})
         claims = {"sub": "7", "aud": "sisapp", "exp": int(time.time()) + 60}
-        claims |= {"nonce": server.asked["nonce"], **server.claims}
+        claims |= {"iss": ISSUER, "nonce": server.asked["nonce"], **server.claims}
         token = jwt.encode(claims, server.key, "RS256", {"kid": "1"})
         return self.answer(200, {"id_token": token, "access_token": "the-access-token"})
 
@@ -67,11 +68,13 @@ def provider(settings, monkeypatch, user):
     usual = get_resolver().url_patterns  # loaded first, so that other tests keep them as they are
     with HTTPServer(("127.0.0.1", 0), Provider) as server:
         server.key, server.secret, server.claims = KEY, "the-secret", {}
+        server.back = {"code": "the-code"}
         server.person = {"sub": "7", "email": "Engineer@example.org", "email_verified": True}
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         monkeypatch.setenv("NO_PROXY", "127.0.0.1")
         monkeypatch.setenv("OIDC_CLIENT_ID", "sisapp")
         monkeypatch.setenv("OIDC_CLIENT_SECRET", "the-secret")
+        monkeypatch.setenv("OIDC_ISSUER", ISSUER)
         for part in "authorization", "token", "userinfo", "jwks":
             address = f"http://127.0.0.1:{server.server_port}/{part}"
             monkeypatch.setenv(f"OIDC_{part.upper()}_URL", address)
@@ -135,6 +138,7 @@ def test_someone_unknown_or_unverified_is_not_let_in_and_gets_no_account(provide
         {"secret": "changed at the provider"},
         {"claims": {"aud": "another application"}},
         {"claims": {"exp": 1}},
+        {"claims": {"iss": "https://another.example.org"}},
         {"claims": {"nonce": "from another login"}},
     ],
 )
@@ -143,6 +147,19 @@ def test_a_token_that_does_not_check_out_is_refused_at_the_login_page(provider, 
     page = sign_on(client)
     assert (page.status_code, page.request["PATH_INFO"]) == (200, "/login/")
     assert "_auth_user_id" not in client.session
+
+
+def test_a_provider_whose_clock_is_a_little_ahead_lets_people_in(provider, client):
+    provider.claims = dict.fromkeys(["iat", "nbf"], int(time.time()) + 30)
+    assert lets_in(client)
+
+
+def test_the_provider_s_own_refusal_is_shown_as_text(provider, client):
+    provider.secret = "changed at the provider"
+    assert "The provider said: invalid_client" in sign_on(client).text
+    provider.back = {"error": "access_denied", "error_description": "<b>Not assigned"}
+    assert "access_denied: &lt;b&gt;Not assigned" in sign_on(client).text
+    assert "Call us" not in client.get("/oidc/callback/?error=Call us&state=1", follow=True).text
 
 
 def test_a_provider_that_does_not_say_verified_must_be_trusted_by_a_setting(

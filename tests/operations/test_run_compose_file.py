@@ -26,6 +26,10 @@ def test_every_service_is_checked_restarted_and_keeps_its_data_in_a_volume():
         assert SERVICES[name]["volumes"][0].split(":")[0] in COMPOSE["volumes"]
 
 
+def test_the_database_image_names_its_system_so_that_a_pull_keeps_its_collation():
+    assert re.fullmatch(r"postgres:\d+-[a-z]+", SERVICES["postgres"]["image"])
+
+
 def test_no_secret_has_a_default_and_only_this_machine_reaches_a_port():
     assert all(":?" in variable for variable in re.findall(r"\$\{(.*?)\}", TEXT))
     assert SERVICES["postgres"]["environment"]["POSTGRES_PASSWORD"].startswith("${")
