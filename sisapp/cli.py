@@ -20,6 +20,7 @@ Running a site
   token          Print a new API token
   backup         Write everything to one file
   restore        Load a backup, on SQLite or PostgreSQL
+  verify         Check the audit trail and issued reports for alterations
 
 Working with a facility
   import         Read types, tags, SIFs or records from a file

@@ -2,14 +2,20 @@
 
 from argparse import ArgumentTypeError
 from datetime import date
+from functools import cache
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.core.management import BaseCommand, CommandError, call_command
 from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.recorder import MigrationRecorder
 
 from sisapp.core.errors import Refused
+
+# A session's key is as good as a password, and the name in a failed login may be one.
+NOT_BACKED_UP = ("sessions", "axes")
 
 
 def iso_date(text: str) -> date:
@@ -36,7 +42,57 @@ class DatabaseCommand(BaseCommand):
 
     def prepare_database(self) -> None:
         executor = MigrationExecutor(connection)
+        refuse_newer_database()
         if not executor.loader.applied_migrations:
-            call_command("migrate", verbosity=0, interactive=False)
+            migrate()
         elif executor.migration_plan(executor.loader.graph.leaf_nodes()):
             raise CommandError("The database is from an older version. Run `sisapp migrate`.")
+
+
+@cache
+def _known_migrations() -> set[tuple[str, str]]:
+    return set(MigrationLoader(None).graph.nodes)
+
+
+def database_is_newer() -> bool:
+    """Whether a later version has migrated it. This one would then misread it without a word."""
+    applied = MigrationRecorder(connection).applied_migrations().keys()
+    return any(app not in NOT_BACKED_UP for app, _ in applied - _known_migrations())
+
+
+def refuse_newer_database() -> None:
+    if database_is_newer():
+        raise Refused(
+            "The database is from a newer version of sisapp. Install that version again, or "
+            "restore a backup that this version made."
+        )
+
+
+def refuse_empty_database() -> None:
+    if not MigrationRecorder(connection).applied_migrations():
+        raise Refused("The database is empty. Check SISAPP_DATA_DIR and DATABASE_URL.")
+
+
+def refuse_unfit_database() -> None:
+    """Before sisapp's tables are made: PostgreSQL's own errors would come later, and say less."""
+    if connection.vendor != "postgresql":
+        return
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT current_setting('server_encoding') = 'UTF8', "
+            "has_schema_privilege(current_schema(), 'CREATE')"
+        )
+        is_utf8, may_create = cursor.fetchone()
+    if not (is_utf8 and may_create):
+        cause = "sisapp's user may not create tables in it" if is_utf8 else "it is not in UTF-8"
+        raise Refused(
+            f"The database cannot be used: {cause}. Make one with "
+            "CREATE DATABASE name OWNER user ENCODING 'UTF8' TEMPLATE template0."
+        )
+
+
+def migrate() -> None:
+    refuse_newer_database()
+    if not MigrationRecorder(connection).applied_migrations():
+        refuse_unfit_database()
+    call_command("migrate", verbosity=0, interactive=False)

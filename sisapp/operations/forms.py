@@ -1,6 +1,7 @@
 from django import forms
 
 from sisapp.accounts.forms import PersonForm
+from sisapp.core.forms import Form
 
 
 class NewUserForm(PersonForm):
@@ -16,4 +17,14 @@ class UserForm(NewUserForm):
         label="Active",
         required=False,
         help_text="Switching it off stops their sessions and tokens. Their history stays.",
+    )
+
+
+class HeadForm(Form):
+    head = forms.CharField(
+        label="A head that you kept",
+        max_length=200,
+        required=False,
+        help_text="Copy it from the cover of a follow-up report, or from an earlier check. Without "
+        "it, a trail that was rewritten whole would pass too.",
     )

@@ -11,6 +11,7 @@ from django.utils import timezone
 from django_filters.utils import get_model_field
 
 from sisapp.accounts.models import Role
+from sisapp.accounts.services.trail import last_restore
 from sisapp.core.lists import Day, Search
 from sisapp.register.models import (
     Entry,
@@ -90,16 +91,24 @@ class ChangedSince(django_filters.IsoDateTimeFilter):
             "gte",
             widget=forms.HiddenInput,
             help_text="Only what was added or changed at or after this moment. "
-            "Send the last answer's `next_changed_since` to miss nothing.",
+            "Send the last answer's `next_changed_since` to miss nothing. "
+            "If the site was restored from a backup since, you get everything.",
         )
+
+    def filter(self, qs: QuerySet[Any], value: datetime | None) -> QuerySet[Any]:
+        # A restore takes rows back to how they were, with their old times.
+        if not value or ((restored := last_restore()) and restored >= value):
+            return qs
+        return self.changed(qs, value)
+
+    def changed(self, qs: QuerySet[Any], value: datetime) -> QuerySet[Any]:
+        return qs.filter(updated_at__gte=value)
 
 
 class TagsChangedSince(ChangedSince):
     """A tag also changes with its parent, and at the midnight when a dated change takes effect."""
 
-    def filter(self, qs: QuerySet[Any], value: datetime | None) -> QuerySet[Any]:
-        if not value:
-            return qs
+    def changed(self, qs: QuerySet[Any], value: datetime) -> QuerySet[Any]:
         first = timezone.localdate(value - timedelta(microseconds=1)) + timedelta(days=1)
         days = first, timezone.localdate()
         revised = IntervalChange.objects.filter(effective__range=days).values("tag")

@@ -12,12 +12,16 @@ from django.apps import apps
 from django.core.management import CommandError, call_command
 from django.db import DatabaseError, connection, transaction
 from django.db.migrations.recorder import MigrationRecorder
+from django.test import Client
 
 from sisapp.accounts.audit import COMMAND_LINE
-from sisapp.accounts.models import AuditEntry, User
+from sisapp.accounts.models import AuditChain, AuditEntry, User
+from sisapp.exchange.models import Upload
 from sisapp.followup.status.services import refresh, status_json
-from sisapp.operations.services import backup
+from sisapp.operations.models import Process
+from sisapp.operations.services import backup, presence
 from sisapp.records.resources import FAILURES
+from sisapp.register.resources import TAGS
 from sisapp.register.services.facilities import create_facility
 from tests.accounts.conftest import logs_in
 
@@ -33,8 +37,15 @@ def everything():
     return {
         model._meta.label: list(model._base_manager.order_by("pk").values())
         for model in models
-        if model._meta.app_label not in ("sessions", "axes")
+        if model._meta.app_label not in ("sessions", "axes") and model is not AuditChain
     }
+
+
+def restored():
+    """Everything but the audit row of the restore itself."""
+    rows = everything()
+    assert rows["accounts.AuditEntry"].pop()["action"] == "restored"
+    return rows
 
 
 def report(facility, reference):
@@ -73,7 +84,7 @@ def test_a_restored_site_is_the_same_to_the_microsecond_and_works_on(
     assert everything() == changed
     run("restore", file, "--force")
 
-    assert everything() == before
+    assert restored() == before
     assert status_json(plant) == status
     assert (api.get("/api/v1/facilities/NORTH/").status_code, logs_in("viewer")) == (200, 302)
     report(plant, "NEXT")
@@ -132,7 +143,40 @@ def test_a_backup_is_of_one_moment_and_holds_up_no_writer(plant, file, monkeypat
         run("backup", file)
     assert AuditEntry.objects.first().key == "MEANWHILE"
     run("restore", file, "--force")
-    assert everything() == before
+    assert restored() == before
+
+
+def test_a_program_that_keeps_a_copy_learns_that_an_interval_went_back(plant, api_as, file):
+    api, address = api_as("viewer"), "/api/v1/facilities/NORTH/intervals/"
+
+    def changes(since):
+        return api.get(address, {"changed_since": since, "tag": "27-XSV-0011"}).json()
+
+    months = changes("")["results"][0]["test_months"]
+    run("backup", file)
+    TAGS.save_one(facility=plant, actor=COMMAND_LINE, row={"tag": "27-XSV-0011", "test_months": 1})
+    since = changes("")["next_changed_since"]
+    assert changes(since).items() >= {"count": 0, "restored_at": None}.items()
+    run("restore", file, "--force")
+    answer = changes(since)
+    assert [tag["test_months"] for tag in answer["results"]] == [months] != [1]
+    assert answer["restored_at"]
+    assert changes(answer["next_changed_since"])["count"] == 0
+
+
+def test_an_abandoned_upload_stays_out_of_a_backup(facility, user, file):
+    for state in "checked", "saved":
+        name = f"{state}.csv"
+        Upload.objects.create(facility=facility, user=user("reporter"), name=name, state=state)
+    run("backup", file)
+    written = gzip.decompress(file.read_bytes())
+    assert (b"checked.csv" in written, b"saved.csv" in written) == (False, True)
+
+
+def test_the_row_of_a_server_that_was_killed_stops_no_restore(monkeypatch):
+    monkeypatch.setattr(presence, "BEAT_SECONDS", 0.05)
+    Process.objects.create(name="killed")
+    assert presence.running_process() is None
 
 
 LATER_MIGRATION = """
@@ -165,6 +209,10 @@ def test_a_later_version_loads_this_backup_and_migrates_it(user, file, tmp_path,
             assert cursor.fetchall() == [("Viewer", "VIEWER")]
         with pytest.raises(CommandError, match="newer version"):
             run("backup", tmp_path / "other")
+        for command in ["status", "--facility", "NORTH"], ["serve", "--port", 0]:
+            with pytest.raises(CommandError, match="newer version"):
+                run(*command)
+        assert Client().get("/healthz").json().items() >= {"database": "newer"}.items()
     finally:
         run("restore", file, "--force")  # which is also the way back from an upgrade
     assert User.objects.get().last_name == "Viewer"

@@ -1,10 +1,14 @@
+import shutil
 from datetime import timedelta
+from types import SimpleNamespace
 
 import pytest
+from django.db import connection
 from django.utils import timezone
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.followup.models import FacilityStatus
+from sisapp.followup.models.alerts import AlertMail
 from sisapp.followup.status.services import refresh
 from sisapp.register.services.facilities import update_facility
 from tests.operations.processes import free_port
@@ -72,3 +76,31 @@ def test_a_broker_that_does_not_answer_fails_the_check(client, db, settings):
     answer = client.get("/healthz")
     assert answer.status_code == 503
     assert (answer.json()["database"], answer.json()["broker"]) == ("ok", "down")
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_database_that_takes_no_write_fails_the_check(client):
+    assert client.get("/healthz").json()["storage"] == "ok"
+    read_only = {"sqlite": "PRAGMA query_only = 1"}.get(connection.vendor)
+    with connection.cursor() as cursor:
+        cursor.execute(read_only or "SET default_transaction_read_only = on")
+    answer = client.get("/healthz")
+    connection.close()
+    assert (answer.status_code, answer.json()["storage"]) == (503, "not writable")
+
+
+def test_a_full_disk_fails_the_check(client, db, monkeypatch):
+    monkeypatch.setattr(shutil, "disk_usage", lambda folder: SimpleNamespace(free=4096))
+    expected = (503, "full") if connection.vendor == "sqlite" else (200, "ok")
+    answer = client.get("/healthz")
+    assert (answer.status_code, answer.json()["storage"]) == expected
+
+
+@pytest.mark.parametrize(
+    ("minutes", "expected"), [(1, (200, "ok")), (30, (200, "late")), (3000, (503, "failing"))]
+)
+def test_alert_mail_that_waits_shows_in_the_check(client, db, minutes, expected):
+    now = timezone.now()
+    AlertMail.objects.create(next_try=now, created_at=now - timedelta(minutes=minutes))
+    answer = client.get("/healthz")
+    assert (answer.status_code, answer.json()["mail"]) == expected

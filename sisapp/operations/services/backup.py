@@ -2,8 +2,9 @@
 
 The file is gzipped lines of JSON: a header; for each model an object that names its fields, then
 a list for each row; and last the number of rows. The header lists the migrations that had been
-applied. `restore` builds the tables as they were then, loads the rows and migrates onward, so
-later versions can load the file as long as no released migration is rewritten or squashed.
+applied, and the audit trail's head. `restore` builds the tables as they were then, loads the rows
+and migrates onward, so later versions can load the file as long as no released migration is
+rewritten or squashed.
 """
 
 import gzip
@@ -26,17 +27,25 @@ from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 
 from sisapp import __version__
+from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import AuditEntry, User
+from sisapp.accounts.services.trail import BACKUPS, settled_row, site_head
+from sisapp.core.commands import NOT_BACKED_UP, refuse_empty_database, refuse_unfit_database
 from sisapp.core.database import snapshot
 from sisapp.core.errors import Refused
+from sisapp.operations.services.presence import running_process
+from sisapp.operations.services.verifying import Verdict, verify
 from sisapp.register.models import Facility
 
 FORMAT = 1
 BATCH = 2000
-# A session's key is as good as a password, and a failed login's name may be one.
-LEFT_OUT = ("sessions", "axes")
-# Work in progress, which would not go on after a restore. These tables are written without rows.
-EMPTIED = ("core.job",)
+# Work in progress is left out, since it would not go on after a restore: only these rows are kept.
+KEPT_ROWS = {
+    "core.job": models.Q(pk=None),
+    "operations.process": models.Q(pk=None),
+    "exchange.upload": models.Q(state="saved"),
+}
+CHAINED = ("accounts", "0003_chain_the_audit_trail")
 DAMAGED = "The file is damaged or cut short."
 UNREADABLE = (gzip.BadGzipFile, zlib.error, EOFError, ValueError)
 
@@ -46,6 +55,8 @@ Migrations = Collection[tuple[str, str]]
 
 class Header(NamedTuple):
     version: str
+    at: str
+    head: str
     migrations: Migrations
 
 
@@ -66,8 +77,13 @@ def _plain(value: object) -> str:
     return b64encode(value).decode() if isinstance(value, bytes | memoryview) else str(value)
 
 
-def write_backup(file: IO[bytes]) -> int:
-    """Write the database as it was at one moment, without holding up writers. Returns the rows."""
+def write_backup(file: IO[bytes]) -> tuple[int, str]:
+    """Write the database as it was at one moment, without holding up writers.
+
+    Returns the number of rows, and the audit trail's head, which a database from 1.0.0 lacks.
+    """
+    refuse_empty_database()
+    last_row = settled_row()
     encode = json.JSONEncoder(default=_plain, separators=(",", ":")).encode
     count = 0
     with snapshot(), gzip.GzipFile("", "wb", 5, file) as packed:
@@ -76,24 +92,22 @@ def write_backup(file: IO[bytes]) -> int:
             packed.write("".join(f"{encode(line)}\n" for line in lines).encode())
 
         loader = MigrationLoader(connection)
-        applied = sorted(key for key in loader.applied_migrations if key[0] not in LEFT_OUT)
-        if not applied:
-            raise Refused("The database is empty. Check SISAPP_DATA_DIR and DATABASE_URL.")
+        applied = sorted(key for key in loader.applied_migrations if key[0] not in NOT_BACKED_UP)
         if any(key not in loader.graph.nodes for key in applied):
             raise Refused("The database is from a newer version. Back it up with that version.")
         header = {"sisapp_backup": FORMAT, "version": __version__, "at": timezone.now()}
-        write(header | {"migrations": applied})
+        head = site_head(last_row) if CHAINED in applied else ""
+        write(header | {"head": head, "migrations": applied})
         for label, model in sorted(_models_at(loader, applied).items()):
             names = list(_fields(model))
             write({"model": label, "fields": names})
-            if label in EMPTIED:
-                continue
-            rows = model._base_manager.order_by("pk").values_list(*names).iterator(BATCH)
+            kept = model._base_manager.filter(KEPT_ROWS.get(label, models.Q()))
+            rows = kept.order_by("pk").values_list(*names).iterator(BATCH)
             while some := list(islice(rows, BATCH)):
                 write(*some)
                 count += len(some)
         write({"rows": count})
-    return count
+    return count, head
 
 
 def read_header(packed: gzip.GzipFile) -> Header:
@@ -101,16 +115,23 @@ def read_header(packed: gzip.GzipFile) -> Header:
         header = json.loads(packed.readline(1_000_000))
         if header["sisapp_backup"] == FORMAT:
             migrations = [(app, name) for app, name in header["migrations"]]
-            return Header(str(header.get("version")), migrations)
+            return Header(*(str(header.get(name, "")) for name in Header._fields[:3]), migrations)
     except (*UNREADABLE, KeyError, TypeError):
         raise Refused("This file was not made by `sisapp backup`.") from None
     raise Refused("The backup is from a newer version of sisapp. Upgrade first.")
 
 
-def restore_backup(file: IO[bytes], *, force: bool = False) -> int:
-    """Replace the database with a backup, or leave it as it is. Returns the rows loaded."""
+def restore_backup(file: IO[bytes], *, force: bool = False) -> tuple[int, Verdict]:
+    """Replace the database with a backup, or leave it as it is.
+
+    Returns the number of rows, and what `verify` finds in them. An altered backup is still loaded,
+    since it may be the only one.
+    """
     packed = gzip.GzipFile(fileobj=file, mode="rb")
     header = read_header(packed)
+    if process := running_process():
+        raise Refused(f"{process} is using this database. Stop the server and the workers first.")
+    refuse_unfit_database()
     # SQLite lets its tables be rebuilt inside a transaction only if this comes first.
     with connection.constraint_checks_disabled(), transaction.atomic():
         loader = MigrationLoader(connection)
@@ -141,7 +162,10 @@ def restore_backup(file: IO[bytes], *, force: bool = False) -> int:
         emit_post_migrate_signal(0, False, connection.alias, apps=apps, plan=[])
         with connection.cursor() as cursor:
             cursor.execute("ANALYZE")
-    return count
+        verdict = verify(head=header.head)
+        details = {"version": header.version, "head": header.head, "faults": len(verdict.faults)}
+        COMMAND_LINE.entry("restored", BACKUPS, header.at[:200], after=details).save()
+    return count, verdict
 
 
 def _holds_data() -> bool:

@@ -10,6 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.utils.urls import remove_query_param, replace_query_param
 
+from sisapp.accounts.services.trail import last_restore
 from sisapp.core.api import Pagination
 from sisapp.core.errors import Refused
 
@@ -26,7 +27,9 @@ class Feed(Pagination):
 
     def paginate_queryset(self, queryset: Any, request: Request, view: Any = None) -> list[Any]:
         rows, size = queryset.order_by("id"), self.get_page_size(request) or 1
-        self.request, self.ticks = request, (view.facility.changed_at - EPOCH) // TICK + 1
+        self.restored_at = last_restore()
+        changed_at = max(view.facility.changed_at, self.restored_at or EPOCH)
+        self.request, self.ticks = request, (changed_at - EPOCH) // TICK + 1
         pages = self.django_paginator_class(rows, size)
         try:
             self.page = pages.page(self.get_page_number(request, pages))
@@ -56,6 +59,7 @@ class Feed(Pagination):
                 "next": self.get_next_link(),
                 "previous": self.get_previous_link(),
                 "next_changed_since": f"{EPOCH + self.ticks * TICK:%Y-%m-%dT%H:%M:%S.%fZ}",
+                "restored_at": self.restored_at,
                 "results": data,
             }
         )
@@ -67,5 +71,12 @@ class Feed(Pagination):
             "type": "string",
             "format": "date-time",
             "description": "Send this as `changed_since` next time.",
+        }
+        page["properties"]["restored_at"] = {
+            "type": "string",
+            "format": "date-time",
+            "nullable": True,
+            "description": "When the site was last restored from a backup. If it has changed, "
+            "replace your copy: rows that the backup lacked are gone.",
         }
         return page

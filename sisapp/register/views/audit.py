@@ -1,6 +1,7 @@
 """Reading the audit trail."""
 
 from django.http import HttpResponse
+from django.urls import reverse
 
 from sisapp.accounts.models import AuditEntry
 from sisapp.core.lists import list_page
@@ -18,5 +19,10 @@ def audit_trail(request: FacilityRequest) -> HttpResponse:
         table=AuditTable,
         filters=AuditFilters,
         empty="Every change in this facility will be listed here.",
-        context={"intro": "Every change, with who made it. Nobody can alter this list."},
+        context={
+            "intro": "Every change, with who made it. Nobody can alter this list from sisapp.",
+            "actions": [
+                ("Check for alterations", reverse("audit-verify", args=[request.facility.code]))
+            ],
+        },
     )

@@ -10,6 +10,8 @@ from sisapp.core.commands import DatabaseCommand
 from sisapp.core.errors import Refused
 from sisapp.operations.services.backup import read_header, write_backup
 
+HEAD = "Keep the audit trail's head apart from the backup, for `sisapp verify --head`: {}"
+
 
 class Command(DatabaseCommand):
     help = "Write everything to one file. It is consistent even while the server runs."
@@ -22,7 +24,8 @@ class Command(DatabaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         if options["file"] == "-":
-            write_backup(sys.stdout.buffer)
+            if head := write_backup(sys.stdout.buffer)[1]:
+                self.stderr.write(HEAD.format(head), style_func=str)
             return
         path = Path(options["file"]).resolve()
         _check(path)
@@ -30,13 +33,15 @@ class Command(DatabaseCommand):
         handle, draft = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.")
         try:
             with os.fdopen(handle, "wb") as file:
-                rows = write_backup(file)
+                rows, head = write_backup(file)
                 file.flush()
                 os.fsync(handle)
             os.replace(draft, path)
         finally:
             Path(draft).unlink(missing_ok=True)
         self.stdout.write(f"Wrote {rows:,} rows to {path}.")
+        if head:
+            self.stdout.write(HEAD.format(head))
 
 
 def _check(path: Path) -> None:

@@ -20,5 +20,7 @@ class Command(DatabaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         with sys.stdin.buffer if options["file"] == "-" else open(options["file"], "rb") as file:
-            rows = restore_backup(file, force=options["force"])
+            rows, verdict = restore_backup(file, force=options["force"])
         self.stdout.write(f"Restored {rows:,} rows.")
+        if verdict.faults:
+            self.stderr.write("\n".join(["Warning: the backup was altered.", *verdict.faults]))

@@ -7,19 +7,20 @@ import sys
 from argparse import ArgumentParser
 from typing import Any
 
-import waitress
 from django.conf import settings
-from django.core.management import CommandError, call_command
+from django.core.management import CommandError
 from django.core.wsgi import get_wsgi_application
-from django.db import connection, transaction
+from django.db import transaction
 from django.urls import get_resolver
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import User
 from sisapp.accounts.services.users import add_user, user_named
-from sisapp.core.commands import DatabaseCommand
+from sisapp.core.commands import DatabaseCommand, migrate
 from sisapp.core.jobs import start_background
 from sisapp.demo import load_demo
+from sisapp.operations.services.presence import announce
+from sisapp.operations.services.server import Server
 
 EVERY_ADDRESS = ("0.0.0.0", "::")
 
@@ -38,17 +39,15 @@ class Command(DatabaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         host = options["host"].strip("[]")
         with _bound(host, options["port"]) as listener:
-            call_command("migrate", verbosity=0, interactive=False)
+            migrate()
             if options["demo"]:
                 self.say("Preparing the demo. The first time takes a moment.")
                 load_demo()
             address = self.admit(host, listener.getsockname()[1])
-            server = waitress.create_server(
-                get_wsgi_application(), sockets=[listener], threads=8, ident="sisapp", **_proxy()
-            )
+            server = Server(get_wsgi_application(), listener, ident="sisapp", **_proxy())
             get_resolver().check()  # Loads every view now, so that the first page is quick.
             login = _first_administrator()
-            connection.close()
+            announce("serve")
             if not settings.REDIS_URL:
                 start_background()
             signal.signal(signal.SIGTERM, lambda *_: sys.exit())

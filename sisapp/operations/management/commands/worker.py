@@ -1,20 +1,24 @@
 import os
 import socket
 from argparse import ArgumentParser
+from contextlib import suppress
 from typing import Any
 
+from celery.signals import worker_ready
 from django.conf import settings
-from django.core.management import BaseCommand, CommandError
+from django.core.management import CommandError
+from django.db import DatabaseError, connection
 from kombu.exceptions import OperationalError
 from redis import RedisError
 
 from sisapp.celery import app
+from sisapp.core.commands import DatabaseCommand, refuse_newer_database
 from sisapp.operations.services.broker import sweep_is_running
+from sisapp.operations.services.presence import announce
 
 
-class Command(BaseCommand):
+class Command(DatabaseCommand):
     help = "Run a Celery worker, which does the site's background work."
-    requires_system_checks: list[str] = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument(
@@ -30,6 +34,9 @@ class Command(BaseCommand):
             "the sweep is running.",
         )
 
+    def prepare_database(self) -> None:
+        """`serve` migrates, and a worker may start before it or before the database."""
+
     def handle(self, *args: Any, **options: Any) -> None:
         if not settings.REDIS_URL:
             raise CommandError("Set REDIS_URL. Without it, `sisapp serve` does this work itself.")
@@ -40,6 +47,11 @@ class Command(BaseCommand):
         if options["check"]:
             _check(options["beat"])
             return
+        with suppress(DatabaseError):
+            refuse_newer_database()
+        connection.close()
+        # Not earlier: the worker's processes must not inherit a connection to the database.
+        worker_ready.connect(lambda **kwargs: announce("worker"), weak=False)
         app.worker_main(
             [
                 "worker",
