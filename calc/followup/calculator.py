@@ -10,7 +10,6 @@ import numpy as np
 
 from calc import Element, Result, Study, StudyError, Unsupported, calculate, sil_of
 from calc.engine.groups import groups_of
-from calc.engine.inputs import FORMULAS
 from calc.engine.methods import figures_for_rates
 from calc.engine.result import Figures
 from calc.engine.sil import meets, rrf_of, share_of
@@ -159,10 +158,10 @@ class Calculator:
     def sweep_part(
         self, part: Part, scenario: Scenario, rates: Mapping[str, np.ndarray]
     ) -> tuple[np.ndarray, np.ndarray]:
-        """``exact`` stands in for the methods that take one set of rates at a time."""
+        """PFDavg and PFH of one part for each set of rates, by the part's own method."""
         study = self.study(part.sif, scenario, part.groups)
         by_tag = {name: rates[self.plant.tags[name].type] for name in part.tags}
-        return figures_for_rates(study, part.method if part.method in FORMULAS else "exact", by_tag)
+        return figures_for_rates(study, part.method, by_tag)
 
     def interval(self, name: str, scenario: Scenario) -> Interval:
         """How a tag is tested in a scenario."""
