@@ -26,7 +26,13 @@ def broken(promised, present):
         subject, names = _required(fact)
         return subject in needs and needs[subject] < names
 
-    return sorted(fact for fact in promised - present if not needs_less(fact))
+    def has_more_choices(fact):
+        """A union may gain members, as the inputs of a saved study do with a new technique."""
+        subject, _, union = fact.rpartition(" ")
+        now = (other.rpartition(" ") for other in present if other.startswith(f"{subject} "))
+        return "|" in union and any(set(union.split("|")) < set(u.split("|")) for *_, u in now)
+
+    return sorted(f for f in promised - present if not (needs_less(f) or has_more_choices(f)))
 
 
 def _required(fact):
