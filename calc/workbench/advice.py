@@ -56,7 +56,7 @@ def sensitivity(functions: Functions, sif: Sif) -> list[Swing]:
         return []
     for alike in tested_alike(plant, sif):
         intervals = [alike.interval.every(alike.interval.test_months * by) for by in (0.5, 2)]
-        inputs[f"Interval of {_some(alike.tags)}"] = [Trial(alike.at(i)) for i in intervals]
+        inputs[f"Interval of {some_of(alike.tags)}"] = [Trial(alike.at(i)) for i in intervals]
     for name in types_in(plant, sif):
         rate = functions.planned.rates[name]
         inputs[f"λDU of {name}"] = [Trial(rates={name: rate * by}) for by in (0.5, 2)]
@@ -86,7 +86,7 @@ def remedies(functions: Functions, sif: Sif) -> list[Remedy]:
     related = (name for tag in sif.tags for name in (functions.plant.main_tag(tag).name, tag))
     late = [name for name in dict.fromkeys(related) if name in functions.late]
     if late and not functions.evaluate(sif).met:
-        found.append(Remedy("on_time", f"Test {_some(late)} on time", Trial(), today))
+        found.append(Remedy("on_time", f"Test {some_of(late)} on time", Trial(), today))
     if today.view.met and not today.failed:
         return found
 
@@ -152,7 +152,7 @@ def _shorter(sets: Sequence[TestedAlike], listed: Sequence[float]) -> Iterator[S
         longer = [alike for alike in sets if alike.interval.test_months > months]
         if len(longer) >= min(len(sets), 2):
             intervals = {n: alike.interval.every(months) for alike in longer for n in alike.tags}
-            yield f"Test {_some(list(intervals))} {_every(months)}", Trial(intervals)
+            yield f"Test {some_of(list(intervals))} {_every(months)}", Trial(intervals)
 
 
 def _partial_tests(plant: Plant, alike: TestedAlike, listed: Sequence[float]) -> Iterator[Step]:
@@ -161,7 +161,7 @@ def _partial_tests(plant: Plant, alike: TestedAlike, listed: Sequence[float]) ->
     coverage = old.coverage or min(USUAL_PARTIAL_COVERAGE, most)
     for months in listed:
         if months < (old.partial_months or old.test_months):
-            words = f"Test {_some(alike.tags)} partially {_every(months)}, coverage {coverage:g}"
+            words = f"Test {some_of(alike.tags)} partially {_every(months)}, coverage {coverage:g}"
             yield words, Trial(alike.at(Interval(old.test_months, months, coverage)))
 
 
@@ -172,7 +172,7 @@ def _two_digits(below: float, least: float) -> list[float]:
     return [number for number in numbers if least <= number < below]
 
 
-def _some(tags: Sequence[str]) -> str:
+def some_of(tags: Sequence[str]) -> str:
     return " and ".join(tags) if len(tags) < 3 else f"{tags[0]} and {len(tags) - 1} more"
 
 

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.utils.text import capfirst
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -7,9 +8,10 @@ from rest_framework.response import Response
 
 from calc import StudyError
 from calc.engine.voting import VOTING_PATTERN, Voting
-from calc.followup import Interval, Plant, Sif
+from calc.followup import Functions, Interval, Plant, Sif
 from calc.workbench.advice import remedies, sensitivity
 from calc.workbench.blocks import main_tags
+from calc.workbench.sweep import MOST_STEPS, RANGES, USUAL_STEPS, Point, inputs_of, sweep
 from calc.workbench.trial import Outcome, Trial, try_out, types_in
 from sisapp.accounts.models import Role
 from sisapp.core.api import Strict, sent
@@ -31,6 +33,16 @@ class TriedGroupSerializer(Strict):
     beta = serializers.FloatField(validators=limits.SHARE, required=False)
 
 
+class SweepSerializer(Strict):
+    input = serializers.ChoiceField(list(RANGES))
+    of = serializers.CharField(
+        max_length=100, help_text="A main tag, a type, or for beta a group's place from 1."
+    )
+    start = serializers.FloatField(required=False, help_text="Months, per hour, or a share.")
+    end = serializers.FloatField(required=False, help_text="Default: twice the input's value.")
+    steps = serializers.IntegerField(default=USUAL_STEPS, min_value=2, max_value=MOST_STEPS)
+
+
 class TrialSerializer(Strict):
     sif = serializers.CharField()
     schedules = ScheduleSerializer(many=True, required=False)
@@ -40,6 +52,7 @@ class TrialSerializer(Strict):
         help_text="λDU per hour, by type.",
     )
     groups = TriedGroupSerializer(many=True, required=False)
+    sweep = SweepSerializer(required=False, help_text="Vary one input, with the changes made.")
 
 
 class TriedFiguresSerializer(serializers.Serializer[Any]):
@@ -73,6 +86,11 @@ class NeighbourSerializer(serializers.Serializer[Any]):
     tried = TriedFiguresSerializer(source="after")
 
 
+class SweptPointSerializer(serializers.Serializer[Any]):
+    value = serializers.FloatField(help_text="Of the input.")
+    tried = TriedFiguresSerializer(source="view")
+
+
 class WhatIfSerializer(serializers.Serializer[Any]):
     sif = serializers.CharField()
     limit = serializers.FloatField(allow_null=True)
@@ -81,6 +99,7 @@ class WhatIfSerializer(serializers.Serializer[Any]):
     other_sifs = NeighbourSerializer(many=True, help_text="That share a rescheduled tag.")
     remedies = RemedySerializer(many=True, help_text="For the SIF as it is today.")
     sensitivity = SwingSerializer(many=True, help_text="Of the SIF as it is today.")
+    sweep = SweptPointSerializer(many=True, help_text="Empty unless the request has a sweep.")
 
 
 def _own(given: str, names: list[str], field: str, what: str) -> str:
@@ -115,6 +134,18 @@ def _trial(plant: Plant, sif: Sif, given: Row) -> Trial:
     types = types_in(plant, sif)
     rates = {_own(name, types, "rates", "types"): r for name, r in given.get("rates", {}).items()}
     return Trial(intervals, rates, votings, betas)
+
+
+def _sweep(functions: Functions, sif: Sif, trial: Trial, given: Row) -> list[Point]:
+    offered = [one for one in inputs_of(functions, sif, trial) if one.code == given["input"]]
+    if not offered:
+        raise Refused("This SIF has no such input.", "sweep.input")
+    by_key = {key: swept for swept in offered for key in swept.keys}
+    swept = by_key[_own(given["of"], list(by_key), "sweep.of", "choices for that input")]
+    try:
+        return sweep(functions, sif, swept, given.get("start"), given.get("end"), given["steps"])
+    except StudyError as error:
+        raise Refused(f"{capfirst(error.reason)}.", f"sweep.{error.place}") from None
 
 
 def _request_for(sif: Sif, trial: Trial) -> dict[str, object]:
@@ -165,6 +196,7 @@ class WhatIfView(FacilityAPIView):
                 {**r._asdict(), "trial": _request_for(sif, r.trial), "tried": _figures(r.outcome)}
                 for r in remedies(functions, sif)
             ],
+            "sweep": _sweep(functions, sif, trial, given["sweep"]) if "sweep" in given else [],
             "sensitivity": [{**s._asdict(), "input": s.label} for s in sensitivity(functions, sif)],
         }
         return Response(WhatIfSerializer(answer).data)

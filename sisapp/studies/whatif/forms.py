@@ -4,10 +4,13 @@ from typing import Any
 from urllib.parse import urlencode
 
 from django import forms
+from django.utils.text import capfirst
 
+from calc import StudyError
 from calc.engine.voting import Voting
 from calc.followup import Functions, Interval, Sif
 from calc.workbench.advice import beta_of, group_name
+from calc.workbench.sweep import Point, inputs_of, sweep
 from calc.workbench.trial import (
     TestedAlike,
     Trial,
@@ -121,3 +124,32 @@ class TrialForm(forms.Form):
 
 class ChooseForm(forms.Form):
     sif = forms.CharField(label="SIF", max_length=100)
+
+
+class SweepForm(forms.Form):
+    """One input over a range. It is unbound until an input is chosen."""
+
+    sweep = forms.ChoiceField(label="Input")
+    start = NumberField(label="From", required=False)
+    end = NumberField(label="To", required=False)
+
+    def __init__(self, data: Any, functions: Functions, sif: Sif, trial: Trial) -> None:
+        super().__init__(data if "sweep" in data else None)
+        self.functions, self.sif = functions, sif
+        inputs = inputs_of(functions, sif, trial)
+        self.inputs = {name_for(swept.code, swept.keys[0]): swept for swept in inputs}
+        self.fields["sweep"].choices = [  # type: ignore[attr-defined]
+            (name, swept.label + (f" ({swept.unit})" if swept.unit else ""))
+            for name, swept in self.inputs.items()
+        ]
+        self.points: list[Point] = []
+
+    def clean(self) -> None:
+        if not self.errors:
+            values = self.cleaned_data
+            self.swept = self.inputs[values["sweep"]]
+            try:
+                ends = values["start"], values["end"]
+                self.points = sweep(self.functions, self.sif, self.swept, *ends)
+            except StudyError as error:
+                self.add_error(error.place, f"{capfirst(error.reason)}.")

@@ -1,6 +1,7 @@
 """What-if: a SIF today beside the same SIF with changes, which are in the address only."""
 
 from dataclasses import replace
+from urllib.parse import parse_qsl
 
 from django.contrib import messages
 from django.core.exceptions import ObjectDoesNotExist
@@ -10,10 +11,10 @@ from django.urls import reverse
 
 from calc.followup import Sif
 from calc.followup.plant import YEAR_HOURS
-from calc.workbench.advice import Swing, remedies, sensitivity
+from calc.workbench.advice import remedies, sensitivity
 from calc.workbench.trial import Outcome, Trial, status_of, try_out
 from sisapp.accounts.models import Role
-from sisapp.core import charts, formats
+from sisapp.core import formats
 from sisapp.core.converters import here
 from sisapp.core.errors import Refused
 from sisapp.followup.revisions.views.revisions import revision_form
@@ -24,7 +25,8 @@ from sisapp.register.forms.resources import KeyInput
 from sisapp.register.models import Method
 from sisapp.register.resources import SIFS
 from sisapp.register.views.resources import entry_or_404, save_form
-from sisapp.studies.whatif.forms import ChooseForm, TrialForm
+from sisapp.studies.whatif.charts import sweep_chart, tornado
+from sisapp.studies.whatif.forms import ChooseForm, SweepForm, TrialForm
 from sisapp.studies.whatif.services import neighbours
 
 SHOWN = 20
@@ -83,7 +85,9 @@ def what_if(request: FacilityRequest, key: str) -> HttpResponse:
         "figures": _figures(sif, columns),
         "measure": "PFH (per hour)" if sif.high_demand else "PFDavg",
         "remedies": [(r, form.query(r.trial)) for r in remedies(functions, sif)],
-        "tornado": _tornado(sensitivity(functions, sif), today),
+        "tornado": tornado(sensitivity(functions, sif), today),
+        **_sweep(SweepForm(request.GET, functions, sif, trial)),
+        "trial_fields": parse_qsl(form.query(trial)),
         "others": others[:SHOWN],
         "other_count": len(others),
         "structure": form.query(structure),
@@ -108,6 +112,12 @@ def raise_trial(request: FacilityRequest, key: str) -> HttpResponse:
     return revision_form(request, form.trial.intervals, title=f"Intervals of {entry}", cancel=back)
 
 
+def _sweep(form: SweepForm) -> dict[str, object]:
+    if not form.is_valid():
+        return {"sweep_form": form}
+    return {"sweep_form": form, "sweep_chart": sweep_chart(form.swept, form.points, form.sif)}
+
+
 def _figures(sif: Sif, outcomes: list[Outcome]) -> list[tuple[str, list[str]]]:
     """The rows of the comparison."""
 
@@ -129,36 +139,3 @@ def _figures(sif: Sif, outcomes: list[Outcome]) -> list[tuple[str, list[str]]]:
     columns = [column(outcome) for outcome in outcomes]
     rows = [(label, [cells[label] for cells in columns]) for label in columns[0]]
     return [row for row in rows if set(row[1]) != {formats.MISSING}]
-
-
-def _tornado(swings: list[Swing], today: Outcome) -> charts.Figure:
-    swings, base, limit = swings[:12], today.view.value or 0.0, today.view.limit
-    bars = [
-        {
-            "type": "bar",
-            "orientation": "h",
-            "name": name,
-            "y": [charts.label(swing.label) for swing in swings],
-            "x": [value - base for value in values],
-            "base": base,
-            "marker": {"color": colour},
-            "hovertext": [formats.scientific(value, limit) for value in values],
-            "hoverinfo": "text+name",
-        }
-        for name, colour, values in (
-            ("Halved", charts.BLUE, [swing.halved for swing in swings]),
-            ("Doubled", charts.GREY, [swing.doubled for swing in swings]),
-        )
-    ]
-    line = {"type": "line", "x0": limit, "x1": limit, "yref": "paper", "y0": 0, "y1": 1}
-    return charts.figure(
-        bars,
-        height=90 + 28 * len(swings),
-        barmode="overlay",
-        xaxis={"tickformat": ".1e", "rangemode": "tozero"},
-        yaxis={"autorange": "reversed", "ticksuffix": " "},
-        shapes=[
-            line
-            | {"name": "Limit", "showlegend": True, "line": {"color": charts.BAD, "dash": "dash"}}
-        ],
-    )
