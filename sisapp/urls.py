@@ -27,6 +27,7 @@ PACKAGES = [
     "followup.revisions",
     "followup.reports",
     "followup.due",
+    "followup.deferrals",
     "followup.work",
     "followup.failures",
     "records",

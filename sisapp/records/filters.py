@@ -101,3 +101,8 @@ class ActionFilters(RecordFilters):
             return actions.filter(voided=False).exclude(closed=None)
         today = timezone.localdate()
         return actions.open(today) if state == "open" else actions.overdue(today)
+
+
+class DeferralFilters(TagRecordFilters):
+    search = Search("reference", "tag__tag", "reason", "description")
+    approved = django_filters.BooleanFilter("approved_at", "isnull", exclude=True, label="Approved")

@@ -7,8 +7,9 @@ from django.http import HttpResponse
 from django.urls import URLPattern, path
 
 from sisapp.accounts.models import Role
+from sisapp.records.resources.approvals import ApprovedResource
 from sisapp.records.resources.base import RecordResource
-from sisapp.records.views import common
+from sisapp.records.views import approvals, common
 from sisapp.register.access import facility_page
 
 View = Callable[..., HttpResponse]
@@ -30,6 +31,8 @@ def record_pages(resource: RecordResource[Any], word: str, **own: View) -> list[
     }
     if resource.ending:
         pages["end"] = (f"{one}end/", common.end, resource.role)
+    if isinstance(resource, ApprovedResource):
+        pages["approve"] = (f"{one}approve/", approvals.approve, Role.APPROVER)
     return [
         path(
             f"f/<str:code>/{address}",

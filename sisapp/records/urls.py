@@ -5,6 +5,7 @@ from sisapp.records.api import overviews as overviews_api
 from sisapp.records.api import procedures as procedures_api
 from sisapp.records.api import review as review_api
 from sisapp.records.api import tests as tests_api
+from sisapp.records.api.approvals import approval_route
 from sisapp.records.api.common import voiding_routes
 from sisapp.records.api.replacements import ReplacementsDue
 from sisapp.records.resources import (
@@ -17,6 +18,7 @@ from sisapp.records.resources import (
     REPLACEMENTS,
     TESTS,
 )
+from sisapp.records.resources.approvals import ApprovedResource
 from sisapp.records.resources.base import RECORDS
 from sisapp.records.routes import record_pages
 from sisapp.records.views import (
@@ -91,4 +93,6 @@ api_urlpatterns = [
     path(f"{_root}impaired/", overviews_api.Impaired.as_view(), name="api-impaired"),
 ]
 for resource in RECORDS:
+    if isinstance(resource, ApprovedResource):
+        api_urlpatterns.append(approval_route(resource))
     api_urlpatterns += [*resource_routes(resource), *voiding_routes(resource)]

@@ -2,6 +2,7 @@
 
 from sisapp.records.resources.actions import ACTIONS
 from sisapp.records.resources.bypasses import BYPASSES
+from sisapp.records.resources.deferrals import DEFERRALS
 from sisapp.records.resources.demands import DEMANDS
 from sisapp.records.resources.failures import FAILURES
 from sisapp.records.resources.outages import OUTAGES
@@ -12,6 +13,7 @@ from sisapp.records.resources.tests import TESTS
 __all__ = [
     "ACTIONS",
     "BYPASSES",
+    "DEFERRALS",
     "DEMANDS",
     "FAILURES",
     "OUTAGES",

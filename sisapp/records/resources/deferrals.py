@@ -1,0 +1,80 @@
+"""The rules for deferrals."""
+
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from sisapp.records.filters import DeferralFilters
+from sisapp.records.models import Deferral, ProofTest
+from sisapp.records.resources.approvals import ApprovedResource
+from sisapp.records.resources.base import VOIDING
+from sisapp.records.tables.base import State
+from sisapp.records.tables.deferrals import DeferralTable
+from sisapp.register.models import Facility, Tag
+from sisapp.register.navigation import Tab
+from sisapp.register.resources import Batch
+
+
+class Deferrals(ApprovedResource[Deferral]):
+    model = Deferral
+    singular, plural, prefix = "deferral", "deferrals", "DF"
+    adding = "Defer a test"
+    filters, table = DeferralFilters, DeferralTable
+    tab = Tab("tests", "Deferrals", 2)
+    empty = "No deferrals yet. Ask for one when a test cannot be done by its due date."
+    columns = (
+        "reference", "tag", "kind", "date", "until", "reason", "compensating_measure",
+        "description", *VOIDING,
+    )  # fmt: skip
+    terms = ("tag_id", "kind", "date", "until", "reason", "compensating_measure", "description")
+    sections = {
+        "": [
+            "tag",
+            "kind",
+            "until",
+            "reason",
+            "compensating_measure",
+            "date",
+            "reference",
+            "description",
+        ]
+    }
+    form_template = "followup/deferrals/form.html"
+    voiding_help = "Its test is due as it was before."
+
+    def all(self, facility: Facility) -> QuerySet[Deferral]:
+        deferrals = Deferral.objects.with_done(timezone.localdate()).filter(facility=facility)
+        return deferrals.prefetch_related("facility", "tag")
+
+    def state(self, record: Deferral) -> State:
+        if record.done:
+            return State("muted", "Test done")
+        if record.until < timezone.localdate():
+            return State("bad", "Ran out")
+        if record.approved_at:
+            return State("info", "Approved")
+        return State("warn", "Awaits approval")
+
+    def too_late(self, record: Deferral) -> str:
+        if record.done:
+            return f"{record.tag} has been tested since {record.date}, so nothing is deferred."
+        return f"It ran out on {record.until}." if record.until < timezone.localdate() else ""
+
+    def check(self, batch: Batch[Deferral]) -> None:
+        super().check(batch)
+        for draft in batch.drafts:
+            deferral = draft.new
+            if deferral.until < deferral.date:
+                draft.refuse("until", f"Is before the deferral's own date, {deferral.date}.")
+            named = draft.old is None or draft.changes("tag_id", "kind")
+            if named and (why := has_no_such_test(deferral.tag, deferral.kind)):
+                draft.refuse("tag", why)
+
+
+def has_no_such_test(tag: Tag, kind: str) -> str:
+    """Why the tag has no test of this kind to defer. Blank if it has."""
+    if tag.parent_id and kind == ProofTest.Extent.FULL:
+        return f"Is tested with {tag.parent}. Defer that tag's test."
+    return ""
+
+
+DEFERRALS = Deferrals()
