@@ -8,6 +8,7 @@ from datetime import date, timedelta
 import pytest
 
 from sisapp.followup.revisions.services import approve
+from sisapp.register.services.facilities import update_facility
 from tests.followup import second_opinion as opinion
 from tests.followup.helpers import TODAY, command, raised
 
@@ -94,10 +95,18 @@ def a_plant(draw):
     return plant, sifs
 
 
+def intervals_of(plant, revised):
+    """Gives a tag's interval in force on a day. Revisions take effect today."""
+    registered = {tag["tag"]: tag["test_months"] for tag in plant["tags"]}
+    return lambda tag, day: (registered | (revised if day == TODAY else {}))[
+        tag["parent"] or tag["tag"]
+    ]
+
+
 def close_periods(draw, plant, kind):
     closings, hours_before = [], 0
     for day in sorted(some_day(draw, START, TODAY) for _ in range(3)):
-        hours, _ = opinion.experience(plant, kind, day)
+        hours, *_ = opinion.experience(plant, kind, day, intervals_of(plant, {}))
         if kind["lambda_du"] * (hours - hours_before) > 1:
             command("close_period", "--type", kind["type"], "--date", day)
             closings.append(day)
@@ -111,7 +120,11 @@ def compare(plant, sifs, closings, revised, day):
     tags = {tag["tag"]: tag for tag in plant["tags"]}
     mains = {name: tag for name, tag in tags.items() if not tag["parent"]}
 
-    found = {name: opinion.population(plant, types[name], closings[name], day) for name in types}
+    months_on = intervals_of(plant, revised)
+    found = {
+        name: opinion.population(plant, types[name], closings[name], day, months_on)
+        for name in types
+    }
     given = {each["type"]: each for each in status["populations"]}
     for name, expected in found.items():
         assert {key: given[name][key] for key in expected} == pytest.approx(expected, 1e-9, 0)
@@ -123,7 +136,19 @@ def compare(plant, sifs, closings, revised, day):
         for name, tag in mains.items()
         if tag["installed"] <= day < (tag["removed"] or date.max)
     }
+
+    def kept(name, months):
+        return opinion.months_kept(
+            plant, tags[name], months, day, day if name in revised else date.min
+        )
+
+    operated = {name: kept(name, months) for name, months in in_force.items()}
     intervals = [each for population in given.values() for each in population["intervals"]]
+    # Doubts are not worked out twice, so a hold is taken as given. A late tag must have one.
+    held = {tag for each in intervals if each["held"] for tag in each["tags"]}
+    for name in proposed:
+        if name in held or operated[name] != in_force[name]:
+            proposed[name] = min(proposed[name], in_force[name])
     assert {tag: each["proposed_months"] for each in intervals for tag in each["tags"]} == proposed
 
     due = {name: opinion.overdue_since(plant, mains[name], in_force[name], day) for name in mains}
@@ -132,10 +157,13 @@ def compare(plant, sifs, closings, revised, day):
 
     def element(name, view):
         tag = tags[name]
-        months = {"design": design, "current": in_force, "proposed": in_force | proposed}[view]
+        months = {"design": design, "current": operated, "proposed": in_force | proposed}[view]
+        main, partial = tag["parent"] or name, tag["partial_test_months"]
+        if view == "current" and partial and plant["settings"].get("all_tests_recorded"):
+            tag = tag | {"partial_test_months": kept(name, partial)}
         rate = found[tag["type"]]["lambda_in_use"]
         rate = types[tag["type"]]["lambda_du"] if view == "design" else rate
-        return rate, opinion.effective_hours(tag, months[tag["parent"] or name])
+        return rate, opinion.effective_hours(tag, months[main])
 
     assert len(status["sifs"]) == len(sifs)
     for sif in status["sifs"]:
@@ -151,7 +179,15 @@ def compare(plant, sifs, closings, revised, day):
             assert sif[view]["met"] == (pfd < 0.01)
 
 
-@pytest.mark.parametrize("seed", range(4))
+SETTINGS = [
+    {},
+    {"all_tests_recorded": True},
+    {"records_from": date(2019, 3, 1)},
+    {"records_to": date(2023, 7, 1)},
+]
+
+
+@pytest.mark.parametrize("seed", range(len(SETTINGS)))
 def test_a_random_plant_has_the_status_worked_out_apart(seed, facility, actor, go_to, tmp_path):
     draw = random.Random(seed)
     plant, sifs = a_plant(draw)
@@ -159,6 +195,8 @@ def test_a_random_plant_has_the_status_worked_out_apart(seed, facility, actor, g
         with (path := tmp_path / f"{kind}.csv").open("w", newline="") as file:
             csv.writer(file).writerows([rows[0], *(row.values() for row in rows)])
         command("import", kind, path)
+    plant["settings"] = SETTINGS[seed]
+    update_facility(facility=facility, actor=actor("approver"), values=SETTINGS[seed])
     closings = {kind["type"]: close_periods(draw, plant, kind) for kind in plant["types"]}
     revised = {f"XV-{number}": draw.choice([4, 9]) for number in range(4)}
     facility.refresh_from_db()
