@@ -33,6 +33,8 @@ class Scenario:
     """λDU of single tags, in place of their types'."""
     repair_hours: Mapping[str, float] = field(default_factory=dict)
     """By type: the repair time after a test, where that is longer than the entered one."""
+    coverages: Mapping[str, float] = field(default_factory=dict)
+    """The full test's coverage of single tags, in place of their own."""
 
     def changed(
         self,
@@ -196,7 +198,8 @@ class Calculator:
         tag = self.plant.tags[name]
         rate = scenario.rates.get(tag.type, self.plant.types[tag.type].lambda_du)
         rate, repair = scenario.tag_rates.get(name, rate), scenario.repair_hours.get(tag.type, 0.0)
-        return tag.type, rate, self.interval(name, scenario), tag.test_coverage, repair
+        coverage = scenario.coverages.get(name, tag.test_coverage)
+        return tag.type, rate, self.interval(name, scenario), coverage, repair
 
     def _element(self, sif: Sif, name: str, scenario: Scenario) -> Element:
         type_name, rate, interval, coverage, repair = inputs = self._inputs(name, scenario)

@@ -15,7 +15,7 @@ from .structure import beta_in_use
 
 DOUBTS = (
     "unclassed_reports", "rising_rate", "bad_tag", "common_cause", "unequal_intervals",
-    "repair_time", "demand_rate", "failed_demand", "past_useful_life",
+    "repair_time", "demand_rate", "failed_demand", "past_useful_life", "test_coverage",
 )  # fmt: skip
 
 # Both are sisapp's choices. The design β weighs as much as ten failures, and a settled doubt comes
@@ -122,6 +122,29 @@ class Doubter:
         reports = {n: own.repair.references for n, own in readings.items() if own.repair}
         if reports or (view.method == "pds" and self._repairs_take_time(sif, tags)):
             yield "repair_time", self._with_downtime(sif, view), reports, ()
+        if (reached := self._as_covered(tags)).coverages:
+            shares = (
+                (reached.coverages[n], reached.intervals[n].coverage) for n in reached.coverages
+            )
+            facts = tuple(f"coverage {full:g} and {partial:g}" for full, partial in shares)
+            value = evaluate(sif, reached).value
+            yield "test_coverage", value, dict.fromkeys(reached.coverages, ()), facts
+
+    def _as_covered(self, tags: Iterable[Tag]) -> Scenario:
+        """Each tag with the coverages that its last tests reached, where those are lower."""
+        coverages, intervals = {}, {}
+        for tag in tags:
+            parent = self.plant.tags[tag.parent] if tag.parent else tag
+            full = min(tag.test_coverage, tag.full_reached, parent.full_reached)
+            if full < tag.test_coverage or tag.partial_reached < 1:
+                interval = self.calculator.interval(tag.name, self.current)
+                partial = min(interval.coverage, tag.partial_reached, full)
+                if (full, partial) != (tag.test_coverage, interval.coverage):
+                    coverages[tag.name] = full
+                    intervals[tag.name] = interval._replace(partial_coverage=partial)
+        if not coverages:
+            return self.current
+        return replace(self.current.changed(intervals=intervals), coverages=coverages)
 
     def _with_seen_beta(self, vote: Group) -> Group:
         """β = (10·β + m)/(10 + x), where m of a population's x failures share a cause."""

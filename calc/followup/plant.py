@@ -125,6 +125,9 @@ class Tag(NamedTuple):
     """The day on which each revision took effect, with the interval that it ended."""
     replacements: Sequence[tuple[date, str]] = ()
     """The day of each replacement, with the type of the unit that was taken out."""
+    full_reached: float = 1.0
+    """The coverage of the procedure that its last full test followed. 1 without a procedure."""
+    partial_reached: float = 1.0
 
     @property
     def interval(self) -> Interval | None:

@@ -204,6 +204,8 @@ def _tags(
             bypassed=pk in records.bypassed,
             unrepaired=pk in records.unrepaired,
             downtime=records.downtime.get(pk, ()),
+            full_reached=records.reached.get((pk, "full"), 1.0),
+            partial_reached=records.reached.get((pk, "partial"), 1.0),
             superseded=superseded,
             replacements=replacements,
         )

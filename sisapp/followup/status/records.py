@@ -21,6 +21,8 @@ from sisapp.records.models import (
     ProofTest,
     Replacement,
 )
+from sisapp.records.models.tests import MENDED
+from sisapp.records.services.coverage import last_by_procedure
 from sisapp.records.services.demands import demand_rates
 from sisapp.register.models import Facility
 
@@ -34,6 +36,7 @@ class TagRecords(NamedTuple):
     bypassed: set[int]
     unrepaired: set[int]
     downtime: Mapping[int, list[tuple[datetime, datetime | None]]]
+    reached: Mapping[tuple[int, str], float]  # the last test's coverage, by tag id and kind
 
 
 def tag_records(scope: Q, day: date) -> TagRecords:
@@ -62,7 +65,10 @@ def tag_records(scope: Q, day: date) -> TagRecords:
     mended = counted(FailureReport.objects.exclude(pk__in=[row[0] for row in waiting]))
     for pk, start, end in _waits_ended(mended, since, full):
         downtime[pk].append((_start_of(start), _start_of(end)))
-    return TagRecords(outages, full, partial, bypassed, {row[1] for row in waiting}, downtime)
+    followed = last_by_procedure(scope, day).values_list("tag", "kind", "coverage")
+    reached = {(pk, extent): coverage or 0 for pk, extent, coverage in followed}
+    unrepaired = {row[1] for row in waiting}
+    return TagRecords(outages, full, partial, bypassed, unrepaired, downtime, reached)
 
 
 def _start_of(day: date) -> datetime:
@@ -76,7 +82,7 @@ def _waits_ended(
 
     Where no repair is dated, the wait ended with the next replacement or full test.
     """
-    left_failed = ProofTest.objects.filter(failed=True, voided=False)
+    left_failed = ProofTest.objects.filter(~MENDED, failed=True, voided=False)
     undated = Q(awaiting_repair=True) | Q(
         awaiting_repair=None, pk__in=left_failed.values("failure")
     )
