@@ -30,11 +30,12 @@ class Heard(StrEnum):
     CLASS = "class"  # A sender gave this class.
     DECISION = "decision"  # An engineer decided this class in a row.
     REPLACED_MODE = "mode"  # Review replaced this mode, which a sender may still hold.
+    MOVE = "move"  # A sender asked to move the report to this tag and day.
     VOID = "void"  # A sender asked to void the report.
     RESTORED = "restored"  # An engineer restored the report.
 
     def stored(self, value: object) -> str:
-        """The code, and after a space the class or mode that it is about, if any."""
+        """The code, and after a space what it is about, if any."""
         return f"{self} {value}".strip()
 
 

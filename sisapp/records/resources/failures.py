@@ -12,6 +12,7 @@ from sisapp.records.services.actions import raising_address
 from sisapp.records.services.classes import Modes
 from sisapp.records.services.editing import editing
 from sisapp.records.services.linking import FINDINGS, Linker
+from sisapp.records.services.moves import must_stay
 from sisapp.records.tables.base import State
 from sisapp.records.tables.failures import FailureTable
 from sisapp.register.changes import Change
@@ -65,6 +66,7 @@ class Failures(RecordResource[FailureReport]):
         for draft in batch.drafts:
             report = draft.new
             _keep_facts(draft, modes, actor)
+            _keep_place(draft, modes, batch.change)
             _keep_findings(draft, actor)
             report.awaiting_repair = report.awaiting_repair and not report.repaired
             if report.failure_mode_id and not modes.of_report(report):
@@ -117,6 +119,22 @@ def _keep_facts(draft: Draft[FailureReport], modes: Modes, actor: Actor) -> None
         given, report.failure_mode = report.failure_mode, old.failure_mode
         if not modes.of_report(report):
             report.failure_mode = given
+
+
+def _keep_place(draft: Draft[FailureReport], modes: Modes, change: Change) -> None:
+    """A move that has to wait for an engineer becomes a request in the review queue."""
+    report, old = draft.new, draft.old
+    if old is None or not must_stay(change, old, report.tag, report.date):
+        return
+    if report.hear(Heard.MOVE, f"{report.tag_id} {report.date}"):
+        report.ask_review(
+            f"{change.actor.name} asked to move it to {report.tag} on {report.date}. "
+            "It stays where it is until an engineer edits it."
+        )
+    report.tag, report.date = old.tag, old.date
+    report.repaired = report.repaired and max(report.repaired, report.date)
+    if not modes.of_report(report):
+        report.failure_mode = old.failure_mode
 
 
 def _keep_findings(draft: Draft[FailureReport], actor: Actor) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import TypeVar
 
-from sisapp.records.models import FailureClass, FailureReport, Record
+from sisapp.records.models import FailureClass, FailureReport, Heard, Record
 from sisapp.register.models import DetectionMethod, Facility, GroupMode, Tag
 from sisapp.register.models.catalogue import Severity
 from sisapp.register.resources import Row
@@ -40,6 +40,10 @@ class FailureFiles(RecordFiles[FailureReport]):
             return
         if row.get("classification") not in (None, entry.counted_as):
             yield "The class that we hold stands, not the file's"
+        place = row.get("tag") or entry.tag.tag, row.get("date") or entry.date
+        held_back = any(code.startswith(Heard.MOVE) for code in entry.heard)
+        if held_back and place != (entry.tag.tag, entry.date):
+            yield "Not moved to the file's tag or date, since that is for an engineer"
         if not entry.counted_as:
             yield "Without a mode or class, so not counted until reviewed"
 

@@ -17,6 +17,7 @@ from django.db.models import QuerySet
 from sisapp.records.models import FailureClass, FailureReport, Heard, ProofTest
 from sisapp.records.services.classes import Modes
 from sisapp.records.services.editing import editing
+from sisapp.records.services.moves import must_stay
 from sisapp.register.changes import Change
 from sisapp.register.models import DetectionMethod
 from sisapp.register.models.facility import fold
@@ -116,7 +117,9 @@ class Linker:
             if moved:
                 was = f"{report.tag} on {report.date}"
                 others = report.tests.filter(failed=True, voided=False)
-                if report.from_test and not others.exclude(tag=test.tag, date=test.date).exists():
+                alone = not others.exclude(tag=test.tag, date=test.date).exists()
+                stays = must_stay(self.change, report, test.tag, test.date)
+                if report.from_test and alone and not stays:
                     self._move(report, test)
                 report.ask_review(f"Test {test} is now of {test.tag} on {test.date}, not {was}.")
             if not old.needs_report and test.tag_id == report.tag_id and not report.is_du:
@@ -153,7 +156,11 @@ class Linker:
                 with editing(self.change, report, "changed"):
                     _hold(report, f"Test {test} of the same tag and day failed.")
             return
-        other = _best(r for r in (*self.at[_place(test)], *self.at[_place(held)]) if r is not held)
+        near = self.at[_place(held)]
+        # Giving way to a report of the test's new day would move the failure as well.
+        if not must_stay(self.change, held, test.tag, test.date):
+            near = [*self.at[_place(test)], *near]
+        other = _best(report for report in near if report is not held)
         if other is None:
             return
         if held.voided:

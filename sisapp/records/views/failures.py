@@ -64,7 +64,10 @@ def failure_form(request: FacilityRequest, key: str | None = None) -> HttpRespon
             saved = save_form(request, edit, FAILURES, report, form.row())
         else:
             (saved,) = add_from_form(request, form, FAILURES, [form.row()])
-        if report and report.decided and saved.needs_review:
+        if (saved.tag, saved.date) != (tag, values["date"]):
+            stays = f"It stays on {saved.tag} on {saved.date}, until an engineer agrees to move it."
+            messages.warning(request, stays)
+        elif report and report.decided and saved.needs_review:
             waits = f"It still counts as {saved.counted_as}, until an engineer reviews it again."
             messages.warning(request, waits)
         corrected = report and not report.from_test

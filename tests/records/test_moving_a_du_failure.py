@@ -1,0 +1,70 @@
+"""A reporter must not improve a figure by moving a DU failure, directly or through its test."""
+
+import pytest
+
+from sisapp.followup.status.services import current_status
+from sisapp.records.models import FailureReport
+from sisapp.register.services.facilities import update_facility
+
+HOME = ("XV-1", "2025-03-01")
+MOVES = [{"tag": "PT-1"}, {"tag": "XV-2"}, {"date": "2020-06-01"}]
+
+
+def place(report):
+    return str(report.tag), str(report.date)
+
+
+def du_by_type(facility):
+    populations = current_status(facility).populations
+    return {p.type: p.du_failures for p in populations if p.du_failures}
+
+
+@pytest.mark.parametrize("move", MOVES)
+def test_a_reviewed_du_stays_until_an_engineer_moves_it(desk, move):
+    desk.report()
+    desk.review()
+    report = desk.report(**move)
+    assert (place(report), str(report.failure_mode)) == (HOME, "FTC")
+    assert "asked to move it to" in report.review_note
+    assert du_by_type(desk.facility) == {"Shutdown valve": 1}
+
+    desk.review()
+    desk.report(**move)
+    assert desk.queue() == []
+    mode = {"failure_mode": "ERO"} if move.get("tag") == "PT-1" else {}
+    assert place(desk.report("engineer", **move, **mode)) != HOME
+
+
+@pytest.mark.parametrize("move", MOVES)
+def test_a_reviewed_du_does_not_follow_the_test_that_a_reporter_moves(desk, move):
+    desk.test()
+    desk.review("T1-F")
+    test = desk.test(**move)
+    assert place(desk.get("T1-F")) == HOME
+    assert "T1-F" in {*desk.du()} & {*desk.queue()}
+    assert (test.failure.is_du, test.failure.tag) == (True, test.tag)
+
+
+def test_a_new_report_on_the_tests_new_day_does_not_replace_the_reviewed_one(desk):
+    desk.test()
+    desk.review("T1-F")
+    desk.test(date="2020-06-01")
+    desk.report(date="2020-06-01")
+    assert desk.du() == ["N1", "T1-F"]
+
+
+@pytest.mark.parametrize("send", ["report", "test"])
+@pytest.mark.parametrize(
+    ("move", "stays"),
+    [
+        ({"tag": "PT-1"}, True),
+        ({"date": "2021-12-31"}, True),
+        ({"date": "2022-01-01"}, False),
+        ({"tag": "XV-2"}, False),
+    ],
+)
+def test_an_unreviewed_du_moves_only_where_it_counts_as_before(desk, send, move, stays):
+    update_facility(**desk.by("engineer"), values={"records_from": "2022-01-01"})
+    getattr(desk, send)()
+    getattr(desk, send)(**move)
+    assert (place(FailureReport.objects.earliest("id")) == HOME) == stays
