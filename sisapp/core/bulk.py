@@ -33,7 +33,7 @@ def insert_rows(model: type[models.Model], rows: Sequence[Any]) -> None:
             stored = partial(field.get_db_prep_save, connection=database)
             if isinstance(field, models.JSONField):
                 values = list(map(stored, values))
-            elif isinstance(field, models.DateField):
+            elif isinstance(field, models.DateField | models.TimeField):
                 values = list(map(cache(stored), values))
             columns.append(values)
         names = ", ".join(f'"{field.column}"' for field in meta.concrete_fields)

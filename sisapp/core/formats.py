@@ -1,5 +1,6 @@
 """Figures as engineers read them."""
 
+from datetime import time
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 MISSING = "–"
@@ -57,6 +58,10 @@ def plain(value: object) -> str:
         return MISSING
     if isinstance(value, bool):
         return "Yes" if value else "No"
+    if isinstance(value, time):
+        return f"{value:%H:%M}"
+    if isinstance(value, list) and all(isinstance(name, str) for name in value):
+        return ", ".join(value) or MISSING
     if isinstance(value, float):
         return f"{value:.10g}".replace("e-0", "e-")
     return str(value)

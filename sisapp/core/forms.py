@@ -26,6 +26,11 @@ class DateField(forms.DateField):
         super().__init__(widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"), **kwargs)
 
 
+class TimeField(forms.TimeField):
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(widget=forms.TimeInput({"type": "time"}, "%H:%M"), **kwargs)
+
+
 class NumberField(forms.FloatField):
     """A text box, since browsers' number boxes mangle 5e-7. Takes a decimal comma too."""
 

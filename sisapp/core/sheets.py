@@ -5,7 +5,7 @@ import io
 import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import date, datetime
+from datetime import date, datetime, time
 
 import xlsxwriter
 from django.http import HttpResponse
@@ -28,6 +28,10 @@ def _cell(value: object) -> object:
     if isinstance(value, datetime):
         local = timezone.localtime(value) if timezone.is_aware(value) else value
         return local.replace(tzinfo=None, microsecond=0)
+    if isinstance(value, time):
+        return f"{value:%H:%M}"
+    if isinstance(value, list) and all(isinstance(name, str) for name in value):
+        return "; ".join(value)
     if isinstance(value, float) and math.isfinite(value):
         return int(value) if value.is_integer() and abs(value) < 1e15 else value
     if isinstance(value, list | dict):

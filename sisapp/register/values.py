@@ -8,7 +8,7 @@ another day when the zones differ.
 import math
 import re
 import sys
-from datetime import date, datetime
+from datetime import date, datetime, time
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -81,6 +81,8 @@ def _unmistakable(field: Field, value: object) -> object:
             return text
         case models.DateField():
             return _day(value)
+        case models.TimeField():
+            return _clock(value)
         case models.BooleanField():
             if (answer := _YES_NO.get(str(value).strip().lower())) is None:
                 raise ValidationError("Must be true or false.")
@@ -103,6 +105,13 @@ def _day(value: object) -> date:
     if not EARLIEST <= day < LATEST:
         raise ValidationError(f"The year {day.year} cannot be right.")
     return day
+
+
+def _clock(value: object) -> time:
+    """To the minute. 0.25 is refused, since it is 06:00 to a spreadsheet and 00:25 to a reader."""
+    if parts := re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(:[0-5]\d(\.\d+)?)?", str(value).strip()):
+        return time(int(parts[1]), int(parts[2]))
+    raise ValidationError("Must be a time of day from 00:00 to 23:59, with no time zone.")
 
 
 def _number(value: object) -> float:

@@ -31,7 +31,7 @@ class FacilityForm(Form):
         "Records": ["all_tests_recorded", "records_from", "records_to"],
         "Calculation": ["method", "architecture_route", "mission_years", "keep_design_rate"],
         "Test intervals": ["interval_months"],
-        "Management of change": ["locked", "self_approval"],
+        "Management of change": ["locked", "self_approval", "bypass_permits"],
         "Reporting": ["rnnp"],
     }
 

@@ -8,13 +8,14 @@ from django.db import models
 from django.urls import reverse
 
 from sisapp.core import formats
-from sisapp.core.forms import DateField, Form, NumberField, Sections
+from sisapp.core.forms import DateField, Form, NumberField, Sections, TimeField
 from sisapp.register.models import Entry, Facility
 from sisapp.register.resources import RESOURCES, Resource
 from sisapp.register.values import Field, is_required, label_of
 
 _BOXES: dict[type, type[forms.Field]] = {
     models.DateField: DateField,
+    models.TimeField: TimeField,
     models.FloatField: NumberField,
 }
 

@@ -109,6 +109,11 @@ class Facility(models.Model):
         help_text="You confirm that, up to this day, those tests were done as planned and every "
         "failure was reported here.",
     )
+    bypass_permits = models.BooleanField(
+        "a bypass needs an approver's permit",
+        default=False,
+        help_text="A bypass without one is still recorded, and is flagged.",
+    )
     self_approval = models.BooleanField("an approver may accept their own revision", default=False)
     locked = models.BooleanField(
         "lock the register",

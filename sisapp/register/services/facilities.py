@@ -20,10 +20,10 @@ from sisapp.register.values import Field, clean_value
 SETTINGS = (
     "name", "description", "method", "architecture_route", "mission_years", "interval_months",
     "keep_design_rate", "all_tests_recorded", "records_from", "records_to",
-    "self_approval", "locked", "rnnp",
+    "self_approval", "locked", "bypass_permits", "rnnp",
 )  # fmt: skip
 # Every setting but these is read by a calculation, so a setting that is added is locked with them.
-_FREE = ("name", "description", "self_approval", "locked", "rnnp")
+_FREE = ("name", "description", "self_approval", "locked", "bypass_permits", "rnnp")
 CALCULATED = tuple(name for name in SETTINGS if name not in _FREE)
 
 
@@ -108,7 +108,7 @@ def update_facility(*, facility: Facility, actor: Actor, values: Row, reason: st
         updated, before = copy(held), settings_of(held)
         _fill(updated, values)
         changed = [name for name in SETTINGS if getattr(updated, name) != before[name]]
-        if {"self_approval", "locked"} & {*changed}:
+        if {"self_approval", "locked", "bypass_permits"} & {*changed}:
             actor.require(Role.APPROVER)
         if conflicts := list(Coming(current).conflicts(held, updated, CALCULATED)):
             raise Refused(Problem(why, name) for name, why in conflicts)

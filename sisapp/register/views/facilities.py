@@ -39,7 +39,7 @@ def facility_settings(request: FacilityRequest) -> HttpResponse:
     facility, actor, edit = request.facility, request.actor, Edit(request)
     facility.refresh_from_db()  # The form must show nothing older than what `edit` has seen.
     form = FacilityForm(posted(request), new=False, initial=facilities.settings_of(facility))
-    for name in ("locked", "self_approval"):
+    for name in ("locked", "self_approval", "bypass_permits"):
         form.fields[name].disabled = not actor.can_approve
 
     def update(values: Row) -> str:
