@@ -137,7 +137,7 @@ def build(code: str, sifs: int) -> Facility:
 
 
 def add_paperwork(facility: Facility) -> None:
-    """An interval revision of a whole population, and last year's report."""
+    """An interval revision of a whole population, a procedure, and last year's report."""
     tags = Tag.objects.filter(facility=facility, type__type="Level transmitter")
     raise_revision(
         facility=facility,
@@ -145,6 +145,11 @@ def add_paperwork(facility: Facility) -> None:
         schedules=dict.fromkeys(tags.values_list("tag", flat=True), 4),
         title="Test level transmitters every four months",
         reason="Invented.",
+    )
+    steps = [{"instruction": "Trip it."}, {"instruction": "Time it.", "unit": "s", "high": 45}]
+    procedure = {"reference": "benchmark", "title": "Loop test", "sif": "SIF-0007", "coverage": 0.9}
+    RESOURCES["procedures"].save(
+        facility=facility, actor=COMMAND_LINE, rows=[procedure | {"steps": steps}]
     )
     today = timezone.localdate()
     issue_report(facility=facility, actor=COMMAND_LINE, start=today - timedelta(365), end=today)

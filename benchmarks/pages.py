@@ -15,6 +15,7 @@ EXPORTS = ("export", "api-export")
 QUERIES = {
     "revisions-new": "?type=Shutdown+valve&months0=1&months1=1",
     "tests-new": "?sif=SIF-0007",
+    "procedures-follow": "?version=1",
 }
 
 

@@ -12,6 +12,7 @@ from sisapp.accounts.models import Role
 from sisapp.demo.history import DAYS, History
 from sisapp.demo.platform import TYPES as DEMO_TYPES
 from sisapp.demo.platform import Platform
+from sisapp.demo.procedures import add_procedures
 from sisapp.exchange.services.importing import import_file
 from sisapp.followup.models.revisions import CHECKLIST
 from sisapp.followup.periods.services import close_period
@@ -58,6 +59,7 @@ def _platform(code: str) -> None:
     TESTS.save(facility=facility, actor=TECHNICIAN, rows=history.tests())
     DEMANDS.save(facility=facility, actor=TECHNICIAN, rows=history.demands())
     BYPASSES.save(facility=facility, actor=TECHNICIAN, rows=history.bypasses())
+    add_procedures(facility, ENGINEER, TECHNICIAN)
     for report in reports:
         findings = FINDINGS.get(report.description, {})
         review(facility=facility, actor=ENGINEER, reference=report.reference, **findings)

@@ -34,6 +34,7 @@ RECORD, KEY = r"(failure|test|demand|bypass)(e?s)?", r"<\w+:key>"
 LEAST_TO_WRITE = [
     (r"members/", Role.APPROVER),
     (rf"(new/|void/)?{RECORD}/({KEY}/((edit|void|end)/)?)?$|sif-tests/$", Role.REPORTER),
+    (rf"procedures/{KEY}/follow/$|attach(ed)?/", Role.REPORTER),  # The service asks more for a tag.
     (r"import/(?!mapping/)", Role.REPORTER),
     (r"(what-if|new/report)/$", Role.VIEWER),  # to calculate and to draft, which save nothing
     (r"", Role.ENGINEER),

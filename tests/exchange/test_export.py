@@ -64,6 +64,15 @@ MORE = {
     "tests": [
         {"reference": "T1", **ON, "result": "pass", "kind": "partial", "response_seconds": 12.345}
     ],
+    "procedures": [
+        {
+            "reference": "TP-1",
+            "title": "=Close",
+            "type": "=Odd",
+            "coverage": 0.875,
+            "steps": [{"instruction": "-"}, {"instruction": "Read", "unit": "%", "low": -2.5}],
+        }
+    ],
     "demands": [{"reference": "D1", "sif": "SIF-029", "date": "2024-01-02", "kind": "spurious"}],
     "bypasses": [
         {

@@ -42,9 +42,6 @@ def bad_actor_list(request: FacilityRequest) -> HttpResponse:
 def effect(request: FacilityRequest, key: str) -> HttpResponse:
     report = entry_or_404(request, FAILURES, key)
     changes = effect_of(report, SIFS_SHOWN)
-    unfinished = FAILURES.all(request.facility).filter(
-        from_test=True, awaiting_repair=None, needs_review=True, voided=False, date=report.date
-    )
     context = {
         "title": f"What {report} changes",
         "report": report,
@@ -53,7 +50,6 @@ def effect(request: FacilityRequest, key: str) -> HttpResponse:
         "sifs": changes.sifs[:SIFS_SHOWN],
         "lost": [sif for sif in changes.sifs if sif.lost],
         "impaired": report.impairs,
-        "unfinished": unfinished.exclude(pk=report.pk)[:20] if report.from_test else (),
         **class_context(report),
     }
     return render(request, "followup/failures/effect.html", context)
