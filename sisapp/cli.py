@@ -26,6 +26,9 @@ Working with a facility
   import         Read types, tags, SIFs or records from a file
   export         Write them to a file
   status         Show each SIF against its target
+  doubts         List the doubts on SIFs, or settle one
+  indicators     Show the indicators of the last 30 days, or set their targets
+  settings       Show or change a facility's settings
   plan           Find the test intervals that meet every target with least work
   close-period   End an observation period
 

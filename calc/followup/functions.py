@@ -20,7 +20,7 @@ from .impairment import defeated, share_defeated, tags_down, votes_left
 from .operated import evidence_of, late_tags, tags_without_record
 from .plant import YEAR_HOURS, Plant, Sif, Tag
 from .rates import Estimate
-from .structure import Part, independent
+from .structure import Part, independent, split
 from .today import pfds_today
 from .verdict import Achieved, SifStatus, achieved_by
 
@@ -190,6 +190,7 @@ class _Batch:
             absent=absent,
             down=tuple(down),
             warnings=tuple(warnings),
+            budget=self._budget(sif, parts, twins),
             evidence=evidence_of(self.plant, unrecorded),
             without_record=tuple(unrecorded),
             late=late,
@@ -200,6 +201,26 @@ class _Batch:
             doubts=tuple([doubt for doubt in doubts if not doubt.settlement]),
             settled_doubts=tuple([doubt for doubt in doubts if doubt.settlement]),
         )
+
+    def _budget(
+        self, sif: Sif, parts: Sequence[Part], twins: Sequence[Part]
+    ) -> dict[str, dict[str, float]]:
+        """The top level of `Functions.budgets`, from twins, which is quick in a large plant."""
+        if (method := parts[0].method) not in FORMULAS:
+            parts = [
+                split(sif.with_groups([g for g in sif.groups if g.subsystem == name]), method)[0]
+                for name in dict.fromkeys(group.subsystem for group in sif.groups)
+            ]
+            twins = [self._twin(part) for part in parts]
+        budget: dict[str, dict[str, float]] = {view: {} for view in VIEWS}
+        for values, scenario in zip(budget.values(), self.scenarios, strict=True):
+            for part, twin in zip(parts, twins, strict=True):
+                name, value = (
+                    part.groups[0].subsystem,
+                    self.figures(twin, scenario)[sif.high_demand],
+                )
+                values[name] = min(values.get(name, 0.0) + value, 1.0)
+        return budget
 
     def _absent(self, tags: list[Tag]) -> tuple[str, ...]:
         """Parents too: an auxiliary is calculated with tests that a removed parent never gets."""

@@ -1,5 +1,6 @@
 """What is said of one SIF: its three views, the SIL achieved, confidence and the PFD today."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -47,6 +48,8 @@ class SifStatus:
     down: tuple[str, ...] = ()
     """Its tags, or their auxiliaries, that are bypassed or await repair."""
     warnings: tuple[str, ...] = ()
+    budget: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    """By view and then by subsystem: the PFDavg, or PFH, of that subsystem alone."""
     evidence: str = "assumed"
     """One of `operated.EVIDENCE`. With ``assumed``, a met SIF is met only on paper."""
     without_record: tuple[str, ...] = ()

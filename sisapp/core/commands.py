@@ -26,6 +26,14 @@ def iso_date(text: str) -> date:
         raise ArgumentTypeError(f"{text!r} is not a date of the form 2025-12-31") from None
 
 
+def assignment(text: str) -> tuple[str, str]:
+    """An argument type for NAME=VALUE."""
+    name, equals, value = text.partition("=")
+    if not (name and equals):
+        raise ArgumentTypeError(f"{text!r} is not of the form NAME=VALUE")
+    return name.strip(), value.strip()
+
+
 class DatabaseCommand(BaseCommand):
     """Sets up an empty database first, and turns a refusal into a message without traceback."""
 

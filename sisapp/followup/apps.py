@@ -11,6 +11,7 @@ class FollowupConfig(AppConfig):
         from sisapp.followup.alerts import actions  # noqa: F401 (the same)
         from sisapp.followup.alerts.mail import send_waiting
         from sisapp.followup.alerts.services import raise_alerts
+        from sisapp.followup.indicators import services  # noqa: F401 (it holds a task)
         from sisapp.followup.models import Report
         from sisapp.followup.revisions.guards import keep_tested_as_often
         from sisapp.followup.status.storing import status_stored

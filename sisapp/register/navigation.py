@@ -51,6 +51,11 @@ class Tab(NamedTuple):
 
 # By route. The list of each kind of record is added by its resource.
 TABS = {
+    "sifs": Tab("sifs", "Status", 0),
+    "budget-sheet": Tab("sifs", "Budget sheet", 1),
+    "doubts": Tab("sifs", "Doubts", 2),
+    "facility": Tab("facility", "Today", 0),
+    "indicators": Tab("facility", "Indicators"),
     "alerts": Tab("alerts", "Open alerts", 0),
     "alerts-acknowledged": Tab("alerts", "Acknowledged", 1),
     "tags": Tab("tags", "Tags", 0),
@@ -76,7 +81,8 @@ def tabs(request: FacilityRequest, route: str) -> list[tuple[str, str]]:
 def _entry_of_tab(request: HttpRequest) -> str:
     """The menu entry of the open tab, or of a page under it, such as `outages-edit`."""
     route = getattr(request.resolver_match, "url_name", "")
-    return next((tab.entry for name, tab in TABS.items() if f"{route}-".startswith(f"{name}-")), "")
+    under = ((name, tab) for name, tab in TABS.items() if name != tab.entry)
+    return next((tab.entry for name, tab in under if f"{route}-".startswith(f"{name}-")), "")
 
 
 def navigation(request: HttpRequest) -> dict[str, object]:

@@ -146,9 +146,10 @@ def test_the_frozen_inputs_give_the_frozen_results_again(plant, api_as):
         [followup.Sif.from_json(**row) for row in given["sifs"]],
         followup.Settings(**given["settings"]),
     )
+    assessed = followup.assess(again)
     found = {
-        number: to_json(shapes.SifStatus.of(sif))
-        for number, sif in followup.assess(again).sifs.items()
+        number: to_json(shapes.SifStatus.of(sif, assessed.functions))
+        for number, sif in assessed.sifs.items()
     }
     assert found == {sif["sif"]: sif for sif in data["results"]["sifs"]}
 

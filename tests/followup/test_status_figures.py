@@ -188,9 +188,8 @@ def test_the_stored_status_follows_changes_and_equals_a_fresh_calculation(plant)
 def test_one_sif_loaded_alone_gives_its_stored_figures(plant, method):
     save(plant, "sifs", {"sif": "SIF-101", "method": method})
     one = Sif.objects.filter(sif="SIF-101")
-    alone = to_json(
-        shapes.SifStatus.of(functions_for(current_status(plant), one).statuses()["SIF-101"])
-    )
+    functions = functions_for(current_status(plant), one)
+    alone = to_json(shapes.SifStatus.of(functions.statuses()["SIF-101"], functions))
     assert alone == one.get().status.data
     assert (alone["method"], alone["state"]) == (method, "met")
     with pytest.raises(ValueError, match="some of a population"):

@@ -1,22 +1,23 @@
 """The facility's status as a workbook, and how an import would change it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date
-from typing import Any
+from functools import reduce
 
-from calc.followup import Plant, SifStatus
+from calc.followup import VIEWS, Plant, SifStatus
 from calc.followup.comparison import Comparison, Side, compare
+from calc.workbench.advice import SUBSYSTEM_NAMES
 from sisapp import __version__
 from sisapp.core import formats, sheets
 from sisapp.exchange.services.summary import Standing, StatusChange
-from sisapp.followup.status.services import status_json
-from sisapp.followup.status.states import STATES
+from sisapp.followup.status import shapes
+from sisapp.followup.status.reasons import DOUBT_WORDS
+from sisapp.followup.status.services import whole_status
+from sisapp.followup.status.states import STANDINGS, STATES, look_of, rank_of, standing, standing_of
 from sisapp.register.models import Facility, Sif
 
+# Each heading with the path of its value in the status.
 SIF_COLUMNS = {
-    "SIF": "sif",
-    "Name": "name",
-    "Status": "status",
     "SIL target": "sil_target",
     "SIL achieved": "sil_achieved",
     "Limited by": "limited_by",
@@ -37,6 +38,9 @@ SIF_COLUMNS = {
     "Method": "method",
     "Error": "error",
     "Warnings": "warnings",
+    "Evidence of tests": "evidence",
+    "Why": "reason",
+    "Share of the last year unable to act": "share_defeated",
 }
 POPULATION_COLUMNS = {
     "Type": "type",
@@ -51,10 +55,12 @@ POPULATION_COLUMNS = {
     "70 % bound (per hour)": "lambda_70",
     "90 % bound (per hour)": "lambda_90",
     "Rule": "rule",
+    "Examined time (h)": "examined_hours",
+    "Of which assumed (h)": "assumed_hours",
+    "Observed λDU (per hour)": "observed.rate",
+    "λDU by the published method (per hour)": "lambda_published",
 }
 INTERVAL_COLUMNS = {
-    "Type": "type",
-    "Tags": "count",
     "Design (months)": "design_months",
     "In force (months)": "in_force_months",
     "Proposed (months)": "proposed_months",
@@ -67,71 +73,90 @@ INTERVAL_COLUMNS = {
 }
 
 
-def _sheet(columns: Mapping[str, str], rows: Iterable[Mapping[str, Any]]) -> sheets.Rows:
-    def cell(row: Any, path: str) -> object:
-        for key in path.split("."):
-            row = row[key]
-        return "; ".join(row) if isinstance(row, list | tuple) else row
+def _cells(entry: object, columns: Mapping[str, str]) -> Iterator[object]:
+    for path in columns.values():
+        value = reduce(lambda held, name: held and getattr(held, name), path.split("."), entry)
+        yield "; ".join(value) if isinstance(value, list | tuple) else value
 
-    return [list(columns), *([cell(row, path) for path in columns.values()] for row in rows)]
+
+def _shares(sif: shapes.SifStatus) -> Iterator[float | None]:
+    for view in sif.design, sif.current, sif.proposed:
+        yield from map(view.budget.get, SUBSYSTEM_NAMES)
+        yield view.share_of_limit
+
+
+def _doubts(sif: shapes.SifStatus) -> Iterator[list[object]]:
+    for doubt in sif.doubts:
+        yield [DOUBT_WORDS[doubt.code].title, doubt.value, None, None, None]
+    for old in sif.settled_doubts:
+        yield [DOUBT_WORDS[old.code].title, old.value, old.date, old.settled_by, old.reason]
 
 
 def status_workbook(facility: Facility, as_of: date | None = None) -> bytes:
-    status = status_json(facility, as_of)
+    status = whole_status(facility, as_of)
     names = dict(Sif.objects.filter(facility=facility).values_list("sif", "name"))
-    worst_first = sorted(status["sifs"], key=lambda sif: list(STATES).index(sif["state"]))
-    sifs = [x | {"name": names[x["sif"]], "status": STATES[x["state"]].words} for x in worst_first]
-    populations = status["populations"]
-    intervals = [
-        interval | {"type": population["type"], "count": len(interval["tags"])}
-        for population in populations
-        for interval in population["intervals"]
+    sifs = [([s.sif, names[s.sif], look_of(s).words], s) for s in sorted(status.sifs, key=rank_of)]
+    named = ["SIF", "Name", "Status"]
+    shares = [
+        f"{view.capitalize()}: {part.lower()} (share of limit)"
+        for view in VIEWS
+        for part in (*SUBSYSTEM_NAMES.values(), "Whole SIF")
     ]
-    tests = [
-        [test["tag"], words, date.fromisoformat(test["due"])]
-        for key, words in (
-            ("overdue_tests", "Full test"),
-            ("overdue_partial_tests", "Partial test"),
-        )
-        for test in status[key]
-    ]
-    for test in status["deferred_tests"]:
-        what = f"{test['kind'].capitalize()} test, deferred to {test['until']}"
-        tests.append([test["tag"], what, date.fromisoformat(test["due"])])
-    tests += [[tag, "No test on record", None] for tag in status["never_tested"]]
-    about: list[list[object]] = [
-        ["Facility", f"{facility.name} ({facility.code})"],
-        ["As of", date.fromisoformat(status["as_of"])],
-        ["Data version", status["revision"]],
-        ["sisapp version", __version__],
-        *(
-            [f"SIFs: {state.words.lower()}", status["counts"][code]]
-            for code, state in STATES.items()
-        ),
-        *(["Warning", warning] for warning in status["warnings"]),
-    ]
-    return sheets.write_xlsx(
-        {
-            "SIFs": _sheet(SIF_COLUMNS, sifs),
-            "Populations": _sheet(POPULATION_COLUMNS, populations),
-            "Intervals": _sheet(INTERVAL_COLUMNS, intervals),
-            "Overdue tests": [["Tag", "What", "Due"], *tests],
-            "About": about,
-        }
-    )
+    content: dict[str, sheets.Rows] = {
+        "SIFs": [[*named, *SIF_COLUMNS], *([*head, *_cells(s, SIF_COLUMNS)] for head, s in sifs)],
+        "Populations": [
+            [*POPULATION_COLUMNS],
+            *([*_cells(population, POPULATION_COLUMNS)] for population in status.populations),
+        ],
+        "Intervals": [
+            ["Type", "Tags", *INTERVAL_COLUMNS],
+            *(
+                [population.type, len(proposal.tags), *_cells(proposal, INTERVAL_COLUMNS)]
+                for population in status.populations
+                for proposal in population.intervals
+            ),
+        ],
+        "Overdue tests": [
+            ["Tag", "What", "Due"],
+            *([test.tag, "Full test", test.due] for test in status.overdue_tests),
+            *([test.tag, "Partial test", test.due] for test in status.overdue_partial_tests),
+            *([tag, "No test on record", None] for tag in status.never_tested),
+        ],
+        "Budget sheet": [
+            [*named, "Limit", *shares],
+            *([*head, sif.limit, *_shares(sif)] for head, sif in sifs),
+        ],
+        "Doubts": [
+            [*named, "Doubt", "Figure under it", "Settled on", "Settled by", "Reason"],
+            *([*head, *doubt] for head, sif in sifs for doubt in _doubts(sif)),
+        ],
+        "About": [
+            ["Facility", f"{facility.name} ({facility.code})"],
+            ["As of", status.as_of],
+            ["Data version", status.revision],
+            ["sisapp version", __version__],
+            *(
+                [f"SIFs: {s.words.lower()}", status.counts.standing(c)]
+                for c, s in STANDINGS.items()
+            ),
+            *(["Warning", warning] for warning in status.warnings),
+        ],
+    }
+    return sheets.write_xlsx(content)
 
 
 def status_changes(before: Plant, after: Plant) -> list[StatusChange]:
     """The SIFs that are new or retired, or change their state or SIL, worst first."""
 
     def gist(status: SifStatus | None) -> object:
-        return status and (status.state, status.achieved.sil, status.current.sil)
+        return status and (standing_of(status), status.achieved.sil, status.current.sil)
 
-    def standing(status: SifStatus | None) -> Standing | None:
+    def side(status: SifStatus | None) -> Standing | None:
         if status is None:
             return None
         return Standing(
             state=status.state,
+            evidence=status.evidence,
             sil_achieved=status.achieved.sil,
             value=status.current.value,
             limit=status.sif.limit,
@@ -145,8 +170,8 @@ def status_changes(before: Plant, after: Plant) -> list[StatusChange]:
         StatusChange(
             sif=effect.sif.number,
             measure="PFH" if effect.sif.high_demand else "PFDavg",
-            before=standing(effect.status_before),
-            after=standing(effect.status_after),
+            before=side(effect.status_before),
+            after=side(effect.status_after),
         )
         for effect in sorted(compare(Side.of(before), Side.of(after), statuses=True), key=gravity)
         if gist(effect.status_before) != gist(effect.status_after)
@@ -159,4 +184,8 @@ def in_words(side: Standing | None, measure: str) -> tuple[str, str, str]:
         return "muted", "Not followed up", ""
     sil = f"SIL {side['sil_achieved']}" if side["sil_achieved"] else "no SIL"
     figures = f"{measure} {formats.scientific(side['value'], side['limit'])}, {sil}"
-    return *STATES[side["state"]].badge, "" if side["value"] is None else figures
+    if side["state"] == "missed":  # Its limit may be tighter than its SIL's bound.
+        figures += f", against a limit of {formats.scientific(side['limit'])}"
+    return *STANDINGS[standing(side["state"], side.get("evidence", ""))].badge, "" if side[
+        "value"
+    ] is None else figures

@@ -31,6 +31,7 @@ class Example(TypedDict):
 
 class Standing(TypedDict):
     state: str
+    evidence: str
     sil_achieved: int | None
     value: float | None
     limit: float | None

@@ -7,13 +7,15 @@ from typing import Any, NamedTuple
 from django.db.models import Max, QuerySet
 from django.utils import timezone
 
-from calc.followup import PlantStatus, SifStatus
+from calc.followup import Functions, PlantStatus, SifStatus
 from calc.followup.flags import REPEAT_DAYS
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
 from sisapp.core import formats
 from sisapp.followup.alerts import mail
 from sisapp.followup.models.alerts import Alert
+from sisapp.followup.status.reasons import reason_of
+from sisapp.followup.status.states import standing_of
 from sisapp.records.models import Bypass
 from sisapp.register.changes import change
 from sisapp.register.inputs import cleaned
@@ -57,12 +59,16 @@ def raise_alerts(facility: Facility, assessed: PlantStatus, **kwargs: Any) -> No
     rows = alerts.filter(ended_at=None).values_list("id", *Cause._fields)
     standing = {Cause(*cause): pk for pk, *cause in rows}
     new = {cause: message for cause, message in causes.items() if cause not in standing}
-    ended = {cause: pk for cause, pk in standing.items() if cause not in causes}
+    ended = {
+        cause: pk
+        for cause, pk in standing.items()
+        if cause not in causes and not _hidden(cause, assessed)
+    }
     for cause in ended:
         sif = assessed.sifs.get(cause.subject)
         if cause.kind == Topic.SIF_LOST and sif and sif.state == "met":
-            message = f"{cause.subject} meets its target again: {_figure(sif)}."
-            new[Cause(Topic.SIF_REGAINED, cause.subject)] = message
+            regained = Cause(Topic.SIF_REGAINED, cause.subject, standing_of(sif))
+            new[regained] = f"{cause.subject} {_on_target(sif)}"
     alerts.filter(pk__in=ended.values()).update(ended_at=now)
     if new:
         last = alerts.aggregate(last=Max("number"))["last"] or 0
@@ -83,7 +89,7 @@ def raise_alerts(facility: Facility, assessed: PlantStatus, **kwargs: Any) -> No
 def _causes(facility: Facility, status: PlantStatus) -> Iterator[tuple[Cause, str]]:
     today = status.plant.as_of
     for number, sif in status.sifs.items():
-        if why := off_target(sif):
+        if why := off_target(sif, status.functions):
             yield Cause(Topic.SIF_LOST, number, sif.state), f"{number} {why}"
 
     for name, population in status.populations.items():
@@ -113,19 +119,26 @@ def _causes(facility: Facility, status: PlantStatus) -> Iterator[tuple[Cause, st
         )
 
 
-def off_target(sif: SifStatus) -> str:
+def _hidden(cause: Cause, status: PlantStatus) -> bool:
+    """A SIF that is still in doubt, or still cannot act, while a worse state hides that."""
+    sif = status.sifs.get(cause.subject)
+    if cause.kind != Topic.SIF_LOST or not sif:
+        return False
+    return {"impaired": sif.defeated, "unverified": bool(sif.doubts)}.get(cause.occasion, False)
+
+
+def off_target(sif: SifStatus, functions: Functions) -> str:
     """The rest of a sentence about the SIF, or nothing if it is on target."""
-    match sif.state:
-        case "missed":
-            return f"misses its target: {_figure(sif)}."
-        case "limited":
-            checks = " and ".join(sif.achieved.failed).replace("_", " ")
-            return f"falls short of its target in {checks}."
-        case "incomplete":
-            return f"relies on tags that are not installed: {', '.join(sif.absent)}."
-        case "error":
-            return f"cannot be calculated: {sif.current.error}"
-    return ""
+    if sif.state in ("met", "no_target"):
+        return ""
+    finding = reason_of(sif, functions).finding.rstrip(".")
+    return f"{finding}: {_figure(sif)}." if sif.state == "missed" else f"{finding}."
+
+
+def _on_target(sif: SifStatus) -> str:
+    text = f"meets its target again{', but only on paper' * sif.met_on_paper}: {_figure(sif)}."
+    names = sorted({d.settlement.settled_by for d in sif.settled_doubts if d.settlement})
+    return f"{text} A doubt on it was settled by {' and '.join(names)}." if names else text
 
 
 def _figure(sif: SifStatus) -> str:

@@ -8,7 +8,7 @@ from sisapp.followup.models.alerts import Alert
 
 
 class AlertTable(Table):
-    kind = Badge(lambda alert: (alert.tone, alert.get_kind_display()), "Kind")
+    kind = Badge(lambda alert: alert.badge, "Kind")
     message = Text("Alert", orderable=False)
     raised_at = Key("Raised", order_by="number")
     secondary = ("raised_at",)

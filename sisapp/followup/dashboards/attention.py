@@ -10,7 +10,8 @@ from django.urls import reverse
 from sisapp.followup.alerts.services import open_alerts
 from sisapp.followup.models import FacilityStatus
 from sisapp.followup.revisions.services import waiting_revisions
-from sisapp.followup.status.states import STATES
+from sisapp.followup.status.states import ON_PAPER, STANDINGS
+from sisapp.records.services.actions import overdue_actions
 from sisapp.records.services.demands import demand_rates
 from sisapp.records.services.impairments import Impairment
 
@@ -21,6 +22,9 @@ OFF_TARGET = {
     "missed": "{n} SIF{s} past the limit for PFD or PFH",
     "limited": "{n} SIF{s} short in architecture, capability or speed",
     "incomplete": "{n} SIF{s} with a tag that is not installed",
+    "impaired": "{n} SIF{s} unable to act, because of a bypass or a failure",
+    "unverified": "{n} SIF{s} within the limit, but in doubt",
+    ON_PAPER: "{n} SIF{s} met only on paper, with tests neither recorded nor confirmed",
 }
 
 
@@ -57,8 +61,8 @@ class Attention:
     def urgent(self) -> Iterator[Item]:
         sifs = self.facility.sif_statuses.values_list("sif__sif", flat=True)
         for state, text in OFF_TARGET.items():
-            if self.status.counts.in_state(state):
-                look, keys = STATES[state], list(sifs.filter(state=state))
+            if self.status.counts.standing(state):
+                look, keys = STANDINGS[state], list(sifs.filter(rank=list(STANDINGS).index(state)))
                 route = f"sifs?state={state}"
                 yield from self._item(look.tone, look.brief, text, route, keys, "sifs")
         expired = [each.tag for each in self.impaired if each.expired]
@@ -72,6 +76,9 @@ class Attention:
         yield from self._item(
             "warn", "Overdue", "{n} tag{s} overdue for a test", "due", tags, "tags"
         )
+        late = [str(action) for action in overdue_actions(self.facility, self.status.as_of)]
+        text = "{n} action{s} past the due date"
+        yield from self._item("warn", "Overdue", text, "actions", late, "actions")
         yield from self._populations(shorter=True)
         waiting = [str(each) for each in waiting_revisions(self.facility)]
         text = "{n} interval revision{s} waiting for approval"

@@ -1,53 +1,66 @@
 """The lists of facilities, populations and SIFs."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import django_tables2 as tables
-from django.utils.html import format_html
+from django.urls import reverse
+from django.utils.html import format_html, format_html_join
 
+from calc.followup import VIEWS
+from calc.workbench.advice import SUBSYSTEM_NAMES
 from sisapp.core import formats
 from sisapp.core.tables import Badge, Figure, Key, Table, Text, page
+from sisapp.core.templatetags.ui import badge
+from sisapp.followup.indicators.definitions import Reading
+from sisapp.followup.indicators.services import Indicators
 from sisapp.followup.models import FacilityStatus
 from sisapp.followup.status import shapes
-from sisapp.followup.status.states import STATES
+from sisapp.followup.status.shapes.sifs import SifView
+from sisapp.followup.status.states import STANDINGS, look_of
 from sisapp.register.models import Facility, Sif
 
 
 class FacilityRow(NamedTuple):
     facility: Facility
     status: FacilityStatus
+    indicators: Indicators
 
     @property
-    def off_target(self) -> int:
-        return self.status.counts.sifs - self.status.counts.met
+    def readings(self) -> Mapping[str, Reading]:
+        return self.indicators.recent
 
-
-def _facility_state(row: FacilityRow) -> tuple[str, str]:
-    if row.status.stale:
-        return "warn", f"Updating; was {row.off_target} off target"
-    if row.off_target:
-        return "bad", f"{row.off_target} off target"
-    return ("good", "All on target") if row.status.counts.sifs else ("muted", "No SIFs yet")
+    @property
+    def gravity(self) -> tuple[int, int]:
+        """Lowest for the facility with most SIFs off target, and then most met only on paper."""
+        return -self.status.counts.off_target, -self.status.counts.met_on_paper
 
 
 class FacilityTable(Table):
+    """The manager's page adds a column for each indicator."""
+
     name = Text("Facility", accessor="facility__name")
-    state = Badge(_facility_state, order_by="-off_target")
-    sifs = Figure("SIFs", accessor="status__counts__sifs")
-    tags = Figure("Tags", accessor="status__counts__tags")
-    sifs_with_tags_down = Figure(
-        "SIFs impaired now", accessor="status__counts__sifs_with_tags_down"
-    )
-    overdue_tests = Figure("Overdue tests", accessor="status__counts__overdue_tests")
-    as_of = Key("As of", accessor="status__as_of")
-    secondary = ("tags", "as_of")
+    state = tables.Column("SIFs", order_by="gravity", empty_values=())
 
     def render_name(self, record: FacilityRow) -> str:
         facility = record.facility
         return format_html(
-            '<a href="{}">{}</a><div class="muted small">{}</div>',
-            *(facility.get_absolute_url(), facility.name, facility.description),
+            '<a href="{}">{}</a><div class="small"><a href="{}">Indicators by month</a></div>',
+            facility.get_absolute_url(),
+            facility.name,
+            reverse("indicators", args=[facility.code]),
         )
+
+    def render_state(self, record: FacilityRow) -> str:
+        counts, sifs = record.status.counts, reverse("sifs", args=[record.facility.code])
+        standings = (
+            (look.tone, sifs, code, look.brief, formats.number(count))
+            for code, look in STANDINGS.items()
+            if (count := counts.standing(code))
+        )
+        link = '<a class="badge {}" href="{}?state={}">{}: {}</a>'
+        shown = format_html_join(" ", link, standings) or badge("muted", "No SIFs yet")
+        return format_html('<span class="states">{}</span>', shown)
 
 
 def experience(population: shapes.Population) -> tuple[str, str]:
@@ -55,6 +68,8 @@ def experience(population: shapes.Population) -> tuple[str, str]:
         return "bad", "Clearly above design"
     if population.above_design:
         return "warn", "Above design"
+    if population.sufficient and population.assumed_hours > population.examined_hours / 2:
+        return "info", "Within design on paper"
     if population.sufficient:
         return "good", "Within design"
     return "muted", "Too little experience"
@@ -64,13 +79,15 @@ class PopulationTable(Table):
     type = tables.Column("Population", linkify=page("populations-detail"))
     state = Badge(experience, "Experience", order_by="-times_design")
     tags_installed = Figure("Tags")
-    service_hours = Figure("Service time (h)")
+    service_hours = Figure("Calendar time (h)")
+    examined_hours = Figure("Examined time (h)")
     du_failures = Figure("DU failures")
     expected_failures = Figure("Expected", show="{:,.1f}".format)
+    observed = Figure("Observed λDU (/h)", accessor="observed__rate", show=formats.scientific)
     lambda_design = Figure("Design λDU (/h)", show=formats.scientific)
     lambda_in_use = Figure("λDU in use (/h)", show=formats.scientific)
     proposal = tables.Column("Proposed interval", accessor="interval_changes", empty_values=([],))
-    secondary = ("tags_installed", "service_hours", "lambda_design")
+    secondary = ("tags_installed", "service_hours", "observed", "lambda_design")
 
     def render_proposal(self, value: list[tuple[float, float]]) -> str:
         return ", ".join(f"{old:g}\xa0→\xa0{formats.months(new)}" for old, new in value)
@@ -88,7 +105,7 @@ class Measure(Figure):
 
 def _state(sif: Sif) -> tuple[str, str]:
     if hasattr(sif, "status"):
-        return STATES[sif.status.state].badge
+        return look_of(sif.status).badge
     return "muted", "Retired" if sif.retired else "Not calculated yet"
 
 
@@ -103,3 +120,59 @@ class SifTable(Table):
     share = Figure("Of the limit", accessor="status__share_of_limit", show=formats.percent)
     chance = Figure("Chance it is met", accessor="status__probability_met", show=formats.percent)
     secondary = ("limit", "design", "chance")
+
+
+class Shares(tables.Column):
+    """A SIF's share of its limit in one view, with a bar and a figure for each subsystem."""
+
+    def __init__(self, view: str) -> None:
+        super().__init__(
+            view.capitalize(),
+            accessor=f"status__entry__{view}",
+            order_by=f"{view}_share",
+            exclude_from_export=True,
+        )
+
+    def render(self, value: SifView) -> str:
+        if value.share_of_limit is None:
+            return formats.MISSING
+        shares = {name: value.budget.get(name) for name in SUBSYSTEM_NAMES}
+        scale = 100 / max(sum(value.budget.values()), 1)
+        widths = ((name, f"{share * scale:.1f}") for name, share in shares.items() if share)
+        figures = (formats.MISSING if s is None else f"{100 * s:,.0f}" for s in shares.values())
+        total = formats.percent(value.share_of_limit)
+        return format_html(
+            '<span class="shares"><strong>{}</strong> <span class="muted">{}</span>'
+            '<span class="stack">{}</span></span>',
+            total if value.met else badge("bad", total),
+            " + ".join(figures),
+            format_html_join("", '<i class="{}" style="width: {}%"></i>', widths),
+        )
+
+
+class BudgetTable(Table):
+    """Its export has a column for each share, in place of the page's three."""
+
+    sif = Key("SIF", linkify=True)
+    name = Text()
+    state = Badge(_state, order_by="status__rank")
+    limit = Measure("Limit", accessor="status__limit")
+    design, current, proposed = map(Shares, VIEWS)
+    secondary = ("name", "limit")
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        parts = {f"budget__{name}": title for name, title in SUBSYSTEM_NAMES.items()}
+        exported = [
+            (
+                f"{view}_{part}",
+                Figure(
+                    f"{view.capitalize()}: {title.lower()} (share of limit)",
+                    accessor=f"status__entry__{view}__{part}",
+                    visible=False,
+                    orderable=False,
+                ),
+            )
+            for view in VIEWS
+            for part, title in (parts | {"share_of_limit": "Whole SIF"}).items()
+        ]
+        super().__init__(*args, extra_columns=exported, **kwargs)

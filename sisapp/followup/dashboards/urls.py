@@ -1,12 +1,14 @@
 from django.urls import path
 
-from sisapp.followup.dashboards.views import overview, populations, sifs, tags
+from sisapp.followup.dashboards.views import evidence, overview, populations, sifs, tags
 
 urlpatterns = [
     path("", overview.home, name="home"),
     path("f/<str:code>/", overview.facility_overview, name="facility"),
     path("f/<str:code>/freshness/", overview.freshness, name="freshness"),
     path("f/<str:code>/sifs/", sifs.sif_list, name="sifs"),
+    path("f/<str:code>/budget-sheet/", sifs.budget_sheet, name="budget-sheet"),
+    path("f/<str:code>/test-records/", evidence.where_tests_are_kept, name="test-records"),
     path("f/<str:code>/sifs/<key:key>/", sifs.sif_detail, name="sifs-detail"),
     path("f/<str:code>/sifs/<key:key>/analysis/", sifs.sif_analysis, name="sifs-analysis"),
     path("f/<str:code>/sifs/<key:key>/methods/", sifs.sif_methods, name="sifs-methods"),

@@ -56,9 +56,9 @@ def achieved(request: FacilityRequest) -> HttpResponse:
     equipment_type = entry_or_404(request, TYPES, name) if name else None
     status = stored_status(request.facility)
     intro = (
-        "The PFD assumes the interval in force. Achieved is the even interval that gives the same "
-        "PFD as the real gaps between full tests: Σt²/Σt. Late is more than "
-        f"{formats.percent(due.LATE - 1)} longer."
+        "Achieved is the even interval that gives the same PFD as all the real gaps between full "
+        f"tests: Σt²/Σt. Late is more than {formats.percent(due.LATE - 1)} longer than planned. "
+        "A SIF's current figure is judged in the same way, by each tag's last four tests."
     )
     return list_page(
         request,

@@ -1,5 +1,6 @@
 from sisapp.followup.models.alerts import Alert, AlertMail
 from sisapp.followup.models.doubts import SettledDoubt
+from sisapp.followup.models.indicators import IndicatorCache, IndicatorTarget
 from sisapp.followup.models.periods import ClosedPeriod
 from sisapp.followup.models.reports import Report
 from sisapp.followup.models.revisions import Revision
@@ -11,6 +12,8 @@ __all__ = [
     "ClosedPeriod",
     "DueTest",
     "FacilityStatus",
+    "IndicatorCache",
+    "IndicatorTarget",
     "Report",
     "Revision",
     "SettledDoubt",

@@ -2,6 +2,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
+from sisapp.followup.status.states import ON_PAPER, STANDINGS
 from sisapp.register.models import Facility
 
 
@@ -52,8 +53,12 @@ class Alert(models.Model):
         return str(self.number)
 
     @property
-    def tone(self) -> str:
-        return self.LOOKS[self.Topic(self.kind)][0]
+    def badge(self) -> tuple[str, str]:
+        """A SIF's alert has the colour and words of the state that it is about."""
+        about_state = self.kind == self.Topic.SIF_LOST or self.occasion == ON_PAPER
+        if about_state and self.occasion in STANDINGS:
+            return STANDINGS[self.occasion].badge
+        return self.LOOKS[self.Topic(self.kind)][0], self.get_kind_display()
 
     @property
     def subject_url(self) -> str:

@@ -13,6 +13,7 @@ class SettledDoubt(models.Model):
     date = models.DateField()
     settled_by = models.CharField(max_length=150)
     reason = models.TextField(max_length=2000)
+    withdrawn = models.DateField(null=True, help_text="From this day it no longer holds.")
 
     class Meta:
         ordering = ["id"]

@@ -79,7 +79,7 @@ def recommendations(facts: Facts) -> Section:
 def _on_sifs(facts: Facts) -> Iterator[Advice]:
     alike = defaultdict(list)
     for each in worst_first(facts):
-        if why := off_target(each):
+        if why := off_target(each, facts.assessed.functions):
             alike[" ".join([why, *_remedy(facts, each)])].append(each.sif.number)
     for finding, sifs in alike.items():
         yield ACT, listed(sifs, 20), f"{'Each' if sifs[1:] else 'It'} {finding}"

@@ -93,7 +93,7 @@ class SifCalculation(StatusView):
         assessed = functions.statuses()[sif.number]
         views = () if assessed.current.error else VIEWS
         calculation = shapes.SifCalculation(
-            **values_of(shapes.SifStatus.of(assessed)),
+            **values_of(shapes.SifStatus.of(assessed, functions)),
             as_of=status.as_of,
             tags_never_tested=untested(functions.plant, sif.tags),
             calculations={view: shapes.ViewCalculation.of(functions, sif, view) for view in views},

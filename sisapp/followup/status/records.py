@@ -150,6 +150,7 @@ def settlements_of(facility: Facility, day: date) -> dict[str, list[Settlement]]
     """By SIF, oldest first."""
     settlements = defaultdict(list)
     settled = SettledDoubt.objects.filter(sif__facility=facility, date__lte=day)
+    settled = settled.exclude(withdrawn__lte=day)
     for number, *values in settled.values_list("sif__sif", *Settlement._fields):
         settlements[number].append(Settlement(*values))
     return dict(settlements)

@@ -117,7 +117,7 @@ def status_json(facility: Facility, as_of: date | None = None, *, wait: bool = T
 def whole_of(computed: Computed) -> shapes.Status:
     """The whole status of `storing.compute`, for a caller that needs its inputs too."""
     assessed = computed.assessed
-    sifs = [shapes.SifStatus.of(sif) for sif in assessed.sifs.values()]
+    sifs = [shapes.SifStatus.of(sif, assessed.functions) for sif in assessed.sifs.values()]
     return _whole(computed.status, sifs, assessed.due_tests, stale=False)
 
 
@@ -140,6 +140,8 @@ def _whole(
         warnings.append("A projection: it assumes that nothing fails or is tested until this date.")
     if waiting := status.counts.reports_awaiting_mode:
         warnings.append(f"Reports that wait for a failure mode, and may prove to be DU: {waiting}.")
+    if gap := status.stored.record_gap:
+        warnings.append(str(gap))
     return shapes.Status(
         facility=status.facility.code,
         as_of=day,

@@ -1,6 +1,6 @@
 """The words and colours of a SIF's states, for every page, report, workbook and command."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from calc import followup
 
@@ -29,6 +29,12 @@ _LOOKS = {
 }
 STATES = {code: _LOOKS[code] for code in followup.STATES}
 """By code, worst first."""
+ON_PAPER = "on_paper"
+STANDINGS = {code: state for code, state in STATES.items() if code != "met"} | {
+    ON_PAPER: State("info", "Met on paper", "On paper"),
+    "met": STATES["met"],
+}
+"""The states as they are shown and counted: a met SIF whose tests are assumed stands apart."""
 STATE_CHOICES = [(code, state.words) for code, state in STATES.items()]
 CHECKS = {
     "pfd": "PFD",
@@ -38,3 +44,31 @@ CHECKS = {
     "response_time": "Response time",
 }
 """The checks that each allow a SIL, by their names in `calc`."""
+
+
+class Judged(Protocol):
+    """A SIF's status in any of its forms."""
+
+    @property
+    def state(self) -> str: ...
+
+    @property
+    def evidence(self) -> str: ...
+
+
+def standing(state: str, evidence: str) -> str:
+    """A key of STANDINGS."""
+    return ON_PAPER if (state, evidence) == ("met", "assumed") else state
+
+
+def standing_of(sif: Judged) -> str:
+    return standing(sif.state, sif.evidence)
+
+
+def look_of(sif: Judged) -> State:
+    return STANDINGS[standing_of(sif)]
+
+
+def rank_of(sif: Judged) -> int:
+    """0 is worst."""
+    return list(STANDINGS).index(standing_of(sif))

@@ -9,13 +9,15 @@ from django.dispatch import Signal
 from django.utils import timezone
 
 from calc import followup
-from calc.followup import STATES, PlantStatus, assess
+from calc.followup import PlantStatus, assess
 from sisapp.core.database import snapshot
 from sisapp.core.shapes import to_json
 from sisapp.followup.models import DueTest, FacilityStatus, SifStatus
 from sisapp.followup.models.status import status_version
 from sisapp.followup.status import shapes
+from sisapp.followup.status.completeness import gap_before_records
 from sisapp.followup.status.loading import load_plant
+from sisapp.followup.status.states import rank_of
 from sisapp.followup.status.trend import history_of
 from sisapp.records.models import FailureReport
 from sisapp.register.models import Facility, Sif, Tag
@@ -23,7 +25,6 @@ from sisapp.register.models import Facility, Sif, Tag
 # Sent inside the storing transaction, under the facility's lock, with `facility`, `status` (the
 # FacilityStatus) and `assessed` (the PlantStatus). A receiver that raises undoes the storing.
 status_stored = Signal()
-_RANKS = {state: rank for rank, state in enumerate(STATES)}
 # sisapp's choices, both far below the number of values that one query can take.
 _AT_ONCE = 5000
 _NAMED_TAGS = 3000
@@ -44,6 +45,7 @@ def compute(facility: Facility, as_of: date | None = None) -> Computed:
         plant = load_plant(facility, day)
         reports = FailureReport.objects.filter(facility=facility, voided=False, date__lte=day)
         waiting = reports.filter(Q(counted_as="") | Q(needs_review=True), failure_mode=None).count()
+        gap = gap_before_records(facility, plant)
     assessed = assess(plant)
     status = FacilityStatus(
         facility=facility,
@@ -52,7 +54,7 @@ def compute(facility: Facility, as_of: date | None = None) -> Computed:
         version=status_version(),
         computed_at=timezone.now(),
         counts_data=to_json(shapes.Counts.of(assessed, waiting)),
-        data=to_json(shapes.Stored.of(assessed, history_of(plant))),
+        data=to_json(shapes.Stored.of(assessed, history_of(plant), gap)),
     )
     return Computed(status, assessed)
 
@@ -86,7 +88,7 @@ def _columns(status: followup.SifStatus) -> dict[str, object]:
     return {
         "state": status.state,
         "evidence": status.evidence,
-        "rank": _RANKS[status.state],
+        "rank": rank_of(status),
         "limit": current.limit,
         "value": current.value,
         "share_of_limit": current.share_of_limit,
@@ -107,7 +109,8 @@ def _store_sifs(facility: Facility, assessed: PlantStatus) -> None:
     rows = [
         SifStatus(sif_id=ids[number], facility_id=facility.pk, data=data, **_columns(status))
         for number, status in assessed.sifs.items()
-        if (data := to_json(shapes.SifStatus.of(status))) != held.pop(ids[number], None)
+        if (data := to_json(shapes.SifStatus.of(status, assessed.functions)))
+        != held.pop(ids[number], None)
     ]
     SifStatus.objects.filter(pk__in=held).delete()
     fields = [field.name for field in SifStatus._meta.concrete_fields if not field.is_relation]

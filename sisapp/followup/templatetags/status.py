@@ -1,22 +1,52 @@
 import math
+from collections.abc import Sequence
 
 from django import template
 
 from calc.followup import View
+from calc.followup.holds import HOLDS
 from calc.followup.intervals import INTERVAL_METHODS
 from sisapp.core import formats
 from sisapp.core.templatetags.ui import badge
+from sisapp.followup.doubts.services import SifDoubt
 from sisapp.followup.status import shapes
-from sisapp.followup.status.states import CHECKS, STATES
+from sisapp.followup.status.reasons import lateness
+from sisapp.followup.status.states import (
+    CHECKS,
+    STANDINGS,
+    Judged,
+    State,
+    look_of,
+    standing,
+)
+from sisapp.records.models import Action
+from sisapp.records.services.actions import raising_address
 from sisapp.records.tables import record_badge
+from sisapp.register.models import Facility
 
 register = template.Library()
 register.filter(record_badge)
+register.filter(lateness)
 
 
 @register.simple_tag
-def state_badge(state: str) -> str:
-    return badge(*STATES[state].badge)
+def state_badge(sif: Judged | str, evidence: str = "") -> str:
+    """Takes a SIF's status, a key of STANDINGS, or a state with its evidence."""
+    return badge(
+        *(STANDINGS[standing(sif, evidence)] if isinstance(sif, str) else look_of(sif)).badge
+    )
+
+
+@register.filter
+def by_state(counts: shapes.Counts) -> list[tuple[str, State, int]]:
+    return [(code, look, n) for code, look in STANDINGS.items() if (n := counts.standing(code))]
+
+
+@register.simple_tag
+def action_on_doubt(facility: Facility, held: SifDoubt) -> str:
+    title = f"{held.words.title}: {held.words.remedy}"
+    about = {"sif": held.sif.number, "origin_reference": held.doubt.code}
+    return raising_address(facility, Action.Origin.DOUBT, title, **about)
 
 
 @register.simple_tag
@@ -42,6 +72,12 @@ def check_name(name: str) -> str:
 
 
 @register.filter
+def check_names(names: Sequence[str]) -> str:
+    """For the middle of a sentence."""
+    return ", ".join(w if w.isupper() else w.lower() for w in map(check_name, names))
+
+
+@register.filter
 def interval_method(code: str) -> str:
     return INTERVAL_METHODS[code]
 
@@ -55,3 +91,11 @@ def sil(level: int) -> str:
 def rrf(factor: float | None) -> str:
     """Rounded down, so that 99.6 never reads as the 100 that SIL 2 needs."""
     return formats.number(math.floor(factor) if factor else None)
+
+
+@register.filter
+def why_held(code: str) -> str:
+    """Why a proposal is shorter than its population's rate would allow."""
+    if code in HOLDS:
+        return f"No longer interval is proposed for such a tag, because {HOLDS[code]}."
+    return "The proposal allows for failure reports without a class, which may prove to be DU."

@@ -19,6 +19,7 @@ from sisapp.core.converters import here
 from sisapp.core.errors import Refused
 from sisapp.followup.revisions.views.revisions import revision_form
 from sisapp.followup.status.services import functions_for, stored_status
+from sisapp.followup.status.states import standing_of
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.edits import Edit
 from sisapp.register.forms.resources import KeyInput
@@ -81,7 +82,7 @@ def what_if(request: FacilityRequest, key: str) -> HttpResponse:
         "trial": trial,
         "tried": tried,
         "columns": columns,
-        "states": [status_of(functions, outcome).state for outcome in columns],
+        "states": [standing_of(status_of(functions, outcome)) for outcome in columns],
         "figures": _figures(sif, columns),
         "measure": "PFH (per hour)" if sif.high_demand else "PFDavg",
         "remedies": [(r, form.query(r.trial)) for r in remedies(functions, sif)],

@@ -8,13 +8,18 @@ from django_htmx.http import HttpResponseClientRefresh
 from sisapp.core.lists import list_page
 from sisapp.followup.dashboards import figures
 from sisapp.followup.dashboards.attention import Attention
+from sisapp.followup.dashboards.filters import FacilityFilters
 from sisapp.followup.dashboards.tables import FacilityRow, FacilityTable
+from sisapp.followup.indicators.definitions import INDICATORS
+from sisapp.followup.indicators.services import READ_LIVE, indicators_of
+from sisapp.followup.indicators.tables import with_indicators
 from sisapp.followup.status.services import stored_status
 from sisapp.followup.work.services import first_page
-from sisapp.records.models import FailureReport
+from sisapp.records.models import FailureReport, ProofTest
 from sisapp.records.services.impairments import impairments
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.models import Facility
+from sisapp.register.navigation import tabs
 from sisapp.register.services.facilities import may_create_facility
 
 SIFS_SHOWN = 8
@@ -23,22 +28,35 @@ SIFS_SHOWN = 8
 def home(request: HttpRequest) -> HttpResponse:
     if address := first_page(request.user):
         return redirect(address)
+    """The manager's page: every facility with its indicators and their direction."""
     rows = []
-    facilities = Facility.objects.open_to(request.user).select_related("status")
-    for facility in facilities.defer("status__data"):
+    facilities = Facility.objects.open_to(request.user).select_related("status", "indicator_cache")
+    for facility in facilities.defer("status__data").prefetch_related(*READ_LIVE):
         fresh = hasattr(facility, "status") and not facility.status.stale
-        rows.append(FacilityRow(facility, facility.status if fresh else stored_status(facility)))
+        status = facility.status if fresh else stored_status(facility)
+        rows.append(FacilityRow(facility, status, indicators_of(status, by_month=False)))
+    in_use = {code for row in rows for code in row.indicators.in_use}
+    form = FacilityFilters(request.GET) if rows[1:] else None
+    if form and form.is_valid() and (code := form.cleaned_data["state"]):
+        rows = [row for row in rows if row.status.counts.standing(code)]
     may_add = may_create_facility(request.user)
     return list_page(
         request,
         title="Facilities",
-        rows=sorted(rows, key=lambda row: -row.off_target),
-        table=FacilityTable,
-        searched=["facility__name"] if len(rows) > 10 else [],
+        rows=sorted(rows, key=lambda row: row.gravity),
+        table=with_indicators(
+            FacilityTable, filter(in_use.__contains__, INDICATORS), with_direction=True
+        ),
+        template="followup/facilities.html",
+        searched=["facility__name"] if form else [],
+        form=form,
         empty="No facilities yet. Add one, then bring in its tags and SIFs."
         if may_add
         else "You are not a member of any facility yet. Ask its approver to add you.",
-        context={"actions": [("Add facility", reverse("facility-new"))] if may_add else []},
+        context={
+            "actions": [("Add facility", reverse("facility-new"))] if may_add else [],
+            "updating": any(row.indicators.updating or row.status.stale for row in rows),
+        },
     )
 
 
@@ -52,9 +70,12 @@ def facility_overview(request: FacilityRequest) -> HttpResponse:
     worst = facility.sif_statuses.select_related("sif").defer("data", "sif__groups")
     context = {
         "title": "Overview",
+        "tabs": tabs(request, "facility") if status.counts.sifs else [],
         "status": status,
         "counts": status.counts,
         "has_reports": reports.exists(),
+        "has_tests": bool(facility.records_to)
+        or ProofTest.objects.filter(facility=facility).exists(),
         "to_review": reports.filter(needs_review=True).count(),
         "impaired": len({each.tag for each in impaired}),
         "urgent": list(attention.urgent()),

@@ -1,8 +1,11 @@
 """The list of populations and the page of one."""
 
+from datetime import date
+
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
+from sisapp.core import formats
 from sisapp.core.lists import list_page
 from sisapp.core.templatetags.ui import badge
 from sisapp.followup.dashboards import figures
@@ -48,6 +51,7 @@ def population_detail(request: FacilityRequest, key: str) -> HttpResponse:
     history = status.history.days, status.history.types[name]
     reports = FailureReport.objects.filter(facility=request.facility, tag__type=equipment_type)
     shown = reports.counted_du(status.as_of).select_related("tag", "failure_mode", "facility")
+    complete_from = request.facility.records_from or date.min
     context = {
         "type": equipment_type,
         "status": status,
@@ -57,7 +61,10 @@ def population_detail(request: FacilityRequest, key: str) -> HttpResponse:
         "degrees": 2 * posterior.shape,
         "belief": figures.prior_and_posterior(prior, posterior, design),
         "count": figures.observed_and_expected(*history, design),
-        "reports": shown[:REPORTS_SHOWN],
+        "reports": shown.filter(date__gte=complete_from)[:REPORTS_SHOWN],
+        "left_out": shown.filter(date__lt=complete_from),
+        "differs": formats.scientific(population.lambda_published)
+        != formats.scientific(population.lambda_updated),
         "waiting": reports.filter(voided=False, counted_as="").count(),
         "chain": chain_of(equipment_type, population.periods),
     }

@@ -6,19 +6,25 @@ from django.db.models import F
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
+from django.utils import timezone
 
 from calc import StudyError
 from calc.followup import VIEWS
 from calc.followup.today import untested
+from sisapp.core.lists import list_page
 from sisapp.followup.dashboards import figures
 from sisapp.followup.dashboards.explain import analysis_context, explanation, methods_context
 from sisapp.followup.dashboards.filters import SifListFilters
-from sisapp.followup.dashboards.tables import SifTable
+from sisapp.followup.dashboards.tables import BudgetTable, SifTable
+from sisapp.followup.doubts.services import SifDoubt
+from sisapp.followup.status.reasons import has_own_limit, reason_of
 from sisapp.followup.status.services import functions_for, stored_status
+from sisapp.followup.status.states import look_of
 from sisapp.followup.status.trend import trend_of
 from sisapp.records.services.demands import demand_rates
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.changes import history_of
+from sisapp.register.navigation import tabs
 from sisapp.register.resources import SIFS
 from sisapp.register.views.resources import details, entry_or_404, resource_list
 
@@ -36,11 +42,42 @@ def sif_list(request: FacilityRequest) -> HttpResponse:
         rows=rows.order_by(*worst_first),
         table=SifTable,
         filters=SifListFilters,
-        template="followup/status_list.html",
+        template="followup/sif_list.html",
         empty="No SIFs yet. Import them from a file, or design the first in the editor.",
         context={
             "status": status,
             "intro": "Worst first. Figures are PFDavg, or PFH where marked /h.",
+            "tabs": tabs(request, "sifs"),
+        },
+    )
+
+
+@facility_page()
+def budget_sheet(request: FacilityRequest) -> HttpResponse:
+    status = stored_status(request.facility)
+    followed = SIFS.all(request.facility).filter(status__isnull=False)
+    rows = (
+        followed.select_related("status")
+        .defer("groups")
+        .annotate(
+            design_share=F("status__design_value") / F("status__limit"),
+            current_share=F("status__share_of_limit"),
+            proposed_share=F("status__proposed_value") / F("status__limit"),
+        )
+    )
+    return list_page(
+        request,
+        title="Budget sheet",
+        rows=rows.order_by(F("current_share").desc(nulls_first=True), "sif"),
+        table=BudgetTable,
+        filters=SifListFilters,
+        template="followup/budget_sheet.html",
+        empty="No SIFs yet. Import them from a file, or design the first in the editor.",
+        context={
+            "status": status,
+            "intro": "How much of its limit each SIF uses, and which subsystem uses it: by "
+            "design, as it is operated, and with the proposed test intervals.",
+            "tabs": tabs(request, "budget-sheet"),
         },
     )
 
@@ -78,6 +115,13 @@ def sif_detail(request: FacilityRequest, key: str) -> HttpResponse:
     context = explanation(functions, sif, view) | {
         "views": [(name, getattr(page.assessed, name)) for name in VIEWS],
         "trend": points and sif.limit and figures.trend(points, sif.limit, measure),
+        "reason": str(reason_of(page.assessed, functions)),
+        "tone": look_of(page.assessed).tone,
+        "misses_own_limit": has_own_limit(sif) and page.assessed.state == "missed",
+        "doubts": [
+            SifDoubt(sif, d) for d in (*page.assessed.doubts, *page.assessed.settled_doubts)
+        ],
+        "today": status.as_of == timezone.localdate(),
         "never_tested": untested(functions.plant, sif.tags),
         "demands": next(iter(demand_rates(request.facility, status.as_of, sif=page.entry)), None),
     }

@@ -7,12 +7,12 @@ from rich import box
 from rich.console import Console
 from rich.table import Column, Table
 
-from calc.followup import STATES
 from sisapp.core.commands import DatabaseCommand, iso_date
 from sisapp.core.formats import MISSING, months, number, percent, plain, scientific
 from sisapp.core.shapes import to_json
 from sisapp.followup.status import shapes
 from sisapp.followup.status.services import whole_status
+from sisapp.followup.status.states import look_of, rank_of, standing_of
 from sisapp.register.services.facilities import facility_named
 
 
@@ -50,13 +50,15 @@ def _sifs(sifs: Sequence[shapes.SifStatus]) -> Table:
     """PFDavg in three views; PFH, marked /h, in high demand."""
     figures = ["SIL of\ntarget", "PFD\nlimit", "Design", "Current", "Proposed", "Chance\nmet"]
     table = _table(["SIF", "Status"], figures)
-    for sif in sorted(sifs, key=lambda sif: list(STATES).index(sif.state)):
+    for sif in sorted(sifs, key=rank_of):
         unit = "/h" if sif.demand_mode == "high" else ""
         values = [sif.limit, *map(sif.value_in, (sif.design, sif.current, sif.proposed))]
         table.add_row(
             sif.sif,
-            sif.state,
-            f"{sif.sil_achieved or MISSING} of {sif.sil_target}",
+            look_of(sif).brief.lower(),
+            "own limit"
+            if sif.misses_own_limit
+            else f"{sif.sil_achieved or MISSING} of {sif.sil_target}",
             *(MISSING if v is None else scientific(v, sif.limit) + unit for v in values),
             percent(sif.current.probability_met),
         )
@@ -64,7 +66,14 @@ def _sifs(sifs: Sequence[shapes.SifStatus]) -> Table:
 
 
 def _populations(populations: Sequence[shapes.Population]) -> Table:
-    figures = ["Service\n(h)", "DU", "Expected", "Rate in\nuse (/h)", "Interval\n(months)"]
+    figures = [
+        "Service\n(h)",
+        "Examined\n(h)",
+        "DU",
+        "Expected",
+        "Rate in\nuse (/h)",
+        "Interval\n(months)",
+    ]
     table = _table(["Population", "Suffices"], figures)
     for population in populations:
         pairs = ((p.in_force_months, p.proposed_months) for p in population.intervals)
@@ -76,7 +85,12 @@ def _populations(populations: Sequence[shapes.Population]) -> Table:
             plain(population.sufficient),
             *map(
                 number,
-                (population.service_hours, population.du_failures, population.expected_failures),
+                (
+                    population.service_hours,
+                    population.examined_hours,
+                    population.du_failures,
+                    population.expected_failures,
+                ),
             ),
             scientific(population.lambda_in_use),
             "\n".join(dict.fromkeys(intervals)) or MISSING,
@@ -87,8 +101,9 @@ def _populations(populations: Sequence[shapes.Population]) -> Table:
 def _remarks(status: shapes.Status) -> list[str]:
     lines = list(status.warnings)
     for sif in status.sifs:
-        failed = [f"falls short on {check.replace('_', ' ')}." for check in sif.failed_checks]
-        lines += [f"{sif.sif}: {s}" for s in (sif.error, *failed, *sif.warnings) if s]
+        reason = [] if standing_of(sif) == "met" else [sif.reason]
+        votes = [f"What is left of its {v.built} vote is {v.left}." for v in sif.votes_left]
+        lines += [f"{sif.sif}: {remark}" for remark in (*reason, *votes, *sif.warnings)]
     for population in status.populations:
         for proposal in population.intervals:
             if broken := [*proposal.breaks, *proposal.breaks_together]:

@@ -11,6 +11,7 @@ from sisapp.followup.status.shapes.facility import (
     History,
     OverdueTest,
     PopulationHistory,
+    RecordGap,
     Status,
     Stored,
 )
@@ -38,6 +39,7 @@ __all__ = [
     "PeriodEstimate",
     "Population",
     "PopulationHistory",
+    "RecordGap",
     "SifCalculation",
     "SifStatus",
     "Status",

@@ -11,6 +11,7 @@ from calc.followup.rates import Estimate
 from sisapp.core.shapes import Shape, about
 from sisapp.followup.status.shapes.populations import Population
 from sisapp.followup.status.shapes.sifs import SifStatus
+from sisapp.followup.status.states import ON_PAPER
 
 
 class Counts(Shape, frozen=True):
@@ -64,8 +65,19 @@ class Counts(Shape, frozen=True):
             deferred_tests=sum(bool(test.deferred_to) for test in assessed.due_tests),
         )
 
-    def in_state(self, state: str) -> int:
-        return getattr(self, state)
+    @property
+    def on_target(self) -> int:
+        """Met, with tests that are recorded or confirmed."""
+        return self.met - self.met_on_paper
+
+    @property
+    def off_target(self) -> int:
+        return self.sifs - self.met
+
+    def standing(self, code: str) -> int:
+        """By a key of `states.STANDINGS`."""
+        apart = {ON_PAPER: self.met_on_paper, "met": self.on_target}
+        return apart[code] if code in apart else getattr(self, code)
 
 
 class OverdueTest(Shape, frozen=True):
@@ -144,6 +156,22 @@ class History(Shape, frozen=True):
     types: Mapping[str, PopulationHistory]
 
 
+class RecordGap(Shape, frozen=True):
+    """Tags that were installed long before the facility's first record."""
+
+    tags: int
+    earliest: date
+    first_record: date
+
+    def __str__(self) -> str:
+        return (
+            f"The first failure report or test is from {self.first_record}, but {self.tags:,} "
+            f"tag{'s were' if self.tags > 1 else ' was'} installed long before it, from "
+            f"{self.earliest}. Those years count as years without a failure, so the rates may be "
+            "too low. Set the day from which the records are complete."
+        )
+
+
 class Stored(Shape, frozen=True):
     """What a facility's row holds besides its counts. SIFs and due tests have rows of their own."""
 
@@ -153,9 +181,10 @@ class Stored(Shape, frozen=True):
     estimates: Mapping[str, Estimate]
     """By type, as `calc` gave them, so that a page can calculate a few SIFs without the plant."""
     history: History
+    record_gap: RecordGap | None
 
     @staticmethod
-    def of(assessed: PlantStatus, history: History) -> "Stored":
+    def of(assessed: PlantStatus, history: History, record_gap: RecordGap | None) -> "Stored":
         populations = assessed.populations
         return Stored(
             populations=[Population.of(population) for population in populations.values()],
@@ -163,4 +192,5 @@ class Stored(Shape, frozen=True):
             common_causes=[FailurePattern.of(flag) for flag in assessed.common_causes],
             estimates={name: population.estimate for name, population in populations.items()},
             history=history,
+            record_gap=record_gap,
         )

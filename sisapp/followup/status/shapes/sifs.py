@@ -5,11 +5,13 @@ from collections.abc import Mapping, Sequence
 from typing import Annotated
 
 from calc import dump_study, followup
+from calc.engine.sil import share_of
 from calc.followup import STATES, Functions, View
 from calc.followup.budgets import Budget
 from calc.followup.doubts import DOUBTS
 from calc.followup.operated import EVIDENCE, Late
 from sisapp.core.shapes import Shape, about, values_of
+from sisapp.followup.status.reasons import reason_of
 
 
 class SifView(Shape, frozen=True):
@@ -20,9 +22,15 @@ class SifView(Shape, frozen=True):
     rrf: float | None
     share_of_limit: float | None
     error: str
+    budget: Annotated[
+        Mapping[str, float],
+        about("Each subsystem's share of the limit: sensor, logic and final, where it has them."),
+    ]
 
     @staticmethod
-    def of(view: View) -> "SifView":
+    def of(status: followup.SifStatus, name: str) -> "SifView":
+        view: View = getattr(status, name)
+        limit, values = view.limit, status.budget.get(name, {})
         return SifView(
             pfd_avg=view.pfd_avg,
             pfh=view.pfh,
@@ -31,6 +39,7 @@ class SifView(Shape, frozen=True):
             rrf=view.rrf,
             share_of_limit=view.share_of_limit,
             error=view.error,
+            budget={part: share_of(v, limit) for part, v in values.items()} if limit else {},
         )
 
 
@@ -83,6 +92,7 @@ class SifStatus(Shape, frozen=True):
         str,
         about("Worst first in this list. Only `met` is fine, and see `evidence`.", enum=[*STATES]),
     ]
+    reason: Annotated[str, about("Why it has its state and what would change it, for people.")]
     error: Annotated[str, about("Why it cannot be calculated.")]
     method: Annotated[str, about("The method that was used.")]
     demand_mode: str
@@ -114,23 +124,24 @@ class SifStatus(Shape, frozen=True):
     share_defeated: Annotated[float, about("Of the last 365 days, in which it could not act.")]
 
     @staticmethod
-    def of(status: followup.SifStatus) -> "SifStatus":
+    def of(status: followup.SifStatus, functions: Functions) -> "SifStatus":
         sif, confidence = status.sif, status.confidence
         return SifStatus(
             sif=sif.number,
             state=status.state,
+            reason=str(reason_of(status, functions)),
             error=status.current.error,
             method=status.current.method,
             demand_mode=sif.demand_mode,
             sil_target=sif.sil_target,
             limit=sif.limit,
-            design=SifView.of(status.design),
+            design=SifView.of(status, "design"),
             current=CurrentView(
-                **values_of(SifView.of(status.current)),
+                **values_of(SifView.of(status, "current")),
                 probability_met=confidence.probability_met if confidence else None,
                 range_90=(confidence.lower, confidence.upper) if confidence else None,
             ),
-            proposed=SifView.of(status.proposed),
+            proposed=SifView.of(status, "proposed"),
             sil_achieved=status.achieved.sil,
             limited_by=status.achieved.limited_by,
             failed_checks=status.achieved.failed,
@@ -151,6 +162,11 @@ class SifStatus(Shape, frozen=True):
             ],
             share_defeated=status.share_defeated,
         )
+
+    @property
+    def misses_own_limit(self) -> bool:
+        """It reaches its SIL, and misses a tighter PFD or PFH target."""
+        return self.state == "missed" and self.sil_achieved >= (self.sil_target or 1)
 
     def value_in(self, view: SifView) -> float | None:
         """What is held against the limit: PFDavg, or PFH in high demand."""

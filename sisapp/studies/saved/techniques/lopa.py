@@ -173,7 +173,12 @@ def _residual(result: Values, sif: Sif) -> Values | None:
         }
         for need in result["needs"]
     ]
-    return {"state": status.state, "pfd_avg": status.value, "residual": residual}
+    return {
+        "state": status.state,
+        "evidence": status.evidence,
+        "pfd_avg": status.value,
+        "residual": residual,
+    }
 
 
 def _show(inputs: Values, result: Values, facility: Facility) -> Values:

@@ -1,0 +1,1 @@
+"""The doubts on SIFs, and an engineer's settling of them."""
