@@ -48,7 +48,7 @@ def test_a_dry_run_or_a_refusal_leaves_not_even_the_facility(load):
 def test_a_dry_run_names_the_sifs_that_would_change(load, plant):
     lines = load("failures", MANY_VALVES, "--dry-run").splitlines()
     (line,) = [line for line in lines if line.startswith("SIF-029")]
-    assert line.startswith("SIF-029: Meets its target")
+    assert line.startswith("SIF-029: Met on paper")
     assert "-> Misses its target" in line
     assert FailureReport.objects.count() == 8
 

@@ -34,13 +34,13 @@ def save(kind, plant, *rows):
 
 def test_the_first_page_lists_only_ones_own_facilities(read):
     create_facility(actor=COMMAND_LINE, values={"code": "SOUTH", "name": "South platform"})
-    assert "North platform 1 off target" in read("/")
+    assert "North platform Indicators by month Missed: 1 On paper: 3" in read("/")
     assert "South" not in read("/")
 
 
 def test_the_overview_puts_the_sif_that_misses_first(read):
     text = read("")
-    assert "SIFs on target 3 of 4" in text
+    assert "SIFs on target 0 of 4 3 more only on paper" in text
     assert "1 SIF past the limit for PFD or PFH SIF-007" in text
     assert "2 populations in need of a shorter test interval" in text
     assert "1 population that earned a longer test interval Shutdown valve" in text
@@ -55,7 +55,7 @@ def test_an_empty_facility_says_what_to_do_first(facility, client_as):
 def test_a_sif_shows_its_three_views_and_its_working(read):
     text = read("sifs/SIF-029/")
     assert "Design rates and intervals 8.67e-3 115 Within its limit" in text
-    assert "intervals in force 5.86e-3 170 Within its limit" in text
+    assert "intervals as operated 5.86e-3 170 Within its limit" in text
     assert "proposed intervals 7.60e-3 131 Within its limit" in text
     assert "27-PST-0001 λDU·τ/2 = 4.91719e-7 × 4380 / 2 1.08e-3" in text
     design = read("sifs/SIF-029/?view=design")
@@ -116,7 +116,7 @@ def test_a_proposal_names_the_sifs_that_it_would_break(read, plant):
 
 
 def test_a_tag_shows_its_sifs_and_its_history(read):
-    assert "SIF-029 Separator high pressure Meets its target" in read("tags/27-XY-0001/")
+    assert "SIF-029 Separator high pressure Met on paper" in read("tags/27-XY-0001/")
     assert "2023-03-14 Erratic output Reading frozen" in read("tags/27-PST-0017/")
 
 

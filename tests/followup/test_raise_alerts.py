@@ -20,6 +20,11 @@ from tests.operations.processes import free_port
 
 pytestmark = pytest.mark.usefixtures("go_to")
 
+LOST = (
+    "SIF-029 misses SIL 2 because the planned test interval of 27-XSV-0001 is longer than by "
+    "design: PFD 1.14e-2 against a limit of 1.00e-2."
+)
+
 
 @pytest.fixture
 def news(plant, django_capture_on_commit_callbacks):
@@ -50,10 +55,7 @@ def test_a_sif_alerts_once_each_time_it_leaves_or_regains_its_target(plant, acto
     ):
         revise(plant, actor, months)
         assert news() == ([(kind, "SIF-029")] if kind else [])
-    assert (
-        Alert.objects.first().message
-        == "SIF-029 misses its target: PFD 1.14e-2 against a limit of 1.00e-2."
-    )
+    assert Alert.objects.first().message == LOST
 
 
 def test_retiring_a_sif_is_not_regaining_its_target(plant, news):
@@ -87,7 +89,8 @@ def test_a_bypass_alerts_the_day_after_it_expires_and_again_if_extended(plant, n
     for expires in (TODAY, TODAY + timedelta(5)):
         values = {**row, "compensating_measure": "Watch", "expires": expires}
         BYPASSES.save_one(facility=plant, actor=COMMAND_LINE, row=values)
-        for days, expected in enumerate(([], [("bypass", "B1")], [])):
+        impaired = [("sif_lost", "SIF-029")] if expires == TODAY else []
+        for days, expected in enumerate((impaired, [("bypass", "B1")], [])):
             go_to(expires + timedelta(days))
             assert news() == expected
 
@@ -160,7 +163,7 @@ def test_a_mail_server_gets_each_message_once_and_whole(plant, actor, news, mail
     assert first.get_content().splitlines()[:3] == [
         "New in Åsgård øst:",
         "",
-        "- SIF-029 misses its target: PFD 1.14e-2 against a limit of 1.00e-2.",
+        f"- {LOST}",
     ]
     assert not AlertMail.objects.exists()
 

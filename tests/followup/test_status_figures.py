@@ -82,7 +82,7 @@ def test_the_table_puts_the_worst_first_and_keeps_names_as_text(plant):
     text = command("NORTH", "--as-of", "2025-12-31")
     assert text.index("[bold]X") < text.index("SIF-007") < text.index("SIF-029")
     assert "5.86e-3" in text
-    assert "[bold]X: The SIF has no voted groups yet." in text
+    assert "[bold]X: Cannot be calculated: The SIF has no voted groups yet." in text
 
 
 @pytest.mark.parametrize("groups", [[{"voting": "1oo1"}], [7], {"channels": 1}])
@@ -109,7 +109,8 @@ def test_voided_reports_and_days_out_of_service_do_not_count(plant):
 def test_reports_without_a_mode_are_counted_and_warned_of(plant):
     save(plant, "failures", {"reference": "F", "tag": "27-XSV-0001", "date": "2025-11-01"})
     status = status_json(plant, DAY)
-    assert status["counts"]["reports_awaiting_mode"] == len(status["warnings"]) == 1
+    assert status["counts"]["reports_awaiting_mode"] == 1
+    assert status["warnings"][0].endswith("may prove to be DU: 1.")
     assert population(status)["du_failures"] == 0
 
 

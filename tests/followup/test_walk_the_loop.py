@@ -32,7 +32,7 @@ def test_a_failed_test_leads_to_a_shorter_interval_and_into_the_report(plant, us
         return page.get_by_role("row").filter(has_text=re.compile(".*".join(texts), re.S))
 
     page.goto("/f/NORTH/sifs/SIF-029/")
-    expect(page.get_by_role("heading", level=1)).to_contain_text("Meets its target")
+    expect(page.get_by_role("heading", level=1)).to_contain_text("Met on paper")
     page.goto(f"/f/NORTH/new/test/?tag={VALVE}")
     page.get_by_role("group", name=f"Result of {VALVE}").get_by_label("Fail").check()
     press("Save")
@@ -50,7 +50,7 @@ def test_a_failed_test_leads_to_a_shorter_interval_and_into_the_report(plant, us
     page.goto("/f/NORTH/sifs/SIF-029/")
     expect(page.get_by_role("heading", level=1)).to_contain_text("Misses its target")
     menu("Alerts")
-    lost = row("SIF-029 misses its target: PFD 7.32e-3 against a limit of 7.00e-3")
+    lost = row("PFD 7.32e-3 against a limit of 7.00e-3")
     lost.get_by_role("button", name="Acknowledge").click()
     expect(main).to_contain_text("Acknowledged 1 alert")
     expect(lost).to_have_count(0)

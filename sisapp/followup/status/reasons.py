@@ -218,7 +218,7 @@ def _worse_than_design(status: SifStatus, functions: Functions, subsystem: str) 
             gains.append((name in grown, more * planned.effective_months, text))
         if (longer := planned.effective_months - design.effective_months) > 0:
             text = (
-                f"{plant.main_tag(name).name} is planned to be tested less than it was designed for"
+                f"the planned test interval of {plant.main_tag(name).name} is longer than by design"
             )
             gains.append((name in grown, longer * estimate.lambda_in_use, text))
     return max(gains)[2] if gains else ""
