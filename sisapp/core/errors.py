@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+MOST_PROBLEMS = 1000  # in one answer. sisapp's choice: enough to see what is wrong.
+
 
 @dataclass(frozen=True, slots=True)
 class Problem:

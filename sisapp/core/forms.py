@@ -11,7 +11,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from sisapp.core import formats
-from sisapp.core.errors import Refused
+from sisapp.core.errors import MOST_PROBLEMS, Refused
 
 Sections = Mapping[str, Sequence[str]]
 
@@ -68,7 +68,7 @@ def refusals_in(form: forms.BaseForm) -> Iterator[None]:
     try:
         yield
     except Refused as refusal:
-        for problem in refusal.problems:
+        for problem in refusal.problems[:MOST_PROBLEMS]:
             field = form.fields.get(problem.field or "")
             if field and not field.widget.is_hidden:
                 form.add_error(problem.field, problem.message)

@@ -8,17 +8,20 @@ from typing import Any
 import django_filters
 import django_tables2 as tables
 from django import forms
+from django.conf import settings
 from django.db.models import Q, QuerySet
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
+from django.urls import resolve
 from django.utils.text import slugify
 from django_filters.utils import get_model_field
 
-from sisapp.core import formats, sheets
+from sisapp.core import formats, jobs, sheets
 from sisapp.core.search import NAME_LENGTH, bare, loosely
 from sisapp.core.tables import Table
 
 PAGE_SIZE = 50
+LARGE_EXPORT = 2000  # rows. sisapp's choice: about a second's work.
 # A list with more filters than fit in a row folds these away.
 FILTERS_IN_A_ROW = 4
 SELDOM_USED = ("tag", "sif", "date_from", "date_to", "voided")
@@ -82,6 +85,30 @@ def _filter_context(form: forms.BaseForm) -> dict[str, object]:
     }
 
 
+def is_large(rows: Any) -> bool:
+    """Whether exporting a queryset or a list is work for a worker."""
+    if isinstance(rows, QuerySet):
+        return rows.order_by()[LARGE_EXPORT:].exists()
+    return len(rows) > LARGE_EXPORT
+
+
+class _JobRequest(HttpRequest):
+    htmx = False
+
+
+@jobs.job
+def _export(user: Any, path: str, query: str) -> bytes:
+    """Ask a list's own view for its export, so that a worker writes just what the page would."""
+    request = _JobRequest()
+    request.method, request.user, request.GET = "GET", user, QueryDict(query)  # type: ignore[assignment]
+    request.path = request.path_info = path
+    request.resolver_match = route = resolve(path)
+    answer = route.func(request, *route.args, **route.kwargs)
+    if "Content-Disposition" not in answer:
+        raise jobs.JobFailed("The list changed before it could be exported. Try again.")
+    return answer.content
+
+
 def list_page(
     request: HttpRequest,
     *,
@@ -112,7 +139,10 @@ def list_page(
     if (format_ := request.GET.get("export", "")) in sheets.CONTENT_TYPES:
         config.paginate = False
         name = slugify(title)
-        content = sheets.write(config.configure(shown).exported(), format=format_, name=name)
+        if settings.REDIS_URL and not isinstance(request, _JobRequest) and is_large(rows):
+            content = jobs.call(_export, request.user, request.path_info, request.GET.urlencode())
+        else:
+            content = sheets.write(config.configure(shown).exported(), format=format_, name=name)
         return sheets.download(content, f"{name}.{format_}")
     shown.before_render(request)
     shown.per_page_field = ""  # So that no address can ask for a huge page.

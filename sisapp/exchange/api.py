@@ -11,14 +11,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from sisapp.accounts.models import Role
-from sisapp.core import sheets
+from sisapp.core import jobs, sheets
 from sisapp.core.errors import Refused
 from sisapp.exchange.reading.base import MAX_FILE_BYTES
 from sisapp.exchange.reading.dates import ORDERS
-from sisapp.exchange.services.columns import file_resource, file_resources
+from sisapp.exchange.services.columns import file_resources
 from sisapp.exchange.services.exporting import exported
-from sisapp.exchange.services.importing import import_file
 from sisapp.exchange.services.mapping import mapping_of, options_from, save_mapping
+from sisapp.exchange.tasks import import_named
 from sisapp.register.access import FacilityAPIView
 
 
@@ -117,10 +117,11 @@ class Import(FacilityAPIView):
             raise Refused("Is not an option. Send the options as form fields.", min(odd))
         form.is_valid(raise_exception=True)
         given = form.validated_data
-        summary = import_file(
+        summary = jobs.call(
+            import_named,
+            kind,
             facility=self.facility,
             actor=self.actor,
-            resource=file_resource(kind),
             data=given["file"].read(MAX_FILE_BYTES + 1),
             name=given["file"].name,
             options=options_from(given),

@@ -2,6 +2,7 @@
 
 import logging
 from datetime import timedelta
+from typing import Any
 
 from django import db
 from django.core.exceptions import PermissionDenied
@@ -12,7 +13,7 @@ from sisapp.core import jobs
 from sisapp.core.errors import Refused
 from sisapp.exchange.models import Upload
 from sisapp.exchange.reading.base import Fault, Options
-from sisapp.exchange.services.columns import file_resources
+from sisapp.exchange.services.columns import file_resource, file_resources
 from sisapp.exchange.services.importing import import_file
 from sisapp.exchange.services.summary import FileRefused, ImportSummary
 from sisapp.register.access import enter
@@ -21,6 +22,12 @@ from sisapp.register.access import enter
 AT_ONCE_BYTES = 100_000
 AT_ONCE_LIMIT = timedelta(minutes=2)
 logger = logging.getLogger(__name__)
+
+
+@jobs.job
+def import_named(resource_name: str, /, **arguments: Any) -> ImportSummary:
+    """`import_file` as a job, which can carry a resource only by its name."""
+    return import_file(resource=file_resource(resource_name), **arguments)
 
 
 def start(upload: Upload, state: Upload.State) -> None:

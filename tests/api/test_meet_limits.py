@@ -4,9 +4,11 @@ from types import SimpleNamespace
 import pytest
 
 from sisapp.core import api_limits
+from sisapp.core.api import Strict
 from sisapp.records.models import ProofTest
 
 URL = "/api/v1/facilities/NORTH/tests/"
+WHAT_IF = "/api/v1/facilities/NORTH/what-if/"
 TEST = {"reference": "WO-1", "tag": "XV-1", "date": "2024-01-01", "result": "pass"}
 
 
@@ -52,3 +54,32 @@ def test_what_is_not_json_is_refused(api_as, text):
 
 def test_half_a_character_can_be_quoted_in_an_error(api_as, valves):
     assert send(api_as("reporter"), json.dumps(TEST | {"\ud800": 1})) == (400, "invalid")
+
+
+@pytest.fixture
+def validated(monkeypatch):
+    """Each object that a serializer began to validate."""
+    seen, validate = [], Strict.to_internal_value
+    monkeypatch.setattr(
+        Strict, "to_internal_value", lambda self, data: seen.append(1) or validate(self, data)
+    )
+    return seen
+
+
+@pytest.mark.parametrize(
+    ("schedules", "words"),
+    [("{}," * 900_000, "schedules: A list may hold at most 50,000"), ("{}," * 10**6, "Split it")],
+    ids=["list", "values"],
+)
+def test_too_long_a_list_is_refused_before_it_is_validated(api_as, validated, schedules, words):
+    body = f'{{"sif": "A", "schedules": [{schedules}{{}}]}}'
+    answer = api_as("viewer").post(WHAT_IF, body, content_type="application/json")
+    assert (answer.status_code, validated) == (400, [])
+    assert words in answer.json()["detail"]
+
+
+def test_an_answer_lists_1000_problems_and_the_other_rows_are_not_validated(api_as, validated):
+    answer = api_as("viewer").post(WHAT_IF, {"sif": "A", "schedules": [{}] * 20_000}).json()
+    assert (len(answer["problems"]), len(validated)) == (1000, 1002)
+    assert "more problems than the first 1,000" in answer["detail"]
+    assert len(api_as("reporter").post(URL, [{}] * 2000).json()["problems"]) == 1000

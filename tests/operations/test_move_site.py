@@ -20,6 +20,7 @@ def as_users_see_it(site, report):
     assert {answer.status for answer in answers + files} == {200}
     lists = [answer.json for answer in answers]
     del lists[1]["computed_at"]  # An earlier day's status is computed on request.
+    assert site.api("audit/verify/").json["faults"] == []
     return lists, [file.body for file in files]
 
 

@@ -19,6 +19,7 @@ from django.http import Http404
 from django.utils import timezone
 from django.utils.module_loading import import_string
 
+from calc.engine.errors import StudyError
 from sisapp.core.errors import Refused
 from sisapp.core.jobs.packing import pack, unpack
 from sisapp.core.jobs.runner import Lane, Message, publish, run_here, swept, task
@@ -33,8 +34,9 @@ Arguments, Result = ParamSpec("Arguments"), TypeVar("Result")
 HEARTBEAT_SECONDS = 5.0
 SILENCE = timedelta(seconds=20)
 FATAL_SILENCES = 2
-# A job that no worker has taken by then is run by the process that waits for it.
-PATIENCE = timedelta(seconds=10)
+# A job that no worker has taken by then is run by the process that waits for it. It waits longer
+# while other jobs are running, since the workers are then busy and not missing.
+PATIENCE, PATIENCE_IF_BUSY = timedelta(seconds=10), timedelta(seconds=60)
 KEPT_FOR = timedelta(days=1)
 
 DIED = "The work stopped before it was finished, perhaps because the server restarted. Try again."
@@ -106,7 +108,7 @@ def wait(job: Job, seconds: float = math.inf) -> bool:
             job.refresh_from_db(fields=["state", "checked_at", "silences", "seconds"])
         except Job.DoesNotExist:  # It broke, and somebody has started it again.
             job.state = Job.State.DIED
-        if job.state == Job.State.WAITING and timezone.now() - job.created_at > PATIENCE:
+        if job.state == Job.State.WAITING and _has_waited_enough(job):
             _threads.put(Message(run_job, (str(job.pk),)))
         _note_silence(job)
         if job.finished or (left := deadline - time.monotonic()) <= 0:
@@ -147,7 +149,7 @@ def _run(job: Job) -> tuple[Job.State, bytes]:
             import_string(job.function)  # which registers it, if it is a job's function
         args, kwargs = unpack(job.arguments)
         return Job.State.DONE, pack(_functions[job.function](*args, **kwargs))
-    except (Refused, PermissionDenied, Http404) as refusal:
+    except (Refused, StudyError, JobFailed, PermissionDenied, Http404) as refusal:
         return Job.State.FAILED, pack(refusal)
     except Exception as error:
         log.exception("The job %s failed.", job.function)
@@ -170,6 +172,12 @@ def _heartbeat(row: QuerySet[Job]) -> Iterator[None]:
         yield
     finally:
         ended.set()
+
+
+def _has_waited_enough(job: Job) -> bool:
+    waited = timezone.now() - job.created_at
+    running = Job.objects.filter(state=Job.State.RUNNING)
+    return waited > PATIENCE and (waited > PATIENCE_IF_BUSY or not running.exists())
 
 
 def _note_silence(job: Job) -> None:

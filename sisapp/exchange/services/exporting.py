@@ -7,8 +7,10 @@ from typing import Any
 
 from django.http import Http404, HttpResponse
 
-from sisapp.core import sheets
+from sisapp.core import jobs, sheets
+from sisapp.core.database import snapshot
 from sisapp.core.errors import Problem, Refused
+from sisapp.core.lists import is_large
 from sisapp.exchange.reading.base import Options
 from sisapp.exchange.services.columns import columns_for, fields_of, file_resource, written_columns
 from sisapp.exchange.services.lists import items_of
@@ -56,7 +58,8 @@ def export_file(
             for member in list(items.to_rows(row.get(list_column, ()))) or [{}]:
                 yield [member.get(name, row.get(name)) for name in names]
 
-    return sheets.write(rows(), format=format, name=resource.name)
+    with snapshot():  # A pooler keeps the rows' cursor only within a transaction.
+        return sheets.write(rows(), format=format, name=resource.name)
 
 
 def template_file(resource: Resource[Any], format: str) -> bytes:
@@ -87,7 +90,19 @@ def exported(facility: Facility, name: str, format: str, query: Row) -> HttpResp
             day = date.fromisoformat(query["as_of"]) if query.get("as_of") else None
         except ValueError:
             raise Refused("Must be a date, written as 2025-12-31.", "as_of") from None
-        content = status_workbook(facility, day)
+        content = jobs.call(_status_file, facility, day)
+    elif is_large(file_resource(name).all(facility)):
+        content = jobs.call(_list_file, facility, name, format, dict(query.items()))
     else:
-        content = export_file(facility, file_resource(name), check_format(format), query)
+        content = _list_file(facility, name, format, query)
     return sheets.download(content, f"{facility.code}-{name}.{format}")
+
+
+@jobs.job
+def _status_file(facility: Facility, day: date | None) -> bytes:
+    return status_workbook(facility, day)
+
+
+@jobs.job
+def _list_file(facility: Facility, name: str, format: str, query: Row) -> bytes:
+    return export_file(facility, file_resource(name), check_format(format), query)

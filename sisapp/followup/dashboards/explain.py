@@ -15,6 +15,7 @@ from calc.followup import VIEWS, Functions, Plant, Sif
 from calc.followup.groups import Group
 from calc.followup.today import is_down
 from calc.workbench.advice import SUBSYSTEM_NAMES
+from sisapp.core import jobs
 from sisapp.followup.dashboards.figures import budget_bars, curve_over_bands
 from sisapp.register.models import Method
 
@@ -105,6 +106,7 @@ def analysis_context(study: Study) -> dict[str, object]:
     return context | {"cut_sets": cut_sets[:CUT_SETS_SHOWN], "cut_set_count": len(cut_sets)}
 
 
+@jobs.job
 def methods_context(study: Study) -> list[dict[str, object]]:
     """`methods` for followup/parts/methods.html."""
     names = dict(Method.choices) | {"simulation": "Monte Carlo simulation"}

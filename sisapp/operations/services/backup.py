@@ -70,6 +70,12 @@ def _fields(model: Model) -> dict[str, models.Field[Any, Any]]:
     return {f.attname: f for f in model._meta.local_concrete_fields if not f.generated}
 
 
+def _batch(model: Model) -> int:
+    """How many rows to hold in memory: few of those that hold a file."""
+    holds_files = any(isinstance(field, models.BinaryField) for field in model._meta.fields)
+    return 2 if holds_files else BATCH
+
+
 def _plain(value: object) -> str:
     """Django's own JSON would cut a time's microseconds."""
     if isinstance(value, date | time):
@@ -102,8 +108,8 @@ def write_backup(file: IO[bytes]) -> tuple[int, str]:
             names = list(_fields(model))
             write({"model": label, "fields": names})
             kept = model._base_manager.filter(KEPT_ROWS.get(label, models.Q()))
-            rows = kept.order_by("pk").values_list(*names).iterator(BATCH)
-            while some := list(islice(rows, BATCH)):
+            rows = kept.order_by("pk").values_list(*names).iterator(_batch(model))
+            while some := list(islice(rows, _batch(model))):
                 write(*some)
                 count += len(some)
         write({"rows": count})
@@ -191,12 +197,13 @@ def _load(packed: gzip.GzipFile, tables: dict[str, Model]) -> int:
     lines: Iterator[Any] = map(json.loads, packed)
     line: Any = next(lines, {})
     while "model" in line:
-        insert = _inserter(waiting.pop(line["model"]), line["fields"])
+        model = waiting.pop(line["model"])
+        insert, batch = _inserter(model, line["fields"]), _batch(model)
         rows = []
         while isinstance(line := next(lines, {}), list):
             rows.append(line)
             count += 1
-            if len(rows) == BATCH:
+            if len(rows) == batch:
                 insert(rows)
                 rows = []
         insert(rows)

@@ -23,12 +23,15 @@ TITLE = "Record tests"
 def tests_form(request: FacilityRequest) -> HttpResponse:
     facility = request.facility
     cancel = reverse("tests", args=[facility.code])
-    chosen = ChooseTagsForm(request.GET or None, facility=facility)
+    # A link names what was tested in its address. The form posts it, since 200 pasted tags would
+    # make an address that is too long for a proxy.
+    choice = request.POST if "step" in request.POST else request.GET
+    chosen = ChooseTagsForm(choice or None, facility=facility)
     if not chosen.is_valid():
         context = {"title": TITLE, "form": chosen, "cancel": cancel}
         return render(request, "records/choose_tests.html", context)
     form = TestsForm(
-        posted(request),
+        None if choice.get("step") == "choose" else posted(request),
         tags=chosen.tags,
         kind=request.GET.get("kind", ""),
         tester=tester_name(request),
@@ -54,6 +57,11 @@ def tests_form(request: FacilityRequest) -> HttpResponse:
         done="",
         procedures=_to_follow(request, chosen),
         cancel=cancel,
+        choice=[
+            (name, choice[name])
+            for name in chosen.fields
+            if choice is request.POST and name in choice
+        ],
     )
 
 

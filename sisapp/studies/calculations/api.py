@@ -10,13 +10,14 @@ from rest_framework.views import APIView
 
 from calc import StudyError
 from calc.engine.parsing import parse_json
+from sisapp.core.api_limits import check_lengths, limited_body
 from sisapp.core.errors import Refused
 from sisapp.studies.calculations import schema
 from sisapp.studies.calculations.services import (
     METHOD_CHOICES,
+    answer_json,
     example_documents,
-    run_calculation,
-    turn_for,
+    in_turn,
 )
 
 
@@ -58,9 +59,9 @@ class CalculationsView(APIView):
         query.is_valid(raise_exception=True)
         options = query.validated_data
         try:
-            document = parse_json(request.body)
+            document = parse_json(limited_body(request))
+            check_lengths(document)
             method = document.get("method") if isinstance(document, dict) else None
-            with turn_for(options.get("method", method)):
-                return Response(run_calculation(document, options).as_dict())
+            return Response(in_turn(options.get("method", method), answer_json, document, options))
         except StudyError as error:
             raise Refused(error.reason, error.place or None) from None

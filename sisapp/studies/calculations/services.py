@@ -1,7 +1,7 @@
 """Calculations as JSON in and JSON out, for the command and the API. No database is needed."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager
 from importlib.resources import files
 from threading import BoundedSemaphore
 from typing import NamedTuple, TypedDict, TypeVar, cast
@@ -14,6 +14,7 @@ from calc.engine.chain import Chain, ChainResult, parse_chain, solve_chain
 from calc.engine.errors import check_choice, check_name
 from calc.engine.methods import calculate_exact_many
 from calc.engine.parsing import check_fields, parse_json
+from sisapp.core import jobs
 
 Given = TypeVar("Given")
 Done = TypeVar("Done")
@@ -180,5 +181,14 @@ def slow_turn() -> Iterator[None]:
         slow_calculations.release()
 
 
-def turn_for(method: object) -> AbstractContextManager[None]:
-    return slow_turn() if method in SLOW_METHODS else nullcontext()
+def in_turn(method: object, function: Callable[..., Done], *arguments: object) -> Done:
+    """Call a job's function: here if the method is quick, and else in its turn, as a job."""
+    if method not in SLOW_METHODS:
+        return function(*arguments)
+    with slow_turn():
+        return jobs.call(function, *arguments)
+
+
+@jobs.job
+def answer_json(document: object, options: Options) -> dict[str, object]:
+    return run_calculation(document, options).as_dict()

@@ -11,6 +11,7 @@ from django.utils import timezone
 from calc import StudyError
 from calc.followup import VIEWS
 from calc.followup.today import untested
+from sisapp.core import jobs
 from sisapp.core.lists import list_page
 from sisapp.followup.dashboards import figures
 from sisapp.followup.dashboards.explain import analysis_context, explanation, methods_context
@@ -143,7 +144,7 @@ def sif_methods(request: FacilityRequest, key: str) -> HttpResponse:
     """Loaded after the rest of its page, since the simulation takes a moment."""
     page = SifPage(request, key)
     sif, current = page.assessed.sif, page.assessed.current
-    methods = [] if current.error else methods_context(page.functions.study(sif))
+    methods = [] if current.error else jobs.call(methods_context, page.functions.study(sif))
     context = {"methods": methods, "in_use": current.method, "limit": sif.limit}
     return render(request, "followup/parts/methods.html", context)
 

@@ -11,11 +11,12 @@ from rest_framework.exceptions import Throttled
 from calc import Analysis, Element, Result, Study, StudyError, calculate, dump_study
 from calc.engine.model import ELEMENT_RANGES, names_in
 from calc.studies.notation import SIGNS, read_structure, write_structure
+from sisapp.core import jobs
 from sisapp.core.api import Strict
 from sisapp.core.formats import scientific
 from sisapp.followup.dashboards.explain import analysis_context
 from sisapp.register.models import Facility, Method
-from sisapp.studies.calculations.services import examples, turn_for
+from sisapp.studies.calculations.services import examples, in_turn
 from sisapp.studies.saved.inputs import Number, Values, blanks_left_out, choice, name, rows, switch
 from sisapp.studies.saved.techniques.base import Technique
 
@@ -90,13 +91,17 @@ def _study(inputs: Values) -> Study:
     )
 
 
+@jobs.job
+def _calculated(inputs: Values) -> Result:
+    return calculate(_study(inputs), inputs["method"])
+
+
 @lru_cache(maxsize=64)
 def _result(inputs_json: str) -> Result:
     """Remembered, so that saving need not simulate while it holds the facility's lock."""
     inputs = json.loads(inputs_json)
     try:
-        with turn_for(inputs["method"]):
-            return calculate(_study(inputs), inputs["method"])
+        return in_turn(inputs["method"], _calculated, inputs)
     except Throttled:
         raise StudyError("method", "other long calculations are running; try again") from None
 
