@@ -19,6 +19,7 @@ PACKAGES = [
     "studies.editor",
     "studies.whatif",
     "studies.plan",
+    "studies.fleet",
     "studies.open_psa",
     "followup.status",
     "followup.doubts",

@@ -1,6 +1,7 @@
 """Puts the demo into the database through the ordinary services."""
 
 from datetime import date, timedelta
+from functools import partial
 from importlib.resources import files
 from itertools import islice
 
@@ -9,6 +10,7 @@ from django.utils import timezone
 
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
+from sisapp.demo.fleet import SMALL_PLANTS, load_small_plant
 from sisapp.demo.history import DAYS, History
 from sisapp.demo.platform import TYPES as DEMO_TYPES
 from sisapp.demo.platform import Platform
@@ -36,7 +38,8 @@ FINDINGS: dict[str, Row] = {
 
 
 def load() -> None:
-    for code, fill in (("DEMO", _platform), ("EXAMPLE", _example_plant)):
+    small = dict.fromkeys(SMALL_PLANTS, partial(load_small_plant, actor=ENGINEER))
+    for code, fill in {"DEMO": _platform, "EXAMPLE": _example_plant, **small}.items():
         with transaction.atomic():
             if not Facility.objects.filter(code__iexact=code).exists():
                 fill(code)

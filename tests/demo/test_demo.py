@@ -1,6 +1,7 @@
 from sisapp.demo import load_demo
 from sisapp.followup.status.services import status_json
 from sisapp.register.models import Facility, Tag
+from sisapp.studies.fleet.services import fleet_of
 
 
 def test_the_demo_has_its_size_and_its_stories_and_loads_once(db):
@@ -22,3 +23,8 @@ def test_the_demo_has_its_size_and_its_stories_and_loads_once(db):
     (gas,) = (each for each in status["populations"] if each["type"] == "IR point gas detector")
     assert gas["intervals"][0]["proposed_months"] == 12
     assert len(status_json(Facility.objects.get(code="EXAMPLE"))["sifs"]) == 4
+    for code in "GASPLANT", "TERMINAL":
+        small = status_json(Facility.objects.get(code=code))
+        assert {(sif["state"], sif["evidence"]) for sif in small["sifs"]} == {("met", "recorded")}
+    level = fleet_of(Facility.objects.all(), "Level transmitter")
+    assert (level.size >= 3, level.differs) == (True, True)

@@ -68,7 +68,7 @@ def test_every_page_is_accessible_and_fits_a_tablet(records, plant, user, page_a
     keys = {
         **dict.fromkeys(["failures", "tests", "demands", "bypasses", "outages"], ("R-1",)),
         **dict.fromkeys(["sifs", "what-if"], (SIF,)),
-        **dict.fromkeys(["types", "populations"], (TYPE,)),
+        **dict.fromkeys(["types", "fleet", "populations"], (TYPE,)),
         **dict.fromkeys(["users", "role"], ("engineer",)),
         "tags": [TAG],
         "revisions": [records],

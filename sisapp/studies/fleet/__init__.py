@@ -1,0 +1,1 @@
+"""One equipment type compared across facilities. Pooling changes no status."""

@@ -1,0 +1,92 @@
+"""Three facilities with ten valves each, in service for four years and last tested a year ago."""
+
+import json
+from datetime import timedelta
+from io import StringIO
+
+import pytest
+from django.core.management import CommandError, call_command
+from django.utils.timezone import localdate
+from rest_framework.test import APIClient
+
+from sisapp.accounts.audit import COMMAND_LINE
+from sisapp.accounts.models import Role
+from sisapp.accounts.services.tokens import create_token
+from sisapp.register.resources import RESOURCES
+from sisapp.register.services.facilities import create_facility, set_role
+
+API = "/api/v1/fleet/?type=shutdown+valve"
+PAGE = "/f/NORTH/studies/fleet/Shutdown%20valve/"
+EXAMINED = 10 * 3 * 8760
+
+
+def ago(years):
+    return localdate() - timedelta(365 * years)
+
+
+def fill(facility, failures):
+    tags = [f"XV-{number}" for number in range(10)]
+    tag = {"type": "Shutdown valve", "installed": ago(4), "test_months": 12}
+    test = {"date": ago(1), "kind": "full", "result": "pass"}
+    report = {"date": ago(2), "failure_mode": "FTC", "detection": "Functional test"}
+    for name, rows in {
+        "tags": [tag | {"tag": name} for name in tags],
+        "tests": [test | {"reference": f"T-{name}", "tag": name} for name in tags],
+        "failures": [report | {"reference": name, "tag": name} for name in tags[:failures]],
+    }.items():
+        RESOURCES[name].save(facility=facility, actor=COMMAND_LINE, rows=rows)
+    return facility
+
+
+@pytest.fixture(autouse=True)
+def fleet(facility, user):
+    """The engineer belongs to NORTH and SOUTH, the viewer to NORTH, and neither to WEST."""
+    fill(facility, 1)
+    south, _ = (
+        fill(create_facility(actor=COMMAND_LINE, values={"code": code, "name": code}), failures)
+        for code, failures in (("SOUTH", 1), ("WEST", 10))
+    )
+    set_role(facility=south, actor=COMMAND_LINE, user=user("engineer"), role=Role.VIEWER)
+
+
+def command(*arguments):
+    call_command("fleet", "--type=Shutdown valve", *arguments, stdout=(out := StringIO()))
+    return out.getvalue()
+
+
+def test_the_command_pools_every_facility_on_examined_time():
+    pooled = json.loads(command("--json"))
+    north, _, west = pooled["facilities"]
+    assert (west["facility"], west["du_failures"], west["examined_hours"]) == ("WEST", 10, EXAMINED)
+    # With equal times, the likeliest mean is all the failures over all the time.
+    assert pooled["shape"] / pooled["hours"] == pytest.approx(12 / (3 * EXAMINED))
+    by_hand = (pooled["shape"] + 1) / (pooled["hours"] + EXAMINED)
+    assert (north["lambda_pooled"], pooled["differs"]) == (pytest.approx(by_hand), True)
+    assert "differ by more than chance" in command()
+
+
+def test_a_past_day_knows_nothing_of_later_failures():
+    pooled = json.loads(command("--json", f"--as-of={ago(3)}"))
+    assert [member["du_failures"] for member in pooled["facilities"]] == [0, 0, 0]
+    assert (pooled["shape"], pooled["facilities"][0]["lambda_pooled"]) == (None, None)
+    assert "no test is on record" in pooled["warnings"][0]
+    with pytest.raises(CommandError, match="No facility has tags"):
+        command(f"--as-of={ago(5)}")
+
+
+def test_a_person_pools_only_their_own_facilities(api_as, client_as, user):
+    pooled = api_as("engineer").get(API).json()
+    assert [member["facility"] for member in pooled["facilities"]] == ["NORTH", "SOUTH"]
+    assert (pooled["shape"], pooled["lambda_mean"]) == (None, pytest.approx(1 / EXAMINED))
+    page = client_as("engineer").get(PAGE).text
+    assert ("no more spread than chance" in page, "WEST" in page) == (True, False)
+    assert PAGE in client_as("engineer").get("/f/NORTH/studies/fleet/").text
+    assert PAGE not in client_as("viewer").get("/f/NORTH/studies/fleet/").text
+    assert "SOUTH" not in client_as("viewer").get(f"{PAGE}?export=csv").text
+    assert api_as("outsider").get(API).status_code == 400
+
+    token = create_token(
+        actor=COMMAND_LINE, user=user("engineer"), facility="SOUTH", role=Role.VIEWER
+    )
+    pooled = APIClient().get(API, HTTP_AUTHORIZATION=f"Bearer {token}").json()
+    assert [member["facility"] for member in pooled["facilities"]] == ["SOUTH"]
