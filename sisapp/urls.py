@@ -30,6 +30,7 @@ PACKAGES = [
     "followup.revisions",
     "followup.reports",
     "followup.due",
+    "followup.bypasses",
     "followup.deferrals",
     "followup.work",
     "followup.failures",

@@ -10,7 +10,6 @@ from sisapp.records.api.common import voiding_routes
 from sisapp.records.api.replacements import ReplacementsDue
 from sisapp.records.resources import (
     ACTIONS,
-    BYPASSES,
     DEMANDS,
     FAILURES,
     OUTAGES,
@@ -41,7 +40,6 @@ urlpatterns = [
     *record_pages(FAILURES, "failure", new=_report, edit=_report, detail=failures.failure_detail),
     *record_pages(TESTS, "test", new=tests.tests_form, edit=following.edit_test),
     *record_pages(DEMANDS, "demand"),
-    *record_pages(BYPASSES, "bypass"),
     *record_pages(OUTAGES, "outage"),
     *record_pages(REPLACEMENTS, "replacement"),
     path("f/<str:code>/replacements-due/", replacements.replacements_due, name="replacements-due"),

@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from sisapp.records.services.demands import demand_rates
-from sisapp.records.services.impairments import impairments
+from sisapp.records.services.impairments import ex_defects, impairments
 from sisapp.register.access import FacilityAPIView
 from sisapp.register.values import EARLIEST
 
@@ -65,6 +65,11 @@ class ImpairmentSerializer(serializers.Serializer[Any]):
     compensating_measure = serializers.CharField()
     expires = serializers.DateField(allow_null=True)
     expired = serializers.BooleanField()
+    start_time = serializers.TimeField(allow_null=True)
+    expiry_time = serializers.TimeField(allow_null=True)
+    approved_by = serializers.CharField(help_text="Who gave the bypass its permit.")
+    without_permit = serializers.BooleanField(help_text="The facility requires one.")
+    ex_protection = serializers.BooleanField(help_text="Defective Ex protection. It stops no SIF.")
     sifs = serializers.ListField(child=serializers.CharField())
 
 
@@ -76,5 +81,6 @@ class Impaired(FacilityAPIView):
         responses=ImpairmentSerializer(many=True),
     )
     def get(self, request: Request, code: str) -> Response:
-        impaired = impairments(self.facility, day_asked(request))
+        day = day_asked(request)
+        impaired = [*impairments(self.facility, day), *ex_defects(self.facility, day)]
         return Response(ImpairmentSerializer(impaired, many=True).data)

@@ -35,10 +35,11 @@ class BypassQuerySet(models.QuerySet["Bypass"]):
         run_out = Q(expires__lt=on) | Q(expires=on, expiry_time__lt=clock_on(on))
         return self.active(on).filter(run_out)
 
-    def without_permit(self, on: date) -> Self:
-        """In place with no approval, in a facility that requires one."""
-        required = self.active(on).filter(facility__bypass_permits=True)
-        return required.exclude(approved_at__date__lte=on)
+    def awaiting_permit(self) -> Self:
+        """In place or planned, with no approval, in a facility that requires one."""
+        return self.filter(
+            facility__bypass_permits=True, voided=False, ended=None, approved_at=None
+        )
 
 
 class Bypass(ApprovedRecord):

@@ -70,6 +70,15 @@ class RecordResource(Resource[R]):
         """Whether the record's page offers the button of `ending`."""
         return self.ending is not None and getattr(record, self.ending.column) is None
 
+    def ending_now(self, record: R) -> Row:
+        """The values that the button of `ending` sets."""
+        assert self.ending
+        return {self.ending.column: timezone.localdate()}
+
+    def days_ahead(self, facility: Facility) -> int:
+        """How far `date` may lie in the future."""
+        return 0
+
     def page_context(self, record: R, actor: Actor) -> Mapping[str, object]:
         """What its template, `records/<name>.html`, needs beyond the record's own fields."""
         return {}
@@ -107,7 +116,7 @@ class RecordResource(Resource[R]):
         return f"{draft.old} is in use for another {self.singular}. Give a new one."
 
     def check(self, batch: Batch[R]) -> None:
-        today = timezone.localdate()
+        today, ahead = timezone.localdate(), self.days_ahead(batch.facility)
         for draft in batch.drafts:
             record = draft.new
             if draft.old and draft.old.voided:
@@ -116,7 +125,11 @@ class RecordResource(Resource[R]):
             elif not record.voided:
                 record.void_reason = ""
             for column in ("date", *self.later_dates):
-                if (day := getattr(record, column)) and day > today:
+                day = getattr(record, column)
+                if column == "date" and ahead:
+                    if (day - today).days > ahead:
+                        draft.refuse(column, f"{day} is more than {ahead} days ahead.")
+                elif day and day > today:
                     draft.refuse(column, f"{day} is in the future.")
                 elif day and day < record.date:
                     draft.refuse(column, f"{day} is before the record's date, {record.date}.")

@@ -2,17 +2,19 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, time
 from typing import Any
 
 from django.db.models import Q
-from django.utils import timezone
 
 from sisapp.accounts.audit import Actor
 from sisapp.records.models import Bypass, FailureReport
+from sisapp.records.models.bypasses import moment
 from sisapp.records.resources.base import R, RecordResource
 from sisapp.register.changes import change
 from sisapp.register.models import Facility, Sif
+
+EX_MODE = "DEX"  # The catalogue's code for defective Ex protection.
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,10 +28,23 @@ class Impairment:
     compensating_measure: str = ""
     expires: date | None = None
     expired: bool = False
+    start_time: time | None = None
+    expiry_time: time | None = None
+    approved_by: str = ""
+    without_permit: bool = False
+    ex_protection: bool = False  # It could ignite a gas leak, but stops no SIF.
+
+    @property
+    def began(self) -> str:
+        return moment(self.since, self.start_time)
+
+    @property
+    def allowed_until(self) -> str:
+        return moment(self.expires, self.expiry_time) if self.expires else ""
 
 
 def impairments(facility: Facility, on: date) -> list[Impairment]:
-    """Expired bypasses first, then what affects a SIF, oldest first. Three queries."""
+    """Bypasses that are not allowed first, then what affects a SIF, oldest first. Three queries."""
     bypasses = Bypass.objects.active(on).filter(facility=facility)
     failures = FailureReport.objects.unrepaired(on).filter(facility=facility)
     # An auxiliary that is down takes its parent with it, whether or not the SIF lists it.
@@ -54,21 +69,44 @@ def impairments(facility: Facility, on: date) -> list[Impairment]:
             bypass.reason,
             compensating_measure=bypass.compensating_measure,
             expires=bypass.expires,
-            expired=bypass.expires < on,
+            expired=bypass.expired_on(on),
+            start_time=bypass.start_time,
+            expiry_time=bypass.expiry_time,
+            approved_by=bypass.approved_by if bypass.approved_as_of(on) else "",
+            without_permit=facility.bypass_permits and not bypass.approved_as_of(on),
         )
         for bypass in bypasses.select_related("tag")
     ]
     for report in failures.select_related("tag", "failure_mode"):
         mode = report.failure_mode
         impaired.append(impairment(report, mode.name if mode else report.description))
-    return sorted(impaired, key=lambda i: (not i.expired, not i.sifs, i.since, i.tag))
+    return sorted(
+        impaired, key=lambda i: (not (i.expired or i.without_permit), not i.sifs, i.since, i.tag)
+    )
+
+
+def ex_defects(facility: Facility, on: date) -> list[Impairment]:
+    """Reports of defective Ex protection that await repair, oldest first."""
+    reports = FailureReport.objects.filter(
+        Q(awaiting_repair=True) | Q(repaired__gt=on),
+        facility=facility,
+        failure_mode__code=EX_MODE,
+        voided=False,
+        date__lte=on,
+    )
+    # One that counts as dangerous as well is among the impairments already.
+    reports = reports.exclude(pk__in=reports.unrepaired(on).values("pk")).order_by("date", "id")
+    return [
+        Impairment(r.RESOURCE, str(r), str(r.tag), r.date, r.description, [], ex_protection=True)
+        for r in reports.select_related("tag")
+    ]
 
 
 def end_today(*, resource: RecordResource[R], facility: Facility, actor: Actor, key: str) -> R:
     """End a bypass or an out-of-service period, or repair a failure. An earlier date stands."""
     assert resource.ending
-    column = resource.ending.column
     with change(facility, actor, resource.role):
         record = resource.get(facility, key)
-        row = {resource.key: str(record), column: getattr(record, column) or timezone.localdate()}
+        ended = getattr(record, resource.ending.column)
+        row = {resource.key: str(record), **({} if ended else resource.ending_now(record))}
         return resource.save_one(facility=facility, actor=actor, row=row)

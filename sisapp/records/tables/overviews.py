@@ -14,6 +14,10 @@ from sisapp.records.tables.base import end_button
 
 
 def _impairment(record: Impairment) -> tuple[str, str]:
+    if record.ex_protection:
+        return "warn", "Ex defect"
+    if record.without_permit and not record.expired:
+        return "bad", "No permit"
     if record.kind == FailureReport.RESOURCE:
         return "bad", "Awaits repair"
     return ("bad", "Bypass expired") if record.expired else ("warn", "Bypassed")
@@ -29,6 +33,7 @@ class ImpairedTable(Table):
     sifs = Links("sifs-detail", "SIFs affected")
     reference = tables.Column(visible=False)
     expires = tables.Column(visible=False)
+    expiry_time = tables.Column(visible=False)
     compensating_measure = Text(visible=False)
     end = tables.Column("Today", empty_values=(), orderable=False, exclude_from_export=True)
     secondary = ("since",)
@@ -38,7 +43,7 @@ class ImpairedTable(Table):
             self.columns.hide("end")
 
     def render_reason(self, record: Impairment) -> str:
-        terms = f"Allowed until {record.expires}. Meanwhile: {record.compensating_measure}"
+        terms = f"Allowed until {record.allowed_until}. Meanwhile: {record.compensating_measure}"
         return format_html(
             '<a class="nowrap" href="{}">{}</a> {}<div class="muted small">{}</div>',
             self.address(f"{record.kind}-detail", record.reference),

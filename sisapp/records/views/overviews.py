@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from sisapp.core.lists import list_page
 from sisapp.records.services.demands import demand_rates
-from sisapp.records.services.impairments import impairments
+from sisapp.records.services.impairments import ex_defects, impairments
 from sisapp.records.tables.overviews import DemandRateTable, ImpairedTable
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.navigation import tabs
@@ -31,17 +31,23 @@ def rates(request: FacilityRequest) -> HttpResponse:
 
 @facility_page()
 def impaired(request: FacilityRequest) -> HttpResponse:
-    add = ("Add bypass", reverse("bypasses-new", args=[request.facility.code]))
+    facility, today = request.facility, timezone.localdate()
+    add = ("Add bypass", reverse("bypasses-new", args=[facility.code]))
+    handover = ("Print for handover", reverse("impaired-handover", args=[facility.code]))
+    intro = (
+        "Tags that would not act on a demand, which their SIFs' PFD today counts, and tags whose "
+        "Ex protection is defective."
+    )
     return list_page(
         request,
         title="Impaired now",
-        rows=impairments(request.facility, timezone.localdate()),
+        rows=[*impairments(facility, today), *ex_defects(facility, today)],
         table=ImpairedTable,
         searched=["tag", "reference", "reason", "sifs"],
         empty="Nothing is bypassed or awaiting repair. Add a bypass when a tag is blocked.",
         context={
-            "intro": "These tags would not act on a demand. Their SIFs' PFD today counts that.",
+            "intro": intro,
             "tabs": tabs(request, "impaired"),
-            "actions": [add] if request.actor.can_report else [],
+            "actions": [handover, add] if request.actor.can_report else [handover],
         },
     )
