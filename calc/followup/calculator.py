@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import ChainMap
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -10,11 +12,13 @@ import numpy as np
 
 from calc import Element, Result, Study, StudyError, Unsupported, calculate, sil_of
 from calc.engine.groups import groups_of
-from calc.engine.methods import figures_for_rates
+from calc.engine.inputs import FORMULAS
+from calc.engine.methods import calculate_exact_many, figures_for_rates
 from calc.engine.result import Figures
 from calc.engine.sil import meets, rrf_of, share_of
 
 from .groups import Group, tags_in
+from .operated import Late, in_step
 from .plant import MONTH_HOURS, YEAR_HOURS, Interval, Plant, Sif
 from .structure import Part, split, subsystems_of
 
@@ -35,6 +39,8 @@ class Scenario:
     """By type: the repair time after a test, where that is longer than the entered one."""
     coverages: Mapping[str, float] = field(default_factory=dict)
     """The full test's coverage of single tags, in place of their own."""
+    late: Mapping[str, Late] = field(default_factory=dict)
+    """The tags whose `intervals` are as operated, and not as planned."""
 
     def changed(
         self,
@@ -101,9 +107,32 @@ class Calculator:
         except Exception as error:  # Whatever is wrong with one SIF must not stop the others.
             return View(limit=sif.limit, error=reason_for(error))
 
+    def evaluate_all(self, sifs: Sequence[Sif], scenario: Scenario) -> list[View]:
+        """As `evaluate` on each. The parts that need ``exact`` are solved together."""
+        keys: dict[Sif, list[Hashable]] = {}
+        waiting: dict[Hashable, Study] = {}
+        for sif in sifs:
+            with suppress(Exception):  # `evaluate` meets the same error, and reports it.
+                keys[sif] = [self.key(part, scenario) for part in self.parts(sif)]
+                for part, key in zip(self.parts(sif), keys[sif], strict=True):
+                    if part.method == "exact" and key not in self._solved and key not in waiting:
+                        waiting[key] = self.study(sif, scenario, part.groups)
+        with suppress(StudyError):
+            results = calculate_exact_many(list(waiting.values()))
+            self._solved.update(zip(waiting, results, strict=True))
+
+        def view(sif: Sif) -> View:
+            solved = [self._solved[key] for key in keys.get(sif, ()) if key in self._solved]
+            if not solved or len(solved) < len(keys[sif]):
+                return self.evaluate(sif, scenario)
+            return view_of(sif, solved[0].method, [Figures(r.pfd_avg, r.pfh) for r in solved])
+
+        return list(map(view, sifs))
+
     def study(self, sif: Sif, scenario: Scenario, groups: Sequence[Group] | None = None) -> Study:
         """The engine's study of a SIF, or of some of its groups. Use it with `method`."""
         groups = sif.groups if groups is None else groups
+        scenario = self._in_step(sif, groups, scenario)
         names = (name for group in groups for name in tags_in(group))
         elements = {name: self._element(sif, name, scenario) for name in names}
         imperfect = [name for name, element in elements.items() if element.test_coverage < 1]
@@ -138,6 +167,7 @@ class Calculator:
 
     def key(self, part: Part, scenario: Scenario) -> Hashable:
         """Equal for parts that have the same figures."""
+        scenario = self._in_step(part.sif, part.groups, scenario)
         return (part.form, *[self._inputs(name, scenario) for name in part.tags])
 
     def figures(self, part: Part, scenario: Scenario) -> Figures:
@@ -175,6 +205,37 @@ class Calculator:
         if own is None:
             raise StudyError(name, "has no test interval.")
         return own
+
+    def _in_step(self, sif: Sif, groups: Sequence[Group], scenario: Scenario) -> Scenario:
+        """For the time-dependent methods, the scenario with each vote's late tags `in_step`."""
+        if not scenario.late or self.method(sif) in FORMULAS:
+            return scenario
+        stretched: dict[str, Interval] = {}
+        for group in groups:
+            tags = [self.plant.tags[name] for name in tags_in(group)]
+            names = {name for tag in tags for name in (tag.name, tag.parent) if name}
+            if not group.has_redundancy or names.isdisjoint(scenario.late):
+                continue
+            planned = {name: self._planned(name, scenario) for name in names}
+            kept = {name: stretched.get(name) or self.interval(name, scenario) for name in names}
+            mains = (name for name in names if not self.plant.tags[name].parent)
+            full = in_step({n: kept[n].test_months / planned[n].test_months for n in mains})
+            partly = {n: months for n in names if (months := planned[n].partial_months)}
+            partial = in_step({n: (kept[n].partial_months or m) / m for n, m in partly.items()})
+            for name, own in planned.items():
+                stretched[name] = kept[name]._replace(
+                    test_months=own.test_months * full.get(name, 1.0),
+                    partial_months=partly[name] * partial[name] if name in partly else None,
+                )
+        if not stretched:
+            return scenario
+        return replace(scenario, intervals=ChainMap(stretched, scenario.intervals))  # type: ignore[arg-type]
+
+    def _planned(self, name: str, scenario: Scenario) -> Interval:
+        interval, late = scenario.intervals.get(name), scenario.late.get(name)
+        if late and interval and interval[:2] == late.operated[:2]:
+            return late.planned
+        return self.interval(name, scenario)
 
     def _solve(self, part: Part, scenario: Scenario) -> Result:
         key = self.key(part, scenario)

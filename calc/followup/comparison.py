@@ -5,7 +5,7 @@ rates, structure, targets, and which SIFs exist. SIFs are paired by their number
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple, get_args
@@ -54,10 +54,12 @@ class Side:
         places = {place for name in main_tags for place in self._places.get(name, ())}
         return [self.functions.plant.sifs[place].number for place in sorted(places)]
 
-    def view(self, number: str) -> View | None:
-        if number not in self.sifs:
-            return None
-        return self.known.get(number) or self.functions.evaluate(self.sifs[number], self.scenario)
+    def views(self, numbers: Sequence[str]) -> dict[str, View]:
+        """By number, for those of the SIFs that this side has."""
+        functions = self.functions
+        sifs = [self.sifs[n] for n in numbers if n in self.sifs and n not in self.known]
+        views = functions.calculator.evaluate_all(sifs, self.scenario or functions.current)
+        return {**self.known, **{sif.number: view for sif, view in zip(sifs, views, strict=True)}}
 
     def statuses(self, sifs: Iterable[Sif]) -> dict[str, SifStatus]:
         """What the plant's status would say of these SIFs if this side were in force."""
@@ -154,7 +156,8 @@ def compare(
     wanted = before.sifs | after.sifs if numbers is None else numbers
     chosen = [after.sifs.get(number) or before.sifs[number] for number in wanted]
     if not statuses:
-        return [Comparison(sif, before.view(sif.number), after.view(sif.number)) for sif in chosen]
+        first, then = (side.views([sif.number for sif in chosen]) for side in (before, after))
+        return [Comparison(sif, first.get(sif.number), then.get(sif.number)) for sif in chosen]
     old, new = (
         side.statuses(side.sifs[sif.number] for sif in chosen if sif.number in side.sifs)
         for side in (before, after)

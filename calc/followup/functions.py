@@ -48,7 +48,7 @@ class Functions:
         self.planned = Scenario({name: e.lambda_in_use for name, e in estimates.items()})
         """The rates in use with the intervals in force, as if every test were done on time."""
         operated = {name: late.operated for name, late in self.late.items()}
-        self.current = self.planned.changed(intervals=operated)
+        self.current = Scenario(self.planned.rates, operated, late=self.late)
         self.propose(proposed_months)
 
     def propose(self, months_by_tag: Mapping[str, float]) -> None:
@@ -75,7 +75,8 @@ class Functions:
     @cached_property
     def holds(self) -> dict[str, tuple[str, ...]]:
         """By main tag, why it must not be lengthened. The plant must hold all the tag's SIFs."""
-        return holds_of(self.plant, self.late, self.doubter)
+        views = self.calculator.evaluate_all(self.plant.sifs, self.current)
+        return holds_of(self.plant, self.late, self.doubter, views)
 
     def scenario(self, view: str) -> Scenario:
         return {"design": self.design, "current": self.current, "proposed": self.proposed}[view]
@@ -120,6 +121,9 @@ class _Batch:
         for sif in sifs:
             with suppress(Exception):  # `_status` meets the same error, and reports it.
                 pieces[sif] = {p: self._twin(p) for p in independent(self.calculator.parts(sif))}
+        whole = [sif for sif in pieces if self.calculator.method(sif) == "exact"]
+        for scenario in self.scenarios:
+            self.calculator.evaluate_all(whole, scenario)  # Solved together, and remembered.
         twin_of = {piece: twin for each in pieces.values() for piece, twin in each.items()}
         today = pfds_today(self.calculator, self.functions.current, twin_of)
         found = {}

@@ -62,6 +62,14 @@ class Group:
     def voting(self) -> Voting:
         return Voting(self.needs, len(self.channels))
 
+    @property
+    def has_redundancy(self) -> bool:
+        """Whether it, or a vote inside it, works with a channel down."""
+        members = (member for channel in self.channels for member in channel)
+        return self.voting.redundant or any(
+            isinstance(m, Group) and m.has_redundancy for m in members
+        )
+
     def renamed(self, new_name: Callable[[str], str]) -> Group:
         """The same vote over other tags."""
         channels = tuple(

@@ -1,10 +1,11 @@
 """Why a tag's test interval must not be made longer now, whatever its population's rate allows."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from itertools import pairwise
 
+from .calculator import View
 from .doubts import Doubter
 from .impairment import defeated, tags_down
 from .operated import Late, has_served
@@ -23,20 +24,23 @@ HOLDS = {
 
 
 def holds_of(
-    plant: Plant, late: Mapping[str, Late], doubter: Doubter
+    plant: Plant, late: Mapping[str, Late], doubter: Doubter, views: Sequence[View]
 ) -> dict[str, tuple[str, ...]]:
-    """The codes of HOLDS by main tag. An auxiliary is tested with its parent, so it holds that."""
+    """The codes of HOLDS by main tag. An auxiliary is tested with its parent, so it holds that.
+
+    `views` has the current view of each of the plant's SIFs.
+    """
     codes: dict[str, set[str]] = defaultdict(set)
     for name, tag in plant.tags.items():
         if tag.installed_on(plant.as_of):
             for code in _own_holds(plant, tag, name in late, doubter):
                 codes[tag.parent or name].add(code)
-    for sif in plant.sifs:
+    for sif, view in zip(plant.sifs, views, strict=True):
         if not plant.tags.keys() >= set(sif.tags):
             continue  # The SIF shows its error.
         reasons = {
             "sif_impaired": defeated(sif, tags_down(plant, sif)),
-            "sif_unverified": any(not doubt.settlement for doubt in doubter.of(sif)),
+            "sif_unverified": any(not doubt.settlement for doubt in doubter.of(sif, view)),
         }
         for code in filter(reasons.get, reasons):
             for name in sif.tags:
@@ -54,7 +58,7 @@ def _own_holds(plant: Plant, tag: Tag, late: bool, doubter: Doubter) -> Iterator
     if doubter.readings[tag.type].rising:
         yield "rising_rate"
     interval = plant.main_tag(tag.name).interval
-    since = max(tag.new_since, _last_lengthened(tag))
+    since = max(tag.new_since, _last_lengthened(tag)) if tag.superseded else tag.new_since
     if interval and not has_served(plant, tag, since, interval.test_months):
         yield "untried"
 

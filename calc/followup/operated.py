@@ -1,6 +1,7 @@
 """The intervals at which tags are really tested, and how well the records show it."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
@@ -67,9 +68,21 @@ def _months_kept(plant: Plant, tag: Tag, tests: Sequence[date], planned: float) 
     today = min(plant.as_of, tag.removed or date.max)
     if (wait := days_in_service(tag, tests[-1], today)) > planned_days:
         gaps.append(wait)
-    if sum(gap * gap for gap in gaps) <= LATE * planned_days * sum(gaps):
+    if not gaps or max(gaps) <= LATE * planned_days:
         return planned
-    return sum(gap * gap for gap in gaps) / sum(gaps) * 24 / MONTH_HOURS
+    days = sum(gap * gap for gap in gaps) / sum(gaps)
+    return days * 24 / MONTH_HOURS if days > LATE * planned_days else planned
+
+
+def in_step(lateness: Mapping[str, float]) -> dict[str, float]:
+    """Raise the factors by which one vote's tags are late to whole multiples of one factor.
+
+    Channels tested every 24 and every 24.1 months would drift apart, and the time-dependent
+    methods would credit that as staggered testing. No factor is raised to twice itself.
+    """
+    least = min(lateness.values(), default=1.0)
+    step = max((factor for factor in lateness.values() if factor < 2 * least), default=1.0)
+    return {name: step * math.ceil(factor / step - 1e-9) for name, factor in lateness.items()}
 
 
 def has_served(plant: Plant, tag: Tag, since: date, months: float) -> bool:

@@ -27,27 +27,27 @@ def no_experience(equipment_type: EquipmentType) -> Estimate:
 
 
 def estimates_of(plant: Plant) -> dict[str, Estimate]:
-    """Each population's estimate on the plant's day, with the other readings of its records."""
-    unclassed = defaultdict(list)
-    for report in _counted(plant, plant.unclassed):
-        unclassed[plant.tags[report.tag].type_failing_on(report.date)].append(report)
-    day, estimates = plant.as_of, {}
-    earlier = max(day, date.min + RECENT) - RECENT
-    for name, units in _units_by_type(plant).items():
-        history = _History(plant, plant.types[name], units, [earlier, day])
-        today, hours = history.on(day), history.hours.examined[:, history.column[day]].tolist()
-        before = history.examined[history.column[earlier]]
-        readings = readings_of(today, units, hours, before, unclassed[name], earlier, day)
-        estimates[name] = replace(today, readings=readings)
-    return estimates
+    return {name: today for name, (today,) in estimates_on(plant, [plant.as_of]).items()}
 
 
 def estimates_on(plant: Plant, days: Sequence[date]) -> dict[str, list[Estimate]]:
-    """Each population's estimate as it stands for each of the days, none after the plant's."""
-    return {
-        name: list(map(_History(plant, plant.types[name], units, days).on, days))
-        for name, units in _units_by_type(plant).items()
-    }
+    """Each population's estimate as it stands for each of the days, none after the plant's.
+
+    Only the estimate for the plant's own day has the other readings of its records.
+    """
+    unclassed = defaultdict(list)
+    for report in _counted(plant, plant.unclassed):
+        unclassed[plant.tags[report.tag].type_failing_on(report.date)].append(report)
+    today, series = plant.as_of, {}
+    earlier = max(today, date.min + RECENT) - RECENT
+    for name, units in _units_by_type(plant).items():
+        history = _History(plant, plant.types[name], units, [*days, earlier, today])
+        now, hours = history.on(today), history.hours.examined[:, history.column[today]].tolist()
+        before = history.examined[history.column[earlier]]
+        readings = readings_of(now, units, hours, before, unclassed[name], earlier, today)
+        now = replace(now, readings=readings)
+        series[name] = [now if day == today else history.on(day) for day in days]
+    return series
 
 
 def _counted(plant: Plant, failures: Sequence[Failure]) -> list[Failure]:

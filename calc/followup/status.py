@@ -34,8 +34,9 @@ class PlantStatus:
     """For studies, budgets and trying changes."""
 
 
-def assess(plant: Plant) -> PlantStatus:
-    estimates = estimates_of(plant)
+def assess(plant: Plant, estimates: Mapping[str, Estimate] | None = None) -> PlantStatus:
+    """Pass the plant's `estimates` if they are worked out already."""
+    estimates = estimates or estimates_of(plant)
     functions = Functions(plant, estimates, {})
     proposer = Proposer(functions.calculator, estimates, functions.holds)
     members = tags_by_type(plant)

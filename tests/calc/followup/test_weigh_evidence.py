@@ -176,3 +176,21 @@ def test_time_passing_with_no_new_record_never_lowers_a_rate(tests, failed, clos
     later = replace(plant, as_of=TODAY + timedelta(wait))
     now, then = (estimates_of(each)["Valve"].lambda_in_use for each in (plant, later))
     assert then >= now
+
+
+@pytest.mark.parametrize("method", ["exact", "markov"])
+@pytest.mark.parametrize(
+    ("gaps", "like"),
+    [((730, 733), (733, 733)), ((365, 420), (420, 420)), ((365, 1000), (365, 1095))],
+)
+def test_channels_that_are_late_by_different_days_earn_no_staggering(site, method, gaps, like):
+    site.population("V", 1e-6, 4, years=4, beta=0.1)
+    for number, (gap, days) in enumerate(zip(gaps, like, strict=True), 1):
+        site.change(f"V{number}", full_tests=ago(gap, 0))
+        site.change(f"V{number + 2}", design=Interval(days * 24 / 730))
+    site.sif("late", site.group("1oo2", "V1", "V2"), method=method)
+    site.sif("planned so", site.group("1oo2", "V3", "V4"), method=method)
+    late, planned = assess(site.plant).sifs.values()
+    assert late.current.value == pytest.approx(planned.current.value, rel=1e-6)
+    assert late.confidence == pytest.approx(planned.confidence, rel=1e-6)
+    assert late.current.value > late.on_time.value
