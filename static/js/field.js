@@ -46,7 +46,7 @@
     const asLeft = asFound && !("measurement" in step.dataset) ? undefined : passes(step, "as_left");
     if (asFound === undefined) return ["muted", "No answer"];
     if (asFound) return asLeft === false ? ["bad", "Failed as left"] : ["good", "Passed"];
-    return asLeft ? ["warn", "Failed, mended"] : ["bad", "Failed"];
+    return asLeft ? ["warn", "Failed, repaired"] : ["bad", "Failed"];
   }
 
   function draw() {

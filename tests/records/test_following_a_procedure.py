@@ -92,6 +92,7 @@ def test_a_coverage_below_the_tags_is_pointed_out_until_a_better_test(desk, clie
         WeakTest("XV-2", "partial", 0.5, 0.65),
     ]
     client = client_as("viewer")
+    assert "2 tags last tested with less coverage" in flat(client.get("/f/NORTH/"))
     assert "which this test did not reach" in client.get("/f/NORTH/tests/T1/").text
     assert "2 tags assume a higher coverage" in flat(client.get("/f/NORTH/procedures/TP-1/"))
     desk.test(reference="T3", date="2025-05-01", result="pass")

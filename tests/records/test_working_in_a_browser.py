@@ -46,7 +46,7 @@ def test_a_failed_test_from_the_due_list_leads_to_its_report_and_its_repair(desk
         page.get_by_label(tag).check()
     page.get_by_role("button", name="Record the ticked tests").click()
     page.get_by_role("group", name="Result of XV-1").get_by_label("Fail").check()
-    page.get_by_role("button", name="The rest passed").click()
+    page.get_by_role("button", name="Mark the other tags as passed").click()
     page.get_by_role("button", name="Save").click()
     expect(page.get_by_text("2 tests recorded")).to_be_visible()
     page.get_by_label("Fails to close on demand").check()

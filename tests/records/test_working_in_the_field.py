@@ -48,7 +48,7 @@ def test_a_slow_valve_is_mended_on_a_phone_and_the_engineer_follows_it_up(desk, 
     expect(page.get_by_role("textbox", name="As found (s)")).to_have_value("48")
     expect(page.locator("[data-files]")).to_contain_text("actuator.png")
     page.get_by_label("As left (s)").fill("12,5")
-    expect(page.locator(".verdict:visible")).to_have_text("Failed, mended")
+    expect(page.locator(".verdict:visible")).to_have_text("Failed, repaired")
     press("Next")
     for _ in range(3):
         passes()

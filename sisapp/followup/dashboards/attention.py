@@ -12,6 +12,7 @@ from sisapp.followup.models import FacilityStatus
 from sisapp.followup.revisions.services import waiting_revisions
 from sisapp.followup.status.states import ON_PAPER, STANDINGS
 from sisapp.records.services.actions import overdue_actions
+from sisapp.records.services.coverage import weak_tests
 from sisapp.records.services.demands import demand_rates
 from sisapp.records.services.impairments import Impairment
 
@@ -96,6 +97,9 @@ class Attention:
         common = [f.type for f in status.common_causes if f.last >= recent]
         text = "{n} population{s} with a possible common cause"
         yield from self._item("warn", "Pattern", text, "bad-actors", common, "populations")
+        weak = [test.tag for test in weak_tests(self.facility, status.as_of)]
+        text = "{n} tag{s} last tested with less coverage than the figures assume"
+        yield from self._item("warn", "Coverage", text, "procedures", weak, "tags")
         yield from self._populations(shorter=False)
         code = self.facility.code
         if count := open_alerts(self.facility).count():

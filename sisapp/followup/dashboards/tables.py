@@ -1,6 +1,7 @@
 """The lists of facilities, populations and SIFs."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import django_tables2 as tables
@@ -18,6 +19,7 @@ from sisapp.followup.models import FacilityStatus
 from sisapp.followup.status import shapes
 from sisapp.followup.status.shapes.sifs import SifView
 from sisapp.followup.status.states import STANDINGS, look_of
+from sisapp.followup.work.services import first_pages
 from sisapp.register.models import Facility, Sif
 
 
@@ -42,11 +44,15 @@ class FacilityTable(Table):
     name = Text("Facility", accessor="facility__name")
     state = tables.Column("SIFs", order_by="gravity", empty_values=())
 
+    @cached_property
+    def first_pages(self) -> dict[str, str]:
+        return first_pages(self.request.user)
+
     def render_name(self, record: FacilityRow) -> str:
         facility = record.facility
         return format_html(
             '<a href="{}">{}</a><div class="small"><a href="{}">Indicators by month</a></div>',
-            facility.get_absolute_url(),
+            self.first_pages.get(facility.code) or facility.get_absolute_url(),
             facility.name,
             reverse("indicators", args=[facility.code]),
         )

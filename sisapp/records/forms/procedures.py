@@ -26,7 +26,7 @@ class StepForm(forms.Form):
         self.fields["instruction"].widget = forms.Textarea({"rows": 2, "maxlength": 500})
 
 
-StepForms = forms.formset_factory(StepForm, extra=2, max_num=MAX_STEPS, absolute_max=2 * MAX_STEPS)
+StepForms = forms.formset_factory(StepForm, extra=1, max_num=MAX_STEPS, absolute_max=2 * MAX_STEPS)
 
 
 class ProcedureForm(ResourceForm):
@@ -49,6 +49,7 @@ class ProcedureForm(ResourceForm):
             initial=initial,
         )
         self.fields["reference"].disabled = not is_new
+        self.fields["description"].widget.attrs["rows"] = 5
         steps = [{"number": n, **step} for n, step in enumerate(initial.get("steps", []), 1)]
         self.steps = StepForms(data, initial=steps, prefix="steps")
 

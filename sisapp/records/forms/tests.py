@@ -26,7 +26,7 @@ class Outcome(NamedTuple):
 OUTCOMES = {
     "pass": Outcome("Pass", {"result": "pass"}),
     "fail": Outcome("Fail", {"result": "fail"}),
-    "mended": Outcome("Mended", {"as_found": "fail", "as_left": "pass"}),
+    "mended": Outcome("Repaired", {"as_found": "fail", "as_left": "pass"}),
 }
 
 
@@ -92,6 +92,7 @@ class TestsForm(Form):
         super().__init__(data, initial=initial | {"kind": kind or ProofTest.Extent.FULL})
         self.tags = tags
         self.fields |= {name: form_field(TESTS.fields[name]) for name in self.sections[""]}
+        self.fields["leak_test"].help_text = "A leak test never counts as a full test."
         ask_reference(self, "Work order")
         self.fields["description"].widget.attrs["rows"] = 2
         # Named by id, so that a result stays with its tag if the SIF changes meanwhile.
