@@ -14,6 +14,7 @@ from sisapp.core.schema_view import SchemaView
 PACKAGES = [
     "operations",
     "exchange",
+    "exchange.imports",
     "studies.calculations",
     "studies.saved",
     "studies.editor",

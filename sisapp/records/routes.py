@@ -9,7 +9,7 @@ from django.urls import URLPattern, path
 from sisapp.accounts.models import Role
 from sisapp.records.resources.approvals import ApprovedResource
 from sisapp.records.resources.base import RecordResource
-from sisapp.records.views import approvals, common
+from sisapp.records.views import approvals, bulk, common
 from sisapp.register.access import facility_page
 
 View = Callable[..., HttpResponse]
@@ -33,7 +33,7 @@ def record_pages(resource: RecordResource[Any], word: str, **own: View) -> list[
         pages["end"] = (f"{one}end/", common.end, resource.role)
     if isinstance(resource, ApprovedResource):
         pages["approve"] = (f"{one}approve/", approvals.approve, Role.APPROVER)
-    return [
+    routes = [
         path(
             f"f/<str:code>/{address}",
             own.get(action) or facility_page(role)(view),
@@ -42,3 +42,10 @@ def record_pages(resource: RecordResource[Any], word: str, **own: View) -> list[
         )
         for action, (address, view, role) in pages.items()
     ]
+    many = f"f/<str:code>/bulk/{resource.name}/"
+    routes.append(
+        path(f"{many}void/", bulk.bulk_void, {"resource": resource}, f"{resource.name}-bulk-void")
+    )
+    if "review" in resource.bulk_actions:
+        routes.append(path(f"{many}review/", bulk.bulk_review, name=f"{resource.name}-bulk-review"))
+    return routes

@@ -10,6 +10,7 @@ from sisapp.accounts.models import AuditEntry, Role
 from sisapp.exchange.models import Import
 from sisapp.register.changes import change
 from sisapp.register.models import Facility
+from sisapp.register.resources import RESOURCES
 
 
 @contextmanager
@@ -36,3 +37,9 @@ def recording(facility: Facility, actor: Actor, name: str) -> Iterator[Import]:
             counts = record.counts.setdefault(resource, {"added": 0, "changed": 0})
             counts["added" if action == "added" else "changed"] += count
         record.save()
+
+
+def counted(count: int, name: str) -> str:
+    """Such as "3 failure reports"."""
+    resource = RESOURCES[name]
+    return f"{count:,} {resource.singular if count == 1 else resource.plural}"

@@ -34,7 +34,7 @@ class ReviewForm(Form):
             "reason": report.review_reason,
         }
         super().__init__(data, initial=initial)
-        modes = Modes().of_group(report.tag.type.group_id)
+        modes = Modes().of_group(report.unit_type.group_id)
         self.fields["failure_mode"].choices = [  # type: ignore[attr-defined]
             *([] if report.failure_mode else [("", formats.MISSING)]),
             *((own.mode.code, own.mode.label) for own in modes),

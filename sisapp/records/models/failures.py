@@ -9,8 +9,9 @@ from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
 from sisapp.records.models.base import Record
+from sisapp.records.models.replacements import Replacement, type_on
 from sisapp.records.models.tests import MENDED, ProofTest
-from sisapp.register.models import DetectionMethod, FailureMode, Tag
+from sisapp.register.models import DetectionMethod, EquipmentType, FailureMode, Tag
 
 
 class FailureClass(models.TextChoices):
@@ -47,7 +48,7 @@ class FailureQuerySet(models.QuerySet["FailureReport"]):
         """Dangerous failures whose tag is still failed on that day.
 
         Where a report says nothing of repair, its failed test holds until a later one is passed.
-        A test that passed as left counts as passed here.
+        A test that passed as left counts as passed here. A replacement ends every wait.
         """
         tests = ProofTest.objects.filter(voided=False, date__lte=on)
         passed_since = tests.filter(
@@ -61,6 +62,7 @@ class FailureQuerySet(models.QuerySet["FailureReport"]):
             ~Exists(passed_since), ~MENDED, failure=OuterRef("pk"), failed=True
         )
         return self.filter(
+            ~_replaced_by(on),
             Q(awaiting_repair=True)
             | Q(repaired__gt=on)
             | Q(Exists(still_failed), awaiting_repair=None, repaired=None),
@@ -68,6 +70,17 @@ class FailureQuerySet(models.QuerySet["FailureReport"]):
             voided=False,
             date__lte=on,
         )
+
+    def waiting_for_repair(self, on: date) -> Self:
+        """As said in the report, whatever its class, or as its failed test shows."""
+        said = Q(~_replaced_by(on), awaiting_repair=True)
+        return self.filter(said | Q(pk__in=self.unrepaired(on).values("pk")))
+
+
+def _replaced_by(on: date) -> Exists:
+    """Whether a report's unit has been taken out."""
+    replacements = Replacement.objects.filter(tag=OuterRef("tag"), voided=False)
+    return Exists(replacements.filter(date__gte=OuterRef("date"), date__lte=on))
 
 
 class FailureReport(Record):
@@ -162,8 +175,13 @@ class FailureReport(Record):
 
     @property
     def needs_repair(self) -> bool:
-        """As said in the report, whatever its class, or as its failed test shows."""
-        return self.awaiting_repair or self.impairs
+        own = FailureReport.objects.filter(pk=self.pk)
+        return own.waiting_for_repair(timezone.localdate()).exists()
+
+    @property
+    def unit_type(self) -> EquipmentType:
+        """Its population. After a replacement, the tag may hold another type."""
+        return type_on(self.tag, self.date)
 
     def has_heard(self, code: Heard, value: object = "") -> bool:
         return code.stored(value) in self.heard

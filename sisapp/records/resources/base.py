@@ -43,6 +43,7 @@ class Ending(NamedTuple):
 
 class RecordResource(Resource[R]):
     role = Role.REPORTER
+    bulk_actions: ClassVar[Mapping[str, str]] = {"void": "Void"}
     files: FileRules[R] = RecordFiles()
     filters: ClassVar[type[FilterSet]] = TagRecordFilters
     table: ClassVar[type[Table]] = TagRecordTable
@@ -169,6 +170,31 @@ class RecordResource(Resource[R]):
                     self.mark_restored(record)
                 self.follow(current, [Draft(0, {}, record, old, [])])
         return record
+
+    def put_back(self, current: Change, earlier: Mapping[R, Row], reason: str) -> None:
+        """Set every field as it was, derived ones too, which no new row could do."""
+        known = {
+            name: model.lookup(
+                current.facility, {fold(r[name]) for r in earlier.values() if r.get(name)}
+            )
+            for name, model in self.links.items()
+        }
+        for record, row in earlier.items():
+            imported = copy(record)
+            with editing(current, record, "changed", reason):
+                for name in row.keys() & (self.fields.keys() - {self.key}):
+                    if name not in known:
+                        setattr(record, name, self.fields[name].to_python(row[name]))
+                    elif row[name] and fold(row[name]) not in known[name]:
+                        raise Refused(f"{record} named {row[name]}, which is no longer there.")
+                    else:
+                        setattr(record, name, row[name] and known[name][fold(row[name])])
+                if not record.voided and (fault := self._outside_service(record)):
+                    raise Refused(f"{record} cannot be put back: {fault}")
+                self.mark_put_back(record, imported)
+
+    def mark_put_back(self, record: R, imported: R) -> None:
+        """Undo what the import did to fields that a row does not show."""
 
     def mark_void(self, change: Change, record: R, reason: str) -> None:
         with editing(change, record, "voided"):

@@ -30,6 +30,7 @@ class Failures(RecordResource[FailureReport]):
     files = FailureFiles()
     singular, plural, prefix = "failure report", "failure reports", "F"
     adding = "Report a failure"
+    bulk_actions = {"review": "Review", "void": "Void"}
     filters, table = FailureFilters, FailureTable
     tab = Tab("failures", "Reports", 0)
     empty = "No failures yet. Report one, or import your notifications."
@@ -90,6 +91,18 @@ class Failures(RecordResource[FailureReport]):
         else:
             with editing(change, record, "changed"):
                 _ask_to_void(record, reason)
+
+    def mark_put_back(self, record: FailureReport, imported: FailureReport) -> None:
+        """Forget what the file said, so that it is weighed again if the file comes back."""
+        for code in FailureClass.values:
+            if code != record.classification:
+                record.forget(Heard.CLASS, code)
+        if imported.classification != record.classification:
+            record.forget(Heard.DECISION, imported.classification)
+        if not record.has_heard(Heard.RESTORED):
+            record.forget(Heard.VOID, "")
+        if record.failure_mode_id and not record.voided and not Modes().of_report(record):
+            raise Refused(f"{record} cannot be put back: {Modes().not_in_group(record)}")
 
     def mark_restored(self, record: FailureReport) -> None:
         super().mark_restored(record)

@@ -1,6 +1,6 @@
 """The rules for replacements."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 
 from sisapp.accounts.models import Role
@@ -13,7 +13,7 @@ from sisapp.records.tables.base import State
 from sisapp.records.tables.replacements import ReplacementTable
 from sisapp.register.changes import Change
 from sisapp.register.navigation import Tab
-from sisapp.register.resources import Draft
+from sisapp.register.resources import Draft, Row
 
 
 class ReplacementFiles(RecordFiles[Replacement]):
@@ -36,6 +36,11 @@ class Replacements(RecordResource[Replacement]):
 
     def follow(self, change: Change, drafts: list[Draft[Replacement]]) -> None:
         follow_replacements(change, drafts)
+
+    def put_back(self, current: Change, earlier: Mapping[Replacement, Row], reason: str) -> None:
+        drafts = [Draft(0, {}, record, copy(record), []) for record in earlier]
+        super().put_back(current, earlier, reason)
+        self.follow(current, drafts)
 
     def delete_all(self, current: Change, entries: Sequence[Replacement], reason: str) -> None:
         super().delete_all(current, entries, reason)

@@ -15,6 +15,7 @@ from typing import Any
 from django.db.models import QuerySet
 
 from sisapp.records.models import FailureClass, FailureReport, Heard, ProofTest
+from sisapp.records.models.replacements import type_on
 from sisapp.records.services.classes import Modes
 from sisapp.records.services.editing import editing
 from sisapp.records.services.moves import must_stay
@@ -216,7 +217,7 @@ class Linker:
                 break
             if may_exist and _place(taken) == _place(test) and not taken.tests.exists():
                 return self.reports.setdefault(taken.pk, taken)
-        mode = self.modes.named(test.tag.type.group_id, "DOP") if test.slow else None
+        mode = self.modes.named(type_on(test.tag, test.date).group_id, "DOP") if test.slow else None
         what = (
             "failed as left only" if (test.as_found, test.as_left) == ("pass", "fail") else "failed"
         )

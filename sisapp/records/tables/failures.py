@@ -27,10 +27,10 @@ class FailureTable(RecordTable):
     @cached_property
     def unrepaired(self) -> set[int]:
         shown = FailureReport.objects.filter(pk__in=[row.record.pk for row in self.paginated_rows])
-        return set(shown.unrepaired(timezone.localdate()).values_list("pk", flat=True))
+        return set(shown.waiting_for_repair(timezone.localdate()).values_list("pk", flat=True))
 
     def render_needs_review(self, record: FailureReport) -> str:
-        repair = record.awaiting_repair or record.pk in self.unrepaired
+        repair = record.pk in self.unrepaired
         waits = {"review": record.needs_review, "repair": repair}
         words = ", ".join(word for word, so in waits.items() if so and not record.voided)
         return words.capitalize() or formats.MISSING

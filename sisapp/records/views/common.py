@@ -16,6 +16,7 @@ from sisapp.core.errors import Refused
 from sisapp.core.forms import form_page, posted
 from sisapp.records.forms.common import ReasonForm, ask_reference
 from sisapp.records.models import Record
+from sisapp.records.models.replacements import type_on
 from sisapp.records.resources.base import VOIDING, R, RecordResource
 from sisapp.records.services.impairments import end_today
 from sisapp.records.services.sending import SentBefore, add_once
@@ -47,6 +48,7 @@ def detail_context(
     return {
         "resource": resource,
         "record": record,
+        "unit_type": tag and type_on(tag, record.date),
         "state": record_badge(record),
         "details": details(resource, record, [n for n in resource.fields if n not in hidden]),
         "sifs": tag.sifs.exclude(retired__lte=timezone.localdate()) if tag else (),

@@ -1,0 +1,124 @@
+import json
+from datetime import date
+
+import pytest
+from django.core.management import CommandError
+
+from sisapp.accounts.audit import COMMAND_LINE
+from sisapp.core.errors import Refused
+from sisapp.followup.models import Alert
+from sisapp.followup.status.services import current_status, status_json, stored_status
+from sisapp.followup.status.storing import compute, store
+from sisapp.records.resources import FAILURES
+from sisapp.register.changes import history_of
+from sisapp.register.models import Tag
+from sisapp.register.resources import SIFS, TAGS, TYPES
+from sisapp.register.services.facilities import update_facility
+from tests.followup.helpers import API, command
+
+VALVE = {"type": "Shutdown valve", "installed": "2020-01-01", "test_months": 12}
+REPORT = {"date": "2022-01-01", "failure_mode": "FTC"}
+
+
+@pytest.fixture
+def save(facility):
+    def saved(resource, **row):
+        return resource.save_one(facility=facility, actor=COMMAND_LINE, row=row)
+
+    saved(TAGS, tag="XV-01", **VALVE)
+    saved(TAGS, tag="Spare", **VALVE)
+    group = {"subsystem": "final", "voting": "1oo1", "channels": [["XV-01"]]}
+    saved(SIFS, sif="SIF-01", name="Close", sil_target=3, groups=[group])
+    saved(FAILURES, reference="F1", tag="XV-01", **REPORT)
+    return saved
+
+
+def figures(facility):
+    status = status_json(facility, date(2024, 1, 1))
+    return json.dumps([status["sifs"], status["populations"]])
+
+
+def test_renaming_changes_the_names_and_nothing_else(save, facility):
+    expected = figures(facility)
+    current_status(facility)
+    alerts = Alert.objects.count()
+    for resource, old, new in (
+        ("tags", "XV-01", "XV-10"),
+        ("sifs", "SIF-01", "SIF-10"),
+        ("types", "Shutdown valve", "Ball valve"),
+    ):
+        assert command("rename", resource, old, new) == f"{old} is now {new}.\n"
+        expected = expected.replace(old, new)
+    assert figures(facility) == expected
+    current_status(facility)
+    assert (Alert.objects.count(), Alert.objects.get(kind="sif_lost").subject) == (alerts, "SIF-10")
+    assert [row.action for row in history_of(TAGS.get(facility, "XV-10"))] == ["renamed", "added"]
+
+
+def test_the_old_name_still_finds_it(save, facility, api_as, client_as, tmp_path):
+    api = api_as("engineer")
+    assert api.post(f"{API}/rename/tags/XV-01/", {"name": "XV-10"}).json()["tag"] == "XV-10"
+    client_as("engineer").post(
+        "/f/NORTH/tags/XV-10/rename/", {"name": "XV-11", "keep_old_name": "on"}
+    )
+    assert "<h1>" in client_as("viewer").get("/f/NORTH/tags/xv-01/").text
+    assert api.put(f"{API}/tags/XV-01/", {"tag": "XV-10", "area": "Deck"}).json()["tag"] == "XV-11"
+    assert api.put(f"{API}/tags/XV-01/", {"tag": "Spare"}).status_code == 400
+    (file := tmp_path / "reports.csv").write_text("reference,tag,date\nF2,XV-01,2023-01-01\n")
+    command("import", "failures", file)
+    assert api.get(f"{API}/failures/?tag=XV-10").json()["count"] == 2
+    assert Tag.objects.count() == 2
+
+
+def test_no_name_fits_two_things(save, facility):
+    command("rename", "tags", "XV-01", "XV-10")
+    for taken in ("xv-10", "XV-01"):
+        with pytest.raises(CommandError, match=r"has this name|earlier name"):
+            command("rename", "tags", "Spare", taken)
+    with pytest.raises(Refused, match="earlier name of XV-10"):
+        TAGS.add(facility=facility, actor=COMMAND_LINE, row=VALVE | {"tag": "XV-01"})
+    with pytest.raises(Refused, match="Another tag has this"):
+        save(TAGS, tag="Spare", external_id="XV-01")
+    rows = [{"tag": "XV-01", "area": "A"}, {"tag": "XV-10", "area": "B"}]
+    with pytest.raises(Refused, match="stands twice"):
+        TAGS.save(facility=facility, actor=COMMAND_LINE, rows=rows)
+
+
+def test_an_old_name_can_be_freed_for_the_tag_that_really_has_it(save, facility):
+    command("rename", "tags", "XV-01", "XV-10")
+    command("rename", "tags", "XV-10", "XV-10", "--free-old-name")
+    real = save(TAGS, tag="XV-01", **VALVE)
+    assert (real.failures.count(), TAGS.get(facility, "XV-10").failures.count()) == (0, 1)
+
+
+def test_no_page_reads_a_status_from_before_a_renaming(save, facility, monkeypatch):
+    current_status(facility)
+    save(TAGS, tag="Spare", area="Deck")
+    begun = compute(facility)
+    command("rename", "types", "Shutdown valve", "Ball valve")
+    assert not store(begun)
+    monkeypatch.setattr("sisapp.core.jobs.is_running", lambda: True)
+    facility.refresh_from_db()
+    assert stored_status(facility).estimates["Ball valve"].du_failures == 1
+
+
+def test_only_what_nothing_refers_to_is_deleted(save, facility, api_as, client_as):
+    api = api_as("engineer")
+    refusal = api.delete(f"{API}/tags/XV-01/").json()["detail"]
+    assert "is used by SIF SIF-01" in refusal
+    assert "is used by failure report F1" in refusal
+    assert api.delete(f"{API}/types/Shutdown valve/").status_code == 400
+    assert api.delete(f"{API}/failures/F1/").status_code == 405
+    client_as("engineer").post("/f/NORTH/tags/Spare/delete/", {"reason": "Typed twice"})
+    assert [str(tag) for tag in Tag.objects.all()] == ["XV-01"]
+    last = api.get(f"{API}/audit/").json()["results"][0]
+    assert (last["action"], last["before"]["installed"]) == ("deleted", "2020-01-01")
+
+
+def test_a_locked_register_loses_no_sif_or_tag(save, facility):
+    update_facility(facility=facility, actor=COMMAND_LINE, values={"locked": True})
+    for resource, key in ((SIFS, "SIF-01"), (TAGS, "Spare")):
+        with pytest.raises(Refused, match=f"locked, so {key} cannot be deleted"):
+            resource.delete(facility=facility, actor=COMMAND_LINE, key=key)
+    TYPES.delete(facility=facility, actor=COMMAND_LINE, key="Relay")
+    assert not TYPES.all(facility).filter(type="Relay").exists()
