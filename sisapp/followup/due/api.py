@@ -3,13 +3,15 @@
 from typing import Any
 
 from django.db.models import QuerySet
+from django_filters.utils import translate_validation
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from sisapp.followup.due import services as due
-from sisapp.followup.due.filters import DueFilters
+from sisapp.followup.due.filters import DueFilters, RangeFilters, WorkFilters
+from sisapp.followup.due.planning import work_by_month
 from sisapp.followup.models import DueTest
 from sisapp.followup.status.services import refresh
 from sisapp.register.access import FacilityAPIView
@@ -19,11 +21,12 @@ from sisapp.register.resources import TYPES
 
 class DueTestSerializer(serializers.ModelSerializer[DueTest]):
     tag = serializers.CharField()
+    area = serializers.CharField(source="tag.area")
     state = serializers.SerializerMethodField(help_text=f"One of: {', '.join(due.STATES)}.")
 
     class Meta:
         model = DueTest
-        fields = ["tag", "kind", "interval_months", "last", "due", "deferred_to", "state"]
+        fields = ["tag", "area", "kind", "interval_months", "last", "due", "deferred_to", "state"]
 
     def get_state(self, test: DueTest) -> str:
         return due.state_of(test)
@@ -41,6 +44,34 @@ class DueTests(FacilityAPIView, generics.ListAPIView[DueTest]):
             return self.queryset
         refresh(self.facility)
         return due.due_tests(self.facility)
+
+
+class DueMonthSerializer(serializers.Serializer[Any]):
+    first_day = serializers.DateField()
+    last_day = serializers.DateField()
+    next_tests = serializers.IntegerField(help_text="Overdue and untested tags count as due today.")
+    repeats = serializers.IntegerField(help_text="Later tests, if each is done on its day.")
+    hours = serializers.FloatField(help_text="Of both, from each type's work per test.")
+
+
+class DueMonths(FacilityAPIView, generics.GenericAPIView[DueTest]):
+    serializer_class = DueMonthSerializer
+    filterset_class = RangeFilters
+    queryset = DueTest.objects.none()
+    pagination_class = None
+
+    @extend_schema(
+        summary="The tests and hours of work in each month, for a year unless a range is given",
+        responses=DueMonthSerializer(many=True),
+    )
+    def get(self, request: Request, code: str) -> Response:
+        refresh(self.facility)
+        tests = due.due_tests(self.facility)
+        chosen = RangeFilters(request.query_params, tests, request=request)
+        if not chosen.is_valid():
+            raise translate_validation(chosen.errors)
+        alike = WorkFilters(request.query_params, tests, request=request).qs
+        return Response(DueMonthSerializer(work_by_month(alike, *chosen.days), many=True).data)
 
 
 class AchievedIntervalSerializer(serializers.Serializer[Any]):

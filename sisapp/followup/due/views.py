@@ -1,14 +1,16 @@
-"""Pages for due tests and achieved intervals."""
+"""Pages for due tests, the work that they make, and achieved intervals."""
 
-from django.db.models import Count, Q
+from django.db.models import Count, Q, Sum
 from django.http import HttpResponse
+from django.shortcuts import render
 
 from sisapp.core import formats
 from sisapp.core.lists import list_page
+from sisapp.followup.due import planning
 from sisapp.followup.due import services as due
-from sisapp.followup.due.filters import DueFilters
+from sisapp.followup.due.filters import DueFilters, RangeFilters, WorkFilters
 from sisapp.followup.due.forms import AchievedForm
-from sisapp.followup.due.tables import AchievedTable, DueTable
+from sisapp.followup.due.tables import AchievedTable, DueTable, MonthTable
 from sisapp.followup.status.services import stored_status
 from sisapp.records.views.common import tabs
 from sisapp.register.access import FacilityRequest, facility_page
@@ -18,13 +20,14 @@ from sisapp.register.views.resources import entry_or_404
 
 @facility_page()
 def due_list(request: FacilityRequest) -> HttpResponse:
-    """Full tests, unless the address asks for partial ones: the two are planned apart."""
+    """Full tests, unless the address asks for partial ones or both: they are planned apart."""
     facility, status = request.facility, stored_status(request.facility)
     request.GET = request.GET.copy()  # type: ignore[assignment]
-    kind = request.GET["kind"] = request.GET.get("kind") or "full"  # type: ignore[misc]
+    kind = request.GET["kind"] = request.GET.get("kind", "full")  # type: ignore[misc]
     cards = [
         ("Full tests overdue", "full", "overdue"),
         (f"Due within {due.SOON_DAYS} days", "full", "soon"),
+        ("Deferred", "partial" if kind == "partial" else "full", "deferred"),
         ("No test on record", "full", "never"),
         ("Partial tests overdue", "partial", "overdue"),
     ]
@@ -43,11 +46,59 @@ def due_list(request: FacilityRequest) -> HttpResponse:
         context={
             "intro": "Each is due one interval after the last. Auxiliaries go with their parent.",
             "tabs": tabs(request, "due"),
-            "cards": [(label, k, s, counts[k + s]) for label, k, s in cards if counts["all"]],
+            "cards": [
+                (label, k, s, counts[k + s])
+                for label, k, s in cards
+                if counts[k + s if s == "deferred" else "all"]
+            ],
             "extent": kind,
             "status": status,
         },
     )
+
+
+@facility_page()
+def months(request: FacilityRequest) -> HttpResponse:
+    facility, status = request.facility, stored_status(request.facility)
+    chosen = RangeFilters(request.GET, request=request, queryset=due.due_tests(facility))
+    tests = WorkFilters(request.GET, due.due_tests(facility), request=request).qs
+    intro = (
+        "Overdue tests, and tags with no test on record, count as due today. Repeats are the later "
+        "tests of the same tags, if each is done on its day."
+    )
+    return list_page(
+        request,
+        title="Work by month",
+        rows=planning.work_by_month(tests, *chosen.days) if facility.due_tests.exists() else [],
+        table=MonthTable,
+        form=chosen.form,
+        empty="No tag is in service. Add tags, and their tests will fall due here.",
+        template="followup/due/months.html",
+        context={"intro": intro, "status": status},
+    )
+
+
+@facility_page()
+def pack(request: FacilityRequest) -> HttpResponse:
+    """The due list's choice of tests, laid out for paper."""
+    facility, status = request.facility, stored_status(request.facility)
+    chosen = DueFilters(request.GET, due.due_tests(facility), request=request)
+    alike = WorkFilters(request.GET, due.due_tests(facility), request=request).qs
+    first, last = chosen.days
+    # They would be missed at the turnaround if nobody did them before it.
+    outstanding = alike.filter(due.in_state("overdue") | due.in_state("never"))
+    context = {
+        "title": "Work pack",
+        "status": status,
+        "form": chosen.form,
+        "first": first,
+        "last": last,
+        "totals": chosen.qs.aggregate(tests=Count("id"), hours=Sum("tag__type__test_effort_hours")),
+        "most": planning.MOST_IN_PACK,
+        "areas": planning.work_pack(facility, chosen.qs).items(),
+        "left_out": outstanding.exclude(pk__in=chosen.qs.values("pk")).count(),
+    }
+    return render(request, "followup/due/pack.html", context)
 
 
 @facility_page()

@@ -1,0 +1,105 @@
+"""Due tests as work: by month, and as a pack to take out to a turnaround."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from django.db.models import Count, QuerySet
+from django.utils import timezone
+
+from calc.followup.schedule import due_date
+from sisapp.followup.due.services import state_of
+from sisapp.followup.models import DueTest
+from sisapp.records.models import Procedure
+from sisapp.register.models import Facility, Sif
+
+# sisapp's choices: five years reach the next turnaround, and 500 tests fill about 40 sheets.
+MOST_MONTHS = 60
+MOST_IN_PACK = 500
+
+
+@dataclass(frozen=True, slots=True)
+class Month:
+    first_day: date
+    last_day: date
+    next_tests: int
+    repeats: int
+    hours: float
+
+
+def _month_after(day: date) -> date:
+    return (day.replace(day=1) + timedelta(31)).replace(day=1)
+
+
+def work_by_month(tests: QuerySet[DueTest], start: date | None, end: date | None) -> list[Month]:
+    """The tests from `start`, or today, to `end`, or to the end of the twelfth month.
+
+    A test that is overdue or was never done counts as due today. Each is then repeated at its
+    interval, as if it were done on its day.
+    """
+    today = timezone.localdate()
+    spans: list[tuple[date, date]] = []
+    first = max(start or today, today)
+    while len(spans) < (MOST_MONTHS if end else 12) and first <= (end or date.max):
+        following = _month_after(first)
+        spans.append((first, min(following - timedelta(1), end or date.max)))
+        first = following
+    counts: dict[date, Counter[bool]] = defaultdict(Counter)
+    hours: dict[date, float] = defaultdict(float)
+    alike = tests.order_by().values_list(
+        "planned", "interval_months", "tag__type__test_effort_hours"
+    )
+    for planned, months, effort, number in alike.annotate(number=Count("id")) if spans else ():
+        for day, repeat in _days(max(planned or today, today), months, spans[0][0], spans[-1][1]):
+            counts[month := day.replace(day=1)][repeat] += number
+            hours[month] += number * effort
+    return [
+        Month(first, last, counts[month][False], counts[month][True], hours[month])
+        for first, last in spans
+        for month in [first.replace(day=1)]
+    ]
+
+
+def _days(first: date, months: float, start: date, end: date) -> Iterator[tuple[date, bool]]:
+    """Each day from `start` to `end` on which a test falls, and whether it is a repeat."""
+    step = max((due_date(first, months) - first).days, 1)
+    skipped = max(-((first - start).days // step), 0)
+    for offset in range(skipped * step, (end - first).days + 1, step):
+        yield first + timedelta(offset), offset > 0
+
+
+class Job(NamedTuple):
+    test: DueTest
+    state: str
+    sifs: list[str]
+    auxiliaries: list[str]
+    procedures: list[str]
+
+
+def work_pack(facility: Facility, tests: QuerySet[DueTest]) -> dict[str, list[Job]]:
+    """The first MOST_IN_PACK tests by area and tag, which is the order of a walk through them."""
+    ordered = tests.order_by("tag__area", "tag__tag", "kind").prefetch_related("tag__auxiliaries")
+    chosen, today = list(ordered[:MOST_IN_PACK]), timezone.localdate()
+    sifs, procedures = defaultdict(list), defaultdict(list)
+    served = Sif.tags.through.objects.filter(tag__in=[test.tag_id for test in chosen])
+    for tag_id, number in served.exclude(sif__retired__lte=today).values_list("tag", "sif__sif"):
+        sifs[tag_id].append(number)
+    in_use = Procedure.objects.filter(facility=facility, withdrawn=False, leak_test=False)
+    for type_id, kind, reference in in_use.values_list("type", "kind", "reference"):
+        procedures[type_id, kind].append(reference)
+    pack: dict[str, list[Job]] = defaultdict(list)
+    for test in chosen:
+        tag = test.tag
+        along = [str(aux) for aux in tag.auxiliaries.all() if (aux.removed or date.max) > today]
+        pack[tag.area].append(
+            Job(
+                test,
+                state_of(test),
+                sorted(sifs[tag.pk]),
+                along if test.kind == "full" else [],
+                procedures[tag.type_id, test.kind],
+            )
+        )
+    return dict(pack)
