@@ -112,6 +112,11 @@ def try_out(functions: Functions, sif: Sif, trial: Trial) -> Outcome:
     return Outcome(tried, view, checks, failed, tuple(copies), calculator, scenario)
 
 
+def as_operated(functions: Functions, sif: Sif) -> Outcome:
+    """The SIF as its status has it: with the intervals at which its tags are really tested."""
+    return try_out(functions, sif, Trial(functions.current.intervals))
+
+
 def status_of(functions: Functions, outcome: Outcome) -> SifStatus:
     """What the plant's status would say of the SIF with the trial's changes."""
     tried = Functions(outcome.calculator.plant, functions.estimates, {}, outcome.calculator)

@@ -9,7 +9,7 @@ from calc.followup.populations import no_experience
 from calc.followup.rates import estimated_again
 from sisapp.accounts.audit import Actor
 from sisapp.followup.status.services import functions_for, stored_status
-from sisapp.register.models import Tag
+from sisapp.register.models import Sif, Tag
 from sisapp.register.models.facility import fold
 from sisapp.register.resources import SIFS, Row
 from sisapp.register.structure import clean_groups, tags_in
@@ -17,7 +17,7 @@ from sisapp.studies.editor.forms import EquipmentForm
 
 
 def functions_of(
-    values: Row, groups: list[GroupJson], equipment: EquipmentForm, actor: Actor
+    entry: Sif | None, values: Row, groups: list[GroupJson], equipment: EquipmentForm, actor: Actor
 ) -> Functions:
     """A plant of the draft alone, with its new tags and rates. Raises `Refused` as saving would."""
     facility = equipment.facility
@@ -29,6 +29,8 @@ def functions_of(
     names |= {tag.folded_key: tag.tag for tag in tags}
     sif.groups = clean_groups(groups, lambda name: names.get(fold(name)))
 
+    if entry:  # Its demands and settled doubts are found by its number.
+        sif.sif = entry.sif
     held = functions_for(stored_status(facility), [sif])
     plant_types, estimates = dict(held.plant.types), dict(held.estimates)
     for old, new in types.items():

@@ -16,7 +16,9 @@ from sisapp.accounts.models import Role
 from sisapp.core.errors import Problem, Refused
 from sisapp.core.forms import posted, refusals_in
 from sisapp.followup.dashboards.explain import explanation
+from sisapp.followup.status.reasons import reason_of
 from sisapp.followup.status.services import current_status, functions_for
+from sisapp.followup.status.states import standing_of
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.changes import change, history_of
 from sisapp.register.edits import Edit
@@ -66,7 +68,7 @@ def editor(request: FacilityRequest, key: str | None = None) -> HttpResponse:
     }
     if action is not None:
         context |= {"redraw": bool(action), "focus": focus}
-        context |= _preview(request, form, equipment, groups)
+        context |= _preview(request, entry, form, equipment, groups)
         return render(request, "studies/editor/changed.html", context)
 
     if form.is_valid():
@@ -103,7 +105,11 @@ def _save(
 
 
 def _preview(
-    request: FacilityRequest, form: ResourceForm, equipment: EquipmentForm, groups: list[DraftVote]
+    request: FacilityRequest,
+    entry: Sif | None,
+    form: ResourceForm,
+    equipment: EquipmentForm,
+    groups: list[DraftVote],
 ) -> dict[str, object]:
     form.fields["sif"].required = form.fields["name"].required = False
     try:
@@ -111,7 +117,7 @@ def _preview(
             raise Refused("Name the tags of a group, and the figures appear here.")
         if not form.is_valid():
             raise Refused(Problem(str(errors[0]), name) for name, errors in form.errors.items())
-        functions = functions_of(form.cleaned_data, stored, equipment, request.actor)
+        functions = functions_of(entry, form.cleaned_data, stored, equipment, request.actor)
     except Refused as refusal:
         labels = {name: f"{field.label}: " for name, field in form.fields.items()}
         return {"waiting": [labels.get(p.field or "", "") + p.message for p in refusal.problems]}
@@ -121,9 +127,13 @@ def _preview(
 def verification(
     functions: Functions, sif: followup.Sif, view: str = "current"
 ) -> dict[str, object]:
+    """The design's figures take the tests as done on time. `sif_status` is as it is operated."""
+    status, on_time = functions.statuses([sif])[sif.number], functions.under(functions.planned)
+    on_time.proposed = functions.proposed
     return {
-        **explanation(functions, sif, view),
-        "sif_status": functions.statuses([sif])[sif.number],
+        **explanation(on_time, sif, view),
+        "sif_status": status,
+        "reason": standing_of(status) != "met" and str(reason_of(status, functions)),
     }
 
 

@@ -5,6 +5,8 @@ from datetime import date
 
 from django.utils import timezone
 
+from calc.engine.inputs import listed
+from calc.followup.operated import late_tags
 from calc.workbench.plan import MARGINS, Plan, plan_tests
 from sisapp import __version__
 from sisapp.core import jobs
@@ -50,6 +52,12 @@ def solve_plan(facility: Facility, as_of: date | None = None, margin: float = 1.
     _check_margin(margin)
     day = as_of or timezone.localdate()
     plant, warnings = load_plant(facility, day), _warnings(facility, day)
+    if late := sorted(late_tags(plant)):
+        warnings.insert(
+            0,
+            f"Tags that are tested late: {listed(late)}. The plan's figures hold only if every "
+            "test is done on time, so that comes first.",
+        )
     plan = plan_tests(plant, margin=margin)
     return SolvedPlan(plan, *_data_version(facility), day, margin, warnings)
 

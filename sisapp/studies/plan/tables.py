@@ -1,8 +1,13 @@
+from functools import cached_property
+
 import django_tables2 as tables
 
 from calc.workbench.plan import PlannedSif
 from sisapp.core import formats
 from sisapp.core.tables import Badge, Figure, Key, Table, Text, page
+from sisapp.core.templatetags.ui import badge
+from sisapp.followup.status.services import stored_status
+from sisapp.followup.status.states import STANDINGS, State, standing
 
 
 class PlannedTagTable(Table):
@@ -18,16 +23,27 @@ class PlannedTagTable(Table):
 def _state(sif: PlannedSif) -> tuple[str, str]:
     if sif.unreachable:
         return "bad", "Unreachable"
-    return ("info", "Binds") if sif.binds else ("good", "Has room")
+    return ("info", "Binds") if sif.binds else ("muted", "Has room")
 
 
 class PlannedSifTable(Table):
     sif = Key("SIF", linkify=page("what-if"))
-    state = Badge(_state, order_by=("-unreachable", "-binds"))
+    state = Badge(_state, "In the plan", order_by=("-unreachable", "-binds"))
+    status = tables.Column("Status today", empty_values=(), orderable=False)
     limit = Figure(show=formats.scientific)
     today = Figure("In force")
     planned = Figure()
     unreachable = Text("Why no plan saves it", most=300)
+
+    @cached_property
+    def _looks(self) -> dict[str, State]:
+        """The plan takes every test as done on time, so each SIF's real status stands beside it."""
+        stored_status(facility := self.request.facility)
+        rows = facility.sif_statuses.values_list("sif__sif", "state", "evidence")
+        return {number: STANDINGS[standing(state, evidence)] for number, state, evidence in rows}
+
+    def render_status(self, record: PlannedSif) -> str:
+        return badge(*look.badge) if (look := self._looks.get(record.sif)) else formats.MISSING
 
     def render_today(self, value: float, record: PlannedSif) -> str:
         return formats.scientific(value, record.limit)

@@ -18,6 +18,7 @@ from sisapp.core.api import Strict, sent
 from sisapp.core.errors import Refused
 from sisapp.followup.revisions.api import ScheduleSerializer
 from sisapp.followup.revisions.schedules import changed
+from sisapp.followup.status.reasons import reason_of
 from sisapp.followup.status.services import current_status, functions_for
 from sisapp.register.access import FacilityAPIView
 from sisapp.register.inputs import named
@@ -67,8 +68,15 @@ class TriedOutcomeSerializer(TriedFiguresSerializer):
     failed_checks = serializers.ListField(child=serializers.CharField())
 
 
+class OperatedSerializer(TriedFiguresSerializer):
+    state = serializers.CharField(help_text="As in the status.")
+    evidence = serializers.CharField(help_text="As in the status.")
+    reason = serializers.CharField()
+    late_tags = serializers.ListField(child=serializers.CharField())
+
+
 class RemedySerializer(serializers.Serializer[Any]):
-    kind = serializers.CharField(help_text="interval, partial_test, voting, beta or rate.")
+    kind = serializers.CharField(help_text="on_time, interval, partial_test, voting, beta or rate.")
     description = serializers.CharField()
     trial = TrialSerializer(help_text="The request that tries it.")
     tried = TriedOutcomeSerializer()
@@ -94,8 +102,9 @@ class SweptPointSerializer(serializers.Serializer[Any]):
 class WhatIfSerializer(serializers.Serializer[Any]):
     sif = serializers.CharField()
     limit = serializers.FloatField(allow_null=True)
-    today = TriedOutcomeSerializer()
-    tried = TriedOutcomeSerializer()
+    as_operated = OperatedSerializer(help_text="The SIF's status, in which late tests count.")
+    today = TriedOutcomeSerializer(help_text="At the intervals in force, as if tested on time.")
+    tried = TriedOutcomeSerializer(help_text="The same, with the changes.")
     other_sifs = NeighbourSerializer(many=True, help_text="That share a rescheduled tag.")
     remedies = RemedySerializer(many=True, help_text="For the SIF as it is today.")
     sensitivity = SwingSerializer(many=True, help_text="Of the SIF as it is today.")
@@ -167,6 +176,17 @@ def _figures(outcome: Outcome) -> dict[str, object]:
     return {**outcome.view._asdict(), "sil_achieved": sil, "failed_checks": outcome.failed}
 
 
+def _operated(functions: Functions, sif: Sif) -> dict[str, object]:
+    status = functions.statuses([sif])[sif.number]
+    return {
+        **status.current._asdict(),
+        "state": status.state,
+        "evidence": status.evidence,
+        "reason": str(reason_of(status, functions)),
+        "late_tags": [late.tag for late in status.late],
+    }
+
+
 class WhatIfView(FacilityAPIView):
     """Try changes on a SIF, and list the smallest that would restore it. Nothing is saved."""
 
@@ -189,6 +209,7 @@ class WhatIfView(FacilityAPIView):
         answer = {
             "sif": sif.number,
             "limit": sif.limit,
+            "as_operated": _operated(functions, sif),
             "today": _figures(try_out(functions, sif, Trial())),
             "tried": _figures(tried),
             "other_sifs": neighbours(status, sif.number, trial),

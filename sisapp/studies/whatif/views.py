@@ -12,12 +12,13 @@ from django.urls import reverse
 from calc.followup import Sif
 from calc.followup.plant import YEAR_HOURS
 from calc.workbench.advice import remedies, sensitivity
-from calc.workbench.trial import Outcome, Trial, status_of, try_out
+from calc.workbench.trial import Outcome, Trial, as_operated, status_of, try_out
 from sisapp.accounts.models import Role
 from sisapp.core import formats
 from sisapp.core.converters import here
 from sisapp.core.errors import Refused
 from sisapp.followup.revisions.views.revisions import revision_form
+from sisapp.followup.status.reasons import reason_of
 from sisapp.followup.status.services import functions_for, stored_status
 from sisapp.followup.status.states import standing_of
 from sisapp.register.access import FacilityRequest, facility_page
@@ -76,16 +77,26 @@ def what_if(request: FacilityRequest, key: str) -> HttpResponse:
         return redirect(f"{here(request)}?{form.query(replace(trial, votings={}, betas={}))}")
 
     others = neighbours(status, sif.number, trial)
-    columns = [today, tried] if trial and not tried.view.error else [today]
+    sif_status, changed = functions.statuses([sif])[sif.number], trial and not tried.view.error
+    columns = {"Today": today}
+    if sif_status.late:
+        columns = {"As operated": as_operated(functions, sif), "If tested on time": today}
+    if changed:
+        columns["On time, with the changes" if sif_status.late else "With the changes"] = tried
+    offered = remedies(functions, sif)
     context |= {
         "form": form,
         "trial": trial,
         "tried": tried,
         "columns": columns,
-        "states": [standing_of(status_of(functions, outcome)) for outcome in columns],
-        "figures": _figures(sif, columns),
+        "changed": changed,
+        "sif_status": sif_status,
+        "reason": standing_of(sif_status) != "met" and str(reason_of(sif_status, functions)),
+        "states": [standing_of(status_of(functions, outcome)) for outcome in columns.values()],
+        "figures": _figures(sif, list(columns.values())),
         "measure": "PFH (per hour)" if sif.high_demand else "PFDavg",
-        "remedies": [(r, form.query(r.trial)) for r in remedies(functions, sif)],
+        "remedies": [(r, form.query(r.trial)) for r in offered],
+        "restorable": any(remedy.outcome.view.met for remedy in offered),
         "tornado": tornado(sensitivity(functions, sif), today),
         **_sweep(SweepForm(request.GET, functions, sif, trial)),
         "trial_fields": parse_qsl(form.query(trial)),

@@ -14,7 +14,7 @@ from sisapp.core.api import Strict
 from sisapp.core.formats import scientific
 from sisapp.followup.dashboards.explain import analysis_context
 from sisapp.followup.status.services import functions_for, stored_status
-from sisapp.followup.status.states import STATES
+from sisapp.followup.status.states import look_of, standing_of
 from sisapp.records.models import Demand
 from sisapp.register.models import Facility
 from sisapp.register.resources import SIFS
@@ -106,8 +106,8 @@ def _dependencies(functions: Functions, first: Study, second: Study) -> Iterator
             "between the two SIFs is not counted, so the PFD may be too low."
         )
     for number, status in functions.statuses().items():
-        if status.state not in ("met", "no_target"):
-            yield f"The status of {number} is “{STATES[status.state].words}”. Read its page."
+        if standing_of(status) not in ("met", "no_target"):
+            yield f"The status of {number} is “{look_of(status).words}”. Read its page."
 
 
 def _show(inputs: Values, result: Values, facility: Facility) -> Values:
