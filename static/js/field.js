@@ -73,7 +73,8 @@
 
   function go(by) {
     current += by;
-    part("[data-restored]").hidden = true;
+    // A test that is being changed must not be sent by the next retry.
+    form.querySelectorAll("[data-restored], [data-unsent], .notice.bad").forEach((notice) => (notice.hidden = true));
     draw();
     keep();
     screens[current].querySelector("h2").focus();
@@ -151,9 +152,10 @@
   }
 
   // The form's id is among the kept answers, so a test whose answer was lost is not saved twice.
-  let retry;
+  let timer;
+  const retry = () => part("[data-unsent]").hidden || send();
   async function send() {
-    clearTimeout(retry);
+    clearTimeout(timer);
     const button = part("[data-send]");
     if (button.disabled) return;
     button.disabled = true;
@@ -163,7 +165,7 @@
       .catch(() => null);
     button.disabled = false;
     part("[data-unsent]").hidden = answer !== null;
-    if (answer === null) retry = setTimeout(send, 15000);
+    if (answer === null) timer = setTimeout(retry, 15000);
     else if (answer.startsWith('{"saved"')) leave(JSON.parse(answer).saved);
     else form.submit(); // It was refused. An ordinary sending shows why, and the kept answers stay.
   }
@@ -198,7 +200,7 @@
       event.preventDefault();
       send();
     });
-    addEventListener("online", () => part("[data-unsent]").hidden || send());
+    addEventListener("online", retry);
   }
   draw();
 })();

@@ -1,4 +1,7 @@
+import json
+import re
 from datetime import timedelta
+from pathlib import Path
 
 import pytest
 
@@ -131,3 +134,21 @@ def test_the_blank_sheet_has_every_step_and_the_tags_own_limit(desk, client_as):
     sheet = flat(client_as("viewer").get("/f/NORTH/procedures/TP-1/sheet/?tag=XV-1"))
     for text in ("Look at it.", "At most 20 s", "From 4 to 7 bar", "As left", "Signature"):
         assert text in sheet
+
+
+def test_its_page_names_a_changed_step_in_the_words_of_the_form(desk, client_as):
+    procedure(desk, steps=VALVE["steps"][:1])
+    procedure(desk, kind="partial", steps=VALVE["steps"][:2])
+    page = client_as("viewer").get("/f/NORTH/procedures/TP-1/").text
+    assert "Steps 2, response time" in page
+    assert "Kind of test" in page
+    assert "response_time" not in page
+
+
+def test_the_manuals_file_and_request_work_as_written(site, api_as):
+    manual = (Path(__file__).parents[2] / "docs/procedures.md").read_text(encoding="utf-8")
+    examples = dict(re.findall(r"```(\w+)\n(.*?)```", manual, re.DOTALL))
+    load(site, PROCEDURES, examples["csv"].encode())
+    test = api_as("reporter").post(f"{API}/tests/", json.loads(examples["json"]) | {"tag": "XV-1"})
+    sides = [test.json()[name] for name in ("as_found", "as_left", "response_seconds", "coverage")]
+    assert sides == ["fail", "pass", 48, 0.9]
