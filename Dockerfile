@@ -4,6 +4,7 @@ COPY calc /src/calc
 COPY sisapp /src/sisapp
 COPY templates /src/templates
 COPY static /src/static
+COPY docs /src/docs
 RUN python -m venv /opt/sisapp && /opt/sisapp/bin/pip install --no-cache-dir "/src[postgres,oidc]"
 
 FROM python:3.12-slim

@@ -24,7 +24,7 @@ env = environ.Env()
 # Our matrices are small. On a busy machine, OpenBLAS's threads make them up to ten times slower.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-# A wheel holds templates/ and static/ inside the package; a checkout holds them beside it.
+# A wheel holds templates/, static/ and docs/ inside the package, and a checkout beside it.
 PACKAGE_DIR = Path(__file__).resolve().parent
 ASSET_DIR = PACKAGE_DIR if (PACKAGE_DIR / "templates").is_dir() else PACKAGE_DIR.parent
 DATA_DIR = Path(env.str("SISAPP_DATA_DIR", "") or user_data_dir("sisapp", appauthor=False))
@@ -205,6 +205,7 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "sisapp.register.navigation.navigation",
+                "sisapp.manual.services.help_link",
             ],
         },
     }

@@ -38,6 +38,7 @@ PACKAGES = [
     "records",
     "register",
     "accounts",
+    "manual",
 ]
 
 

@@ -1,0 +1,1 @@
+"""The manual in `docs/`, served as pages so that a site without internet has it."""
