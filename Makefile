@@ -5,11 +5,12 @@ PORT ?= 8000
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: help demo test lint
+.PHONY: help demo test test-lowest lint
 
 help:
 	@echo "make demo [PORT=8000]   install, load the demo and serve it"
 	@echo "make test [ARGS=...]    install and run the tests; ARGS go to pytest"
+	@echo "make test-lowest        run the quick tests on the lowest versions that are allowed"
 	@echo "make lint               style, types, layers, migrations and the API schema"
 
 demo: $(VENV)/.installed
@@ -18,6 +19,19 @@ demo: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+# uv chooses the versions, and the tests' own tools are the newest that fit them.
+LOWEST ?= $(VENV)/lowest
+test-lowest:
+	$(PYTHON) -m venv $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check uv
+	$(LOWEST)/bin/uv pip compile pyproject.toml --quiet --python $(LOWEST)/bin/python --no-deps \
+		--extra postgres --extra oidc --resolution lowest-direct --output-file $(LOWEST)/pins.txt \
+		--upgrade
+	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check \
+		--constraint $(LOWEST)/pins.txt --editable ".[test]"
+	$(LOWEST)/bin/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile \
+		-m "not services and not browser" $(ARGS)
 
 lint: export SISAPP_DATA_DIR = $(abspath $(VENV))/lint-data
 lint: $(VENV)/.installed-dev
