@@ -126,9 +126,9 @@ class Doubter:
             shares = (
                 (reached.coverages[n], reached.intervals[n].coverage) for n in reached.coverages
             )
-            facts = tuple(f"coverage {full:g} and {partial:g}" for full, partial in shares)
+            covered = tuple(f"coverage {full:g} and {partial:g}" for full, partial in shares)
             value = evaluate(sif, reached).value
-            yield "test_coverage", value, dict.fromkeys(reached.coverages, ()), facts
+            yield "test_coverage", value, dict.fromkeys(reached.coverages, ()), covered
 
     def _as_covered(self, tags: Iterable[Tag]) -> Scenario:
         """Each tag with the coverages that its last tests reached, where those are lower."""
