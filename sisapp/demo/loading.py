@@ -15,6 +15,7 @@ from sisapp.demo.history import DAYS, History
 from sisapp.demo.platform import TYPES as DEMO_TYPES
 from sisapp.demo.platform import Platform
 from sisapp.demo.procedures import add_procedures
+from sisapp.demo.units import add_replacements
 from sisapp.exchange.services.importing import import_file
 from sisapp.followup.models.revisions import CHECKLIST
 from sisapp.followup.periods.services import close_period
@@ -57,6 +58,7 @@ def _platform(code: str) -> None:
     TYPES.save(facility=facility, actor=ENGINEER, rows=DEMO_TYPES)
     TAGS.save(facility=facility, actor=ENGINEER, rows=list(platform.tags.values()))
     SIFS.save(facility=facility, actor=ENGINEER, rows=platform.sifs)
+    add_replacements(facility, platform, ENGINEER)
     reports = FAILURES.save(facility=facility, actor=TECHNICIAN, rows=history.reviewed).added
     FAILURES.save(facility=facility, actor=TECHNICIAN, rows=history.recent)
     TESTS.save(facility=facility, actor=TECHNICIAN, rows=history.tests())

@@ -38,7 +38,7 @@ for resource in (TYPES, TAGS, SIFS):
         path(f"{_list}/<key:key>/rename/", names.rename_page, _given, f"{resource.name}-rename"),
         path(f"{_list}/<key:key>/delete/", names.delete_page, _given, f"{resource.name}-delete"),
     ]
-    if resource.bulk_columns:
+    if resource is not SIFS:  # Their list filters by status too, so the dashboards have that route.
         _address = f"f/<str:code>/bulk/{resource.name}/edit/"
         urlpatterns.append(path(_address, bulk.bulk_edit, _given, f"{resource.name}-bulk-edit"))
 

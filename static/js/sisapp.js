@@ -66,6 +66,13 @@
 
   document.addEventListener("change", ({ target }) => {
     if (target.matches("[data-submit-on-change] select")) target.form.requestSubmit();
+    // "All that match" holds only while every row on the page is ticked.
+    if (target.matches("[data-tick-page]")) {
+      document.querySelectorAll(".ticks input").forEach((box) => (box.checked = target.checked));
+    }
+    if (target.matches(".ticks input") && !target.checked) {
+      document.querySelectorAll("[data-tick-page]").forEach((box) => (box.checked = false));
+    }
   });
 
   const menuButton = document.querySelector(".menu-button");

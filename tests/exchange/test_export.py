@@ -83,6 +83,10 @@ MORE = {
             "compensating_measure": "Watch",
         }
     ],
+    "replacements": [
+        {"reference": "R1", "tag": "0042", "date": "2023-01-02", "type": "Shutdown valve"},
+        {"reference": "R2", "tag": "0042", "date": "2024-01-02", "serial": "007"},
+    ],
     "outages": [{"reference": "O1", **ON, "ended": "2024-04-03"}],
 }
 
@@ -100,13 +104,14 @@ def sheet(content, name):
 def test_every_export_reads_back_unchanged_here_and_in_a_new_facility(plant, run, tmp_path, suffix):
     for name, kind in file_resources().items():
         kind.save(facility=plant, actor=COMMAND_LINE, rows=MORE[name])
-    for name, kind in file_resources().items():
+    for name in file_resources():
         path = tmp_path / f"{name}.{suffix}"
         run("export", name, path, "--facility", "NORTH")
         printed = run("import", name, path, "--facility", "NORTH")
         assert "0 added, 0 changed" in printed
         assert "not read" not in printed
         run("import", name, path, "--facility", "COPY")
+    for kind in file_resources().values():
         assert held(kind, "COPY") == held(kind, "NORTH")
 
 

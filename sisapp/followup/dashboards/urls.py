@@ -1,8 +1,17 @@
 from django.urls import path
 
+from sisapp.followup.dashboards.filters import SifListFilters
 from sisapp.followup.dashboards.views import evidence, overview, populations, sifs, tags
+from sisapp.register.resources import SIFS
+from sisapp.register.views.bulk import bulk_edit
 
 urlpatterns = [
+    path(
+        "f/<str:code>/bulk/sifs/edit/",
+        bulk_edit,
+        {"resource": SIFS, "filters": SifListFilters},
+        "sifs-bulk-edit",
+    ),
     path("", overview.home, name="home"),
     path("f/<str:code>/", overview.facility_overview, name="facility"),
     path("f/<str:code>/freshness/", overview.freshness, name="freshness"),

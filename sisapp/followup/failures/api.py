@@ -89,7 +89,7 @@ class ReportEffect(FacilityAPIView):
         report = entry_in(FAILURES, self.facility, key)
         effect = effect_of(report, NEAREST)
         body = {
-            "type": report.tag.type,
+            "type": report.unit_type,
             "without": _side(effect.without, effect.proposal_without),
             "now": _side(effect.now, effect.proposal_now),
             "sif_count": effect.sif_count,

@@ -12,6 +12,7 @@ from calc.followup.rates import Estimate, estimated_again
 from sisapp.followup.status.loading import followed_sifs
 from sisapp.followup.status.services import current_status, functions_for
 from sisapp.records.models import FailureReport
+from sisapp.register.models import Tag
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,11 +41,9 @@ class Effect:
 def effect_of(report: FailureReport, most: int) -> Effect:
     """For every SIF past its limit, the `most` nearest it, and as many that hold the tag."""
     status = current_status(report.facility)
-    population, tag = report.tag.type, str(report.tag)
+    population, tag = report.unit_type, str(report.tag)
     followed = followed_sifs(report.facility, status.as_of)
-    tags = (
-        population.tags if report.is_du else population.tags.filter(pk=report.tag_id)
-    ).order_by()
+    tags = (population.tags if report.is_du else Tag.objects.filter(pk=report.tag_id)).order_by()
     # Read apart: as a subquery it takes PostgreSQL minutes until it has analysed a new import.
     chosen = followed.filter(pk__in=set(tags.values_list("sifs", flat=True)) - {None})
     worst = chosen.order_by(F("status__share_of_limit").desc(nulls_last=True), "sif")

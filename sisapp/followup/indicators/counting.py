@@ -6,7 +6,7 @@ from datetime import date, datetime, time, timedelta
 from itertools import zip_longest
 from typing import NamedTuple
 
-from django.db.models import Q
+from django.db.models import OuterRef, Q, Subquery
 from django.utils import timezone
 
 from calc.followup.schedule import due_date
@@ -19,7 +19,9 @@ from sisapp.records.models import (
     FailureReport,
     Outage,
     ProofTest,
+    Replacement,
 )
+from sisapp.records.models.replacements import unit_type_id
 from sisapp.register.models import Facility, IntervalChange, Tag
 
 Series = list[float | None]
@@ -150,15 +152,20 @@ def _slow_repairs(facility: Facility, today: date) -> list[date] | None:
     """The days of those failures, or None if no failure report says anything of repair."""
     reports = FailureReport.objects.filter(facility=facility, voided=False).order_by()
     waiting = FailureReport.objects.unrepaired(today).filter(facility=facility)
+    later = Replacement.objects.filter(
+        tag=OuterRef("tag"), date__gte=OuterRef("date"), voided=False
+    )
+    reports = reports.annotate(replaced=Subquery(later.order_by("date").values("date")[:1]))
     rows = reports.filter(
-        Q(repaired__isnull=False) | Q(pk__in=waiting.values("pk")),
+        Q(repaired__isnull=False) | Q(pk__in=waiting.values("pk")) | Q(awaiting_repair=True),
         counted_as__in=[FailureClass.DU, FailureClass.DD, ""],
-    ).values_list("date", "repaired", "counted_as", "tag__type__mrt_hours", "tag__type__mttr_hours")
-    slow = [
-        day
-        for day, repaired, counted_as, mrt, mttr in rows
-        if 24 * ((repaired or today) - day).days > (mttr if counted_as == FailureClass.DD else mrt)
-    ]
+    ).values_list("date", "repaired", "replaced", "counted_as", unit_type_id())
+    types, slow = facility.equipmenttype_set.in_bulk(), []
+    for day, repaired, replaced, counted_as, type_id in rows:
+        unit = types[type_id]
+        hours = 24 * (min(repaired or today, replaced or today) - day).days
+        if hours > (unit.mttr_hours if counted_as == FailureClass.DD else unit.mrt_hours):
+            slow.append(day)
     return slow if rows else None
 
 

@@ -15,6 +15,7 @@ from sisapp.followup.models import ClosedPeriod
 from sisapp.followup.status import shapes
 from sisapp.followup.status.loading import load_estimate
 from sisapp.records.models import FailureReport
+from sisapp.records.models.replacements import in_population
 from sisapp.register.changes import change
 from sisapp.register.inputs import cleaned_as, named
 from sisapp.register.models import EquipmentType, Facility
@@ -89,7 +90,9 @@ def chain_of(equipment_type: EquipmentType, periods: Iterable[shapes.PeriodEstim
         if link.closed and link.changes:
             days = (link.first_day or date.min, link.closed.end)
             touched |= Q(date__range=days, updated_at__gt=link.closed.closed_at)
-    reports = FailureReport.objects.filter(touched, tag__type=equipment_type)
+    reports = FailureReport.objects.filter(
+        touched, in_population(equipment_type), facility=equipment_type.facility_id
+    )
     late = list(reports.values_list("reference", flat=True)[:10]) if touched else []
     return Chain(equipment_type.type, links, late)
 

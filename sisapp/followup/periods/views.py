@@ -11,6 +11,7 @@ from sisapp.core.forms import form_page, posted
 from sisapp.followup.periods.forms import CloseForm
 from sisapp.followup.periods.services import chain_today, close_period
 from sisapp.records.models import FailureReport
+from sisapp.records.models.replacements import in_population
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.resources import TYPES
 from sisapp.register.views.resources import entry_or_404
@@ -28,7 +29,7 @@ def close_page(request: FacilityRequest, key: str) -> HttpResponse:
         return back
 
     unreviewed = FailureReport.objects.filter(
-        tag__type=equipment_type, needs_review=True, voided=False
+        in_population(equipment_type), facility=request.facility, needs_review=True, voided=False
     )
     return form_page(
         request,

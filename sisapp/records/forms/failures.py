@@ -43,7 +43,8 @@ class FailureForm(Form):
             initial["detection"] = initial["detection"] or UNKNOWN
         super().__init__(data, initial=initial)
         self.tag, self.report = tag, report
-        self.modes = {own.mode.code: own for own in Modes().of_group(tag.type.group_id)}
+        unit_type = report.unit_type if report and report.tag == tag else tag.type
+        self.modes = {own.mode.code: own for own in Modes().of_group(unit_type.group_id)}
         self.methods = {method.name: method for method in DetectionMethod.objects.all()}
         fields = self.fields
         likely, others = _likely_first(tag, list(self.modes.values()))

@@ -26,6 +26,11 @@ class LifeEnd:
     sifs: list[str]
 
 
+def end_of_life(installed: date, years: float) -> date:
+    """The last day of a unit's useful life, as the calculation counts it."""
+    return installed + timedelta(days=round(365.25 * years))
+
+
 def due_for_replacement(facility: Facility, years: float = YEARS_AHEAD) -> list[LifeEnd]:
     """Earliest first. A tag whose type has no useful life never falls due."""
     today = timezone.localdate()
@@ -42,7 +47,7 @@ def due_for_replacement(facility: Facility, years: float = YEARS_AHEAD) -> list[
         "pk", "tag", "type__type", "area", "serial", "installed", "type__useful_life_years"
     ):
         since = replaced.get(pk, installed)
-        if life and (due := since + timedelta(days=round(365.25 * life))) <= horizon:
+        if life and (due := end_of_life(since, life)) <= horizon:
             units.append(
                 LifeEnd(tag, type_name, area, serial, since, life, due, due < today, sifs[pk])
             )

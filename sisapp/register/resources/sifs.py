@@ -16,6 +16,10 @@ class Sifs(Resource[Sif]):
     filters = SifFilters
     files = SifFiles()
     hints = ("name",)
+    bulk_columns = (
+        "system", "sil_target", "pfd_target", "target_source", "demands_per_year", "method",
+        "max_response_seconds", "mrt_hours", "mttr_hours", "retired",
+    )  # fmt: skip
     columns = (
         "sif", "name", "sil_target", "pfd_target", "pfh_target", "target_source", "demand_mode",
         "demands_per_year", "method", "description", "scope", "system", "equipment_under_control",

@@ -8,6 +8,7 @@ from django import forms
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.urls import reverse
+from django_filters import FilterSet
 
 from sisapp.accounts.models import AuditEntry, Role
 from sisapp.core.errors import Problem, Refused
@@ -23,24 +24,36 @@ from sisapp.register.views.revising import save_or_revise
 
 MOST = 2000  # sisapp's choice: the facility's other writers wait while they are saved
 NAMED = 60
+_OWN = ("tick", "all", "revise")
 
 
 class Selection(Generic[M]):
     """The entries that the address names: each `tick`, or with `all`, the list's filters."""
 
-    def __init__(self, request: FacilityRequest, resource: Resource[M], **only: object) -> None:
+    def __init__(
+        self,
+        request: FacilityRequest,
+        resource: Resource[M],
+        filters: type[FilterSet] | None = None,
+        **only: object,
+    ) -> None:
+        """`filters` are the list's, if it has others than the resource. `only` narrows further."""
+        self.filters = filters or resource.filters
         self.request, self.resource, self.only = request, resource, only
         self.edit = Edit(request)
         self.entries = list(self._rows()[: MOST + 1])
         query = request.GET.copy()
-        for name in ("tick", "all", "revise"):
+        for name in _OWN:
             query.pop(name, None)
         self.back = reverse(resource.name, args=[request.facility.code], query=query)
 
     def _rows(self) -> QuerySet[M]:
         query, rows = self.request.GET, self.resource.all(self.request.facility).filter(**self.only)
         if "all" in query:
-            return self.resource.filters(query, rows, request=self.request).qs
+            matching = self.filters(query, rows, request=self.request)
+            # A filter that is not understood must not widen the choice.
+            understood = query.keys() <= {*matching.filters, *_OWN} and matching.is_valid()
+            return matching.qs if understood else rows.none()
         return rows.filter(
             folded_key__in=[fold(k) for k in query.getlist("tick") if k.isprintable()]
         )
@@ -96,8 +109,10 @@ class Selection(Generic[M]):
 
 
 @facility_page(Role.ENGINEER)
-def bulk_edit(request: FacilityRequest, resource: Resource[Any]) -> HttpResponse:
-    selection = Selection(request, resource)
+def bulk_edit(
+    request: FacilityRequest, resource: Resource[Any], filters: type[FilterSet] | None = None
+) -> HttpResponse:
+    selection = Selection(request, resource, filters)
     form = BulkEditForm(posted(request), resource, request.facility)
 
     def save_rows() -> str:

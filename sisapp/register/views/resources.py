@@ -66,8 +66,7 @@ def resource_list(
         context={
             "resource": resource,
             "actions": actions,
-            # "All that match" is read by the resource's own filters, so no others may be in use.
-            "bulk": () if filters else bulk_buttons(request, resource),
+            "bulk": bulk_buttons(request, resource),
             **(context or {}),
         },
     )

@@ -13,6 +13,7 @@ from sisapp.followup.dashboards.tables import PopulationTable, experience
 from sisapp.followup.periods.services import chain_of
 from sisapp.followup.status.services import stored_status
 from sisapp.records.models import FailureReport
+from sisapp.records.models.replacements import in_population
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.resources import TYPES
 from sisapp.register.views.resources import entry_or_404
@@ -49,7 +50,7 @@ def population_detail(request: FacilityRequest, key: str) -> HttpResponse:
     period, design = status.estimates[name].periods[-1], population.lambda_design
     prior, posterior = period.prior, period.posterior
     history = status.history.days, status.history.types[name]
-    reports = FailureReport.objects.filter(facility=request.facility, tag__type=equipment_type)
+    reports = FailureReport.objects.filter(in_population(equipment_type), facility=request.facility)
     shown = reports.counted_du(status.as_of).select_related("tag", "failure_mode", "facility")
     complete_from = request.facility.records_from or date.min
     context = {

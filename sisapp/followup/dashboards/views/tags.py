@@ -7,6 +7,8 @@ from django.shortcuts import render
 from calc.followup.schedule import achieved_interval
 from sisapp.followup.models import DueTest
 from sisapp.followup.status.services import stored_status
+from sisapp.records.models.replacements import units_of
+from sisapp.records.services.useful_life import end_of_life
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.changes import history_of
 from sisapp.register.resources import TAGS
@@ -28,10 +30,13 @@ def tag_detail(request: FacilityRequest, key: str) -> HttpResponse:
     full_tests = tested_with.tests.filter(voided=False, kind="full")
     # An auxiliary has its parent's full tests, and partial tests of its own.
     own_tests = Q(tag=tested_with, kind="full") | Q(tag=tag, kind="partial")
+    units, life = units_of(tag), tag.type.useful_life_years
     context = {
         "tag": tag,
         "status": status,
-        "details": details(TAGS, tag),
+        "details": details(TAGS, tag, [n for n in TAGS.columns[1:] if not n.startswith("first_")]),
+        "units": units,
+        "end_of_life": life and not tag.removed and end_of_life(units[-1].installed, life),
         "sifs": tag.sifs.select_related("status", "facility").defer("groups", "status__data")[:50],
         "auxiliaries": tag.auxiliaries.select_related("facility"),
         "due": DueTest.objects.filter(own_tests).order_by("kind"),
