@@ -27,6 +27,7 @@ Working with a facility
   export         Write them to a file
   status         Show each SIF against its target
   doubts         List the doubts on SIFs, or settle one
+  dossier        Write the prior-use dossier of an equipment type
   indicators     Show the indicators of the last 30 days, or set their targets
   settings       Show or change a facility's settings
   plan           Find the test intervals that meet every target with least work

@@ -24,6 +24,7 @@ PACKAGES = [
     "studies.open_psa",
     "followup.status",
     "followup.doubts",
+    "followup.dossiers",
     "followup.dashboards",
     "followup.indicators",
     "followup.alerts",

@@ -32,6 +32,7 @@ RECORD, KEY = r"(failure|test|demand|bypass)(e?s)?", r"<\w+:key>"
 # The least role that may send anything but GET, by the address under the facility. The first that
 # matches holds. It is stated here, apart from the views, so that a view's mistake shows.
 LEAST_TO_WRITE = [
+    (r"reports/<\w+:key>/countersign/", Role.APPROVER),
     (r"members/", Role.APPROVER),
     (rf"(new/|void/)?{RECORD}/({KEY}/((edit|void|end)/)?)?$|sif-tests/$", Role.REPORTER),
     (rf"procedures/{KEY}/follow/$|attach(ed)?/", Role.REPORTER),  # The service asks more for a tag.

@@ -48,7 +48,7 @@ def test_the_workbook_has_the_example_plants_figures_as_numbers(plant):
 
 def test_recommendations_name_the_lost_sif_and_what_a_proposal_would_harm(plant):
     advice = {row[2]: (row[1], row[3]) for row in sheet(issued(plant), "Recommendations")}
-    assert "would not restore it" in advice["SIF-007"][1]
+    assert "shorter test intervals than those proposed" in advice["SIF-007"][1]
     assert advice["Pressure transmitter"] == (
         "Act",
         "Shorten the interval of 59 tags from 6 to 4\xa0months.",
@@ -98,7 +98,7 @@ def test_an_earlier_period_is_told_as_it_stood_on_its_last_day(plant):
     fail(plant, "27-XSV-0020", date(2025, 1, 1))
     report = issued(plant, start=date(2024, 1, 1), end=date(2024, 12, 31))
     assert sheet(report, "Bypasses")[0][4] == "Still on, past expiry"
-    assert {row[0]: row[3] for row in sheet(report, "Failure rates")}["Shutdown valve"] == 0
+    assert {row[0]: row[5] for row in sheet(report, "Failure rates")}["Shutdown valve"] == 0
     (left_out, *_) = sheet(report, "Possible DU, not counted")
     assert (left_out[1], left_out[3]) == ("10005033", "Classed SU")
 

@@ -1,73 +1,68 @@
-"""The report's summary and recommendations. Fixed rules draw them from the figures."""
+"""The report's recommendations. Fixed rules draw them from the figures."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from calc.engine.inputs import listed
 from calc.followup import SifStatus
+from calc.followup.plant import YEAR_HOURS
 from calc.followup.proposals import Proposal
 from sisapp.core import formats
 from sisapp.followup.alerts.services import off_target
-from sisapp.followup.reports.analysis import TOO_FREQUENT, worst_first
-from sisapp.followup.reports.document import Column, Section, Table, key, marked
+from sisapp.followup.reports.document import Cell, Column, Section, Table, counted, key, marked
 from sisapp.followup.reports.facts import Facts
 from sisapp.followup.reports.operation import in_place, overran
 from sisapp.followup.reports.rows import RevisionRow
 from sisapp.followup.revisions.shapes import words
-from sisapp.followup.status.states import STATES
+from sisapp.followup.status.reasons import reason_of
+from sisapp.records.models import Action
+from sisapp.records.services.actions import raising_address
 
 ACT, LOOK, MAY = ("bad", "Act"), ("warn", "Look into"), ("info", "Consider")
-Advice = tuple[tuple[str, str], str, str]
-SUBSYSTEMS = {
-    "sensor": "The sensors take",
-    "logic": "The logic takes",
-    "final": "The final elements take",
-}
+NAMED = 20  # How many SIFs a line names before it counts the rest.
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+class Advice(NamedTuple):
+    priority: tuple[str, str]
+    subject: str
+    text: str
+    disputes: Sequence[str] = ()
+    """The SIFs of which it denies or questions that they are on target."""
 
 
-def summary(facts: Facts) -> Table:
-    counts, end = facts.status.counts, facts.end
-    off: dict[str, list[str]] = defaultdict(list)
-    for each in worst_first(facts):
-        if each.state != "met":
-            off[STATES[each.state].words].append(each.sif.number)
-    named = [f"{state} ({len(sifs):,}): {listed(sifs, 20)}." for state, sifs in off.items()]
-    classes = [report["counted_as"] for report in facts.failures]
-    kinds = [demand["kind"] for demand in facts.demands]
-    failed_demands = sum(d["kind"] == "demand" and d["result"] == "fail" for d in facts.demands)
-    on = [bypass for bypass in facts.bypasses if in_place(bypass, end)]
-    rows = {
-        "SIFs": "\n".join([f"{counts.met:,} of {counts.sifs:,} on target on {end}.", *named]),
-        "Equipment": f"{_count(counts.tags, 'tag')} in "
-        f"{_count(len(facts.assessed.populations), 'population')}, of which "
-        f"{counts.populations_above_expected} clearly above the expected number of failures.",
-        "Failures": f"{_count(len(classes), 'report')} in the period, of which "
-        f"{classes.count('DU'):,} dangerous undetected (DU), "
-        f"{classes.count(''):,} with no class and "
-        f"{sum(report['needs_review'] for report in facts.failures):,} not yet reviewed.",
-        "Tests": f"{len(facts.tests):,} in the period, of which "
-        f"{sum(test['failed'] for test in facts.tests):,} failed or too slow. "
-        f"{_count(counts.overdue_tests, 'full test')} overdue at its end, and "
-        f"{_count(counts.never_tested, 'tag')} with no test on record.",
-        "Demands": f"{_count(kinds.count('demand'), 'real demand')}, of which {failed_demands:,} "
-        f"failed, and {_count(kinds.count('spurious'), 'spurious trip')}.",
-        "Bypasses": f"{len(facts.bypasses):,} in the period. {len(on):,} still on at its end, of "
-        f"which {sum(overran(bypass, end) for bypass in on):,} past expiry.",
-        "Intervals": f"{counts.shorter_proposals} proposed shorter and "
-        f"{counts.longer_proposals} longer.",
-    }
-    return Table("Summary", (key("Subject"), Column("Finding")), list(rows.items()))
+def advice_on(facts: Facts) -> list[Advice]:
+    """Most urgent first."""
+    general = (Advice(*line) for line in (*_on_populations(facts), *_on_operation(facts)))
+    advice = [*_on_states(facts), *_on_service(facts), *general]
+    return sorted(advice, key=lambda line: (ACT, LOOK, MAY).index(line.priority))
 
 
-def recommendations(facts: Facts) -> Section:
-    found = [*_on_sifs(facts), *_on_populations(facts), *_on_operation(facts)]
-    found.sort(key=lambda advice: (ACT, LOOK, MAY).index(advice[0]))
-    rows = [(n, marked(*weight), *rest) for n, (weight, *rest) in enumerate(found, 1)]
-    columns = (key("No."), key("Priority"), Column("Subject", "subject"), Column("Recommendation"))
+def disputed(facts: Facts, advice: Sequence[Advice]) -> set[str]:
+    """The SIFs that meet their targets by their figures, against a recommendation's word."""
+    sifs = facts.assessed.sifs
+    named = {number for line in advice for number in line.disputes if number in sifs}
+    return {number for number in named if sifs[number].state == "met"}
+
+
+def recommendations(facts: Facts, advice: Sequence[Advice], reference: str) -> Section:
+    """An issued report, which has a `reference`, offers to raise an action from each."""
+    columns = [key("No."), key("Priority"), Column("Subject", "subject"), Column("Recommendation")]
+    rows: list[list[object]] = []
+    for number, line in enumerate(advice, 1):
+        one_sif = line.subject in facts.assessed.sifs
+        subject = Cell(line.subject, line.subject, route="sifs-detail" if one_sif else "")
+        rows.append([number, marked(*line.priority), subject, line.text])
+        if reference:
+            address = raising_address(
+                facts.facility,
+                Action.Origin.RECOMMENDATION,
+                f"{line.subject}: {line.text}",
+                origin_reference=reference,
+                sif=line.subject if one_sif else "",
+            )
+            rows[-1].append(Cell(None, "Raise", address=address))
+    columns += [Column("Action", "screen")] if reference else []
     return Section(
         "Recommendations",
         [Table("Recommendations", columns, rows, empty="The figures call for no action.")],
@@ -76,43 +71,61 @@ def recommendations(facts: Facts) -> Section:
     )
 
 
-def _on_sifs(facts: Facts) -> Iterator[Advice]:
-    alike = defaultdict(list)
-    for each in worst_first(facts):
-        if why := off_target(each, facts.assessed.functions):
-            alike[" ".join([why, *_remedy(facts, each)])].append(each.sif.number)
+def _on_states(facts: Facts) -> Iterator[Advice]:
+    functions, alike, on_paper = facts.assessed.functions, defaultdict(list), []
+    for status in facts.worst_first:
+        if why := off_target(status, functions):
+            remedy = reason_of(status, functions).remedy
+            alike[f"{why} {remedy[:1].upper()}{remedy[1:]}." if remedy else why].append(
+                status.sif.number
+            )
+        elif status.met_on_paper:
+            on_paper.append(status.sif.number)
     for finding, sifs in alike.items():
-        yield ACT, listed(sifs, 20), f"{'Each' if sifs[1:] else 'It'} {finding}"
+        yield Advice(ACT, listed(sifs, NAMED), f"{'Each' if sifs[1:] else 'It'} {finding}", sifs)
+    if on_paper:
+        text = "Met only on paper: tests are due and not on record. Record them, or confirm them."
+        yield Advice(LOOK, listed(on_paper, NAMED), text)
+
+
+def _on_service(facts: Facts) -> Iterator[Advice]:
+    """What the period's demands, bypasses and repairs say. A doubt already says some of it."""
+    sifs = facts.assessed.sifs
     for rate in facts.demand_rates:
-        if rate.failed:
-            yield ACT, rate.sif, f"It failed on {_count(rate.failed, 'demand')}. Find the cause."
-        if rate.too_frequent:
-            yield ACT, rate.sif, f"{TOO_FREQUENT} Remove the cause, or judge it by PFH."
-        elif rate.above_assumed:
-            yield LOOK, rate.sif, "It is demanded clearly more than assumed. Check its SIL target."
+        said = _doubt_codes(sifs[rate.sif]) if rate.sif in sifs else set()
+        if rate.failed and "failed_demand" not in said:
+            text = f"It failed on {counted(rate.failed, 'demand')}. Find the cause."
+            yield Advice(ACT, rate.sif, text, [rate.sif])
+        if rate.too_frequent and "demand_rate" not in said:
+            text = "It is demanded more than once a year. Remove the cause, or judge it by PFH."
+            yield Advice(ACT, rate.sif, text, [rate.sif])
+        elif rate.above_assumed and not rate.too_frequent:
+            text = "It is demanded clearly more than assumed. Check its SIL target."
+            yield Advice(LOOK, rate.sif, text, [rate.sif])
+    for number, status in sifs.items():
+        allowed = (status.sif.limit or 1) * (YEAR_HOURS if status.sif.high_demand else 1)
+        if status.share_defeated > allowed and not status.defeated:
+            text = (
+                f"It could not act for {status.share_defeated * 365:.3g} of the last 365 days, "
+                "which is more than its limit allows. Check the compensating measures."
+            )
+            yield Advice(LOOK, number, text, [number])
 
 
-def _remedy(facts: Facts, each: SifStatus) -> Iterator[str]:
-    if each.state != "missed":
-        return
-    largest = max(facts.assessed.functions.budgets(each.sif), key=lambda part: part.value)
-    yield f"{SUBSYSTEMS[largest.name]} {formats.percent(largest.share_of_limit)} of the limit."
-    if not each.design.met:
-        yield "It misses with the design figures too."
-    if each.proposed.met:
-        yield "The proposed intervals would restore it."
-    else:
-        yield "The proposed intervals would not restore it: it needs more testing or a new design."
+def _doubt_codes(status: SifStatus) -> set[str]:
+    """Those that an engineer has settled, and the open one that gives it its state."""
+    leading = status.doubts[:1] if status.state == "unverified" else ()
+    return {doubt.code for doubt in (*status.settled_doubts, *leading)}
 
 
-def _on_populations(facts: Facts) -> Iterator[Advice]:
+def _on_populations(facts: Facts) -> Iterator[tuple[tuple[str, str], str, str]]:
     for name, population in facts.assessed.populations.items():
         if (found := population.estimate).clearly_above_expected:
             yield (
                 LOOK,
                 name,
                 (
-                    f"{_count(found.du_failures, 'DU failure')} since installation, against "
+                    f"{counted(found.du_failures, 'DU failure')}, against "
                     f"{formats.number(found.expected_failures)} expected. Find the causes."
                 ),
             )
@@ -140,7 +153,7 @@ def _on_populations(facts: Facts) -> Iterator[Advice]:
 
 
 def _change(facts: Facts, proposal: Proposal, longer: bool) -> Iterator[str]:
-    tags, now = _count(len(proposal.tags), "tag"), formats.number(proposal.in_force_months)
+    tags, now = counted(len(proposal.tags), "tag"), formats.number(proposal.in_force_months)
     span = f"from {now} to {formats.months(proposal.proposed_months)}"
     yield (
         f"The interval of {tags} may go {span}."
@@ -153,7 +166,7 @@ def _change(facts: Facts, proposal: Proposal, longer: bool) -> Iterator[str]:
         together = listed(list(proposal.breaks_together))
         yield f"With the other proposals it takes {together} past the limit."
     if option := proposal.partial_option:
-        plain = _count(len(option.tags), "tag")
+        plain = counted(len(option.tags), "tag")
         yield f"An alternative for the {plain} without partial tests is {words(option.interval)}."
         if option.breaks:
             yield f"With that, {listed(list(option.breaks))} would not meet the limit."
@@ -170,7 +183,7 @@ def _answers(facts: Facts, revision: RevisionRow, proposal: Proposal) -> bool:
     return (later or revision["state"] == "waiting") and not set(proposal.tags).isdisjoint(tags)
 
 
-def _on_operation(facts: Facts) -> Iterator[Advice]:
+def _on_operation(facts: Facts) -> Iterator[tuple[tuple[str, str], str, str]]:
     counts, end = facts.status.counts, facts.end
     for bypass in facts.bypasses:
         if in_place(bypass, end) and overran(bypass, end):
@@ -180,11 +193,15 @@ def _on_operation(facts: Facts) -> Iterator[Advice]:
     if down := sorted(tag.name for tag in tags if tag.unrepaired and tag.in_service_on(end)):
         yield ACT, "Repairs", f"Repair {listed(down, 10)}, still failed on {end}."
     if late := counts.overdue_tests + counts.overdue_partial_tests:
-        why = "The figures assume that every interval is kept."
-        yield ACT, "Tests", f"Carry out {_count(late, 'overdue test')}. {why}"
+        why = "A figure counts the delay only once a tag's tests are over a tenth late."
+        yield ACT, "Tests", f"Carry out {counted(late, 'overdue test')}. {why}"
     if untested := counts.never_tested:
         why = "Where none was done, failures are still hidden and the rates are too low."
-        yield LOOK, "Tests", f"No test is on record for {_count(untested, 'tag')}. {why}"
+        yield LOOK, "Tests", f"No test is on record for {counted(untested, 'tag')}. {why}"
+    if gap := facts.record_gap:
+        yield LOOK, "Records", str(gap)
+    if overdue := [action["reference"] for action in facts.actions if action["due"] < end]:
+        yield ACT, "Actions", f"Complete {listed(overdue, 10)}, overdue on {end}."
     if facts.unreviewed:
-        reports = f"{_count(facts.unreviewed, 'failure report')} of this and earlier periods"
+        reports = f"{counted(facts.unreviewed, 'failure report')} of this and earlier periods"
         yield LOOK, "Review", f"Review {reports}. A changed class can move the rates."

@@ -10,22 +10,29 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from sisapp.accounts.models import Role
 from sisapp.core import jobs, sheets
 from sisapp.core.api import Strict, sent
 from sisapp.followup.models import Report
 from sisapp.followup.reports.files import report_file
 from sisapp.followup.reports.filters import ReportFilters
 from sisapp.followup.reports.services import issue_report, reports_of
+from sisapp.followup.reports.signing import countersign
 from sisapp.register.access import FacilityAPIView
 from sisapp.register.inputs import by_key
 
 
 class ReportSerializer(serializers.ModelSerializer[Report]):
+    countersigned_by = serializers.CharField(allow_null=True)
+    countersigned_at = serializers.DateTimeField(allow_null=True)
+    countersigned_note = serializers.CharField(allow_null=True)
+
     class Meta:
         model = Report
         fields = [
             "reference", "title", "start", "end", "conclusion", "issued_by", "issued_at", "version",
-            "data_revision", "sha256", "audit_head",
+            "data_revision", "sha256", "audit_head", "countersigned_by", "countersigned_at",
+            "countersigned_note",
         ]  # fmt: skip
 
 
@@ -60,6 +67,22 @@ class ReportDetail(FacilityAPIView):
 
     def get(self, request: Request, code: str, key: str) -> Response:
         return Response(ReportSerializer(by_key(reports_of(self.facility), key)).data)
+
+
+class CountersignatureSerializer(Strict):
+    note = serializers.CharField(default="", allow_blank=True, max_length=2000)
+
+
+class Countersign(FacilityAPIView):
+    """Countersign an issued report. That needs an approver who did not issue it."""
+
+    write_role = Role.APPROVER
+
+    @extend_schema(request=CountersignatureSerializer, responses=ReportSerializer)
+    def post(self, request: Request, code: str, key: str) -> Response:
+        reports, values = reports_of(self.facility), sent(request, CountersignatureSerializer)
+        countersign(report=by_key(reports, key), actor=self.actor, **values)
+        return Response(ReportSerializer(by_key(reports, key)).data)
 
 
 class ReportData(FacilityAPIView):

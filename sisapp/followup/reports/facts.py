@@ -1,27 +1,37 @@
 """Everything that a report is made from, read at one moment."""
 
 from dataclasses import dataclass, fields
-from datetime import date
+from datetime import date, datetime, time
+from functools import cached_property
 from typing import Any, TypeVar, cast
 
 from django.db.models import Max, Q, QuerySet
+from django.utils import timezone
 
-from calc.followup import PlantStatus
+from calc.followup import PlantStatus, SifStatus
 from sisapp.core.database import snapshot
+from sisapp.followup.models import Alert
 from sisapp.followup.periods.services import Chain, chains_of
+from sisapp.followup.reports.earlier import Earlier, last_report
 from sisapp.followup.reports.rows import (
+    ActionRow,
     BypassRow,
+    CorrectionRow,
     DemandRow,
     FailureRow,
+    ImprovementRow,
     ProofTestRow,
     RevisionRow,
     VoidedFailureRow,
 )
 from sisapp.followup.status import shapes
 from sisapp.followup.status.services import whole_of
+from sisapp.followup.status.states import rank_of
 from sisapp.followup.status.storing import compute
 from sisapp.records.models import Bypass, Demand, FailureReport, ProofTest
+from sisapp.records.services.actions import open_actions
 from sisapp.records.services.demands import DemandRate, demand_rates
+from sisapp.register.corrections import corrections
 from sisapp.register.models import Facility, Tag
 
 R = TypeVar("R")
@@ -48,6 +58,15 @@ class Facts:
     bypasses: list[BypassRow]
     chains: list[Chain]
     revisions: list[RevisionRow]
+    corrections: list[CorrectionRow]
+    improvements: list[ImprovementRow]
+    actions: list[ActionRow]
+    record_gap: shapes.RecordGap | None
+    earlier: Earlier | None
+
+    @cached_property
+    def worst_first(self) -> list[SifStatus]:
+        return sorted(self.assessed.sifs.values(), key=lambda s: (rank_of(s), s.sif.number))
 
     def inputs(self) -> dict[str, object]:
         """Enough to calculate the report again: `plant` holds the fields of `calc`'s Plant."""
@@ -77,7 +96,7 @@ class Facts:
 
 _KEPT = (
     "sif_names", "rnnp_categories", "failures", "voided_failures", "tests", "tested_before",
-    "demands", "bypasses", "revisions",
+    "demands", "bypasses", "revisions", "corrections", "improvements", "actions",
 )  # fmt: skip
 
 
@@ -96,6 +115,7 @@ def gather(facility: Facility, start: date, end: date) -> Facts:
     def of_period(model: Any, voided: bool = False) -> QuerySet[Any]:
         return model.objects.filter(facility=facility, voided=voided, date__range=(start, end))
 
+    began = timezone.make_aware(datetime.combine(start, time.min))
     with snapshot():
         computed = compute(facility, end)
         status = whole_of(computed)
@@ -148,6 +168,19 @@ def gather(facility: Facility, start: date, end: date) -> Facts:
             ),
             chains=chains_of(facility, status.populations),
             revisions=_revisions(facility, start),
+            corrections=[
+                CorrectionRow(date=timezone.localdate(edit.at), by=edit.actor, text=str(edit))
+                for edit in corrections(facility, began)
+            ],
+            improvements=[
+                ImprovementRow(date=timezone.localdate(a.raised_at), sif=a.subject, text=a.message)
+                for a in facility.alert_set.filter(
+                    kind=Alert.Topic.SIF_EDITED, raised_at__gte=began
+                )
+            ],
+            actions=_rows(ActionRow, open_actions(facility, on=end)),
+            record_gap=computed.status.stored.record_gap,
+            earlier=last_report(facility, end),
         )
 
 
@@ -166,6 +199,11 @@ def _revisions(facility: Facility, start: date) -> list[RevisionRow]:
             decision_note=revision.decision_note,
             changes=revision.effect["changes"],
             past_limit=revision.latest_effect.past_limit,
+            lines=[
+                f"{change.type} ({len(change.tags):,}): {' to '.join(change.sides)}."
+                for change in revision.latest_effect.changes
+            ],
+            correction=revision.correction,
         )
         for revision in revisions.order_by("id")
     ]

@@ -14,3 +14,12 @@ class ReportForm(Form):
         widget=forms.Textarea({"rows": 3}),
         help_text="Your own judgement. It stands on the first page.",
     )
+
+
+class CountersignForm(Form):
+    note = forms.CharField(
+        max_length=2000,
+        required=False,
+        widget=forms.Textarea({"rows": 3}),
+        help_text="It is printed with your name on the first page.",
+    )

@@ -2,52 +2,80 @@
 
 from collections import Counter
 
+from calc.followup import Settings
+from calc.followup.operated import CONFIRMATION_DAYS, LATE, TESTS_JUDGED
 from sisapp.core import formats
 from sisapp.followup.reports.document import Column, Section, Table
 from sisapp.followup.reports.facts import Facts
+from sisapp.followup.status.states import CHECKS
+from sisapp.register.models import Facility, Method
 
 COLUMNS = (Column("Subject", "subject"), Column("Rule"))
 
 
+def _test_records(settings: Settings) -> str:
+    if settings.all_tests_recorded:
+        return "Every test is on record, so one that is missing was not done."
+    if settings.records_to:
+        return (
+            "An engineer has confirmed that tags with no test on record were tested as planned up "
+            f"to {settings.records_to}."
+        )
+    return (
+        "Tags with no test on record are assumed to be tested as planned. Nobody has confirmed it."
+    )
+
+
 def methods(facts: Facts) -> Section:
-    facility, assessed = facts.facility, facts.assessed
+    assessed, settings = facts.assessed, facts.assessed.plant.settings
     too_little = (
         "the design rate stays in use, as published"
-        if facility.keep_design_rate
+        if settings.keep_design_rate
         else "the larger of the design rate and the updated rate is in use (sisapp extension)"
     )
     skipped = Counter(name for sif in assessed.sifs.values() for name in sif.achieved.not_assessed)
-    gaps = "; ".join(f"{name.replace('_', ' ')} in {n:,}" for name, n in sorted(skipped.items()))
+    gaps = "; ".join(f"{CHECKS[name].lower()} in {n:,}" for name, n in sorted(skipped.items()))
     rules = {
         "Basis": "The SINTEF approach to follow-up, as a published case study applies it. An "
         "addition is marked “sisapp extension”. The rules were not checked against the "
         "guideline or the IEC standards, and no conformity with them is claimed.",
         "Classes": "The failure mode and the way it was found suggest a class, which counts until "
         "an engineer decides. Only continuous condition monitoring counts as detection.",
-        "Failure rate": "A gamma prior with a = 1 and b = 1/λ0, or with b = λ0/(λCE − λ0)² and "
-        "a = b·λ0 where a type has a conservative rate λCE. After x DU failures in T hours of "
-        "service the updated rate is (a + x)/(b + T), and λ70 is its 70 % upper bound. The "
-        "expected number of failures is λ0·T.",
+        "Examined time": "T runs from a tag's installation to its last full test or DU failure, "
+        "less days out of service, times the test's coverage (sisapp extension).",
+        "Failure rate": "After x DU failures the updated rate is (a + x)/(b + T), and λ70 is its "
+        "70 % upper bound. The expected number of failures is λ0·T. Of these gamma priors, the one "
+        "that gives the highest rate is used (sisapp extension): a = 1 and b = 1/λ0; "
+        "b = λ0/(λCE − λ0)² and a = b·λ0, where a type has a conservative rate λCE; and, where "
+        "failures are clearly more than expected, b = min(1/λ0, max(T, 1e6 h)) and a = b·λ0.",
         "Rate in use": "The updated rate once experience is sufficient (λ0·T > 1). "
         f"Until then {too_little}.",
         "Closed periods": "The next prior has the updated rate m as its mean, with "
         "a = m²/(λ90 − m)², never below 1 (sisapp extension), and b = a/m.",
         "Intervals": "The rate method allows λ0·τ0/λ70, where τ0 is the design interval. The "
         "budget method keeps a voted group within a PFD budget at λ70. The limit is rounded down "
-        f"to one of {', '.join(map(formats.number, facility.interval_months))} months, at most "
-        "twice the interval in force. Without sufficient experience no interval is lengthened.",
-        "PFD and PFH": f"{facility.get_method_display()}, unless a remark on a SIF says otherwise. "
+        f"to one of {', '.join(map(formats.number, settings.allowed_months))} months, at most "
+        "twice the interval in force. Without sufficient experience no interval is lengthened. "
+        "Nor is that of a tag that is down, late, new or failing often, whose rate is rising, or "
+        "whose SIF is impaired or in doubt (sisapp extension).",
+        "As operated": f"Where Σt²/Σt over the gaps t between a tag's last {TESTS_JUDGED} tests, "
+        f"and an overdue wait, is over {LATE} times its interval in force, the current figure uses "
+        "that (sisapp extension).",
+        "PFD and PFH": f"{Method(settings.method).label}, unless a remark on a SIF says otherwise. "
         "What no test reveals stays hidden for a mission time of "
-        f"{facility.mission_years:g} years.",
+        f"{settings.mission_years:g} years.",
         "Status": "Met: the current figure is under the limit, which is the SIL's bound or the "
         "SIF's own tighter target, and no other check fails. Missed: it is not under the limit. "
         "Limited: another check fails. Incomplete: a tag is not installed. Error: it cannot be "
-        "calculated.",
+        "calculated. The next four are sisapp extensions. Impaired: bypassed or unrepaired tags "
+        "stop it from acting. Unverified: it has an open doubt. On paper: it is met, but tests "
+        f"that are due are neither on record nor confirmed in the last {CONFIRMATION_DAYS} days. "
+        "Disputed: it is met, but a recommendation of this report questions that.",
         "Chance met": "The share of seeded draws from the rates' gamma distributions in "
         "which the current figure is under the limit (sisapp extension). It covers only the "
         "uncertainty of the rates.",
-        "Other checks": f"Fault tolerance by {facility.get_architecture_route_display()}, from "
-        "tables not verified against the standard; systematic capability; response time."
+        "Other checks": f"Fault tolerance by {Facility.Route(settings.architecture_route).label}, "
+        "from tables not verified against the standard; systematic capability; response time."
         + (
             f" For lack of data, these were not fully assessed, by number of SIFs: {gaps}."
             if gaps
@@ -58,13 +86,14 @@ def methods(facts: Facts) -> Section:
         "Reporting": "Every dangerous failure that was found is on record. One that is missing "
         "makes the rates too low.",
         "Failures": "Rates are constant, and alike within a population. Wear and systematic "
-        "failures are not modelled.",
-        "Tests": "Each tag is tested at its interval in force, with its registered coverage. Late "
-        "tests, bypasses and waiting for repair beyond the registered repair times are not in "
-        "the averages.",
+        "failures are not modelled, though signs of them raise doubts.",
+        "Tests": f"{_test_records(settings)} Each test has its tag's registered coverage.",
+        "Downtime": "Bypasses, and waiting for repair beyond the registered repair times, are not "
+        "in the averages.",
         "Data": f"Records count by their own dates, including those entered after {facts.end}. "
-        "Classes, design figures and the SIFs' structures are as they stood when this report "
-        "was made.",
+        f"The register is as it was in force on {facts.end}, with every correction made since. "
+        "Classes are as they stood when this report was made."
+        + (f" Nothing before {settings.records_from} counts." if settings.records_from else ""),
     }
     return Section(
         "Methods and assumptions",

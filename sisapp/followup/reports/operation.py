@@ -5,7 +5,19 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
-from sisapp.followup.reports.document import Column, Section, Table, figure, key, marked
+from sisapp.followup.reports.document import (
+    FAILURE,
+    POPULATION,
+    SIF,
+    TAG,
+    Cell,
+    Column,
+    Section,
+    Table,
+    figure,
+    key,
+    marked,
+)
 from sisapp.followup.reports.facts import Facts
 from sisapp.followup.reports.rows import BypassRow, FailureRow, VoidedFailureRow
 from sisapp.records.models import FailureClass, FailureReport
@@ -26,18 +38,18 @@ def failures(facts: Facts) -> Section:
     tags, classes = facts.assessed.plant.tags, [*FailureClass.values, ""]
     counts: dict[str, Counter[str]] = defaultdict(Counter)
     for report in facts.failures:
-        counts[tags[report["tag"]].type][report["counted_as"]] += 1
-    lines = sorted(counts.items())
+        counts[tags[report["tag"]].type_failing_on(report["date"])][report["counted_as"]] += 1
+    lines: list[tuple[object, Counter[str]]] = [*sorted(counts.items())]
     if lines:
-        lines.append(("All", sum(counts.values(), Counter())))
+        lines.append((Cell("All", "All"), sum(counts.values(), Counter())))
     by_type = Table(
         "Failure reports by class",
-        (Column("Population"), *(figure(name or "No class") for name in classes), figure("All")),
+        (POPULATION, *(figure(name or "No class") for name in classes), figure("All")),
         [(name, *(count[c] for c in classes), count.total()) for name, count in lines],
         "D is dangerous and S safe; U is undetected and D detected. NA is no failure of the "
         "safety function. Only DU failures move the rates.",
     )
-    record = (key("Date"), key("Report"), key("Tag"))
+    record = (key("Date"), FAILURE, TAG)
 
     def head(report: FailureRow | VoidedFailureRow) -> tuple[Any, ...]:
         return report["date"], report["reference"], report["tag"]
@@ -85,10 +97,12 @@ def demands(facts: Facts) -> Section:
         counts = (rate.demands, rate.failed, rate.trips, rate.per_year, rate.assumed_per_year)
         rows.append((rate.sif, rate.name, *counts, marked("warn", remark) if remark else None))
     headings = ("Real demands", "Failed", "Spurious trips", "Demands a year", "Assumed a year")
-    columns = (key("SIF"), Column("Name", "name"), *map(figure, headings), Column("Remark"))
+    columns = (SIF, Column("Name", "name"), *map(figure, headings), Column("Remark"))
     note = "The rate is over the period, or over one year if the period is shorter."
     return Section(
-        "Demands and spurious trips in the period", [Table("Demands", columns, rows, note)]
+        "Demands and spurious trips in the period",
+        [Table("Demands", columns, rows, note)],
+        applies=bool(rows),
     )
 
 
@@ -110,19 +124,23 @@ def bypasses(facts: Facts) -> Section:
         why = f"{each['reason']}\nMeasure: {each['compensating_measure']}"
         rows.append((each["reference"], each["tag"], each["date"], each["expires"], shown, why))
     columns = (
-        *map(key, ("Bypass", "Tag", "From", "Allowed until")),
+        key("Bypass", "bypasses-detail"),
+        TAG,
+        *map(key, ("From", "Allowed until")),
         Column(f"On {facts.end}"),
         Column("Reason and compensating measure"),
     )
     note = "Time in bypass is not in the average PFD."
-    return Section("Bypasses in the period", [Table("Bypasses", columns, rows, note)])
+    return Section(
+        "Bypasses in the period", [Table("Bypasses", columns, rows, note)], applies=bool(rows)
+    )
 
 
 def all_records(facts: Facts) -> list[Table]:
     """For the workbook alone: the period's records, and every failure behind the rates."""
     plant = facts.assessed.plant
     counted = [
-        {"type": plant.tags[failure.tag].type, **failure._asdict()}
+        {"type": plant.tags[failure.tag].type_failing_on(failure.date), **failure._asdict()}
         for failure in sorted(plant.failures, key=lambda failure: failure.date)
     ]
     named: dict[str, Sequence[Mapping[str, object]]] = {

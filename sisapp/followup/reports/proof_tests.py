@@ -5,7 +5,17 @@ from datetime import date
 
 from calc.followup.schedule import achieved_interval
 from sisapp.core import formats
-from sisapp.followup.reports.document import Cell, Column, Section, Table, figure, key
+from sisapp.followup.reports.document import (
+    FAILURE,
+    POPULATION,
+    TAG,
+    Cell,
+    Column,
+    Section,
+    Table,
+    figure,
+    key,
+)
 from sisapp.followup.reports.facts import Facts
 from sisapp.followup.reports.rows import ProofTestRow
 from sisapp.register.models import DetectionMethod, RnnpCategory
@@ -29,16 +39,15 @@ def _by_population(facts: Facts) -> Table:
     days: dict[tuple[str, float], dict[str, list[date]]] = defaultdict(dict)
     for test in facts.tests:
         tag, place = test["tag"], group(test["tag"])
-        counts[place].update([test["kind"], *["failed"] * test["failed"]])
-        if test["kind"] == "full":
+        extent = "leak" if test["leak_test"] else test["kind"]
+        counts[place].update([extent, *["failed"] * test["failed"]])
+        if extent == "full":
             before = facts.tested_before.get(tag)
             days[place].setdefault(tag, [before] if before else []).append(test["date"])
     for due in facts.assessed.due_tests:
         if due.kind == "full":
-            state = (
-                "overdue" if due.overdue(facts.end) else "untested" if not due.due else "in time"
-            )
-            counts[group(due.tag)][state] += 1
+            states = {"overdue": due.overdue(facts.end), "untested": not due.last}
+            counts[group(due.tag)].update(filter(states.get, states))
     rows = []
     for place, count in sorted(counts.items()):
         kept = achieved_interval(days[place].values())
@@ -55,8 +64,9 @@ def _by_population(facts: Facts) -> Table:
     )  # fmt: skip
     return Table(
         "Tests by population",
-        (Column("Population", "subject"), *map(figure, headings)),
+        (POPULATION, *map(figure, headings)),
         rows,
+        "A leak test is neither full nor partial, and counts only if it failed. "
         "A gap runs between two full tests of a tag, the later of them in the period. The "
         f"interval in force, overdue and never tested are as of {facts.end}.",
     )
@@ -64,9 +74,12 @@ def _by_population(facts: Facts) -> Table:
 
 def _failed(facts: Facts) -> Table:
     columns = (
-        *map(key, ("Date", "Test", "Tag")),
+        key("Date"),
+        key("Test", "tests-detail"),
+        TAG,
         *map(Column, ("Kind", "Result")),
-        *map(key, ("Failure report", "Class")),
+        FAILURE,
+        key("Class"),
     )
     rows = []
     for test in facts.tests:
@@ -78,7 +91,7 @@ def _failed(facts: Facts) -> Table:
 
 def _overdue(facts: Facts) -> Table:
     columns = (
-        key("Tag"),
+        TAG,
         *map(Column, ("Population", "Kind")),
         *map(key, ("Last tested", "Due")),
         figure("Days late"),
@@ -94,7 +107,7 @@ def _overdue(facts: Facts) -> Table:
 
 def _deferred(facts: Facts) -> list[Table]:
     """Nothing for a facility that has no deferred test at the period's end."""
-    columns = (key("Tag"), Column("Kind"), *map(key, ("Last tested", "Due", "Deferred to")))
+    columns = (TAG, Column("Kind"), *map(key, ("Last tested", "Due", "Deferred to")))
     rows = [
         (test.tag, test.kind.capitalize(), test.last, test.due, test.deferred_to)
         for test in sorted(facts.assessed.due_tests, key=lambda test: test.tag)
@@ -154,6 +167,7 @@ def rnnp(facts: Facts) -> Section:
         "Full tests in the period, and those that failed or were too slow, in the categories of "
         "the Norwegian regulator's RNNP survey. Partial tests are left out. So are failures found "
         "outside a test, although they count in the failure rates.",
+        applies=bool(in_use),
     )
 
 

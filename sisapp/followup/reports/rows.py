@@ -78,3 +78,24 @@ class RevisionRow(TypedDict):
     decision_note: str
     changes: list[ChangedTags]
     past_limit: list[str]
+    lines: list[str]
+    correction: bool
+
+
+class ActionRow(RecordRow):
+    title: str
+    owner: str
+    priority: str
+    due: datetime.date
+
+
+class CorrectionRow(TypedDict):
+    date: datetime.date
+    by: str
+    text: str
+
+
+class ImprovementRow(TypedDict):
+    date: datetime.date
+    sif: str
+    text: str

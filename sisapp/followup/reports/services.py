@@ -19,11 +19,14 @@ from sisapp.core import jobs
 from sisapp.core.errors import Refused
 from sisapp.core.shapes import to_json
 from sisapp.followup.models import Report
-from sisapp.followup.reports import advice, analysis, operation, proof_tests
-from sisapp.followup.reports.document import Column, Section, Table, key, workbook
+from sisapp.followup.reports import advice, changes, operation, proof_tests, sifs
+from sisapp.followup.reports.document import Column, Place, Section, Table, key, pages_of, workbook
 from sisapp.followup.reports.facts import Facts, gather
 from sisapp.followup.reports.methods import methods
+from sisapp.followup.reports.populations import populations
 from sisapp.followup.reports.seal import seal_of
+from sisapp.followup.reports.signing import with_countersignature
+from sisapp.followup.reports.summary import summary
 from sisapp.register.changes import change
 from sisapp.register.inputs import cleaned, next_reference
 from sisapp.register.models import Facility
@@ -40,13 +43,21 @@ class Draft:
 
     @cached_property
     def sections(self) -> list[Section]:
+        facts = self.facts
+        lines = advice.advice_on(facts)
+        disputed = advice.disputed(facts, lines)
         parts = (
-            advice.recommendations, analysis.sifs, analysis.populations, operation.failures,
-            proof_tests.tests, operation.demands, operation.bypasses, analysis.revisions,
+            sifs.doubts, sifs.budget_sheet, populations, operation.failures, proof_tests.tests,
+            operation.demands, operation.bypasses, changes.register, changes.actions,
             proof_tests.rnnp, methods,
         )  # fmt: skip
-        summary = Section("Summary", [advice.summary(self.facts)])
-        return [summary, *(part(self.facts) for part in parts)]
+        return [
+            summary(facts, disputed),
+            advice.recommendations(facts, lines, self.report.reference),
+            changes.since_last_report(facts),
+            sifs.sifs(facts, disputed),
+            *(part(facts) for part in parts),
+        ]
 
     def cover(self) -> list[tuple[str, str]]:
         report, facility = self.report, self.facts.facility
@@ -67,7 +78,15 @@ class Draft:
         return [(label, text) for label, text in lines.items() if text]
 
     def html(self) -> str:
-        context = {"report": self.report, "cover": self.cover(), "sections": self.sections}
+        report, code = self.report, self.facts.facility.code
+        number = report.reference or "Draft, not issued"
+        context = pages_of(self.sections, Place(code, report.end)) | {
+            "title": report.title if report.reference else f"Draft: {report.title}",
+            "footer": f"{code} · {number} · {report.start} to {report.end}",
+            "cover": self.cover(),
+            "conclusion": report.conclusion,
+            "contents": True,
+        }
         return render_to_string("followup/reports/document.html", context)
 
     def workbook(self) -> bytes:
@@ -88,7 +107,7 @@ class Draft:
 
 
 def reports_of(facility: Facility) -> QuerySet[Report]:
-    return facility.report_set.defer(*Report.BULKY)
+    return with_countersignature(facility.report_set.defer(*Report.BULKY), facility)
 
 
 def draft_report(

@@ -10,4 +10,5 @@ class ReportTable(Table):
     end = Key("To")
     issued_at = Key("Issued")
     issued_by = tables.Column("By")
+    countersigned_by = tables.Column("Countersigned by")
     secondary = ("issued_by",)

@@ -9,11 +9,11 @@ from django.utils import timezone
 
 from sisapp.accounts.models import Role
 from sisapp.core import jobs, sheets
-from sisapp.core.forms import posted, refusals_in
+from sisapp.core.forms import form_page, posted, refusals_in
 from sisapp.core.lists import list_page
 from sisapp.followup.reports.files import report_file
 from sisapp.followup.reports.filters import ReportFilters
-from sisapp.followup.reports.forms import ReportForm
+from sisapp.followup.reports.forms import CountersignForm, ReportForm
 from sisapp.followup.reports.seal import altered_in
 from sisapp.followup.reports.services import (
     TITLE,
@@ -22,9 +22,11 @@ from sisapp.followup.reports.services import (
     issue_report,
     reports_of,
 )
+from sisapp.followup.reports.signing import countersign, is_own
 from sisapp.followup.reports.tables import ReportTable
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.inputs import by_key
+from sisapp.register.resources import Row
 
 
 @facility_page()
@@ -89,5 +91,31 @@ def report_detail(request: FacilityRequest, key: str) -> HttpResponse:
     report = by_key(reports_of(request.facility), key)
     if (extension := request.GET.get("export", "")) in ("xlsx", "json"):
         return report_file(report, extension)
-    context = {"title": str(report), "report": report, "altered": altered_in(report, ["html"])}
+    context = {
+        "title": str(report),
+        "report": report,
+        "altered": altered_in(report, ["html"]),
+        "may_sign": request.actor.can_approve and not is_own(report, request.actor),
+    }
     return render(request, "followup/reports/detail.html", context)
+
+
+@facility_page(Role.APPROVER)
+def countersign_report(request: FacilityRequest, key: str) -> HttpResponse:
+    report = by_key(reports_of(request.facility), key)
+
+    def save(values: Row) -> str:
+        countersign(report=report, actor=request.actor, note=values["note"])
+        return report.get_absolute_url()
+
+    return form_page(
+        request,
+        CountersignForm(posted(request)),
+        save,
+        title=f"Countersign {report}",
+        intro=f"You confirm that you have read and accept “{report.title}” for {report.start} to "
+        f"{report.end}, issued by {report.issued_by}. This cannot be undone.",
+        done="The report is countersigned.",
+        submit="Countersign",
+        cancel=report.get_absolute_url(),
+    )

@@ -1,0 +1,1 @@
+"""The prior-use dossier of an equipment type."""

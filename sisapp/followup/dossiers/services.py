@@ -1,0 +1,312 @@
+"""What a facility's records say of one equipment type, as a document to print."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cached_property
+
+from django.db.models import Q
+from django.template.loader import render_to_string
+
+from calc.engine.inputs import listed
+from calc.followup import Plant
+from calc.followup.experience import Unit, units_of
+from calc.followup.populations import no_experience
+from calc.followup.rates import (
+    CLEARLY_ABOVE_CHANCE,
+    Estimate,
+    Gamma,
+    chance_of_at_least,
+    observed_rate,
+)
+from sisapp import __version__
+from sisapp.core import formats
+from sisapp.core.database import snapshot
+from sisapp.core.formats import scientific
+from sisapp.followup.doubts.services import SifDoubt, doubts_of
+from sisapp.followup.reports.document import (
+    FAILURE,
+    TAG,
+    Column,
+    Place,
+    Section,
+    Table,
+    figure,
+    key,
+    marked,
+    pages_of,
+    workbook,
+)
+from sisapp.followup.reports.sifs import doubt_tables
+from sisapp.followup.status.loading import load_sifs
+from sisapp.followup.status.services import current_status
+from sisapp.followup.status.shapes import RecordGap
+from sisapp.records.models import FailureClass, FailureReport
+from sisapp.records.models.replacements import in_population
+from sisapp.register.models import EquipmentType, Tag
+
+UNITS_PRINTED = 200  # About four pages. The workbook has all.
+_PAIRS = (key("Subject"), Column("Finding"))
+
+
+@dataclass(frozen=True)
+class Dossier:
+    type: EquipmentType
+    data_version: int
+    plant: Plant
+    """It holds the tags that have, or have had, a unit of this type."""
+    estimate: Estimate
+    reports: Sequence[FailureReport]
+    doubts: Sequence[SifDoubt]
+    record_gap: RecordGap | None
+
+    @property
+    def title(self) -> str:
+        return f"Prior-use dossier: {self.type}"
+
+    @cached_property
+    def units(self) -> list[Unit]:
+        every = (unit for tag in self.plant.tags.values() for unit in units_of(tag))
+        own = (u for u in every if u.type == self.type.type and u.installed <= self.plant.as_of)
+        return sorted(own, key=lambda unit: (unit.tag.name, unit.installed))
+
+    def cover(self) -> list[tuple[str, str]]:
+        held, facility = self.type, self.type.facility
+        source = ", ".join(filter(None, [held.get_source_display(), held.source_reference]))
+        life = held.useful_life_years
+        particulars = {
+            "Manufacturer": held.manufacturer,
+            "Model": held.model,
+            "Source of the design rates": source,
+            "Useful life": life and f"{life:g} years",
+            "Systematic capability": held.systematic_capability
+            and f"SC {held.systematic_capability}",
+        }
+        return [
+            ("Facility", f"{facility.name} ({facility.code})\n{facility.description}".strip()),
+            ("Equipment group", held.group.name),
+            *((label, text or "Not given") for label, text in particulars.items()),
+            ("As of", str(self.plant.as_of)),
+            ("Calculated by", f"sisapp {__version__}, from data version {self.data_version}"),
+        ]
+
+    @cached_property
+    def sections(self) -> list[Section]:
+        limits = (
+            "This dossier is the operating record that a justification by prior use draws on. It "
+            "is not that justification: it does not judge the manufacturer's quality system, "
+            "changes of hardware or firmware, or how alike two applications are. It is not frozen."
+        )
+        bounds = (
+            "The observed rate is x/T. Its 70 % upper bound is χ²(0.70; 2x + 2)/2T, and its 90 % "
+            "range runs from χ²(0.05; 2x)/2T to χ²(0.95; 2x + 2)/2T. None of these uses the design "
+            "rate. They are not verified against the standard."
+        )
+        by_subject: dict[str, Callable[[FailureReport], object]] = {
+            "Mode": lambda report: report.failure_mode and report.failure_mode.label,
+            "Cause": lambda report: report.get_cause_display(),
+            "Way found": lambda report: report.detection and report.detection.name,
+        }
+        return [
+            Section("Experience", [Table("Experience", _PAIRS, list(self._experience()))], limits),
+            Section("Failure rates against design", [self._rates()], bounds),
+            Section(
+                "Doubts",
+                [self._signs(), *(table for table in doubt_tables(self.doubts) if table.rows)],
+            ),
+            Section(
+                "Failures",
+                [*(self._breakdown(*pair) for pair in by_subject.items()), self._dangerous()],
+                "D is dangerous and S safe; U is undetected and D detected. NA is no failure of "
+                "the safety function.",
+            ),
+            Section("Units", [self._units()]),
+        ]
+
+    def html(self, *, links: bool = True) -> str:
+        code, day = self.type.facility.code, self.plant.as_of
+        context = pages_of(self.sections, Place(code, day) if links else None)
+        context |= {
+            "title": self.title,
+            "cover": self.cover(),
+            "footer": f"{code} · Dossier · {day}",
+        }
+        return render_to_string("followup/reports/document.html", context)
+
+    def tables(self) -> list[Table]:
+        cover = Table("Dossier", (key("Title"), Column(self.title)), self.cover())
+        return [cover, *(table for section in self.sections for table in section.tables)]
+
+    def workbook(self) -> bytes:
+        return workbook(self.tables())
+
+    def _experience(self) -> Iterator[tuple[str, str]]:
+        estimate, settings, day = self.estimate, self.plant.settings, self.plant.as_of
+        gone = sum(bool(unit.removed and unit.removed <= day) for unit in self.units)
+        first = min((unit.installed for unit in self.units), default=None)
+        since = f" The first was installed on {first}." if first else ""
+        yield "Units", f"{len(self.units) - gone:,} in place, and {gone:,} taken out.{since}"
+        start = settings.records_from or "each unit's installation"
+        yield "Calendar time", f"{formats.hours(estimate.service_hours)} in service, from {start}."
+        yield (
+            "Examined time",
+            (
+                f"{formats.hours(estimate.examined_hours)}, up to each unit's last full test or DU "
+                "failure, times the test's coverage."
+            ),
+        )
+        if not estimate.assumed_hours:
+            yield "Assumed time", "None. All examined time rests on records."
+        else:
+            confirmed = f"An engineer has confirmed the tests up to {settings.records_to}."
+            basis = confirmed if settings.records_to else "Nobody has confirmed the tests."
+            hours = formats.hours(estimate.assumed_hours)
+            yield "Assumed time", f"{hours} of the examined time has no test on record. {basis}"
+        yield "λDU in use", f"{scientific(estimate.lambda_in_use)} per hour. {estimate.rule}"
+
+    def _rates(self) -> Table:
+        detected = sum(report.counted_as == FailureClass.DD for report in self.reports)
+        estimate = self.estimate
+        rows = [
+            ("DU", *_against(estimate.du_failures, estimate.examined_hours, self.type.lambda_du)),
+            ("DD", *_against(detected, estimate.service_hours, self.type.lambda_dd)),
+        ]
+        rates = ("Design", "Observed", "70 % bound", "90 % range from", "90 % range to")
+        columns = (
+            key("Class"),
+            *map(figure, ("Failures x", "Time T (h)")),
+            *(figure(name, scientific) for name in rates),
+            Column("Finding"),
+        )
+        note = (
+            "Rates are per hour. DU failures count against examined time. DD failures show "
+            "themselves, so they count against calendar time; their rate is too low if faults "
+            "that are cleared at once are not reported."
+        )
+        return Table("Failure rates", columns, rows, note)
+
+    def _signs(self) -> Table:
+        readings, day = self.estimate.readings, self.plant.as_of
+        in_place = [u.tag for u in self.units if not (u.removed and u.removed <= day)]
+        ends = {tag.name: self.plant.end_of_life(tag) for tag in in_place}
+        signs = {
+            "Failure reports without a class, which may be DU": readings.unclassed,
+            "A rising rate, from the last two years' failures": readings.rising
+            and readings.rising.references,
+            "Tags that fail far more often than the others": list(readings.bad_tags),
+            "Failures marked as common cause": readings.common_cause,
+            "Failure reports that await review": [str(r) for r in self.reports if r.needs_review],
+            "Units past their useful life": [
+                name for name, end in ends.items() if end and end < day
+            ],
+        }
+        rows = [(sign, listed(list(names), 12)) for sign, names in signs.items() if names]
+        rows += [("Early years without records", str(self.record_gap))] if self.record_gap else []
+        columns = (Column("Sign", "name"), Column("Records or tags"))
+        return Table("Signs in the records", columns, rows, empty="The records raise no doubt.")
+
+    def _breakdown(self, heading: str, name_of: Callable[[FailureReport], object]) -> Table:
+        classes = [*FailureClass.values, ""]
+        counts: dict[str, Counter[str]] = defaultdict(Counter)
+        for report in self.reports:
+            counts[str(name_of(report) or "Not given")][report.counted_as] += 1
+        ordered = sorted(
+            counts.items(), key=lambda pair: (-pair[1]["DU"], -pair[1].total(), pair[0])
+        )
+        return Table(
+            f"By {heading.lower()}",
+            (Column(heading, "name"), *(figure(c or "No class") for c in classes), figure("All")),
+            [(name, *(count[c] for c in classes), count.total()) for name, count in ordered],
+        )
+
+    def _dangerous(self) -> Table:
+        columns = (key("Date"), FAILURE, TAG, *map(Column, ("Mode", "Cause", "Description")))
+        rows = [
+            (
+                r.date,
+                str(r),
+                str(r.tag),
+                r.failure_mode and r.failure_mode.code,
+                r.get_cause_display(),
+                r.description,
+            )
+            for r in self.reports
+            if r.is_du
+        ]
+        return Table("DU failures", columns, rows)
+
+    def _units(self) -> Table:
+        failed = defaultdict(list)
+        for report in self.reports:
+            failed[str(report.tag)] += [report.date] * report.is_du
+        rows = []
+        for unit in self.units:
+            tag, last = unit.tag, min(unit.removed or date.max, self.plant.as_of)
+            # The records of a replacement's day belong to the unit that was taken out.
+            first = unit.installed + timedelta(unit.installed != tag.installed)
+            tests = [day for day in self.plant.full_tests(tag) if first <= day <= last]
+            count = sum(first <= day <= last for day in failed[tag.name])
+            rows.append(
+                (
+                    tag.name,
+                    unit.installed,
+                    unit.removed,
+                    len(tests),
+                    max(tests, default=None),
+                    count,
+                )
+            )
+        columns = (
+            TAG,
+            *map(key, ("Installed", "Taken out")),
+            figure("Full tests"),
+            key("Last full test"),
+            figure("DU failures"),
+        )
+        return Table("Units", columns, rows, empty="No tag is of this type.", most=UNITS_PRINTED)
+
+
+def _against(failures: int, hours: float, design: float) -> tuple[object, ...]:
+    """Failures, hours, the design rate, the observed rate with its bounds, and a finding."""
+    if not hours:
+        return failures, hours, design or None, *[None] * 4, marked("muted", "No experience")
+    seen, bound = observed_rate(failures, hours), Gamma(failures + 1, hours).bound(0.7)
+    if not design:
+        finding = marked("warn" if failures else "muted", "No design rate is given")
+    elif chance_of_at_least(failures, design * hours) < CLEARLY_ABOVE_CHANCE:
+        finding = marked("bad", "Clearly worse than design")
+    elif bound <= design:
+        finding = marked("good", "The 70 % bound is within design")
+    else:
+        finding = marked("warn", "Not shown to be within design")
+    return failures, hours, design or None, seen.rate, bound, seen.lower, seen.upper, finding
+
+
+def dossier_of(equipment_type: EquipmentType) -> Dossier:
+    """As of today."""
+    status, name = current_status(equipment_type.facility), equipment_type.type
+    facility = status.facility
+    with snapshot():
+        ever = (
+            Q(type=equipment_type)
+            | Q(first_type=equipment_type)
+            | Q(replacements__type=equipment_type)
+        )
+        tags = set(Tag.objects.filter(ever).order_by().values_list("tag", flat=True))
+        plant = load_sifs(facility, [], status.as_of, tags)
+        reports = FailureReport.objects.filter(
+            in_population(equipment_type),
+            facility=facility,
+            voided=False,
+            date__range=(plant.settings.records_from or date.min, status.as_of),
+        )
+        reports = reports.select_related("tag", "failure_mode", "detection").order_by("date", "id")
+        doubts = [
+            held
+            for held in doubts_of(status)
+            if tags.intersection(held.doubt.tags or held.sif.tags)
+        ]
+        estimate = status.estimates.get(name) or no_experience(plant.types[name])
+        gap = status.stored.record_gap
+        return Dossier(equipment_type, status.revision, plant, estimate, list(reports), doubts, gap)

@@ -1,0 +1,68 @@
+"""The report's first page."""
+
+from collections import defaultdict
+from collections.abc import Collection
+
+from calc.engine.inputs import listed
+from sisapp.followup.reports.advice import NAMED
+from sisapp.followup.reports.document import Column, Section, Table, counted, key
+from sisapp.followup.reports.facts import Facts
+from sisapp.followup.reports.operation import in_place, overran
+from sisapp.followup.reports.sifs import look_in_report
+from sisapp.followup.status.states import STATES
+
+
+def _sifs(facts: Facts, disputed: Collection[str]) -> str:
+    by_look = defaultdict(list)
+    for status in facts.worst_first:
+        by_look[look_in_report(status, disputed)].append(status.sif.number)
+    on_target = len(by_look.pop(STATES["met"], []))
+    lines = [f"{on_target:,} of {facts.status.counts.sifs:,} on target on {facts.end}."]
+    lines += [
+        f"{look.words} ({len(sifs):,}): {listed(sifs, NAMED)}." for look, sifs in by_look.items()
+    ]
+    return "\n".join(lines)
+
+
+def _follow_up(facts: Facts) -> str:
+    sifs = facts.assessed.sifs.values()
+    overdue = sum(action["due"] < facts.end for action in facts.actions)
+    text = (
+        f"{counted(sum(len(sif.doubts) for sif in sifs), 'open doubt')} and "
+        f"{sum(len(sif.settled_doubts) for sif in sifs):,} settled. "
+        f"{counted(len(facts.actions), 'open action')}, of which {overdue:,} overdue."
+    )
+    if improved := sorted({edit["sif"] for edit in facts.improvements}):
+        text += f" An edit of the register, and not the plant, improved {listed(improved, NAMED)}."
+    return text
+
+
+def summary(facts: Facts, disputed: Collection[str]) -> Section:
+    counts, end = facts.status.counts, facts.end
+    classes = [report["counted_as"] for report in facts.failures]
+    natures = [demand["kind"] for demand in facts.demands]
+    failed_demands = sum(d["kind"] == "demand" and d["result"] == "fail" for d in facts.demands)
+    on = [bypass for bypass in facts.bypasses if in_place(bypass, end)]
+    rows = {
+        "SIFs": _sifs(facts, disputed),
+        "Equipment": f"{counted(counts.tags, 'tag')} in "
+        f"{counted(len(facts.assessed.populations), 'population')}, of which "
+        f"{counts.populations_above_expected} with clearly more failures than expected.",
+        "Failures": f"{counted(len(classes), 'failure report')} in the period, of which "
+        f"{classes.count('DU'):,} dangerous undetected (DU), "
+        f"{classes.count(''):,} with no class and "
+        f"{sum(report['needs_review'] for report in facts.failures):,} not yet reviewed.",
+        "Tests": f"{len(facts.tests):,} in the period, of which "
+        f"{sum(test['failed'] for test in facts.tests):,} failed or too slow. "
+        f"{counted(counts.overdue_tests, 'full test')} overdue at its end, and "
+        f"{counted(counts.never_tested, 'tag')} with no test on record.",
+        "Demands": f"{counted(natures.count('demand'), 'real demand')}, of which "
+        f"{failed_demands:,} failed, and {counted(natures.count('spurious'), 'spurious trip')}.",
+        "Bypasses": f"{len(facts.bypasses):,} in the period. {len(on):,} still on at its end, of "
+        f"which {sum(overran(bypass, end) for bypass in on):,} past expiry.",
+        "Intervals": f"{counts.shorter_proposals} proposed shorter and "
+        f"{counts.longer_proposals} longer.",
+        "Follow-up": _follow_up(facts),
+    }
+    table = Table("Summary", (key("Subject"), Column("Finding")), list(rows.items()))
+    return Section("Summary", [table])

@@ -1,0 +1,126 @@
+"""What an auditor reads in a follow-up report and a dossier, and the countersignature."""
+
+from datetime import timedelta
+
+import pytest
+from django.core.management import CommandError
+
+from sisapp.accounts.audit import COMMAND_LINE
+from sisapp.core.errors import Refused
+from sisapp.followup.doubts.services import settle
+from sisapp.followup.reports.services import issue_report
+from sisapp.followup.reports.signing import countersign
+from sisapp.records.resources import ACTIONS
+from sisapp.register.resources import SIFS, TYPES
+from tests.conftest import flat
+from tests.followup.helpers import API, TODAY, command, fail
+from tests.followup.test_explain_status import FAILED_DEMAND, small
+from tests.followup.test_issue_report import issued, sheet
+from tests.followup.test_stories import BYPASS, STORIES, ago, build, vote
+
+pytestmark = pytest.mark.usefixtures("go_to")
+
+
+def test_a_quiet_plants_report_leaves_out_empty_chapters_and_links_to_its_day(facility):
+    small(facility)
+    report = issued(facility, end=TODAY - timedelta(1))
+    assert sheet(report, "Summary")[0][1].startswith("1 of 1 on target")
+    headings = [part.partition("</h2>")[0] for part in report.html.split('<h2 id="section-')[1:]]
+    assert not any(word in str(headings) for word in ("RNNP", "Bypasses", "Demands", "Doubts"))
+    assert "Bypasses in the period; " in report.html
+    assert 'href="/f/NORTH/sifs/SIF-1/?as_of=2025-12-30"' in report.html
+    # 87.6 % of the limit, on a scale that ends at 110 %.
+    assert '<i class="final" style="width: 79.64%">' in report.html
+    assert sheet(report, "Budget sheet")[0][3:5] == pytest.approx([0.876, 0.876])
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"more": {"bypasses": [BYPASS | {"compensating_measure": "Watch", "ended": ago(1, 30)}]}},
+        {
+            "sifs": [vote(1, 1, sil=1)],
+            "more": {"demands": [{"sif": "SIF-1", "date": ago(0, -days)} for days in (9, 99)]},
+        },
+    ],
+)
+def test_a_sif_that_a_recommendation_disputes_is_not_counted_as_on_target(facility, changes):
+    small(facility, **changes)
+    report = issued(facility)
+    assert "SIF-1" in [row[2] for row in sheet(report, "Recommendations")]
+    assert sheet(report, "Summary")[0][1].startswith("0 of 1 on target")
+    assert sheet(report, "SIFs")[0][-1] == "Disputed"
+
+
+def test_it_tells_changes_corrections_settled_doubts_and_open_actions(facility):
+    small(facility, more={"demands": [FAILED_DEMAND | {"date": ago(0, -10)}]})
+    issued(facility, start=ago(2), end=ago(1))
+    SIFS.save_one(facility=facility, actor=COMMAND_LINE, row={"sif": "SIF-1", "sil_target": 1})
+    fail(facility, "XV-002", ago(0, -20), repaired=ago(0, -20))
+    why = {"code": "failed_demand", "reason": "A wire was <loose>"}
+    settle(facility=facility, actor=COMMAND_LINE, sifs=["SIF-1"], **why)
+    action = {"reference": "A1", "title": "Check wires", "date": ago(0, -9), "due": ago(0, -1)}
+    ACTIONS.save_one(facility=facility, actor=COMMAND_LINE, row=action)
+    report = issued(facility)
+    # λ = 2/(500,000 + 140,160 h), and the PFD is λ × 4,380 h.
+    then_and_now = [8.76e-3, 1.36841e-2, 0.01, 0.1]
+    assert sheet(report, "Changed SIFs")[0][3:] == pytest.approx(then_and_now, rel=1e-4)
+    assert sheet(report, "Changed populations")[0][:3] == ["Valve", 0, 1]
+    assert sheet(report, "Corrections without a revision")[0][2].startswith(
+        "SIF-1: SIL target from"
+    )
+    assert "A wire was &lt;loose&gt;" in report.html
+    assert "2025-12-30, overdue" in report.html
+    assert sheet(report, "Summary")[0][1].startswith("1 of 1 on target")
+
+
+def test_another_approver_countersigns_once_and_the_report_stays_as_issued(
+    facility, actor, api_as, client_as
+):
+    small(facility)
+    report = issue_report(facility=facility, actor=actor("engineer"), start=ago(1), end=TODAY)
+    page, address = report.get_absolute_url(), f"{API}/reports/{report}/countersign/"
+    assert "No approver has countersigned" in client_as("viewer").get(page).text
+    assert api_as("engineer").post(address, {}).status_code == 403
+    client_as("approver").post(f"{page}countersign/", {"note": "Accepted <b>"})
+    shown = client_as("viewer").get(page)
+    assert "<strong>Countersigned</strong> by approver" in flat(shown)
+    assert "Accepted &lt;b&gt;" in shown.text
+    assert report.html in shown.text
+    assert "already" in api_as("approver").post(address, {}).json()["detail"]
+    assert api_as("viewer").get(f"{API}/reports/{report}/").json()["countersigned_by"] == "approver"
+
+    own = issue_report(facility=facility, actor=actor("approver"), start=ago(1), end=TODAY)
+    with pytest.raises(Refused, match="another approver"):
+        countersign(report=own, actor=actor("approver"))
+
+
+def test_a_dossier_holds_the_rates_against_design(facility, api_as, client_as, tmp_path):
+    """From tables: χ²(0.70; 6) = 7.231, χ²(0.05; 4) = 0.7107 and χ²(0.95; 6) = 12.592."""
+    build(facility, STORIES["healthy"])
+    make = {"type": "Valve", "manufacturer": "Invented <Valves>", "lambda_dd": 1e-8}
+    TYPES.save_one(facility=facility, actor=COMMAND_LINE, row=make)
+    fail(facility, "XV-003", ago(1), detection="Continuous condition monitoring")
+    tables = api_as("viewer").get(f"{API}/dossiers/valve/").json()["tables"]
+    _, undetected, detected = tables["Failure rates"]
+    bounds = [chi / (2 * 3_504_000) for chi in (7.231, 0.7107, 12.592)]
+    assert undetected[1:8] == pytest.approx([2, 3_504_000, 2e-6, 2 / 3_504_000, *bounds], rel=1e-4)
+    assert undetected[-1] == "The 70 % bound is within design"
+    assert (detected[1], detected[-1]) == (1, "Clearly worse than design")
+    assert [row[:3] for row in tables["By way found"][1:]] == [
+        ["Functional test", 2, 0],
+        ["Continuous condition monitoring", 0, 1],
+    ]
+    assert len(tables["Units"]) == 51
+    assert tables["Units"][11] == ["XV-011", str(ago(8)), None, 8, str(TODAY), 1]
+    page = client_as("viewer").get("/f/NORTH/populations/Valve/dossier/").text
+    command("dossier", tmp_path / "valve.html", "--type", "Valve")
+    for text in page, (tmp_path / "valve.html").read_text("utf-8"):
+        assert "Invented &lt;Valves&gt;" in text
+    with pytest.raises(CommandError, match="must end in"):
+        command("dossier", tmp_path / "valve.pdf", "--type", "Valve")
+
+
+def test_a_type_without_tags_has_a_dossier_that_claims_nothing(facility, api_as):
+    tables = api_as("viewer").get(f"{API}/dossiers/Relay/").json()["tables"]
+    assert [row[-1] for row in tables["Failure rates"][1:]] == ["No experience"] * 2
