@@ -118,6 +118,7 @@ elif "postgresql" not in DATABASES["default"]["ENGINE"]:
 elif not find_spec("psycopg"):
     raise ImproperlyConfigured("For PostgreSQL, install sisapp with its postgres extra.")
 else:
+    DATABASES["default"]["ENGINE"] = "sisapp.core.postgresql"
     DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 

@@ -20,9 +20,7 @@ def connect(postgres, django_db_blocker, monkeypatch):
 
     def to(name, user="sisapp"):
         address = {"HOST": "127.0.0.1", "PORT": postgres.port, "NAME": name, "USER": user}
-        handler = ConnectionHandler(
-            {"default": {"ENGINE": "django.db.backends.postgresql", **address}}
-        )
+        handler = ConnectionHandler({"default": {"ENGINE": "sisapp.core.postgresql", **address}})
         opened.append(handler["default"])
         monkeypatch.setattr(tasks, "connections", handler)
         for module in tasks, commands:
@@ -46,6 +44,14 @@ def test_the_recompute_s_lock_lives_in_a_transaction_as_a_pooler_needs(connect):
             cursor.execute(holders)
             assert cursor.fetchall() == [("idle in transaction",)]
         cursor.execute(holders)
+        assert cursor.fetchall() == []
+
+
+def test_no_cursor_stays_on_the_server_outside_a_transaction(connect):
+    connection = connect("postgres")
+    with connection.chunked_cursor() as rows, connection.cursor() as cursor:
+        rows.execute("SELECT generate_series(1, 10)")
+        cursor.execute("SELECT name FROM pg_cursors")
         assert cursor.fetchall() == []
 
 
