@@ -14,11 +14,14 @@ class FollowupConfig(AppConfig):
         from sisapp.followup.indicators import services  # noqa: F401 (it holds a task)
         from sisapp.followup.models import Report
         from sisapp.followup.revisions.guards import keep_tested_as_often
+        from sisapp.followup.revisions.pending import follow_rename
         from sisapp.followup.status.storing import status_stored
+        from sisapp.register.changes import renamed
         from sisapp.register.resources import TAGS
 
         issued = ("reference", "facility_id", "sha256", *Report.BULKY, *Report.SEALED)
         FROZEN["report"] = Report._meta.db_table, issued, "An issued report cannot be changed."
         status_stored.connect(raise_alerts)
         jobs.swept.connect(send_waiting)
+        renamed.connect(follow_rename)
         TAGS.guards.append(keep_tested_as_often)

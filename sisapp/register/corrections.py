@@ -11,7 +11,7 @@ from calc.workbench.advice import SUBSYSTEM_NAMES
 from sisapp.accounts.models import AuditEntry
 from sisapp.core import formats
 from sisapp.core.shapes import Shape
-from sisapp.register.models import Facility
+from sisapp.register.models import Facility, FormerKey
 from sisapp.register.rehearsal import SETTINGS, EntryEdit
 from sisapp.register.resources import RESOURCES, SIFS, TAGS, TYPES
 from sisapp.register.services.facilities import CALCULATED
@@ -101,13 +101,20 @@ def corrections(
     wanted = Q(action="changed", kind__in=_CALCULATED)
     if added:
         wanted |= Q(action="added", kind=TAGS.name)
+    renames = FormerKey.objects.filter(facility=facility, until__gt=since).exists()
     trail = AuditEntry.objects.filter(wanted, facility=facility.code, at__gt=since)
+    now_called = {
+        (resource.name, old): new
+        for resource in (TYPES, TAGS, SIFS)
+        for old, new in (FormerKey.names(facility, resource.model) if renames else ())
+    }
     for logged in trail.exclude(source="revision").iterator():
         edit = EntryEdit.of(logged)
         if not (names := [name for name in edit.after if name in _CALCULATED[logged.kind]]):
             continue
         before = edit.before and {name: edit.before[name] for name in names}
-        edit = EntryEdit(edit.resource, edit.key, before, {n: edit.after[n] for n in names})
+        key = now_called.get((edit.resource, edit.key), edit.key)
+        edit = EntryEdit(edit.resource, key, before, {n: edit.after[n] for n in names})
         moves_rate = logged.kind == TAGS.name and not _EXPERIENCE.isdisjoint(names)
         sides = (logged.before, logged.after) if moves_rate else ()
         yield Correction(logged.at, logged.actor, edit, tuple(s["type"] for s in sides if s))

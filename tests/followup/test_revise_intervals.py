@@ -203,15 +203,36 @@ def test_going_beyond_the_proposal_is_pointed_out(plant, actor):
     assert sorted(map(str, effect.cautions)) == [
         "Pressure transmitter: tests would be rarer than the proposed 4\xa0months.",
         "Pressure transmitter: the interval would more than double.",
+        "This rests on assumed evidence: some tests of Pressure transmitter, Shutdown valve are "
+        "not on record, and nobody has confirmed that they were done.",
     ]
+
+
+def test_confirmed_tests_are_no_cause_for_a_caution(plant, actor):
+    update_facility(facility=plant, actor=COMMAND_LINE, values={"records_to": TODAY})
+    assert raised(plant, actor("engineer"), {VALVE: 9}).latest_effect.cautions == []
+
+
+def test_a_longer_interval_does_not_look_better_for_a_tag_that_runs_late(plant, actor):
+    rows = [
+        {"reference": f"T{n}", "tag": VALVE, "date": TODAY - timedelta(730 * n), "result": "pass"}
+        for n in range(2)
+    ]
+    TESTS.save(facility=plant, actor=COMMAND_LINE, rows=rows)
+    with pytest.raises(Refused, match=f"{VALVE} would be tested less"):
+        raised(plant, actor("engineer"), {VALVE: 9})
+    effect = raised(plant, actor("engineer"), {VALVE: 9}, justification="J").latest_effect
+    assert effect.sifs[0].after > effect.sifs[0].before
+    assert {"held", "assumes_on_time"} <= {caution.code for caution in effect.cautions}
 
 
 def test_lengthening_is_warned_against_doubtful_records(plant, actor):
     for day in (TODAY - timedelta(400), TODAY):
         fail(plant, "27-XY-0020", day, "FTF")
     fail(plant, "27-XSV-0021", TODAY, None)
-    effect = raised(plant, actor("engineer"), {"27-XSV-0020": 9}).latest_effect
-    assert [caution.text for caution in effect.cautions] == [
+    effect = raised(plant, actor("engineer"), {"27-XSV-0020": 9}, justification="J").latest_effect
+    assert [caution.text for caution in effect.cautions[:4]] == [
+        "Shutdown valve: tests would be rarer than the proposed 6\xa0months.",
         "Shutdown valve: The rate of the auxiliary Solenoid valve tags, tested with these, is "
         "above design.",
         "Reports on this equipment that have no class, and may be DU: 1.",
@@ -236,7 +257,10 @@ def test_a_revision_that_has_waited_since_1_0_0_can_be_read_and_approved(plant, 
     revision = raised(plant, COMMAND_LINE, {"27-PST-0030": 18})
     texts = [caution["text"] for caution in revision.effect["cautions"]]
     # That release stored an id with the effect, and only the text of each caution.
-    stored = revision.effect | {"id": "d92fcfed17ad4334", "cautions": texts if warned else ["?"]}
+    stored = {k: v for k, v in revision.effect.items() if k not in ("edits", "corrections")} | {
+        "id": "d92fcfed17ad4334",
+        "cautions": texts if warned else ["?"],
+    }
     Revision.objects.update(effect=stored, raised_effect=stored)
     read = api.get(address).json()
     assert (read["effect"]["cautions"], read["moved"]) == (texts, [] if warned else texts)
@@ -252,8 +276,8 @@ def test_a_program_raises_approves_and_reads_the_interval_back(plant, api_as, go
     assert api_as("reporter").post(f"{API}/revisions/", body).status_code == 403
     misspelt = api_as("engineer").post(f"{API}/revisions/", {**body, "efective": SOON})
     assert misspelt.json()["detail"] == (
-        "efective: Unknown field. Use schedules, title, reason, checklist, justification, "
-        "effective, seen."
+        "efective: Unknown field. Use schedules, types, tags, sifs, replacements, settings, "
+        "correction, title, reason, checklist, justification, effective, seen."
     )
     assert api_as("engineer").post(f"{API}/revisions/", body).status_code == 201
     decision = f"{API}/revisions/IR-0001/approve/", {"effective": SOON}

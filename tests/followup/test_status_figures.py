@@ -157,7 +157,8 @@ def test_a_revised_interval_counts_from_its_date_in_status_and_trend(plant, go_t
 
     status = current_status(plant)
     functions = functions_for(status, Sif.objects.filter(sif="SIF-029"))
-    trend = {p.date: p.value for p in trend_of(status, functions, functions.plant.sif("SIF-029"))}
+    points = trend_of(status, functions, functions.plant.sif("SIF-029")).points
+    trend = {point.date: point.value for point in points}
     assert trend[DAY] == pytest.approx(0.005855534)
     assert trend[date(2026, 1, 31)] == pytest.approx(after["current"]["pfd_avg"])
     assert (min(trend), max(trend)) == (date(2018, 1, 31), today)

@@ -7,6 +7,7 @@ from datetime import date
 import numpy as np
 
 from calc.engine.analysis import Curve
+from calc.engine.inputs import listed
 from calc.engine.sil import SILS, sil_limit
 from calc.followup.budgets import Budget
 from calc.followup.plant import MONTH_HOURS
@@ -89,21 +90,55 @@ def budget_bars(views: Mapping[str, Sequence[Budget]]) -> Figure:
     )
 
 
-def trend(points: Sequence[shapes.TrendPoint], limit: float, measure: str) -> Figure:
+def trend(
+    points: Sequence[shapes.TrendPoint],
+    limits: list[float],
+    marks: Sequence[shapes.TrendMark],
+    measure: str,
+) -> Figure:
+    """The figure and its limit by date, with a mark on the axis for each change of the plant."""
+    days = [point.date.isoformat() for point in points]
     values = [point.value for point in points]
-    line = {
-        "x": [point.date.isoformat() for point in points],
-        "y": values,
-        "name": measure,
-        "mode": "lines" if len(points) > 1 else "markers",
-        "hovertemplate": f"%{{x|%Y-%m-%d}}: %{{y:{_RATE}}}<extra></extra>",
-    }
+    mode = "lines" if len(points) > 1 else "markers"
+    hover = f"%{{x|%Y-%m-%d}}: %{{y:{_RATE}}}<extra></extra>"
+    dashed = {"color": charts.BAD, "width": 1.5, "dash": "dash", "shape": "hv"}
+    traces: list[dict[str, object]] = [
+        {"x": days, "y": values, "name": measure, "mode": mode, "hovertemplate": hover},
+        {
+            "x": days,
+            "y": limits,
+            "name": "Limit",
+            "mode": mode,
+            "line": dashed,
+            "hoverinfo": "skip",
+        },
+    ]
+    for event, symbol, colour in (
+        ("revision", "diamond", charts.VIOLET),
+        ("replacement", "triangle-up", charts.INK),
+    ):
+        subjects: dict[str, list[str]] = {}
+        for mark in marks:
+            if mark.event == event:
+                subjects.setdefault(mark.date.isoformat(), []).append(label(mark.subject))
+        if subjects:
+            traces.append(
+                {
+                    "x": list(subjects),
+                    "y": [0] * len(subjects),
+                    "name": event.capitalize(),
+                    "mode": "markers",
+                    "marker": {"symbol": symbol, "size": 11, "color": colour},
+                    "cliponaxis": False,
+                    "hovertext": [f"{day}: {listed(names, 3)}" for day, names in subjects.items()],
+                    "hoverinfo": "text+name",
+                }
+            )
     return figure(
-        [line],
+        traces,
         height=250,
-        shapes=[_line("y", limit, "Limit")],
         showlegend=True,
-        yaxis={"range": [0, max(limit, *values) * 1.1], "tickformat": ".1e"},
+        yaxis={"range": [0, max(*limits, *values) * 1.1], "tickformat": ".1e"},
     )
 
 

@@ -1,4 +1,4 @@
-"""Interval revisions in the API."""
+"""Revisions in the API."""
 
 from typing import Any
 
@@ -12,13 +12,17 @@ from calc.followup.comparison import VERDICTS
 from sisapp.core.api import Strict, sent
 from sisapp.followup.models.revisions import CHECKLIST, Revision
 from sisapp.followup.revisions import services
+from sisapp.followup.revisions.contents import contents_of
 from sisapp.followup.revisions.effect import effect_of
 from sisapp.followup.revisions.filters import RevisionFilters
-from sisapp.followup.revisions.schedules import Wanted, new_schedules
+from sisapp.followup.revisions.schedules import Wanted
 from sisapp.followup.revisions.shapes import differences
 from sisapp.register.access import FacilityAPIView
 from sisapp.register.inputs import by_key
-from sisapp.register.resources import Row
+from sisapp.register.rehearsal import REVISABLE, SETTINGS, Rows
+from sisapp.register.resources import RESOURCES, Row
+
+MOST_ROWS = 5000  # The same as in one request to a resource's own list.
 
 
 class ScheduleSerializer(Strict):
@@ -38,9 +42,23 @@ class SifEffectSerializer(serializers.Serializer[Any]):
     sif = serializers.CharField()
     measure = serializers.ChoiceField(["PFD", "PFH"])
     limit = serializers.FloatField(allow_null=True)
+    limit_before = serializers.FloatField(allow_null=True, help_text="Null if it stays.")
     before = serializers.FloatField(allow_null=True)
     after = serializers.FloatField(allow_null=True)
     verdict = serializers.ChoiceField(list(VERDICTS))
+
+
+class EntryEditSerializer(serializers.Serializer[Any]):
+    resource = serializers.CharField(help_text=f"One of {', '.join(REVISABLE)}.")
+    key = serializers.CharField()
+    before = serializers.DictField(allow_null=True, help_text="Null for something new.")
+    after = serializers.DictField(help_text="Only the fields that change.")
+
+
+class CorrectionSerializer(serializers.Serializer[Any]):
+    at = serializers.DateTimeField()
+    actor = serializers.CharField()
+    edit = EntryEditSerializer()
 
 
 class EffectSerializer(serializers.Serializer[Any]):
@@ -49,6 +67,14 @@ class EffectSerializer(serializers.Serializer[Any]):
     lengthens = serializers.BooleanField(help_text="If so, the whole checklist is needed.")
     sifs = SifEffectSerializer(many=True)
     cautions = serializers.ListField(child=serializers.CharField())
+    edits = EntryEditSerializer(many=True, help_text="What it changes besides the schedules.")
+    to_justify = serializers.ListField(
+        child=serializers.CharField(), help_text="If any, author and approver must each say why."
+    )
+    corrections = CorrectionSerializer(many=True, help_text="Recent edits that bear on its SIFs.")
+    problems = serializers.ListField(
+        child=serializers.CharField(), help_text="Why it cannot be approved as the register is now."
+    )
 
 
 class RevisionSummarySerializer(serializers.ModelSerializer[Revision]):
@@ -56,7 +82,7 @@ class RevisionSummarySerializer(serializers.ModelSerializer[Revision]):
         model = Revision
         fields = [
             "reference", "title", "state", "effective", "author", "raised_at", "decided_by",
-            "decided_at",
+            "decided_at", "correction",
         ]  # fmt: skip
 
 
@@ -80,8 +106,39 @@ class RevisionSerializer(RevisionSummarySerializer):
         return differences(revision.first_effect, revision.latest_effect)
 
 
+def _rows_field(resource: str) -> serializers.ListField:
+    return serializers.ListField(
+        child=serializers.DictField(),
+        required=False,
+        max_length=MOST_ROWS,
+        help_text=f"Rows as `POST {resource}/` takes them.",
+    )
+
+
 class SchedulesSerializer(Strict):
-    schedules = ScheduleSerializer(many=True, allow_empty=False)
+    """What a revision changes. Give at least one of the lists, or `settings`."""
+
+    schedules = ScheduleSerializer(many=True, required=False)
+    types = _rows_field("types")
+    tags = _rows_field("tags")
+    sifs = _rows_field("sifs")
+    replacements = _rows_field("replacements")
+    settings = serializers.DictField(required=False, help_text="Settings that a calculation reads.")
+    correction = serializers.BooleanField(
+        default=False, help_text="The register was wrong, so earlier days change too."
+    )
+
+    def validate(self, given: Row) -> Row:
+        """Gathers the rows as `raise_revision` takes them."""
+        values, rows = dict(given), Rows()
+        for name in RESOURCES.keys() & REVISABLE & values.keys():
+            rows[name] = [RESOURCES[name].as_sent(row) for row in values.pop(name)]
+        if settings := values.pop("settings", None):
+            rows[SETTINGS] = [settings]
+        if not (values.get("schedules") or any(rows.values())):
+            message = "Give schedules, types, tags, sifs, replacements or settings."
+            raise serializers.ValidationError({"schedules": [message]})
+        return {"schedules": {}, **values, "rows": rows}
 
     def validate_schedules(self, rows: list[Row]) -> Wanted:
         wanted = {row["tag"]: {k: v for k, v in row.items() if k != "tag"} for row in rows}
@@ -97,7 +154,9 @@ class NewRevisionSerializer(SchedulesSerializer):
         child=serializers.ChoiceField(list(CHECKLIST)), required=False
     )
     justification = serializers.CharField(required=False, allow_blank=True, max_length=5000)
-    effective = serializers.DateField(required=False, allow_null=True)
+    effective = serializers.DateField(
+        required=False, allow_null=True, help_text="Only a correction can have a past day."
+    )
     seen = serializers.CharField(required=False)
 
 
@@ -107,7 +166,7 @@ class NoteSerializer(Strict):
 
 class ApprovalSerializer(Strict):
     note = serializers.CharField(
-        default="", allow_blank=True, help_text="Needed if a SIF would not meet its limit."
+        default="", allow_blank=True, help_text="Needed if the effect has `to_justify`."
     )
     effective = serializers.DateField(required=False, allow_null=True)
     seen = serializers.CharField(
@@ -116,7 +175,7 @@ class ApprovalSerializer(Strict):
 
 
 class RevisionList(FacilityAPIView, generics.ListAPIView[Revision]):
-    """Interval revisions, newest first."""
+    """Revisions, newest first."""
 
     serializer_class = RevisionSummarySerializer
     filterset_class = RevisionFilters
@@ -126,7 +185,7 @@ class RevisionList(FacilityAPIView, generics.ListAPIView[Revision]):
         return services.revisions_of(self.facility)
 
     @extend_schema(
-        summary="Raise an interval revision",
+        summary="Raise a revision",
         request=NewRevisionSerializer,
         responses={201: RevisionSerializer},
     )
@@ -138,13 +197,13 @@ class RevisionList(FacilityAPIView, generics.ListAPIView[Revision]):
 
 class RevisionPreview(FacilityAPIView):
     @extend_schema(
-        summary="What new schedules would do to every SIF. Nothing is saved",
+        summary="What a revision would do to every SIF. Nothing is saved",
         request=SchedulesSerializer,
         responses=EffectSerializer,
     )
     def post(self, request: Request, code: str) -> Response:
-        wanted = sent(request, SchedulesSerializer)["schedules"]
-        effect = effect_of(self.facility, new_schedules(self.facility, wanted))
+        contents = contents_of(self.facility, **sent(request, SchedulesSerializer))
+        effect = effect_of(self.facility, contents)
         return Response(EffectSerializer(effect).data)
 
 

@@ -1,13 +1,15 @@
 """What an approver should weigh before accepting longer test intervals."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 from calc.engine.inputs import listed
-from calc.followup import Interval, Plant
+from calc.followup import Functions, Interval, Plant
+from calc.followup.holds import HOLDS
+from calc.followup.operated import evidence_of, tags_without_record
+from calc.followup.plant import lengthens
 from sisapp.core import formats
 from sisapp.followup.models import FacilityStatus
-from sisapp.followup.revisions.schedules import lengthens
-from sisapp.followup.revisions.shapes import Caution
+from sisapp.followup.revisions.shapes import HELD, Caution
 from sisapp.followup.status.shapes import Population
 from sisapp.records.models import FailureReport
 
@@ -59,3 +61,30 @@ def against_checklist(
         flagged = {tag for pattern in patterns for tag in pattern.tags}
         if tags := sorted(tag for tag in flagged if plant.main_tag(tag).name in longer):
             yield Caution(code, tags, f"{what} on {listed(tags)}.")
+
+
+def on_evidence(
+    functions: Functions, rarer: Collection[str], rescheduled: Collection[str]
+) -> Iterator[Caution]:
+    """What the tests and failures on record say of tags that would be tested less or otherwise."""
+    plant = functions.plant
+    holds = functions.holds if rarer else {}
+    for code, why in HOLDS.items():
+        if tags := sorted(n for n in rarer if code in holds.get(plant.main_tag(n).name, ())):
+            each = "" if len(tags) == 1 else "each of "
+            text = f"sisapp proposes no longer interval for {each}{listed(tags)}, because {why}."
+            yield Caution(HELD, [code, *tags], text)
+    if late := sorted(name for name in rescheduled if name in functions.late):
+        text = f"The figures assume tests on time, but those of {listed(late)} run late."
+        yield Caution("assumes_on_time", late, text)
+    # It needs only one tag without a record to ask whether the facility has confirmed its tests.
+    if rarer and evidence_of(plant, sorted(rarer)) == "assumed":
+        unrecorded = set(tags_without_record(plant, rarer))
+        types = {plant.tags[name].type for name in rarer}
+        assumed = {name for name, rate in functions.estimates.items() if rate.assumed_hours} & types
+        if types := assumed | {plant.tags[name].type for name in unrecorded}:
+            text = (
+                f"This rests on assumed evidence: some tests of {listed(sorted(types))} are not "
+                "on record, and nobody has confirmed that they were done."
+            )
+            yield Caution("assumed_evidence", sorted(types), text)

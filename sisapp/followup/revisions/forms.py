@@ -38,6 +38,19 @@ class RaiseForm(Form):
     )
 
 
+class NatureForm(Form):
+    correction = forms.ChoiceField(
+        label="What is this revision?",
+        choices=[
+            ("", "A change: it holds from its day, and earlier days stay as they are"),
+            ("1", "A correction: the register was wrong, so earlier days change too"),
+        ],
+        required=False,
+        widget=forms.RadioSelect,
+    )
+    draft = forms.CharField(widget=forms.HiddenInput)
+
+
 class DecisionForm(Form):
     note = text_field("Note", required=False)
     effective = DateField(label="Takes effect", required=False)
@@ -61,7 +74,10 @@ class ChoiceForm(Form):
             self.fields[name] = self._field(proposal)
             data[name] = chosen.get(name, f"{proposal.proposed_months:g}")
         self.fields["tags"] = forms.CharField(
-            label="Only these tags", required=False, help_text="With commas between. Blank: all."
+            label="Only these tags",
+            required=False,
+            max_length=2000,  # They go into the address, and a proxy refuses a long one.
+            help_text="With commas between. Blank: all. For very many, tick them in the tag list.",
         )
         self.harmed = {
             sif for one in self.proposals.values() for sif in (*one.breaks, *one.worsens)

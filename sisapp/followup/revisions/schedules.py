@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 from django.utils import timezone
 
-from calc.followup import Interval
 from sisapp.core.errors import Problem, Refused
 from sisapp.register.inputs import cleaned
-from sisapp.register.models import Facility, IntervalChange, Schedule, Tag
+from sisapp.register.models import Facility, FormerKey, IntervalChange, Schedule, Tag
 from sisapp.register.models.facility import find, fold
 
 Given = float | Sequence[float | None] | Mapping[str, float | None]
@@ -18,38 +17,51 @@ Wanted = Mapping[str, Given]
 """By tag. What is not given stays as it is."""
 
 
-def lengthens(old: Interval, new: Interval) -> bool:
-    """In any respect: an auxiliary tag follows the full test, and gains nothing from a partial."""
-    return new.test_months > old.test_months or new.effective_months > old.effective_months
-
-
 class Held(NamedTuple):
     """A tag as it is today. Thousands of these load much faster than models do."""
 
     pk: int
     tag: str
     parent: str | None
+    installed: date
     removed: date | None
     test_coverage: float
     schedule: Schedule
+    revised: date | None
+    """The day from which a revision has set that schedule."""
 
 
 def tags_named(facility: Facility, names: Collection[str]) -> dict[str, Held]:
-    """By folded name."""
+    """By folded name, which may be an earlier one."""
+    if not names:
+        return {}
     revised = IntervalChange.objects.filter(tag__facility=facility).in_force(timezone.localdate())
     rows = Tag.objects.filter(facility=facility).values_list(
-        "folded_key", "pk", "tag", "parent__tag", "removed", "test_coverage", *Schedule._fields,
-        named=True,
+        "folded_key", "pk", "tag", "parent__tag", "installed", "removed", "test_coverage",
+        *Schedule._fields, named=True,
     )  # fmt: skip
+    keys = set(map(fold, names))
+    by_key = find(rows, "folded_key", keys)
+    if keys - by_key.keys():
+        renamed = {fold(old): fold(now) for old, now in FormerKey.names(facility, Tag)}
+        now_called = {key: renamed[key] for key in keys - by_key.keys() if key in renamed}
+        by_new_key = find(rows, "folded_key", set(now_called.values()))
+        by_key |= {key: by_new_key[new] for key, new in now_called.items()}
     held = {}
-    for key, row in find(rows, "folded_key", set(map(fold, names))).items():
-        schedule = revised[row.pk].schedule if row.pk in revised else Schedule(*row[6:])
-        held[key] = Held._make((*row[1:6], schedule))
+    for key, row in by_key.items():
+        change = revised.get(row.pk)
+        schedule = change.schedule if change else Schedule(*row[7:])
+        held[key] = Held._make((*row[1:7], schedule, change and change.effective))
     return held
 
 
-def new_schedules(facility: Facility, wanted: Wanted) -> dict[str, Schedule]:
-    """The schedules that differ from those in force, checked, under their tags' own names."""
+def new_schedules(
+    facility: Facility, wanted: Wanted, coverages: Mapping[str, float] | None = None
+) -> dict[str, Schedule]:
+    """The schedules that differ from those in force, checked, under their tags' own names.
+
+    `coverages` has, by folded name, the full test coverage of tags that get a new one too.
+    """
     tags = tags_named(facility, wanted)
     today = timezone.localdate()
     schedules: dict[str, Schedule] = {}
@@ -63,8 +75,8 @@ def new_schedules(facility: Facility, wanted: Wanted) -> dict[str, Schedule]:
             seen.add(tag.pk)
             if tag.parent:
                 raise Refused(f"Is tested with {tag.parent}. Revise that tag.")
-            old = tag.schedule
-            if (schedule := changed(old, _by_field(given), tag.test_coverage)) != old:
+            old, coverage = tag.schedule, (coverages or {}).get(fold(name), tag.test_coverage)
+            if (schedule := changed(old, _by_field(given), coverage)) != old:
                 if tag.removed and tag.removed <= today:
                     raise Refused(f"Was removed on {tag.removed}.")
                 schedules[tag.tag] = schedule
@@ -72,8 +84,6 @@ def new_schedules(facility: Facility, wanted: Wanted) -> dict[str, Schedule]:
             problems += [Problem(f"{name}: {fault}", "schedules") for fault in refusal.problems]
     if problems:
         raise Refused(problems[:20])
-    if not schedules:
-        raise Refused("No tag would get another schedule than the one in force.", "schedules")
     return schedules
 
 

@@ -1,11 +1,13 @@
-"""Management of change for test intervals: raise, approve, reject, withdraw, cancel."""
+"""Management of change: raise, approve, reject, withdraw, cancel."""
 
 from collections import defaultdict
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from datetime import date
 
+import msgspec
 from django.core.exceptions import PermissionDenied
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from calc.engine.inputs import listed
@@ -14,75 +16,62 @@ from sisapp.accounts.models import Role
 from sisapp.core.errors import Problem, Refused
 from sisapp.core.shapes import to_json
 from sisapp.followup.models.revisions import CHECKLIST, Revision
+from sisapp.followup.revisions.applying import fitting_tags, put_in_force, take_back
+from sisapp.followup.revisions.contents import Contents, contents_of
 from sisapp.followup.revisions.effect import effect_of
-from sisapp.followup.revisions.schedules import Wanted, new_schedules, tags_named
+from sisapp.followup.revisions.pending import contents_in, in_the_way
+from sisapp.followup.revisions.schedules import Wanted
 from sisapp.followup.revisions.shapes import Effect, differences
 from sisapp.register.changes import Change, change
 from sisapp.register.inputs import cleaned, cleaned_as, next_reference
-from sisapp.register.models import Facility, IntervalChange, Tag
+from sisapp.register.models import Facility
+from sisapp.register.rehearsal import Rows, rows_of
 
 State = Revision.State
+RETYPED = (
+    "A tag's type changes from a day on by a replacement. If the register was wrong from the "
+    "start, raise a correction without a day."
+)
 
 
 def revisions_of(facility: Facility) -> QuerySet[Revision]:
     """For lists: without the large fields."""
-    return facility.interval_revisions.defer("new_schedules", "raised_effect", "effect")
+    return facility.interval_revisions.defer("new_schedules", "rows", "raised_effect", "effect")
 
 
 def waiting_revisions(facility: Facility) -> QuerySet[Revision]:
     return revisions_of(facility).filter(state=State.WAITING)
 
 
-def pending_revisions(facility: Facility) -> dict[str, Revision]:
-    """By tag, the revision that awaits approval or its day.
-
-    A tag has at most one, so that an older decision can never overwrite a newer one.
-    """
-    coming = Q(state=State.APPROVED, effective__gt=timezone.localdate())
-    pending = facility.interval_revisions.filter(Q(state=State.WAITING) | coming)
-    return {
-        tag: revision
-        for revision in pending.defer("raised_effect", "effect")
-        for tag in revision.new_schedules
-    }
-
-
-def in_the_way(facility: Facility, tags: Collection[str]) -> dict[Revision, str]:
-    """The pending revisions that cover any of the tags, each with what must happen to it first."""
-    pending, covered = pending_revisions(facility), defaultdict(list)
-    for tag in sorted(pending.keys() & tags):
-        covered[pending[tag]].append(tag)
-    return {
-        revision: f"Revision {revision} changes {listed(names, 3)} from {revision.effective}. "
-        "Wait for that day, or ask an approver to cancel it."
-        if revision.coming
-        else f"Revision {revision} awaits approval for {listed(names, 3)}. "
-        "Have it approved or rejected first, or withdraw it."
-        for revision, names in covered.items()
-    }
-
-
 def raise_revision(
     *,
     facility: Facility,
     actor: Actor,
-    schedules: Wanted,
     title: str,
     reason: str,
+    schedules: Wanted | None = None,
+    rows: Rows | None = None,
+    correction: bool = False,
     checklist: Collection[str] = (),
     justification: str = "",
     effective: date | None = None,
     seen: str = "",
 ) -> Revision:
-    """`seen` is the id of the effect that the author was shown, if any: it must still hold."""
+    """Ask for new `schedules`, or for `rows` such as `{"sifs": [{"sif": "A", "sil_target": 2}]}`.
+
+    `seen` is the id of the effect that the author was shown, if any: it must still hold.
+    """
     with change(facility, actor, Role.ENGINEER, affects_status=False) as current:
         given = {"title": title, "reason": reason, "justification": justification}
         values = cleaned(Revision, {**given, "effective": effective})
-        _refuse_past(values["effective"])
-        new = new_schedules(facility, schedules)
-        if pending := in_the_way(facility, new):
-            raise Refused(Problem(advice, "schedules") for advice in pending.values())
-        effect = effect_of(facility, new)
+        contents = contents_of(facility, schedules or {}, rows, correction=correction)
+        _refuse_pending(facility, contents)
+        effect = effect_of(facility, contents)
+        # Only the columns that differ are kept, so that approval overwrites no later edit.
+        contents = replace(contents, rows=rows_of(effect.edits))
+        if contents.rows:
+            _refuse_pending(facility, contents)  # A row may have named its entry by an old name.
+        _check_day(values["effective"], contents)
         problems = []
         if seen and seen != effect.id:
             problems.append(Problem("The data have just changed. Read the effect again."))
@@ -91,46 +80,57 @@ def raise_revision(
         elif effect.lengthens and (left := [key for key in CHECKLIST if key not in checklist]):
             message = f"A longer interval needs every point. Left: {', '.join(left)}."
             problems.append(Problem(message.replace("_", " "), "checklist"))
-        if effect.past_limit and not values["justification"]:
+        if effect.to_justify and not values["justification"]:
             problems.append(Problem(_why(effect), "justification"))
+        if effect.retypes and (not correction or values["effective"]):
+            problems.append(Problem(RETYPED, "correction"))
         if problems:
             raise Refused(problems)
         revision = Revision.objects.create(
             facility=facility,
             **next_reference(Revision, facility, "IR"),
             **values,
-            new_schedules={tag: list(schedule) for tag, schedule in new.items()},
+            new_schedules={tag: list(schedule) for tag, schedule in contents.schedules.items()},
+            rows=contents.rows,
+            correction=correction,
             checklist=[key for key in CHECKLIST if key in checklist],
             author=actor.name,
             raised_at=current.at,
-            author_account=actor.user,
+            author_account=actor.person,
             raised_effect=to_json(effect),
             effect=to_json(effect),
         )
-        after = {**values, "tags": len(new), "checklist": ", ".join(revision.checklist)}
-        current.log("raised", Revision.RESOURCE, revision, after=after)
+        before, after = _sides(effect)
+        after |= values | {"correction": correction, "checklist": ", ".join(revision.checklist)}
+        after["tags"] = len(contents.schedules)
+        current.log("raised", Revision.RESOURCE, revision, before=before, after=after)
     return revision
 
 
 def checked_again(revision: Revision) -> Revision:
     """Bring a waiting revision's effect up to today's data."""
     held, now = revision.latest_effect, (revision.facility.revision, timezone.localdate())
-    # Cautions without codes are from release 1.0.0, and give another id than a check made today.
-    fresh = (held.data_revision, held.as_of) == now and all(c.code for c in held.cautions)
+    # A check by release 1.0.0 has no `edits`, and another id than the same check has today.
+    fresh = (held.data_revision, held.as_of) == now and "edits" in revision.effect
     if revision.state == State.WAITING and not fresh:
-        revision.effect = to_json(effect_of(revision.facility, revision.schedules))
+        try:
+            effect = effect_of(revision.facility, contents_in(revision))
+        except Refused as refusal:
+            problems = [problem.message for problem in refusal.problems[:20]]
+            effect = msgspec.structs.replace(held, problems=problems)
+        revision.effect = to_json(effect)
         Revision.objects.filter(pk=revision.pk, state=State.WAITING).update(effect=revision.effect)
     return revision
 
 
 def is_author(revision: Revision, actor: Actor) -> bool:
-    if actor.user and revision.author_account_id:
-        return actor.user.pk == revision.author_account_id
-    return actor.name == revision.author
+    return actor.is_same_person(revision.author_account, revision.author)
 
 
-def day_in_force(revision: Revision) -> date:
-    """If approved now: the day asked for, unless that has passed."""
+def day_in_force(revision: Revision) -> date | None:
+    """If approved now: the day asked for, unless that has passed. A correction needs no day."""
+    if revision.correction:
+        return revision.effective
     return max(revision.effective or date.min, timezone.localdate())
 
 
@@ -152,14 +152,13 @@ def approve(
         if is_author(revision, actor) and not revision.facility.self_approval:
             raise PermissionDenied("Another approver must accept a revision that you raised.")
         day = cleaned(Revision, {"effective": effective})["effective"]
-        _refuse_past(day)
+        contents = contents_in(revision)
+        if revision.correction and day not in (None, revision.effective):
+            raise Refused("A correction keeps the day that its author gave it.", "effective")
         day = day or day_in_force(revision)
-
-        schedules, tags = revision.schedules, tags_named(facility, revision.schedules)
-        for tag in tags.values():
-            if tag.parent or (schedules[tag.tag][2] or 0) > tag.test_coverage:
-                raise Refused(f"{tag.tag} has changed and no longer fits. Raise a new revision.")
-        effect = effect_of(facility, schedules)
+        _check_day(day, contents)
+        fitting_tags(facility, contents)
+        effect = effect_of(facility, contents)
         revision.effect = to_json(effect)
         if seen != effect.id and (moved := differences(revision.first_effect, effect)):
             head = "The data have moved since this was raised. Read its effect again first."
@@ -169,28 +168,14 @@ def approve(
                 "It would now lengthen an interval, and was raised without the checklist. "
                 "Reject it, so that it can be raised again."
             )
-        if effect.past_limit and not _note(note):
+        if effect.retypes and day:
+            raise Refused(RETYPED)
+        if effect.to_justify and not _note(note):
             raise Refused(_why(effect), "note")
 
         revision.effective = day
         _decide(current, revision, State.APPROVED, note)
-        IntervalChange.objects.bulk_create(
-            (
-                IntervalChange(
-                    tag_id=tag.pk,
-                    effective=revision.effective,
-                    revision=revision.reference,
-                    **schedules[tag.tag]._asdict(),
-                )
-                for tag in tags.values()
-            ),
-            batch_size=1000,
-        )
-        why = f"Revision {revision}, from {revision.effective}"
-        for tag in tags.values():
-            before, after = tag.schedule._asdict(), schedules[tag.tag]._asdict()
-            current.log("revised", Tag.RESOURCE, tag.tag, before=before, after=after, reason=why)
-        _touch_tags(current, revision)
+        put_in_force(current, contents, day, revision.reference)
     return revision
 
 
@@ -216,15 +201,7 @@ def cancel(*, revision: Revision, actor: Actor, note: str) -> Revision:
         if not revision.coming:
             raise Refused("Only a revision that is approved and not yet in force can be cancelled.")
         _decide(current, revision, State.CANCELLED, note)
-        rows = IntervalChange.objects.filter(
-            tag__facility=revision.facility, revision=str(revision)
-        )
-        for name in rows.values_list("tag__tag", flat=True):
-            current.log(
-                "unrevised", Tag.RESOURCE, name, reason=f"Revision {revision} was cancelled"
-            )
-        _touch_tags(current, revision)
-        rows.delete()
+        take_back(current, revision.latest_effect, revision.reference)
     return revision
 
 
@@ -233,19 +210,37 @@ DECISIONS: dict[str, Callable[..., Revision]] = {
 }
 
 
-def _touch_tags(current: Change, revision: Revision) -> None:
-    """For a maintenance system that asks what has changed since it last looked."""
-    tags = Tag.objects.filter(facility=current.facility, interval_changes__revision=str(revision))
-    tags.update(updated_at=current.at)
+def _refuse_pending(facility: Facility, contents: Contents) -> None:
+    if pending := in_the_way(facility, contents):
+        field = None if contents.rows else "schedules"
+        raise Refused(Problem(advice, field) for advice in pending.values())
 
 
-def _refuse_past(day: date | None) -> None:
-    if day and day < timezone.localdate():
-        raise Refused("Cannot be in the past: the status of earlier days must stand.", "effective")
+def _check_day(day: date | None, contents: Contents) -> None:
+    today = timezone.localdate()
+    if day and day < today and not contents.correction:
+        message = "Cannot be in the past, unless the revision is a correction of earlier days."
+        raise Refused(message, "effective")
+    if day and day > today and contents.correction:
+        raise Refused("A correction cannot hold from a day that has not come.", "effective")
+    if day and day > today and "replacements" in contents.rows:
+        raise Refused("Leave it blank: a replacement has its own date.", "effective")
 
 
 def _why(effect: Effect) -> str:
-    return f"Say why it is acceptable that {listed(effect.past_limit)} would not meet the limit."
+    return f"Say why it is acceptable that {', and that '.join(effect.to_justify)}."
+
+
+def _sides(effect: Effect) -> tuple[dict[str, object], dict[str, object]]:
+    """For the audit trail: every value that the revision changes, before and after."""
+    before: dict[str, dict[str, object]] = defaultdict(dict)
+    after: dict[str, dict[str, object]] = defaultdict(dict)
+    for rescheduled in effect.changes:
+        before["schedules"] |= dict.fromkeys(rescheduled.tags, rescheduled.before._asdict())
+        after["schedules"] |= dict.fromkeys(rescheduled.tags, rescheduled.after._asdict())
+    for edit in effect.edits:
+        before[edit.resource][edit.key], after[edit.resource][edit.key] = edit.before, edit.after
+    return {"changes": before}, {"changes": after}
 
 
 def _expect_waiting(revision: Revision) -> None:
@@ -262,7 +257,7 @@ def _note(note: str) -> str:
 def _decide(current: Change, revision: Revision, state: str, note: str) -> None:
     if not (note := _note(note)) and state != State.APPROVED:
         raise Refused("Say why.", "note")
-    before = {"state": revision.state}
+    before: dict[str, object] = {"state": revision.state}
     revision.state, revision.decision_note = state, note
     revision.decided_by = current.actor.name
     revision.decided_at = revision.updated_at = current.at
@@ -270,5 +265,8 @@ def _decide(current: Change, revision: Revision, state: str, note: str) -> None:
     after: dict[str, object] = {"state": state}
     if state == State.APPROVED:
         after["effective"] = revision.effective
-        after["past_limit"] = ", ".join(revision.latest_effect.past_limit) or None
+        effect = revision.latest_effect
+        after["past_limit"] = ", ".join(effect.past_limit) or None
+        old, new = _sides(effect)
+        before, after = before | old, after | new
     current.log(state, Revision.RESOURCE, revision, before=before, after=after, reason=note)

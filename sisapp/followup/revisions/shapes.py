@@ -8,10 +8,13 @@ from typing import Any
 import msgspec
 from msgspec.structs import replace
 
+from calc.engine.inputs import listed
 from calc.followup.comparison import Verdict
 from sisapp.core import formats
 from sisapp.core.shapes import Shape, from_json, to_json
+from sisapp.register.corrections import Correction, in_words, subject_of
 from sisapp.register.models import Schedule
+from sisapp.register.rehearsal import EntryEdit
 
 BADGES: dict[Verdict, tuple[str, str]] = {
     "breaks": ("bad", "Goes past its limit"),
@@ -25,6 +28,7 @@ BADGES: dict[Verdict, tuple[str, str]] = {
     "meets": ("good", "Within its limit"),
 }
 PAST_LIMIT = ("breaks", "worsens", "unknown")
+HELD = "held"  # The code of a caution about tags that sisapp would not lengthen.
 # sisapp's choice. Rates drift a little with every day of service, and a figure that has moved by
 # less than this share is no reason to make the approver read the effect again.
 DRIFT = 0.02
@@ -59,6 +63,10 @@ class SifEffect(Shape, frozen=True):
     before: float | None
     after: float | None
     verdict: Verdict
+    limit_before: float | None = None
+    """Only if the revision changes the limit."""
+    off_target: bool = False
+    """Whether it misses its limit or a check today. Only revisions of the register note this."""
 
     @property
     def badge(self) -> tuple[str, str]:
@@ -101,6 +109,12 @@ class Effect(Shape, frozen=True):
     as_of: date
     data_revision: int
     """The facility's data version."""
+    edits: list[EntryEdit] = []
+    """What it changes in the register, besides the schedules in `changes`."""
+    corrections: list[Correction] = []
+    """Recent edits, outside any revision, of what its SIFs are calculated from. Newest first."""
+    problems: list[str] = []
+    """Why the register would not take it now. The rest is then from the last check that passed."""
 
     @staticmethod
     def read(stored: Mapping[str, Any]) -> "Effect":
@@ -114,7 +128,7 @@ class Effect(Shape, frozen=True):
     def id(self) -> str:
         """Equal for two checks that found the same, whatever their day and wording."""
         unworded = [replace(caution, text="") for caution in self.cautions]
-        gist = replace(self, cautions=unworded, as_of=date.min, data_revision=0)
+        gist = replace(self, cautions=unworded, as_of=date.min, data_revision=0, corrections=[])
         # Read back first, so that 6 months and 6.0 months give the same id.
         content = msgspec.json.encode(from_json(to_json(gist), Effect), order="sorted")
         return hashlib.sha256(content).hexdigest()[:16]
@@ -123,6 +137,35 @@ class Effect(Shape, frozen=True):
     def past_limit(self) -> list[str]:
         """The SIFs that it takes past their limit, or further past."""
         return [row.sif for row in self.sifs if row.verdict in PAST_LIMIT]
+
+    @property
+    def to_justify(self) -> list[str]:
+        """What author and approver must each defend in writing. Each completes "that …"."""
+        weakened = [row.sif for row in self.sifs if row.verdict == "weakens"]
+        let_off = [r.sif for r in self.sifs if r.off_target and r.verdict in ("relaxed", "retired")]
+        held = sorted({tag for c in self.cautions if c.code == HELD for tag in c.about[1:]})
+        findings = (
+            (self.past_limit, "{} would not meet the limit"),
+            (weakened, "{} would lose a tag or fail a check of the design"),
+            (let_off, "{}, now off target, would get an easier target or be retired"),
+            (held, "{} would be tested less, against what the records say"),
+        )
+        return [text.format(listed(names)) for names, text in findings if names]
+
+    @property
+    def retypes(self) -> bool:
+        """Whether it corrects a tag's type, which moves all the tag's service to that type."""
+        edits = (edit for edit in self.edits if edit.resource == "tags" and edit.before)
+        return any({"type", "first_type"} & edit.after.keys() for edit in edits)
+
+    @property
+    def lines(self) -> list[str]:
+        """Everything that it changes, in words."""
+        schedules = (
+            f"{change.type} ({len(change.tags):,}): {' to '.join(change.sides)}."
+            for change in self.changes
+        )
+        return [*schedules, *(f"{in_words(edit)}." for edit in self.edits)]
 
 
 def differences(old: Effect, new: Effect) -> list[str]:
@@ -134,13 +177,20 @@ def differences(old: Effect, new: Effect) -> list[str]:
     ]
     if old.changes != new.changes:
         lines.append("The type or the interval in force of some of its tags has changed.")
+    was_edit = {(edit.resource, edit.key): edit for edit in old.edits}
+    is_edit = {(edit.resource, edit.key): edit for edit in new.edits}
+    lines += [
+        f"{subject_of(edit)} has been edited, so the revision now makes another change."
+        for place, edit in (was_edit | is_edit).items()
+        if was_edit.get(place) != is_edit.get(place)
+    ]
     earlier = {row.sif: row for row in old.sifs}
     for row in new.sifs:
         if not (was := earlier.pop(row.sif, None)):
-            lines.append(f"{row.sif} now depends on these tags too.")
+            lines.append(f"{row.sif} is now affected too.")
         elif (was.verdict, was.limit) != (row.verdict, row.limit) or _drifted(was.after, row.after):
             lines.append(f"{row.sif}: {row.outcome}; it was {was.outcome}.")
-    lines += [f"{number} no longer depends on these tags." for number in earlier]
+    lines += [f"{number} is no longer affected." for number in earlier]
     return lines + [c.text for c in new.cautions if not any(map(c.repeats, old.cautions))]
 
 

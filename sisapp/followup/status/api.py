@@ -16,6 +16,7 @@ from calc.followup.today import untested
 from sisapp.core.shapes import serializer_of, to_json, values_of
 from sisapp.followup.models import FacilityStatus
 from sisapp.followup.status import shapes
+from sisapp.followup.status.loading import not_followed
 from sisapp.followup.status.services import current_status, functions_for, status_json
 from sisapp.followup.status.storing import compute
 from sisapp.followup.status.trend import trend_of
@@ -86,17 +87,20 @@ class SifCalculation(StatusView):
         except ObjectDoesNotExist:
             raise Http404("There is no such SIF.") from None
         status = self.status_on(request)
-        if entry.retired and entry.retired <= status.as_of:
-            raise Http404(f"This SIF was retired on {entry.retired}.")
+        if why := not_followed(entry, status.as_of):
+            raise Http404(why)
         functions = functions_for(status, [entry])
         sif = functions.plant.sif(entry.sif)
         assessed = functions.statuses()[sif.number]
         views = () if assessed.current.error else VIEWS
+        trend = trend_of(status, functions, sif, entry.followed_from)
         calculation = shapes.SifCalculation(
             **values_of(shapes.SifStatus.of(assessed, functions)),
             as_of=status.as_of,
             tags_never_tested=untested(functions.plant, sif.tags),
             calculations={view: shapes.ViewCalculation.of(functions, sif, view) for view in views},
-            trend=trend_of(status, functions, sif),
+            trend=trend.points,
+            trend_limits=trend.limits,
+            trend_marks=trend.marks,
         )
         return Response(to_json(calculation))

@@ -1,7 +1,10 @@
-"""From the database to the plain values that `calc.followup` reads, as of any date."""
+"""From the database to the plain values that `calc.followup` reads, as of any date.
+
+The register is read as it was on that date: see `register.history`.
+"""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from typing import Any
 
@@ -23,8 +26,18 @@ from sisapp.followup.status.records import (
 )
 from sisapp.records.models import Replacement
 from sisapp.records.models.replacements import ever_of_type
-from sisapp.register.models import EquipmentType, Facility, IntervalChange, Schedule, Sif, Tag
+from sisapp.register.history import RegisterOn
+from sisapp.register.models import (
+    EquipmentType,
+    Facility,
+    IntervalChange,
+    NamedTag,
+    Schedule,
+    Sif,
+    Tag,
+)
 from sisapp.register.models.equipment import response_limit
+from sisapp.register.models.facility import in_parts
 
 VALVE_GROUPS = (5, 6)
 # Past this many names, reading every tag is quicker than naming them.
@@ -49,11 +62,12 @@ def load_plant(facility: Facility, as_of: date | None = None) -> Plant:
     """The whole facility, ready for `assess`."""
     day = as_of or timezone.localdate()
     with snapshot():
-        types = _types(facility)
-        tags = _tags(facility, day, types, None)
-        rows = followed_sifs(facility, day).values_list(*SIF_FIELDS)
-        sifs = [followup.Sif.from_json(*row) for row in rows]
-        return _plant(facility, day, types, tags, sifs)
+        then = RegisterOn.of(facility, day)
+        types = _types(facility, then)
+        tags = _tags(facility, then, types, None)
+        entries = followed_sifs(facility, day, then).only(*SIF_FIELDS)
+        sifs = [sif_input(then.entry(entry)) for entry in entries]
+        return _plant(facility, then, types, tags, sifs)
 
 
 def load_sifs(
@@ -67,28 +81,49 @@ def load_sifs(
     Rates cannot be estimated from that: `status.functions_for` adds the stored ones.
     """
     day = as_of or timezone.localdate()
-    inputs = [sif_input(sif) for sif in sifs]
-    names = {*tags, *(name for sif in inputs for name in sif.tags)}
+    entries = list(sifs)
     with snapshot():
-        types, ids = _types(facility), None
+        then = RegisterOn.of(facility, day)
+        inputs = [sif_input(then.entry(entry)) for entry in entries]
+        names = {*tags, *(name for sif in inputs for name in sif.tags)}
+        types, ids = _types(facility, then), None
         if len(names) <= _FEW_TAGS:
             named = Tag.objects.filter(facility=facility, tag__in=names).order_by()
             ids = {pk for pair in named.values_list("pk", "parent") for pk in pair if pk}
+            ids = _with_former_relatives(facility, ids, {entry.pk for entry in entries})
             ids |= set(Tag.objects.filter(parent__in=ids).values_list("pk", flat=True))
-        chosen = _tags(facility, day, types, ids)
-        return _plant(facility, day, types, chosen, inputs, whole_populations=False)
+        chosen = _tags(facility, then, types, ids)
+        return _plant(facility, then, types, chosen, inputs, whole_populations=False)
+
+
+def _with_former_relatives(facility: Facility, ids: set[int], sifs: set[int]) -> set[int]:
+    """With the tags that the SIFs hold on other days, and the tags' relatives on other days."""
+    named = NamedTag.objects.filter(change__facility=facility)
+    rows = named.values_list(
+        "change__sif", "tag", "tag__parent", "change__tag", "change__tag__parent"
+    )
+    ids, families = set(ids), []
+    for sif, *family in rows:
+        if sif is None:
+            families.append(set(filter(None, family)))
+        elif sif in sifs:
+            ids.update(filter(None, family))
+    while joining := [family for family in families if family & ids and not family <= ids]:
+        ids.update(*joining)
+    return ids
 
 
 def load_estimate(equipment_type: EquipmentType, as_of: date) -> Estimate:
     """One population's rates and periods on any day."""
     facility, name = equipment_type.facility, equipment_type.type
     with snapshot():
-        types = _types(facility)
+        then = RegisterOn.of(facility, as_of)
+        types = _types(facility, then)
         # Parents come along for their tests. Their own populations are incomplete, and not used.
         own = Tag.objects.filter(ever_of_type(equipment_type))
         members = Q(pk__in=own.values("pk")) | Q(pk__in=own.values("parent"))
-        tags = _tags(facility, as_of, types, Tag.objects.filter(members).values("pk"))
-        plant = _plant(facility, as_of, types, tags, [])
+        ids = None if then.differences(Tag) else Tag.objects.filter(members).values("pk")
+        plant = _plant(facility, then, types, _tags(facility, then, types, ids), [])
     return estimates_of(plant).get(name) or no_experience(plant.types[name])
 
 
@@ -96,22 +131,69 @@ def sif_input(sif: Sif) -> followup.Sif:
     return followup.Sif.from_json(*(getattr(sif, name) for name in SIF_FIELDS))
 
 
-def followed_sifs(facility: Facility, day: date) -> QuerySet[Sif]:
-    return Sif.objects.filter(Q(retired=None) | Q(retired__gt=day), facility=facility)
+def type_input(entry: EquipmentType, closed_periods: Sequence[date]) -> followup.EquipmentType:
+    return followup.EquipmentType(
+        name=entry.type,
+        beta_d=entry.beta if entry.beta_d is None else entry.beta_d,
+        partial_stroke=entry.group.number in VALVE_GROUPS,
+        closed_periods=tuple(closed_periods),
+        **{name: getattr(entry, name) for name in _TYPE_FIELDS},
+    )
+
+
+def tag_input(tag: followup.Tag, entry: Tag, parent: str | None) -> followup.Tag:
+    """A loaded tag with another day's entry in the register. Its units and records stay."""
+    full, partial, coverage = entry.registered_schedule
+    return tag._replace(
+        installed=entry.installed,
+        removed=entry.removed,
+        parent=parent,
+        design=_interval(entry.design_test_months or full, partial, coverage),
+        in_force=tag.in_force if tag.superseded else _interval(full, partial, coverage),
+        test_coverage=entry.test_coverage,
+        response_seconds=response_limit(entry.response_seconds, entry.size_inches, None),
+        interval_locked=entry.interval_locked,
+    )
+
+
+def settings_input(facility: Facility) -> Settings:
+    named = {name: getattr(facility, name) for name in _SETTINGS}
+    return Settings(allowed_months=facility.interval_months, **named)
+
+
+def followed_sifs(facility: Facility, day: date, then: RegisterOn | None = None) -> QuerySet[Sif]:
+    """Those that have been added and not retired by the day. Their fields are today's."""
+    if then is None and (day != timezone.localdate() or facility.behind):
+        then = RegisterOn.of(facility, day)
+    moved = then.differences(Sif) if then else {}
+    retired = {pk: values["retired"] for pk, values in moved.items() if "retired" in values}
+    ended = {pk for pk, on in retired.items() if isinstance(on, date) and on <= day}
+    following = Q(retired=None) | Q(retired__gt=day) | Q(pk__in=retired.keys() - ended)
+    return Sif.objects.filter(
+        following, ~Q(pk__in=ended), ~Q(followed_from__gt=day), facility=facility
+    )
+
+
+def not_followed(entry: Sif, day: date) -> str:
+    """Why the SIF is not followed up on the day. Blank if it is."""
+    if day != timezone.localdate():
+        entry = RegisterOn.of(entry.facility, day).entry(entry)
+    if entry.retired and entry.retired <= day:
+        return f"This SIF was retired on {entry.retired}."
+    if entry.followed_from and day < entry.followed_from:
+        return f"This SIF is followed up from {entry.followed_from}."
+    return ""
 
 
 def _plant(
     facility: Facility,
-    day: date,
+    then: RegisterOn,
     types: dict[int, followup.EquipmentType],
     tags: dict[int, followup.Tag],
     sifs: list[followup.Sif],
     whole_populations: bool = True,
 ) -> Plant:
-    settings = Settings(
-        allowed_months=facility.interval_months,
-        **{name: getattr(facility, name) for name in _SETTINGS},
-    )
+    day, settings = then.day, settings_input(then.entry(facility))
     names = {pk: tag.name for pk, tag in tags.items()}
     failures, unclassed = failures_of(facility, day, names) if whole_populations else ([], [])
     numbers = {sif.number for sif in sifs}
@@ -130,18 +212,12 @@ def _plant(
     )
 
 
-def _types(facility: Facility) -> dict[int, followup.EquipmentType]:
+def _types(facility: Facility, then: RegisterOn) -> dict[int, followup.EquipmentType]:
     closed = defaultdict(list)
     for pk, end in ClosedPeriod.objects.filter(type__facility=facility).values_list("type", "end"):
         closed[pk].append(end)
     return {
-        entry.pk: followup.EquipmentType(
-            name=entry.type,
-            beta_d=entry.beta if entry.beta_d is None else entry.beta_d,
-            partial_stroke=entry.group.number in VALVE_GROUPS,
-            closed_periods=tuple(closed[entry.pk]),
-            **{name: getattr(entry, name) for name in _TYPE_FIELDS},
-        )
+        entry.pk: type_input(then.entry(entry), closed[entry.pk])
         for entry in EquipmentType.objects.filter(facility=facility).select_related("group")
     }
 
@@ -153,9 +229,10 @@ def _interval(full: float | None, partial: float | None, coverage: float | None)
 
 
 def _tags(
-    facility: Facility, day: date, types: dict[int, followup.EquipmentType], ids: Any
+    facility: Facility, then: RegisterOn, types: dict[int, followup.EquipmentType], ids: Any
 ) -> dict[int, followup.Tag]:
     """By id: all the facility's tags, or those whose ids are given."""
+    day = then.day
     records = tag_records(Q(facility=facility) if ids is None else Q(tag__in=ids), day)
     changes = IntervalChange.objects.filter(
         Q(tag__facility=facility) if ids is None else Q(tag__in=ids), effective__lte=day
@@ -209,4 +286,8 @@ def _tags(
             superseded=superseded,
             replacements=replacements,
         )
+    for some in in_parts(then.differences(Tag).keys() & tags.keys()):
+        for entry in map(then.entry, Tag.objects.filter(pk__in=some)):
+            parent = tags[entry.parent_id].name if entry.parent_id else None
+            tags[entry.pk] = tag_input(tags[entry.pk], entry, parent)
     return tags

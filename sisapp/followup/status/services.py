@@ -22,6 +22,7 @@ from sisapp.followup.models.status import status_version
 from sisapp.followup.status import shapes
 from sisapp.followup.status.loading import load_sifs
 from sisapp.followup.status.storing import Computed, compute, store
+from sisapp.register.changes import catch_up
 from sisapp.register.models import Facility, Sif
 
 _turns: dict[int, threading.Lock] = defaultdict(threading.Lock)
@@ -36,6 +37,7 @@ def stale_facilities() -> QuerySet[Facility]:
 
 def refresh(facility: Facility) -> bool:
     """Bring the stored status up to date, if it is not. Says whether it stored one."""
+    catch_up(facility)
     # Threads take turns, so that the second finds the work done. One inside a transaction must
     # not wait: the other may be waiting for that transaction.
     with nullcontext() if connection.in_atomic_block else _turns[facility.pk]:

@@ -18,6 +18,7 @@ from sisapp.followup.status import shapes
 from sisapp.followup.status.completeness import gap_before_records
 from sisapp.followup.status.loading import load_plant
 from sisapp.followup.status.states import rank_of
+from sisapp.followup.status.timeline import Timeline
 from sisapp.followup.status.trend import history_of
 from sisapp.records.models import FailureReport
 from sisapp.register.models import Facility, Sif, Tag
@@ -45,8 +46,10 @@ def compute(facility: Facility, as_of: date | None = None) -> Computed:
         plant = load_plant(facility, day)
         reports = FailureReport.objects.filter(facility=facility, voided=False, date__lte=day)
         waiting = reports.filter(Q(counted_as="") | Q(needs_review=True), failure_mode=None).count()
+        timeline = Timeline.of_populations(facility)
         gap = gap_before_records(facility, plant)
-    assessed = assess(plant)
+    history, estimates = history_of(plant, timeline)
+    assessed = assess(plant, estimates)
     status = FacilityStatus(
         facility=facility,
         revision=facility.revision,
@@ -54,7 +57,7 @@ def compute(facility: Facility, as_of: date | None = None) -> Computed:
         version=status_version(),
         computed_at=timezone.now(),
         counts_data=to_json(shapes.Counts.of(assessed, waiting)),
-        data=to_json(shapes.Stored.of(assessed, history_of(plant), gap)),
+        data=to_json(shapes.Stored.of(assessed, history, gap)),
     )
     return Computed(status, assessed)
 

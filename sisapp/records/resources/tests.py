@@ -16,6 +16,8 @@ from sisapp.records.services.readings import (
 from sisapp.records.tables.base import State
 from sisapp.records.tables.tests import TestTable
 from sisapp.register.changes import Change
+from sisapp.register.models import Tag
+from sisapp.register.models.facility import in_parts
 from sisapp.register.navigation import Tab
 from sisapp.register.resources import Batch, Draft
 
@@ -59,6 +61,9 @@ class Tests(RecordResource[ProofTest]):
 
     def follow(self, change: Change, drafts: list[Draft[ProofTest]]) -> None:
         Linker(change).after_tests(drafts)
+        tests = (test for draft in drafts for test in (draft.old, draft.new) if test)
+        for some in in_parts({test.tag_id for test in tests if not test.tag.in_operation}):
+            Tag.objects.filter(pk__in=some).update(in_operation=True)
 
 
 def _judge(draft: Draft[ProofTest], version: ProcedureVersion | None) -> None:

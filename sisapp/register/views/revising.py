@@ -1,6 +1,6 @@
 """Any page that saves to the register can hand its change to the page that raises a revision."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import TypedDict, TypeVar
 
 from django.contrib import messages
@@ -25,14 +25,35 @@ class Draft(TypedDict):
     id: str
     facility: str
     rows: Rows
+    schedules: Mapping[str, Sequence[float | None]]
+    correction: bool
     title: str
     back: str
 
 
-def offer_revision(request: FacilityRequest, rows: Rows, *, title: str, back: str) -> HttpResponse:
-    """Go to the page that shows the rows' effect and raises them. `back` is where Cancel leads."""
+def offer_revision(
+    request: FacilityRequest,
+    rows: Rows,
+    *,
+    title: str,
+    back: str,
+    schedules: Mapping[str, Sequence[float | None]] | None = None,
+    correction: bool = False,
+) -> HttpResponse:
+    """Go to the page that shows the rows' effect and raises them. `back` is where Cancel leads.
+
+    `correction` is only the first choice on that page.
+    """
     code = request.facility.code
-    draft = Draft(id=get_random_string(12), facility=code, rows=rows, title=title, back=back)
+    draft = Draft(
+        id=get_random_string(12),
+        facility=code,
+        rows=rows,
+        schedules=schedules or {},
+        correction=correction,
+        title=title,
+        back=back,
+    )
     request.session["revisions"] = [to_json(draft), *request.session.get("revisions", [])][:KEPT]
     return redirect(reverse("revisions-new", args=[code], query={"draft": draft["id"]}))
 

@@ -14,7 +14,7 @@ from sisapp.core.converters import here
 from sisapp.core.errors import Refused
 from sisapp.core.forms import refusals_in
 from sisapp.core.lists import list_page
-from sisapp.followup.revisions.services import in_the_way
+from sisapp.followup.revisions.pending import in_the_way
 from sisapp.followup.revisions.views.revisions import revision_form
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.studies.plan.filters import SIF_CHOICES, TAG_CHOICES

@@ -3,7 +3,7 @@
 from calc.followup.comparison import Comparison, Side, compare
 from calc.workbench.trial import Trial
 from sisapp.followup.models import FacilityStatus
-from sisapp.followup.revisions.effect import sifs_using
+from sisapp.followup.revisions.trial import sifs_using
 from sisapp.followup.status.services import functions_for
 
 

@@ -111,11 +111,11 @@ def sif_detail(request: FacilityRequest, key: str) -> HttpResponse:
     page = SifPage(request, key)
     functions, sif, status = page.functions, page.assessed.sif, page.status
     view = wanted if (wanted := request.GET.get("view", "")) in VIEWS else "current"
-    points = trend_of(status, functions, sif)
+    trend = trend_of(status, functions, sif, page.entry.followed_from)
     measure = "PFH" if sif.high_demand else "PFDavg"
     context = explanation(functions, sif, view) | {
         "views": [(name, getattr(page.assessed, name)) for name in VIEWS],
-        "trend": points and sif.limit and figures.trend(points, sif.limit, measure),
+        "trend": trend.points and sif.limit and figures.trend(*trend, measure),
         "reason": str(reason_of(page.assessed, functions)),
         "tone": look_of(page.assessed).tone,
         "misses_own_limit": has_own_limit(sif) and page.assessed.state == "missed",

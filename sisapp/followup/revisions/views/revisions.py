@@ -1,4 +1,4 @@
-"""Pages to list, raise and decide interval revisions."""
+"""Pages to list, raise and decide revisions."""
 
 from collections.abc import Mapping
 
@@ -6,7 +6,6 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
-from calc.engine.inputs import listed
 from sisapp.accounts.models import Role
 from sisapp.core import sheets
 from sisapp.core.converters import here
@@ -15,44 +14,50 @@ from sisapp.core.forms import form_page, posted
 from sisapp.core.lists import list_page
 from sisapp.followup.models.revisions import CHECKLIST, Revision
 from sisapp.followup.revisions import services
+from sisapp.followup.revisions.contents import contents_of
 from sisapp.followup.revisions.effect import effect_of
 from sisapp.followup.revisions.filters import RevisionFilters
 from sisapp.followup.revisions.forms import DecisionForm, RaiseForm, text_field
-from sisapp.followup.revisions.schedules import Wanted, new_schedules
+from sisapp.followup.revisions.pending import in_the_way
+from sisapp.followup.revisions.schedules import Wanted
 from sisapp.followup.revisions.shapes import Effect, differences
 from sisapp.followup.revisions.tables import RevisionTable
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.changes import history_of
+from sisapp.register.corrections import lines_of, subject_of
 from sisapp.register.inputs import by_key
 from sisapp.register.models import Schedule
+from sisapp.register.rehearsal import Rows
 from sisapp.register.resources import Row
 
-SIFS_SHOWN = 100
+SHOWN = 100
 
 
 @facility_page()
 def revision_list(request: FacilityRequest) -> HttpResponse:
-    new = ("Raise an interval revision", reverse("revisions-new", args=[request.facility.code]))
+    new = ("Raise a revision", reverse("revisions-new", args=[request.facility.code]))
     return list_page(
         request,
-        title="Interval revisions",
+        title="Revisions",
         rows=services.revisions_of(request.facility),
         table=RevisionTable,
         filters=RevisionFilters,
-        empty="No revisions yet. An engineer raises one from a population's proposed interval.",
+        empty="No revisions yet. Raise one from a proposed interval, or from an edit page.",
         context={
-            "intro": "An engineer raises a change of test intervals, and an approver accepts it.",
+            "intro": "An engineer asks to change intervals or the register. An approver decides.",
             "actions": [new] if request.actor.can_engineer else [],
         },
     )
 
 
-def _shown(effect: Effect) -> dict[str, object]:
+def _shown(effect: Effect, correction: bool) -> dict[str, object]:
     """For `effect.html`."""
     return {
         "effect": effect,
-        "sifs": effect.sifs[:SIFS_SHOWN],
-        "past_limit": listed(effect.past_limit),
+        "correction": correction,
+        "sifs": effect.sifs[:SHOWN],
+        "new_sifs": {edit.key for edit in effect.edits if edit.before is None},
+        "edits": [(edit, subject_of(edit), lines_of(edit)) for edit in effect.edits[:SHOWN]],
     }
 
 
@@ -62,31 +67,40 @@ def revision_form(
     *,
     title: str,
     cancel: str,
+    rows: Rows | None = None,
+    correction: bool = False,
     context: Mapping[str, object] | None = None,
 ) -> HttpResponse:
-    """Show what the schedules would do, with the form that raises them as a revision."""
+    """Show what the schedules and rows would do, with the form that raises them as a revision."""
     facility, template = request.facility, "followup/revisions/new.html"
-    held = {"title": "Raise an interval revision", "cancel": cancel, **(context or {})}
+    held = {"title": "Raise a revision", "cancel": cancel, **(context or {})}
     try:
-        new = new_schedules(facility, schedules)
+        contents = contents_of(facility, schedules, rows, correction=correction)
+        if pending := in_the_way(facility, contents):
+            return render(request, template, {**held, "in_the_way": pending})
+        effect = effect_of(facility, contents)
+        if effect.retypes and not correction:
+            raise Refused(services.RETYPED)
     except Refused as refusal:
-        return render(request, template, {**held, "problems": refusal.problems})
-    if pending := services.in_the_way(facility, new):
-        return render(request, template, {**held, "in_the_way": pending})
-    effect = effect_of(facility, new)
+        return render(request, template, {**held, "problems": refusal.problems[:SHOWN]})
     form = RaiseForm(posted(request), initial={"title": title[:200]})
-    if effect.past_limit:
-        form.fields["justification"] = text_field(
-            "Justification",
-            required=True,
-            help_text="Why it is acceptable that these SIFs would not meet their limits.",
-        )
+    if contents.rows and not effect.lengthens:
+        del form.fields["checklist"]
+    if correction:
+        day = form.fields["effective"]
+        day.label = "True since"
+        day.help_text = "Blank: for as long as the wrong values have stood."
+    if effect.to_justify:
+        why = f"Why it is acceptable that {', and that '.join(effect.to_justify)}."
+        form.fields["justification"] = text_field("Justification", required=True, help_text=why)
 
     def save(values: Row) -> str:
         return services.raise_revision(
             facility=facility,
             actor=request.actor,
-            schedules=new,
+            schedules=contents.schedules,
+            rows=contents.rows,
+            correction=correction,
             seen=request.POST.get("seen", ""),
             **values,
         ).get_absolute_url()
@@ -95,11 +109,11 @@ def revision_form(
         request,
         form,
         save,
-        title="Raise an interval revision",
+        title="Raise a revision",
         done="The revision awaits approval.",
         template=template,
         cancel=cancel,
-        **_shown(effect),
+        **_shown(effect, correction),
         **(context or {}),
     )
 
@@ -118,6 +132,9 @@ def _export(revision: Revision) -> HttpResponse:
         ],
         "SIFs": [columns, *([getattr(row, name) for name in columns] for row in effect.sifs)],
     }
+    if effect.edits:
+        lines = ((subject_of(edit), *line) for edit in effect.edits for line in lines_of(edit))
+        book["Register"] = [["name", "field", "before", "after"], *lines]
     return sheets.download(sheets.write_xlsx(book), f"{revision}.xlsx")
 
 
@@ -135,10 +152,11 @@ def revision_detail(request: FacilityRequest, key: str) -> HttpResponse:
     form = DecisionForm(posted(request))
     note, day = form.fields["note"], form.fields["effective"]
     day.help_text = f"Blank: {services.day_in_force(revision)}."
-    if not may_approve:
+    if not may_approve or revision.correction:
         del form.fields["effective"]
+    if not may_approve:
         note.label = "Reason"
-    elif effect.past_limit:
+    elif effect.to_justify:
         note.label = "Justification"
         note.help_text = "To approve, say why the risk is acceptable. To reject, say why not."
     else:
@@ -169,5 +187,5 @@ def revision_detail(request: FacilityRequest, key: str) -> HttpResponse:
         checklist=[(text, key in revision.checklist) for key, text in CHECKLIST.items()],
         moved=differences(revision.first_effect, effect),
         history=history_of(revision),
-        **_shown(effect),
+        **_shown(effect, revision.correction),
     )

@@ -24,6 +24,7 @@ from sisapp.followup.status.shapes.populations import (
 from sisapp.followup.status.shapes.sifs import (
     SifCalculation,
     SifStatus,
+    TrendMark,
     TrendPoint,
     ViewCalculation,
 )
@@ -44,6 +45,7 @@ __all__ = [
     "SifStatus",
     "Status",
     "Stored",
+    "TrendMark",
     "TrendPoint",
     "ViewCalculation",
 ]

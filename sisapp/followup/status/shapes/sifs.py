@@ -212,6 +212,12 @@ class TrendPoint(Shape, frozen=True):
     value: Annotated[float, about("PFDavg, or PFH in high demand.")]
 
 
+class TrendMark(Shape, frozen=True):
+    date: datetime.date
+    event: Annotated[str, about("What took effect.", enum=["revision", "replacement"])]
+    subject: Annotated[str, about("The SIF, tag, type or facility that changed.")]
+
+
 class SifCalculation(SifStatus, frozen=True):
     as_of: datetime.date
     tags_never_tested: Annotated[
@@ -221,3 +227,5 @@ class SifCalculation(SifStatus, frozen=True):
         Mapping[str, ViewCalculation], about("By view: design, current and proposed.")
     ]
     trend: Sequence[TrendPoint]
+    trend_limits: Annotated[Sequence[float], about("The limit on each day of `trend`.")]
+    trend_marks: Sequence[TrendMark]
