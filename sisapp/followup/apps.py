@@ -10,7 +10,7 @@ class FollowupConfig(AppConfig):
         from sisapp.followup import tasks  # noqa: F401 (importing it connects its receivers)
         from sisapp.followup.alerts import actions  # noqa: F401 (the same)
         from sisapp.followup.alerts.mail import send_waiting
-        from sisapp.followup.alerts.services import raise_alerts
+        from sisapp.followup.alerts.services import raise_alerts, raise_timed_alerts
         from sisapp.followup.indicators import services  # noqa: F401 (it holds a task)
         from sisapp.followup.models import Report
         from sisapp.followup.revisions.guards import keep_tested_as_often
@@ -22,6 +22,7 @@ class FollowupConfig(AppConfig):
         issued = ("reference", "facility_id", "sha256", *Report.BULKY, *Report.SEALED)
         FROZEN["report"] = Report._meta.db_table, issued, "An issued report cannot be changed."
         status_stored.connect(raise_alerts)
+        jobs.swept.connect(raise_timed_alerts)
         jobs.swept.connect(send_waiting)
         renamed.connect(follow_rename)
         TAGS.guards.append(keep_tested_as_often)

@@ -143,6 +143,7 @@ def test_nobody_who_wrote_or_changed_it_approves_it_even_through_a_token(late, a
 def test_the_page_approves_only_what_the_approver_read(late, client_as):
     approver, address = client_as("approver"), "/f/NORTH/deferrals/D1/"
     read = defer(late, approve=False).updated_at.isoformat()
+    assert "1 deferral of a test waiting for approval" in approver.get("/f/NORTH/").text
     assert read in approver.get(address).text
     changed = defer(late, approve=False, until=day(400)).updated_at.isoformat()
     page = approver.post(f"{address}approve/", {"seen": read}, follow=True)

@@ -6,6 +6,7 @@ from django.core.management import call_command
 from django.utils import timezone
 
 from sisapp.core.errors import Refused
+from sisapp.followup.alerts.services import raise_timed_alerts
 from sisapp.followup.status.services import status_json
 from sisapp.records.resources import BYPASSES
 from sisapp.register.resources import SIFS, TAGS
@@ -55,8 +56,19 @@ def test_a_bypass_expires_at_its_time_of_day_in_the_sites_zone(desk, api_as, clo
     bypass(desk, start_time="8:00", expiry_time="13:30")
     (row,) = impaired(api_as)
     assert (row["expired"], row["expiry_time"], row["without_permit"]) == (False, "13:30:00", False)
+    status_json(desk.facility)
+    alerts = desk.facility.alert_set.filter(kind="bypass")
+    raise_timed_alerts()
+    assert not alerts.exists()
+
     clock(14)
     assert impaired(api_as)[0]["expired"]
+    for _ in range(2):
+        raise_timed_alerts()
+    desk.report()
+    status_json(desk.facility)
+    (alert,) = alerts.filter(ended_at=None)
+    assert "allowed until 2025-06-10 13:30" in alert.message
 
 
 @pytest.mark.parametrize(
@@ -96,11 +108,15 @@ def test_times_come_back_from_an_export(desk, tmp_path, suffix):
     assert (stored.start_time, stored.expiry_time) == (time(0), time(13, 30))
 
 
-def test_a_bypass_without_its_permit_counts_and_is_flagged_until_it_has_one(permits, api_as):
+def test_a_bypass_without_its_permit_counts_and_is_flagged_until_it_has_one(
+    permits, api_as, client_as
+):
     bypass(permits, approved_by="approver")
     assert impaired(api_as)[0]["without_permit"]
     before = status_json(permits.facility)["sifs"]
     assert before[0]["pfd_today"] == 1
+    assert permits.facility.alert_set.get(kind="permit").subject == "B1"
+    assert "1 tag bypassed without a permit" in client_as("viewer").get("/f/NORTH/").text
     assert api_as("approver").post(f"{API}/bypasses/B1/approve/").status_code == 200
     assert not impaired(api_as)[0]["without_permit"]
     assert status_json(permits.facility)["sifs"] == before

@@ -1,6 +1,6 @@
 """Raising alerts from a status, each once, and acknowledging them."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from itertools import count, pairwise
 from typing import Any, NamedTuple
 
@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from calc.followup import Functions, PlantStatus, SifStatus
 from calc.followup.flags import REPEAT_DAYS
-from sisapp.accounts.audit import Actor
+from sisapp.accounts.audit import COMMAND_LINE, Actor
 from sisapp.accounts.models import Role
 from sisapp.core import formats
 from sisapp.followup.alerts import mail
@@ -17,6 +17,7 @@ from sisapp.followup.models.alerts import Alert
 from sisapp.followup.status.reasons import reason_of
 from sisapp.followup.status.states import standing_of
 from sisapp.records.models import Bypass
+from sisapp.records.models.bypasses import moment
 from sisapp.register.changes import change
 from sisapp.register.inputs import cleaned
 from sisapp.register.models import Facility
@@ -71,19 +72,23 @@ def raise_alerts(facility: Facility, assessed: PlantStatus, **kwargs: Any) -> No
             new[regained] = f"{cause.subject} {_on_target(sif)}"
     alerts.filter(pk__in=ended.values()).update(ended_at=now)
     if new:
-        last = alerts.aggregate(last=Max("number"))["last"] or 0
-        raised = [
-            Alert(
-                facility=facility,
-                number=number,
-                message=message,
-                ended_at=now if cause.kind == Topic.SIF_REGAINED else None,
-                **cause._asdict(),
-            )
-            # SIFs come first among the causes, and so at the top of an inbox that is newest first.
-            for number, (cause, message) in zip(count(last + len(new), -1), new.items())
-        ]
-        mail.post(facility, Alert.objects.bulk_create(raised, batch_size=500))
+        _raise(facility, new)
+
+
+def _raise(facility: Facility, new: Mapping[Cause, str]) -> None:
+    last = facility.alert_set.aggregate(last=Max("number"))["last"] or 0
+    raised = [
+        Alert(
+            facility=facility,
+            number=number,
+            message=message,
+            ended_at=timezone.now() if cause.kind == Topic.SIF_REGAINED else None,
+            **cause._asdict(),
+        )
+        # SIFs come first among the causes, and so at the top of an inbox that is newest first.
+        for number, (cause, message) in zip(count(last + len(new), -1), new.items())
+    ]
+    mail.post(facility, Alert.objects.bulk_create(raised, batch_size=500))
 
 
 def _causes(facility: Facility, status: PlantStatus) -> Iterator[tuple[Cause, str]]:
@@ -111,12 +116,36 @@ def _causes(facility: Facility, status: PlantStatus) -> Iterator[tuple[Cause, st
                     "Look for a systematic cause.",
                 )
 
-    expired = Bypass.objects.filter(facility=facility, expires__lt=today).active(today)
-    for reference, tag, expires in expired.values_list("reference", "tag__tag", "expires"):
+    bypasses = Bypass.objects.filter(facility=facility).select_related("tag")
+    yield from map(_expiry, bypasses.expired(today))
+    for bypass in bypasses.awaiting_permit():
+        began = moment(bypass.date, bypass.start_time)
         yield (
-            Cause(Topic.BYPASS, reference, str(expires)),
-            f"The bypass of {tag} ({reference}) was allowed until {expires} and is still in place.",
+            Cause(Topic.PERMIT, str(bypass), bypass.allowed_until),
+            f"The bypass of {bypass.tag} ({bypass}) from {began} has no approver's permit.",
         )
+
+
+def _expiry(bypass: Bypass) -> tuple[Cause, str]:
+    until = bypass.allowed_until
+    return (
+        Cause(Topic.BYPASS, str(bypass), until),
+        f"The bypass of {bypass.tag} ({bypass}) was allowed until {until} and is still in place.",
+    )
+
+
+def raise_timed_alerts(**kwargs: object) -> None:
+    """A bypass can expire during the day, when nothing has changed and no status is computed."""
+    today = timezone.localdate()
+    expired = Bypass.objects.expired(today).filter(expires=today).select_related("facility", "tag")
+    for bypass in expired:
+        facility, (cause, message) = bypass.facility, _expiry(bypass)
+        standing = facility.alert_set.filter(ended_at=None, **cause._asdict())
+        if not standing.exists():
+            # Under the facility's lock, as when a status is stored.
+            with change(facility, COMMAND_LINE, Role.VIEWER, affects_status=False):
+                if not standing.exists():
+                    _raise(facility, {cause: message})
 
 
 def _hidden(cause: Cause, status: PlantStatus) -> bool:

@@ -11,6 +11,7 @@ from sisapp.followup.alerts.services import open_alerts
 from sisapp.followup.models import FacilityStatus
 from sisapp.followup.revisions.services import waiting_revisions
 from sisapp.followup.status.states import ON_PAPER, STANDINGS
+from sisapp.records.models import Deferral
 from sisapp.records.services.actions import overdue_actions
 from sisapp.records.services.coverage import weak_tests
 from sisapp.records.services.demands import demand_rates
@@ -67,8 +68,11 @@ class Attention:
                 route = f"sifs?state={state}"
                 yield from self._item(look.tone, look.brief, text, route, keys, "sifs")
         expired = [each.tag for each in self.impaired if each.expired]
-        text = "{n} tag{s} still bypassed after the permit ran out"
+        text = "{n} tag{s} still bypassed after the time allowed"
         yield from self._item("bad", "Expired", text, "impaired", expired, "tags")
+        unpermitted = [bypass.tag for bypass in self.impaired if bypass.without_permit]
+        text = "{n} tag{s} bypassed without a permit"
+        yield from self._item("bad", "No permit", text, "impaired", unpermitted, "tags")
         failed = [each.tag for each in self.impaired if each.kind == "failures"]
         text = "{n} tag{s} failed and awaiting repair"
         yield from self._item("bad", "Failed", text, "impaired", failed, "tags")
@@ -84,6 +88,10 @@ class Attention:
         waiting = [str(each) for each in waiting_revisions(self.facility)]
         text = "{n} interval revision{s} waiting for approval"
         yield from self._item("info", "Decide", text, "revisions", waiting, "revisions")
+        asked = Deferral.objects.awaiting_approval(self.status.as_of).filter(facility=self.facility)
+        text = "{n} deferral{s} of a test waiting for approval"
+        keys = [str(deferral) for deferral in asked]
+        yield from self._item("info", "Decide", text, "deferrals?approved=false", keys, "deferrals")
 
     def worth_a_look(self) -> Iterator[Item]:
         status = self.status
@@ -105,6 +113,11 @@ class Attention:
         if count := open_alerts(self.facility).count():
             text = f"{count:,} alert{pluralize(count)} not yet acknowledged"
             yield Item("info", "Alerts", text, reverse("alerts", args=[code]))
+        if count := status.counts.deferred_tests:
+            text = f"{count:,} test{pluralize(count)} deferred with approval"
+            yield Item(
+                "info", "Deferred", text, f"{reverse('due', args=[code])}?state=deferred&kind="
+            )
         if count := status.counts.never_tested:
             text = f"{count:,} tag{pluralize(count)} with no test on record"
             yield Item("muted", "Untested", text, reverse("due", args=[code]))

@@ -16,6 +16,7 @@ class Alert(models.Model):
         POPULATION = "population", "Many failures"
         REPEAT = "repeat", "Repeated failure"
         BYPASS = "bypass", "Bypass expired"
+        PERMIT = "permit", "Bypass without a permit"
 
     LOOKS = {
         Topic.SIF_LOST: ("bad", "sifs-detail"),
@@ -24,6 +25,7 @@ class Alert(models.Model):
         Topic.POPULATION: ("warn", "populations-detail"),
         Topic.REPEAT: ("warn", "tags-detail"),
         Topic.BYPASS: ("bad", "bypasses-detail"),
+        Topic.PERMIT: ("warn", "bypasses-detail"),
     }
 
     facility = models.ForeignKey(Facility, models.PROTECT, db_index=False)

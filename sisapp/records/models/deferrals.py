@@ -24,6 +24,10 @@ class DeferralQuerySet(models.QuerySet["Deferral"]):
         )
         return self.annotate(done=Exists(tests))
 
+    def awaiting_approval(self, on: date) -> Self:
+        running = self.with_done(on).filter(done=False, date__lte=on, until__gte=on)
+        return running.filter(voided=False).exclude(approved_at__date__lte=on)
+
     def approved(self, on: date) -> Self:
         """An approval counts from the day on which it was given, so it never tidies the past."""
         return self.filter(voided=False, approved_at__date__lte=on)
