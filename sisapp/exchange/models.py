@@ -13,12 +13,27 @@ class SavedMapping(models.Model):
     """A facility's own headings and codes, which every import of its files uses."""
 
     facility = models.OneToOneField(Facility, models.PROTECT, related_name="+")
-    columns = models.JSONField(default=dict)  # {kind: {heading: column}}
+    columns = models.JSONField(default=dict)  # {resource: {heading: column}}
     modes = models.JSONField(default=dict)  # {code: failure mode}
     methods = models.JSONField(default=dict)  # {code: detection method}
+    words = models.JSONField(default=dict)  # {list: {word: meaning}}
 
     def __str__(self) -> str:
         return f"Mapping of {self.facility}"
+
+
+class LastChoices(models.Model):
+    """The options with which the pages last imported a file that had these headings."""
+
+    facility = models.ForeignKey(Facility, models.CASCADE, related_name="+", db_index=False)
+    headings = models.CharField(max_length=64, help_text="A hash of them.")
+    options = models.JSONField(default=dict)
+
+    class Meta:
+        constraints = [models.UniqueConstraint("facility", "headings", name="last_choices")]
+
+    def __str__(self) -> str:
+        return f"Choices of {self.facility}"
 
 
 class Upload(models.Model):
@@ -37,6 +52,7 @@ class Upload(models.Model):
     kind = models.CharField(max_length=20)
     name = models.CharField(max_length=255)
     content = models.BinaryField()
+    headings = models.CharField(max_length=64, blank=True, help_text="As in `LastChoices`.")
     options = models.JSONField(default=dict)
     state = models.CharField(max_length=10, choices=State, default=State.MAPPING)
     step = models.PositiveSmallIntegerField(default=0, help_text="0 until the work has begun.")

@@ -13,9 +13,9 @@ from sisapp.core import jobs
 from sisapp.core.errors import Refused
 from sisapp.exchange.models import Upload
 from sisapp.exchange.reading.base import Fault, Options
-from sisapp.exchange.services.columns import file_resource, file_resources
-from sisapp.exchange.services.importing import import_file
+from sisapp.exchange.services.importing import import_file, resource_or_workbook
 from sisapp.exchange.services.summary import FileRefused, ImportSummary
+from sisapp.exchange.services.uploads import keep_choices
 from sisapp.register.access import enter
 
 # sisapp's choices. A file this small takes about a second, or a minute if it must wait its turn.
@@ -27,7 +27,7 @@ logger = logging.getLogger(__name__)
 @jobs.job
 def import_named(resource_name: str, /, **arguments: Any) -> ImportSummary:
     """`import_file` as a job, which can carry a resource only by its name."""
-    return import_file(resource=file_resource(resource_name), **arguments)
+    return import_file(resource=resource_or_workbook(resource_name), **arguments)
 
 
 def start(upload: Upload, state: Upload.State) -> None:
@@ -70,7 +70,7 @@ def run_upload(upload_id: str) -> None:
         summary = import_file(
             facility=facility,
             actor=actor,
-            resource=file_resources()[upload.kind],
+            resource=resource_or_workbook(upload.kind),
             data=bytes(upload.content),
             name=upload.name,
             options=Options(**upload.options),
@@ -96,3 +96,5 @@ def run_upload(upload_id: str) -> None:
         else {"state": Upload.State.CHECKED}
     )
     row.update(report=summary.as_json(), **done)
+    if summary.saved:
+        keep_choices(upload)

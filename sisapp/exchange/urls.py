@@ -5,6 +5,8 @@ from sisapp.exchange import api, views
 IMPORT = "f/<str:code>/import/"
 
 urlpatterns = [
+    path("facilities/new/workbook/", views.new_facility_page, name="import-new-facility"),
+    path("facilities/new/example-workbook.xlsx", views.example_download, name="import-example"),
     path(IMPORT, views.upload_page, name="import"),
     path(f"{IMPORT}mapping/", views.mapping_page, name="import-mapping"),
     path(f"{IMPORT}<slug:kind>.<slug:format>", views.template_download, name="import-template"),
@@ -18,6 +20,7 @@ urlpatterns = [
 ROOT = "facilities/<str:code>/"
 
 api_urlpatterns = [
+    path("workbooks/", api.Workbooks.as_view(), name="api-import-new-facility"),
     path(f"{ROOT}import/<slug:kind>/", api.Import.as_view(), name="api-import"),
     path(f"{ROOT}export/<slug:kind>.<slug:suffix>", api.Export.as_view(), name="api-export"),
     path(f"{ROOT}mapping/", api.Mapping.as_view(), name="api-mapping"),

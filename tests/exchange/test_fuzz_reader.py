@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sisapp.exchange.reading.base import Column, Options, Unreadable
+from sisapp.exchange.reading.base import Column, Options, Sheet, Unreadable
 from sisapp.exchange.reading.values import parser
 from tests.exchange.files import FORMATS, archive, read
 
@@ -62,7 +62,9 @@ def test_a_damaged_file_gives_rows_or_a_clear_refusal(name):
 )
 def test_any_cell_gives_a_value_or_a_reason(cells):
     for shape in SHAPES:
-        parse = parser(Column("x", shape), cells, Options(), heading="%", separator=";")
+        parse = parser(
+            Column("x", shape), cells, Options(), heading="%", sheet=Sheet(list, separator=";")
+        )
         for cell in cells:
             try:
                 parse(cell)

@@ -67,5 +67,8 @@ def test_an_engineer_sets_the_facilitys_codes(facility, api_as):
         == 400
     )
     api_as("engineer").put(ROOT + "mapping/", mapping)
-    assert api_as("viewer").get(ROOT + "mapping/").json() == mapping
-    assert AuditEntry.objects.get(kind="mapping").after == mapping
+    assert api_as("viewer").get(ROOT + "mapping/").json() == mapping | {"words": {}}
+    assert AuditEntry.objects.get(kind="mapping").after == mapping | {"words": {}}
+    words = {"words": {"result": {"Redone": "fail"}}}
+    for sent in mapping | words, mapping:  # A client that knows no words leaves them alone.
+        assert api_as("engineer").put(ROOT + "mapping/", sent).json() == mapping | words

@@ -127,12 +127,12 @@ def test_one_notification_on_two_tags_is_refused_rather_than_one_failure_lost(lo
 
 
 def test_a_cancelled_notification_is_left_out_or_voided_if_we_hold_it(load, plant):
-    rows = "000010004711;27-PST-0017;14.03.2023;ERO;;DLFL NOCO\n9;PUMP;never;XX;;CAN\n"
+    rows = "000010005301;27-XSV-0009;17.02.2025;ELU;;DLFL NOCO\n9;PUMP;never;XX;;CAN\n"
     summary = json.loads(load("failures", SAP + rows, "--json"))
     assert (summary["added"], summary["voided"], summary["cancelled"]) == (0, 1, 1)
-    assert FAILURES.get(plant, "10004711").voided
+    assert FAILURES.get(plant, "10005301").voided
     assert "0 changed, 1 unchanged" in load("failures", SAP + rows)
-    assert "not brought back by the file: 10004711" in load(
+    assert "not brought back by the file: 10005301" in load(
         "failures", SAP + rows.replace("DLFL", "")
     )
 
@@ -223,11 +223,11 @@ def test_a_sif_file_without_structure_keeps_the_groups_and_one_with_a_fault_name
 
 
 def test_a_file_of_several_batches_is_still_all_or_nothing(load, plant, monkeypatch):
-    monkeypatch.setattr("sisapp.exchange.services.importing.BATCH", 1)
+    monkeypatch.setattr("sisapp.exchange.services.saving.BATCH", 1)
     content = "reference,tag,date,result\n" + "".join(
         f"{n},27-PST-0001,2024-01-0{n},pass\n" for n in "123"
     )
     with pytest.raises(CommandError, match="row 5, column reference, value '2': 2 stands twice"):
-        load("tests", content + "2,27-PST-0002,2024-01-02,pass")
+        load("tests", content + "2,27-PST-0002,2024-01-05,pass")
     assert not TESTS.all(plant).exists()
     assert "3 added" in load("tests", content)

@@ -83,7 +83,7 @@ def test_choosing_a_sheet_shows_its_columns_before_the_preview(plant, client_as)
     client = client_as("reporter")
     page = upload(client, xlsx(Old=[row[:3] for row in ROWS], New=ROWS))
     assert "Name one in the options, or give them all" in page.text
-    assert len(preview(client, page, sheet="New").context["form"].headings) == 5
+    assert len(preview(client, page, sheet="New").context["form"].tables[0].rows) == 5
 
 
 def test_only_the_sender_sees_an_upload_and_only_engineers_import_the_register(plant, client_as):
@@ -124,6 +124,7 @@ def test_an_engineer_edits_the_saved_codes(facility, client_as):
         "columns": {"failures": {"Case": "reference"}},
         "modes": {},
         "methods": {"FT": "Functional test"},
+        "words": {},
     }
 
 

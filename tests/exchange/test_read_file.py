@@ -33,7 +33,7 @@ def test_titles_page_headers_footers_and_empty_rows_are_left_out_and_rows_keep_t
     table = read(write([["", *row] for row in rows]))
     assert (table.rows, table.faults) == (EXPECTED, [])
     assert [place.row for place in table.places] == [5, 9]
-    assert "row 10 ('Total')" in table.notes[0]
+    assert [row.place.row for row in table.left_out] == [2, 6, 7, 8, 10, 11]
 
 
 @pytest.mark.parametrize("line", ["4713", "4713;XV-3;2024-01-01;FTC;Did not close at all"])
@@ -121,7 +121,7 @@ def test_a_cell_merged_downwards_belongs_to_each_row():
 def test_every_sheet_that_holds_the_table_is_read():
     table = read(xlsx(Cover=[["Reports"]], First=ROWS[:2], Second=[HEADING, CELLS[1]]))
     assert table.rows == EXPECTED
-    assert table.notes == ["Sheets read: First, Second.", "Sheets not read: Cover."]
+    assert table.notes == ["Sheets read: First, Second.", "Sheets not read: Cover (1 row)."]
 
 
 def test_sheets_with_different_columns_need_a_choice():

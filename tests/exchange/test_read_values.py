@@ -1,8 +1,8 @@
-from datetime import date, datetime
+from datetime import date, datetime, time
 
 import pytest
 
-from sisapp.exchange.reading.base import Column, Options, fold
+from sisapp.exchange.reading.base import Column, Options, Sheet, fold
 from sisapp.exchange.reading.values import parser
 
 MODES = {"ftc": "FTC", fold("Fails to close on demand"): "FTC", "fto": "FTO"}
@@ -10,7 +10,9 @@ MODES = {"ftc": "FTC", fold("Fails to close on demand"): "FTC", "fto": "FTO"}
 
 def column(shape, *cells, heading="x", separator=";", **options):
     known = Column("x", shape, choices=MODES)
-    parse = parser(known, cells, Options(**options), heading=heading, separator=separator)
+    parse = parser(
+        known, cells, Options(**options), heading=heading, sheet=Sheet(list, separator=separator)
+    )
     return [parse(cell) for cell in cells]
 
 
@@ -41,7 +43,11 @@ def column(shape, *cells, heading="x", separator=";", **options):
         ("date", date(2023, 4, 3), [45019.0, "45019", datetime(2023, 4, 3, 9), date(2023, 4, 3)]),
         ("date", date(2023, 4, 3), ["2023-04-03T00:30:00+02:00", "03.04.2023 kl. 14.30"]),
         ("date", date(2023, 4, 13), ["4/13/2023 6:00 PM", 45029.75]),
-        ("date", None, ["00.00.0000", "-"]),
+        ("date", date(2024, 8, 5), ["5 août 2024", "5 aug. 2024", "5 de agosto de 2024"]),
+        ("date", date(2024, 3, 5), ["5 mrt 2024", "5. März 2024", "2024-03-05 23:30 CEST"]),
+        ("date", None, ["00.00.0000", "-", "N/A", "31.12.9999", date.max, "12/31/9999 11:59 PM"]),
+        ("date", None, [0.0, time(0), "00.01.1900", date(1899, 12, 30), "0001-01-01T00:00:00"]),
+        ("number", None, ["N/A", "n.a.", "NA", "none"]),
     ],
 )
 def test_the_usual_spellings_give_one_value(shape, expected, spellings):
@@ -100,6 +106,14 @@ def test_what_is_ambiguous_names_the_option_that_settles_it(shape, cell, option,
     with pytest.raises(ValueError, match=option):
         column(shape, cell)
     assert column(shape, cell, **settled) == [expected]
+
+
+@pytest.mark.parametrize(
+    ("cell", "order"),
+    [("23.04.05", "ymd"), ("23/04/05", "ymd"), ("23-Apr-05", "ymd"), ("04.05.2023", "mdy")],
+)
+def test_a_given_date_order_is_obeyed_whatever_the_marks(cell, order):
+    assert column("date", cell, date_order=order) == [date(2023, 4, 5)]
 
 
 def test_a_percent_sign_in_the_heading_never_makes_beta_a_hundred_times_too_small():

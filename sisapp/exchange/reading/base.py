@@ -4,8 +4,10 @@ import datetime
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Self
+
+from sisapp.core import units
 
 # sisapp's choice, so that one file cannot use up a small server's memory. Excel itself has
 # 1,048,576 rows.
@@ -31,12 +33,23 @@ class Place(NamedTuple):
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing wrong with a file."""
+    """One thing wrong with a file, or the reason why a row was left out.
+
+    If `value` is a word that we do not know, `words` names the list of the user's own words that
+    it could join, and `choices` has what it could mean.
+    """
 
     message: str
     place: Place | None = None
     column: str = ""
     value: str = ""
+    words: str = ""
+    choices: tuple[str, ...] = ()
+
+    @property
+    def heading(self) -> str:
+        """The column as the file names it, without our own name for it."""
+        return re.sub(r" \([a-z_]+\)$", "", self.column)
 
     def __str__(self) -> str:
         where = [
@@ -60,6 +73,8 @@ class Sheet:
     separator: str = ""
     hidden: bool = False
     note: str = ""
+    marks: Mapping[int, str] = field(default_factory=dict)  # “hidden” or “struck out”, by row.
+    counts_from_1904: bool = False  # Old Mac workbooks number their days from then.
 
 
 @dataclass(frozen=True)
@@ -74,6 +89,15 @@ class Column:
     required: bool = False
     choices: Mapping[str, object] = field(default_factory=dict)
     advice: str = ""
+    label: str = ""  # What our pages call it, which is a known heading too.
+    words: str = ""  # The list of the user's own words that serves this column.
+    own_codes: frozenset[str] = frozenset()  # The keys of `choices` that the user gave.
+
+    @property
+    def quantity(self) -> str:
+        if self.shape == "fraction":
+            return units.SHARE
+        return units.quantity_of(self.name) if self.shape == "number" else ""
 
 
 @dataclass(frozen=True)
@@ -81,7 +105,9 @@ class Options:
     """What the user settles where the file does not.
 
     `columns` maps headings to columns, as does the facility's `saved_columns`. `modes` and
-    `methods` map a plant's own codes to the catalogue's.
+    `methods` map a plant's own codes to the catalogue's, and `words` does that for other columns.
+    `units` gives a heading its unit, and `constants` gives a missing column one value for all rows.
+    `holds` says what a workbook's sheet holds. A key written `Sheet!key` is for that sheet alone.
     """
 
     sheet: str = ""
@@ -94,6 +120,32 @@ class Options:
     modes: Mapping[str, str] = field(default_factory=dict)
     methods: Mapping[str, str] = field(default_factory=dict)
     skip_unknown: bool = False
+    words: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+    saved_units: Mapping[str, str] = field(default_factory=dict)
+    constants: Mapping[str, str] = field(default_factory=dict)
+    holds: Mapping[str, str] = field(default_factory=dict)
+    prefix: str = ""
+    overwrite: bool = False
+
+    def of_sheet(self, sheet: str, sheets: Iterable[str]) -> Self:
+        """The options for one of a workbook's sheets."""
+        every = tuple(f"{name.lower()}!" for name in sheets)
+
+        def own(given: Mapping[str, str]) -> dict[str, str]:
+            start = f"{sheet.lower()}!"
+            shared = {key: x for key, x in given.items() if not key.lower().startswith(every)}
+            return shared | {
+                key[len(start) :]: x for key, x in given.items() if key.lower().startswith(start)
+            }
+
+        return replace(
+            self,
+            columns=own(self.columns),
+            units=own(self.units),
+            saved_units=own(self.saved_units),
+            constants=own(self.constants),
+        )
 
 
 def fold(text: object) -> str:
@@ -108,8 +160,16 @@ def shown(cell: object) -> str:
     return "" if cell is None else str(cell).replace("\0", "")
 
 
+def plain(cell: Cell) -> str:
+    """One line, without a leading apostrophe, and with ordinary digits and letters."""
+    return " ".join(unicodedata.normalize("NFKC", shown(cell)).lstrip("'").split())
+
+
 def missing(name: str) -> str:
-    return f'The column {name} is missing. Name its heading with --column "HEADING={name}".'
+    return (
+        f'The column {name} is missing. Name its heading with --column "HEADING={name}", '
+        f'or give all rows one value with --set "{name}=VALUE".'
+    )
 
 
 def check_size(*, rows: int = 0, columns: int = 0) -> None:

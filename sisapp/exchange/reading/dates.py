@@ -1,38 +1,49 @@
 """Dates as people and programs spell them. Day and month order is decided for a whole column."""
 
 import re
-from collections.abc import Iterable
+import unicodedata
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from datetime import date, timedelta
 
 from .base import Cell, shown
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+# English, Norwegian, Danish, Swedish, German, Dutch, French, Spanish, Italian and Portuguese.
+_MONTH_NAMES = [
+    "january januar januari janvier enero gennaio janeiro",
+    "february februar februari fevrier febrero febbraio fevereiro",
+    "march mars marts marz mrz maart mrt marzo marco",
+    "april avril abril aprile",
+    "may mai maj mei mayo maggio maio",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august augusti augustus aout agosto",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december desember dezember decembre diciembre dicembre dezembro",
+]
 MONTHS = {
     spelling[:length]: number
-    for number, names in enumerate(
-        [
-            "january januar",
-            "february februar",
-            "march mars märz mrz",
-            "april",
-            "may mai",
-            "june juni",
-            "july juli",
-            "august",
-            "september",
-            "october oktober",
-            "november",
-            "december desember dezember",
-        ],
-        1,
-    )
+    for number, names in enumerate(_MONTH_NAMES, 1)
     for spelling in names.split()
-    for length in (3, 4, None)
+    for length in (3, 4, 5, None)
+    if spelling[:length] != "jui"  # It begins both juin and juillet.
 }
 CLOCK = re.compile(
-    r"(t|,? (kl\.? )?)\d\d?([:.]\d\d){1,2}([.,]\d+)? ?([ap]m)? ?(z|utc|[+-]\d\d(:?\d\d)?)?$"
+    r"(t|,? (kl\.? )?)\d\d?([:.]\d\d){1,2}([.,]\d+)? ?([ap]m)?"
+    r" ?(z|\(?[a-z]{1,4}t\)?|utc|uhr)? ?([+-]\d\d?(:?\d\d)?)?$"
 )
+# What programs write for “no date”: zeros, the first day that they can hold, or the last.
+NO_DATE = re.compile(
+    r"[0./ -]+|00?:00(:00)?|2958465(\.\d+)?|99991231|9999[-/.]\d\d[-/.]\d\d"
+    r"|\d\d?[-/.]\d\d?[-/.]9999"
+    r"|(0001|1753|1900|1904)-01-0[01]|0?[01][-/.]0?[01][-/.](0001|1753|1900|1904)"
+    r"|1899-12-3[01]|(3[01][-/.]12|12[-/.]3[01])[-/.]1899"
+)
+# Day zero of Unix, also as seen west of Greenwich, and that of DOS. They could be real dates.
+PLACEHOLDERS = {date(1970, 1, 1), date(1969, 12, 31), date(1980, 1, 1)}
 NOT_A_DATE = "This is not a date. Write it like 2024-01-31."
 
 
@@ -49,40 +60,63 @@ def _day(year: str, month: str | int, day: str) -> date | None:
     return None
 
 
-def _readings(text: str) -> dict[str, date]:
-    """The day that the text can mean, by order; under "" if its spelling leaves no choice."""
-    found: dict[str, date | None] = {}
+def _readings(text: str, given: str = "", from_1904: bool = False) -> dict[str, date]:
+    """The day that the text can mean, by order; under "" if its spelling leaves no choice.
+
+    `given` is the user's order. Only with it can `24.06.03` be anything but day first.
+    """
+    days: dict[str, date | None] = {}
     if parts := re.fullmatch(r"(\d{4})([-/.]?)(\d\d)\2(\d\d)", text) or re.fullmatch(
         r"(\d{4})([-/.])(\d\d?)\2(\d\d?)", text
     ):
-        found[""] = _day(parts[1], parts[3], parts[4])
-    elif parts := re.fullmatch(r"(\d\d?)\. ?(\d\d?)\. ?(\d{2,4})\.?", text):
-        found[""] = _day(parts[3], parts[2], parts[1])
-    elif parts := re.fullmatch(r"(\d\d?)([-/])(\d\d?)\2(\d{2,4})", text):
+        days[""] = _day(parts[1], parts[3], parts[4])
+    elif parts := re.fullmatch(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{2,4})\.?", text):
         first, mark, second, third = parts.groups()
-        found = {"dmy": _day(third, second, first), "mdy": _day(third, first, second)}
-        if mark == "-" and len(third) == 2:
-            found["ymd"] = _day(first, second, third)
-    elif re.fullmatch(r"[1-7]\d{4}(\.\d+)?", text):  # Excel's count of days.
-        found[""] = date(1899, 12, 30) + timedelta(int(text[:5]))
+        days = {"dmy": _day(third, second, first), "mdy": _day(third, first, second)}
+        if len(third) == 2 and (mark == "-" or given == "ymd"):
+            days["ymd"] = _day(first, second, third)
+        if mark == "." and given not in days:
+            days = {"": days["dmy"]}
+    elif re.fullmatch(r"[1-7]\d{4}(\.\d+)?", text):  # A spreadsheet's count of days.
+        start = date(1904, 1, 1) if from_1904 else date(1899, 12, 30)
+        days[""] = start + timedelta(int(text[:5]))
     else:
-        months = [MONTHS[word] for word in re.findall(r"[^\W\d]+", text) if word in MONTHS]
+        letters = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+        months = [MONTHS[word] for word in re.findall("[a-z]+", letters) if word in MONTHS]
         numbers = re.findall(r"\d+", text)
         if len(months) == 1 and len(numbers) == 2 and len(text) < 40:
-            day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
-            found[""] = _day(year, months[0], day[:3])
-    return {order: day for order, day in found.items() if day and day.year >= 1900}
+            year_first = len(numbers[0]) == 4 or (given == "ymd" and len(numbers[1]) < 4)
+            day, year = numbers[::-1] if year_first else numbers
+            days[""] = _day(year, months[0], day[:3])
+    return {order: day for order, day in days.items() if day and day.year >= 1900}
+
+
+def maybe_swapped(cells: Collection[Cell]) -> list[Cell]:
+    """The cells in which a spreadsheet may have exchanged day and month.
+
+    One that expects the other order converts `11/02/2025` wrongly, and leaves `25/01/2025` as text.
+    """
+    texts = {cell: _without_time(cell) for cell in cells}
+    if not any(re.fullmatch(r"\d\d?([-/.])\d\d?\1\d{2,4}", text) for text in texts.values()):
+        return []
+    converted = (cell for cell, text in texts.items() if re.match(r"\d{4}-|\d{5}$", text))
+    days = {cell: _readings(texts[cell]).get("") for cell in converted}
+    return [cell for cell, day in days.items() if day and day.month != day.day <= 12]
+
+
+def is_date(cell: Cell) -> bool:
+    return bool(_readings(_without_time(cell)))
 
 
 class Dates:
     """Reads the dates of one column."""
 
-    def __init__(self, cells: Iterable[Cell], order: str = "") -> None:
-        self.given = order
+    def __init__(self, cells: Iterable[Cell], order: str = "", from_1904: bool = False) -> None:
+        self.given, self.from_1904 = order, from_1904
         self.orders = {order} if order else set(ORDERS)
         self.witnesses: list[str] = []
         for text in () if order else dict.fromkeys(_without_time(cell) for cell in cells):
-            possible = _readings(text).keys() - {""}
+            possible = _readings("" if NO_DATE.fullmatch(text) else text).keys() - {""}
             if possible and self.orders - possible:
                 self.orders &= possible
                 self.witnesses.append(text)
@@ -90,9 +124,9 @@ class Dates:
     def day(self, cell: Cell) -> date | None:
         """The day as written: a time zone never moves it."""
         text = _without_time(cell)
-        if re.fullmatch(r"00\.00\.0000|00/00/0000|0000-00-00|0{8}", text):  # SAP's empty date.
+        if NO_DATE.fullmatch(text):
             return None
-        readings = _readings(text)
+        readings = _readings(text, self.given, self.from_1904)
         days = {day for order, day in readings.items() if not order or order in self.orders}
         if len(days) == 1:
             return days.pop()

@@ -107,12 +107,12 @@ def _web_archive(data: bytes, encoding: str) -> Iterator[str]:
 def _workbook(data: bytes) -> list[Sheet]:
     """Read in a child process: on a damaged file calamine can abort instead of raising."""
     limits = (base.MAX_UNPACKED_BYTES, base.MAX_ROWS, base.MAX_CELLS)
-    script = Path(__file__).with_name("workbook.py")
+    root = Path(__file__).parents[3]  # From there, the child finds this copy of sisapp.
     with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-P", str(script), folder, *map(str, limits)]
+        command = [sys.executable, "-m", f"{__package__}.workbook", folder, *map(str, limits)]
         try:
             child = subprocess.run(
-                command, input=data, capture_output=True, timeout=WORKBOOK_SECONDS
+                command, input=data, capture_output=True, timeout=WORKBOOK_SECONDS, cwd=root
             )
         except subprocess.TimeoutExpired:
             raise Unreadable("The workbook takes too long to open. Save it as CSV.") from None
@@ -124,13 +124,11 @@ def _workbook(data: bytes) -> list[Sheet]:
     answer = pickle.loads(child.stdout)
     if isinstance(answer, str):
         raise Unreadable(answer)
-    note = (
-        "In an .xls workbook, error cells such as #N/A and formulas without a result read as "
-        "empty. In xlsx they are refused."
-    )
+    note = "In an .xls workbook, a formula that was saved without its result reads as empty."
+    note *= data.startswith(COMPOUND)
     return [
-        Sheet(partial(iter, rows), name, hidden=hidden, note=note * data.startswith(COMPOUND))
-        for name, hidden, rows in answer
+        Sheet(partial(iter, rows), name, "", hidden, note, marks, from_1904)
+        for name, hidden, rows, marks, from_1904 in answer
     ]
 
 

@@ -1,10 +1,12 @@
 """Tables in HTML and in Excel's XML of 2003, both of which SAP and Maximo name `.xls`."""
 
 import re
+from collections import defaultdict
 from functools import partial
 from html.parser import HTMLParser
 
 from .base import MAX_COLUMNS, Cell, Row, Sheet, Unreadable, check_size
+from .looks import HIDDEN, STRUCK, as_percentage, percent_scale
 
 
 def sheets(text: str) -> list[Sheet]:
@@ -20,7 +22,13 @@ def sheets(text: str) -> list[Sheet]:
         raise Unreadable("The file's HTML is damaged. Export it again.") from None
     if parser.open_tables > 0:
         raise Unreadable("The file ends in the middle of a table. Export it again.")
-    return [Sheet(partial(iter, rows), name) for name, rows in parser.sheets.items() if rows]
+    return [
+        Sheet(
+            partial(iter, rows), name, marks=parser.marks[name], counts_from_1904=parser.from_1904
+        )
+        for name, rows in parser.sheets.items()
+        if rows
+    ]
 
 
 class _Tables(HTMLParser):
@@ -37,6 +45,13 @@ class _Tables(HTMLParser):
         self.widest = 0
         self.silent = False
         self.xml = False
+        self.from_1904 = False
+        self.name = ""
+        self.marks: dict[str, dict[int, str]] = defaultdict(dict)
+        self.style = ""  # The id of the style that is being defined, or of the open cell's style.
+        self.percent_styles: dict[str, int] = {}
+        self.struck_styles: set[str] = set()
+        self.percent = 0
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         given = {name.removeprefix("ss:"): value or "" for name, value in attrs}
@@ -46,8 +61,12 @@ class _Tables(HTMLParser):
             return int(value) if re.fullmatch("[0-9]{1,7}", value) else default
 
         tag = tag.removeprefix("ss:")
-        if tag == "worksheet":
-            self.rows = self.sheets.setdefault(given.get("name", ""), [])
+        if tag == "workbook":
+            # Its `Style` holds elements, where a page's holds text that is not to be parsed.
+            setattr(self, "CDATA_CONTENT_ELEMENTS", ())  # noqa: B010
+        elif tag == "worksheet":
+            self.name = given.get("name", "")
+            self.rows = self.sheets.setdefault(self.name, [])
             self.number, self.from_above, self.xml = 0, {}, True
         elif tag == "table":
             self.open_tables += 1
@@ -66,6 +85,29 @@ class _Tables(HTMLParser):
             self.text.append("\n")
         elif tag in ("script", "style", "comment"):
             self.silent = True
+        self.note_looks(tag, given)
+
+    def note_looks(self, tag: str, given: dict[str, str]) -> None:
+        css = given.get("style", "").replace(" ", "").lower()
+        if tag in ("style", "cell"):
+            self.style = given.get("id" if tag == "style" else "styleid", "")
+        if tag == "date1904":
+            self.from_1904 = True
+        elif tag == "numberformat":
+            code = given.get("format", "")
+            self.percent_styles[self.style] = percent_scale("0%" if code == "Percent" else code)
+        elif tag == "font" and given.get("strikethrough") == "1":
+            self.struck_styles.add(self.style)
+        elif tag == "data" and given.get("type") == "Number":
+            self.percent = self.percent_styles.get(self.style, 0)
+        if tag in ("tr", "row") and (given.get("hidden", "0") != "0" or "display:none" in css):
+            self.marks[self.name][self.number] = HIDDEN
+        elif (
+            tag in ("s", "strike", "del")
+            or "line-through" in css
+            or (tag == "data" and self.style in self.struck_styles)
+        ):
+            self.marks[self.name][self.number] = STRUCK
 
     def handle_endtag(self, tag: str) -> None:
         tag = tag.removeprefix("ss:")
@@ -83,6 +125,8 @@ class _Tables(HTMLParser):
         if self.text is None:
             return
         value, self.text = "".join(self.text), None
+        if self.percent:
+            value, self.percent = as_percentage(value, self.percent), 0
         across, down = self.span
         if down > 1:
             self.from_above[len(self.cells)] = (self.number + down - 1, value)

@@ -1,14 +1,16 @@
 """Cells to plain values, a column at a time, since one cell often settles how to read the rest."""
 
-import math
 import re
 import unicodedata
 from collections.abc import Callable, Collection
-from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
-from .base import Cell, Column, Options, fold, shown
+from sisapp.core import units
+
+from .base import Cell, Column, Options, Sheet, Unreadable, fold, plain, shown
 from .dates import Dates
+from .numbers import Numbers
 from .workbook import UNCALCULATED
 
 Parser = Callable[[Cell], Any]
@@ -16,16 +18,45 @@ Parser = Callable[[Cell], Any]
 ERROR_CELL = re.compile(
     r"#(N/A|I/T|NV|REF!|VALUE!|VERDI!|DIV/0!|NAME\?|NAVN\?|NUM!|NULL!|SPILL!|CALC!|#{2,})"
 )
-NUMBER = re.compile(r"([+-]?)([0-9.,]*[0-9][.,]?)(e[+-]?[0-9]{1,3})?")
 EXPONENT_ID = re.compile(r"([1-9])(?:[.,]([0-9]+))?[eE]\+([0-9]{1,2})")
+INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060\ufeff]")
+# What people and programs write in place of nothing. A bare NA is also a class of failure.
+NOTHING = re.compile(r"(?i)[-–—]+|n ?/ ?a|n\. ?a\.?|i/[at]|not (applicable|available)|none|null")
 YES_NO = {
     **dict.fromkeys(["yes", "y", "true", "1", "x", "ja", "j", "sann"], True),
     **dict.fromkeys(["no", "n", "false", "0", "nei", "usann"], False),
 }
 
 
+class UnknownWord(ValueError):
+    """A word that the user can give a meaning."""
+
+
+def unit_of(heading: str, options: Options) -> str:
+    """The unit of a column's bare numbers: the one in the options, or else the heading's."""
+    given = {fold(name): unit for name, unit in {**options.saved_units, **options.units}.items()}
+    return given.get(fold(heading)) or units.unit_in(heading)
+
+
+def _scale(column: Column, heading: str, options: Options) -> Fraction | None:
+    if not column.quantity:
+        return Fraction(1)
+    if not (unit := unit_of(heading, options)):
+        # Intervals are as often in years as in months, and taking one for the other is optimistic.
+        mapped = fold(heading) in map(fold, [*options.columns, *options.saved_columns])
+        return None if column.quantity == "months" and not mapped else Fraction(1)
+    if not (scale := units.factor(unit, column.quantity)):
+        if column.quantity == units.SHARE:
+            return Fraction(1)  # “PFD at 1 year” names a time, but is not measured in it.
+        raise Unreadable(
+            f"The heading {heading!r} is read as {column.name}, but {unit!r} is no unit of that. "
+            f"Its values are like {units.examples(column.quantity)}."
+        )
+    return scale
+
+
 def parser(
-    column: Column, cells: Collection[Cell], options: Options, *, heading: str, separator: str
+    column: Column, cells: Collection[Cell], options: Options, *, heading: str, sheet: Sheet
 ) -> Parser:
     """A function from a filled cell to its value, which raises ValueError with the reason."""
     read: Parser
@@ -35,10 +66,16 @@ def parser(
         case "id" | "reference":
             read = Identifiers(cells, reference=column.shape == "reference").read
         case "date":
-            read = Dates(cells, options.date_order).day
+            read = Dates(cells, options.date_order, sheet.counts_from_1904).day
         case "number" | "fraction":
-            percent = column.name in options.percent
-            numbers = Numbers(cells, options.decimal, separator, percent, "%" in heading)
+            numbers = Numbers(
+                cells,
+                quantity=column.quantity,
+                scale=_scale(column, heading, options),
+                decimal=options.decimal,
+                separator=sheet.separator,
+                percent=column.name in options.percent or _percent_given(heading, options),
+            )
             read = getattr(numbers, column.shape)
         case "choice":
             read = lambda cell: choice(cell, column)  # noqa: E731
@@ -51,28 +88,42 @@ def parser(
                 "The formula was saved without its result. Open the file in a spreadsheet "
                 "program, recalculate and save it."
             )
-        if column.shape == "text":
+        if column.shape == "text" or not isinstance(cell, str):
             return read(cell)
-        if isinstance(cell, str) and ERROR_CELL.fullmatch(cell):
+        if ERROR_CELL.fullmatch(cell):
             raise ValueError("The cell holds a spreadsheet error. Mend it or empty it.")
-        if column.shape == "reference" and shown(cell).lower() in ("nan", "null", "none", "n/a"):
-            return None  # A program's word for nothing, under which records must not merge.
-        return None if cell in ("-", "–", "—") else read(cell)
+        return None if _says_nothing(cell, column) else read(cell)
 
     return checked
+
+
+def _percent_given(heading: str, options: Options) -> bool:
+    given = unit_of(heading, options)
+    return given != units.unit_in(heading) and bool(units.factor(given, units.SHARE))
+
+
+def _says_nothing(cell: str, column: Column) -> bool:
+    if fold(cell) in column.own_codes - {"na"}:
+        return False
+    if column.shape == "reference" and cell.lower() == "nan":
+        return True  # Records must not merge under a program's word for nothing.
+    if cell.lower() == "na":
+        return column.shape != "id" and "na" not in column.choices
+    return bool(NOTHING.fullmatch(cell))
 
 
 def text(cell: Cell) -> str:
     return unicodedata.normalize("NFC", shown(cell))
 
 
-def _plain(cell: Cell) -> str:
-    return " ".join(unicodedata.normalize("NFKC", shown(cell)).lstrip("'").split())
+def with_hyphens(name: str) -> str:
+    """Word processors and web pages put in dashes that look like a hyphen and are not one."""
+    return re.sub("[\u2010-\u2015\u2212\ufe58\ufe63\uff0d]", "-", name)
 
 
 def same_id(name: str) -> str:
     """A key under which the spellings of one tag or reference meet."""
-    name = _plain(name).casefold()
+    name = with_hyphens(plain(name)).casefold()
     if re.fullmatch(r"[0-9]{1,3}(([,. ][0-9]{3}){2,}|[, ][0-9]{3})", name):
         name = re.sub("[,. ]", "", name)
     return name.lstrip("0") or "0" if name.isdigit() else name
@@ -89,11 +140,11 @@ class Identifiers:
     def read(self, cell: Cell) -> str:
         if not isinstance(cell, str | float | int):
             raise ValueError("The spreadsheet made a date of this. Format the column as text.")
-        name = " ".join(text(cell).lstrip("'").split())
+        name = " ".join(INVISIBLE.sub("", text(cell)).lstrip("'").split())
         if not name[:1].isdigit():
             return name
-        if _plain(name).isdigit():
-            name = _plain(name)
+        if plain(name).isdigit():
+            name = plain(name)
         elif parts := EXPONENT_ID.fullmatch(name):
             if not isinstance(cell, str) or int(parts[3]) > self.decimals:
                 raise ValueError(
@@ -108,92 +159,8 @@ class Identifiers:
         return name
 
 
-def _digits(cell: Cell) -> re.Match[str] | None:
-    spelled = _plain(cell).lower().replace("−", "-").removesuffix("%").strip()
-    spelled = re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", spelled)
-    return NUMBER.fullmatch(re.sub(r" ?[x×·*] ?10(?:\^|(?=-))", "e", spelled))
-
-
-def _marks(number: re.Match[str]) -> set[str]:
-    """The decimal marks under which these digits are a well-formed number."""
-    return {
-        mark
-        for mark, other in (".,", ",.")
-        if re.fullmatch(rf"\d*([{mark}]\d*)?", number[2])
-        or (
-            not number[3]
-            and re.fullmatch(rf"[1-9]\d?\d?([{other}]\d{{3}})+([{mark}]\d*)?", number[2])
-        )
-    }
-
-
-class Numbers:
-    """Reads the numbers of one column."""
-
-    def __init__(
-        self, cells: Collection[Cell], decimal: str, separator: str, percent: bool, sign: bool
-    ) -> None:
-        numbers = [number for cell in cells if isinstance(cell, str) and (number := _digits(cell))]
-        seen = {mark for number in numbers if len(marks := _marks(number)) == 1 for mark in marks}
-        self.mark = {"point": ".", "comma": ","}.get(decimal) or (
-            seen.pop() if len(seen) == 1 else ""
-        )
-        self.comma_separated = separator == ","
-        self.percent_heading = sign
-        # Under a heading with %, 0.06 may still be a cell that Excel shows as 6 %.
-        self.percent = percent or (sign and any(self._above_one(cell) for cell in cells))
-
-    def _above_one(self, cell: Cell) -> bool:
-        try:
-            return self.number(cell) > 1
-        except ValueError:
-            return False
-
-    def _decimal(self, cell: Cell) -> Decimal:
-        if type(cell) in (int, float):
-            value = Decimal(str(cell))
-        else:
-            number = _digits(cell)
-            marks = _marks(number) if number else set()
-            if not number or not marks:
-                raise ValueError("This is not a number.")
-            if len(marks) == 1 or number[2].isdigit():
-                mark = marks.pop()
-            elif not (mark := self.mark or "." * (self.comma_separated and "." in number[2])):
-                raise ValueError(
-                    "The decimal mark is ambiguous, and no number in the column settles it. "
-                    "Give --decimal comma or --decimal point."
-                )
-            digits = re.sub(rf"[^0-9{mark}]", "", number[2]).replace(",", ".")
-            value = Decimal(number[1] + digits + (number[3] or ""))
-        if not math.isfinite(value) or (value and not float(value)):
-            raise ValueError("This number is out of range.")
-        return value
-
-    def number(self, cell: Cell) -> float:
-        if _plain(cell).endswith("%"):
-            raise ValueError("This column takes a plain number, not a percentage.")
-        return float(self._decimal(cell))
-
-    def fraction(self, cell: Cell) -> float:
-        value = self._decimal(cell)
-        if self.percent or _plain(cell).endswith("%"):
-            return float(value / 100)
-        if 1 < value <= 100:
-            raise ValueError(
-                f"This is above 1. If it means {value} %, write that or {value / 100}, "
-                "or give --percent with the column's name."
-            )
-        if value and self.percent_heading:
-            raise ValueError(
-                "The heading says % but every value is 1 or less. Give --percent with the "
-                "column's name if they are percentages; if not, take % out of the heading."
-            )
-        return float(value)
-
-
 def sil(cell: Cell) -> int:
-    if level := re.fullmatch(r"(?:sil[ -]?)?([0-4])(?:[.,]0+)?", _plain(cell).lower()):
+    if level := re.fullmatch(r"(?:sil[ -]?)?([0-4])(?:[.,]0+)?", plain(cell).lower()):
         return int(level[1])
     raise ValueError("This is not a SIL. Write 1, 2, 3 or 4.")
 
@@ -201,13 +168,13 @@ def sil(cell: Cell) -> int:
 def voting(cell: Cell) -> str:
     """`2003` is what 2oo3 becomes when it is typed with zeros."""
     pattern = r"([1-9][0-9]?) ?(?:oo|00|of|out of|av|/) ?([1-9][0-9]?)(?:[.,]0)?"
-    if parts := re.fullmatch(pattern, _plain(cell).lower().replace("-", " ")):
+    if parts := re.fullmatch(pattern, plain(cell).lower().replace("-", " ")):
         return f"{parts[1]}oo{parts[2]}"
     raise ValueError("This is not a voting. Write it like 2oo3.")
 
 
 def yes_no(cell: Cell) -> bool:
-    answer = YES_NO.get(re.sub(r"[.,]0*$", "", _plain(cell).lower()))
+    answer = YES_NO.get(re.sub(r"[.,]0*$", "", plain(cell).lower()))
     if answer is None:
         raise ValueError("Write yes or no.")
     return answer
@@ -215,7 +182,7 @@ def yes_no(cell: Cell) -> bool:
 
 def choice(cell: Cell, column: Column) -> Any:
     """By code or by name, or by both where they agree: `FTC - Fails to close on demand`."""
-    spelled = re.sub(r"^([0-9]+)[.,]0+$", r"\1", _plain(cell))
+    spelled = re.sub(r"^([0-9]+)[.,]0+$", r"\1", plain(cell))
     for key in (fold(spelled), same_id(spelled)):
         if key in column.choices:
             return column.choices[key]
@@ -225,5 +192,12 @@ def choice(cell: Cell, column: Column) -> Any:
         meanings = {column.choices.get(part) for part in pair}
         if len(meanings) == 1 and None not in meanings:
             return meanings.pop()
-    known = ", ".join(map(str, dict.fromkeys(column.choices.values())))
-    raise ValueError(f"This is not known here. Use one of: {known}. {column.advice}".strip())
+    # “Fail - repaired” is a fail. “Pass - after repair” may have failed first, so it is asked for.
+    if column.choices.get(fold(re.split(r"\s[-–]\s|[:;,(/]", spelled)[0])) == "fail":
+        return "fail"
+    known = ", ".join(choices_of(column))
+    raise UnknownWord(f"This is not known here. Use one of: {known}. {column.advice}".strip())
+
+
+def choices_of(column: Column) -> tuple[str, ...]:
+    return tuple(str(value) for value in dict.fromkeys(column.choices.values()) if value)

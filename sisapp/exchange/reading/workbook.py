@@ -1,6 +1,6 @@
 """The child process that opens xlsx, xls and ods: the file in, pickled rows or a refusal out.
 
-It is run as a script and imports nothing of the project, so that it starts quickly.
+It imports nothing of Django, so that it starts quickly.
 """
 
 import io
@@ -11,9 +11,12 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from .base import Cell, Row
+from .looks import Looks, XlsxStyles, ods_looks, ods_percentages, xls_looks
 
 MEMORY_BYTES = 3 * 2**30
 FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^<>]*?\br="([A-Z]{1,7})(\d{1,12})"[^<>]*(?<!/)>')
@@ -28,6 +31,8 @@ EMPTY_ODS_FORMULA = re.compile(
     rb"(<table:table-cell(?![^<>]*office:value-type=)[^<>]* table:formula=[^<>]*?)"
     rb"(?=/>|></table:table-cell>)"
 )
+# A sheet's name, whether it is hidden, its rows, their marks, and whether days count from 1904.
+Opened = tuple[str, bool, list[Row], dict[int, str], bool]
 
 
 class TooLarge(Exception):
@@ -75,8 +80,11 @@ def mark_in_ods(piece: bytes) -> bytes:
     return piece.replace(ODS_ERROR, b"")
 
 
-def unpack(data: bytes, target: Path, max_bytes: int, max_rows: int, max_cells: int) -> None:
-    """Copy the archive within the limits, with error cells as text: calamine would blank them."""
+def unpack(data: bytes, target: Path, max_bytes: int, max_rows: int, max_cells: int) -> Looks:
+    """Copy the archive within the limits, with errors and percentages as the text that they show.
+
+    calamine would blank the errors, and give a percentage as a bare number.
+    """
     with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(target, "w") as copy:
         size = sum(part.file_size for part in source.infolist())
         if size > min(max_bytes, 50_000_000 + 200 * len(data)):
@@ -86,6 +94,7 @@ def unpack(data: bytes, target: Path, max_bytes: int, max_rows: int, max_cells: 
             )
         book = source.read("xl/workbook.xml") if "xl/workbook.xml" in source.namelist() else b""
         stale = b'fullCalcOnLoad="1"' in book
+        styles = XlsxStyles(source)
         for part in source.infolist():
             rows = columns = 0
             with source.open(part) as old, copy.open(part.filename, "w") as new:
@@ -96,17 +105,23 @@ def unpack(data: bytes, target: Path, max_bytes: int, max_rows: int, max_cells: 
                         check_extent(rows, columns, max_rows, max_cells)
                     if b't="e"' in piece:
                         piece = XLSX_ERROR.sub(rb'\1"str"', piece)
-                    new.write(mark_in_ods(mark_uncalculated(piece, stale)))
+                    piece = styles.apply(part.filename, mark_uncalculated(piece, stale))
+                    new.write(ods_percentages(mark_in_ods(piece)))
+        return styles.looks if book else ods_looks(source, max_rows)
 
 
 def column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
 
 
-def numbered_rows(sheet: CalamineSheet) -> list[tuple[int, list[Any]]]:
+def numbered_rows(sheet: CalamineSheet, looks: Looks) -> list[Row]:
     """The rows that hold something. A cell merged over several rows belongs to each of them."""
-    rows = sheet.to_python(skip_empty_area=False)
-    for (top, left), (bottom, _) in sheet.merged_cell_ranges or []:
+    rows: list[list[Cell]] = sheet.to_python(skip_empty_area=False)  # type: ignore[assignment]
+    for (top, left), text in looks.texts[sheet.name].items():
+        if top < len(rows) and left < len(rows[top]):
+            rows[top][left] = text
+    merged = [(top, left, bottom) for (top, left), (bottom, _) in sheet.merged_cell_ranges or []]
+    for top, left, bottom in merged + looks.merged[sheet.name]:
         for row in rows[top + 1 : bottom + 1]:
             if left < len(row):
                 row[left] = rows[top][left]
@@ -116,12 +131,13 @@ def numbered_rows(sheet: CalamineSheet) -> list[tuple[int, list[Any]]]:
     return [(number, row) for number, row in enumerate(rows, 1) if row.count("") < len(row)]
 
 
-def read(data: bytes, folder: Path, max_bytes: int, max_rows: int, max_cells: int) -> list[Any]:
+def read(data: bytes, folder: Path, max_bytes: int, max_rows: int, max_cells: int) -> list[Opened]:
     path = folder / "workbook"
     if data.startswith(b"PK"):
-        unpack(data, path, max_bytes, max_rows, max_cells)
+        looks = unpack(data, path, max_bytes, max_rows, max_cells)
     else:
         path.write_bytes(data)
+        looks = xls_looks(data)
     book = CalamineWorkbook.from_path(path)
     sheets = []
     for about in book.sheets_metadata:
@@ -130,7 +146,8 @@ def read(data: bytes, folder: Path, max_bytes: int, max_rows: int, max_cells: in
             bottom, right = sheet.end or (0, 0)
             check_extent(bottom + 1, right + 1, max_rows, max_cells)
             hidden = about.visible != SheetVisibleEnum.Visible
-            sheets.append((about.name, hidden, numbered_rows(sheet)))
+            rows = numbered_rows(sheet, looks)
+            sheets.append((about.name, hidden, rows, looks.marks[about.name], looks.from_1904))
     return sheets
 
 

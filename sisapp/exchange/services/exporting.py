@@ -73,7 +73,9 @@ def template_file(resource: Resource[Any], format: str) -> bytes:
         column, field = columns[name], fields_of(resource).get(name)
         choices = ", ".join(map(str, dict.fromkeys(column.choices.values())))
         meaning = f"{label_of(field)}. {field.help_text}".strip() if field else STRUCTURE[name]
-        guide.append([name, column.required, choices or SHAPES.get(column.shape, "Text"), meaning])
+        guide.append(
+            [name, name in resource.required, choices or SHAPES.get(column.shape, "Text"), meaning]
+        )
     return sheets.write_xlsx({resource.name: [names], "Guide": guide})
 
 

@@ -1,49 +1,53 @@
 """The import that the command, the pages and the API all run. It saves all of a file or nothing."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db import transaction
-from django.db.models import Max, QuerySet
 
-from calc.engine.inputs import listed
 from sisapp.accounts.audit import Actor
-from sisapp.accounts.models import AuditEntry
+from sisapp.accounts.models import Role
 from sisapp.core.bulk import update_statistics
-from sisapp.core.errors import Problem, Refused
 from sisapp.exchange.imports.services import recording
-from sisapp.exchange.reading.base import Fault, Options, Place, Unreadable, missing
-from sisapp.exchange.reading.groups import Placed
+from sisapp.exchange.reading.base import Fault, Options, Unreadable
 from sisapp.exchange.reading.table import Table, read_table
-from sisapp.exchange.services.columns import columns_for
-from sisapp.exchange.services.mapping import with_saved
-from sisapp.exchange.services.rows import prepare
+from sisapp.exchange.services.columns import WORKBOOK, columns_for, file_resource
+from sisapp.exchange.services.mapping import mapping_of, with_saved
+from sisapp.exchange.services.parts import Part
+from sisapp.exchange.services.saving import save_parts
 from sisapp.exchange.services.status import status_changes
-from sisapp.exchange.services.summary import Example, FileRefused, ImportSummary
+from sisapp.exchange.services.summary import FileRefused, ImportSummary
+from sisapp.exchange.services.workbook import read_workbook
 from sisapp.followup.status.loading import load_plant
 from sisapp.register.models import Facility
+from sisapp.register.rehearsal import REVISABLE, Rows, rehearsal, rows_of
 from sisapp.register.resources import Resource
+from sisapp.register.scratch import scratch_copy
+from sisapp.register.services.facilities import create_facility
 
-STEPS = [
-    "Waiting to start",
-    "Reading the file",
-    "Matching rows to the register",
-    "Going through the rows",
-    "Calculating the SIFs",
-]
-# All three are sisapp's choice.
-EXAMPLES = 50  # As many changes as one page shows.
-BATCH = 10_000  # Records that are held in memory as model instances at one time.
-MANY = 1000  # After so many new rows, the database's statistics may lead it to a slow query plan.
+STEPS = ["Waiting to start", "Reading the file", "Going through the rows", "Calculating the SIFs"]
+# sisapp's choice. After so many new rows, the database's statistics may lead it to a slow plan.
+MANY = 1000
+
+
+class NewFacility(NamedTuple):
+    """A facility that an import creates, in the same transaction."""
+
+    code: str
+    name: str = ""
+
+
+def resource_or_workbook(name: str) -> Resource[Any] | None:
+    return None if name == WORKBOOK else file_resource(name)
 
 
 def import_file(
     *,
-    facility: Facility,
+    facility: Facility | NewFacility,
     actor: Actor,
-    resource: Resource[Any],
+    resource: Resource[Any] | None,
     data: bytes,
     name: str,
     options: Options | None = None,
@@ -52,111 +56,69 @@ def import_file(
 ) -> ImportSummary:
     """Raises `FileRefused` with every fault. `progress` is told indexes into `STEPS`.
 
-    A dry run saves and rolls back, so it meets every check, and adds how the SIFs would change.
+    Without a resource the file is a workbook, and each sheet is read as what it holds. A dry run
+    saves to a private copy, so it meets every check and makes nobody wait. It also says how the
+    SIFs would change.
     """
-    actor.require(resource.role)
-    options, summary = (
-        with_saved(options or Options(), facility, resource),
-        ImportSummary(resource.name),
-    )
+    actor.require(resource.role if resource else Role.ENGINEER)
+    held = facility if isinstance(facility, Facility) else Facility()
+    options = with_saved(options or Options(), held, resource)
+    summary = ImportSummary(resource.name if resource else WORKBOOK)
     progress(1)
-    try:
-        table = read_table(data, columns_for(resource, options), options, kind=resource.name)
-    except Unreadable as error:
-        raise FileRefused(replace(summary, faults=[Fault(str(error))])) from None
-    summary.rows, summary.notes = len(table.rows), table.notes
+    parts, whole = _read(held, resource, data, options, summary)
     progress(2)
-    rows = prepare(table, resource, facility, summary, skip_unknown=options.skip_unknown)
-    progress(3)
-    before = load_plant(facility) if dry_run else None
-    with transaction.atomic() if dry_run else recording(facility, actor, name) as record:
-        summary.number = record.number if record else None
-        last = AuditEntry.objects.aggregate(last=Max("id"))["last"] or 0
-        remarks: dict[str, list[str]] = defaultdict(list)
-        for some in _batches(rows, resource):
-            try:
-                outcome = resource.save(
-                    facility=facility,
-                    actor=replace(actor, source="import"),
-                    rows=[resource.as_sent(row) for _, row in some],
-                    reason=f"Imported from {printable(name)}",
-                )
-            except Refused as refusal:
-                _place_problems(refusal.problems, some, table, resource)
-                continue
-            summary.added += len(outcome.added)
-            summary.changed += len(outcome.changed)
-            summary.unchanged += outcome.unchanged
-            for entry, (_, row) in zip(outcome.entries, some, strict=True):
-                for words in resource.files.remarks(entry, row):
-                    remarks[words].append(str(entry))
-        if table.faults:
-            summary.faults = sorted(
-                dict.fromkeys(table.faults), key=lambda fault: fault.place or Place("", 0)
-            )
-            raise FileRefused(replace(summary, number=None))
-        trail = AuditEntry.objects.filter(facility=facility.code, id__gt=last).order_by("id")
-        _describe(summary, trail, remarks)
-        after = load_plant(facility) if dry_run and trail.exists() else None
-        transaction.set_rollback(dry_run)
-    summary.saved = not dry_run
+    with scratch_copy(held) if dry_run else transaction.atomic():
+        if isinstance(facility, Facility):
+            own = Facility.objects.get(pk=facility.pk) if dry_run else facility
+        else:
+            own = create_facility(actor=actor, values=facility._asdict())
+            summary.notes.append(f"{own.code} is a new facility.")
+        before = load_plant(own) if dry_run else None
+        with nullcontext() if dry_run else recording(own, actor, name) as record:
+            changed = save_parts(parts, whole, own, actor, printable(name), options, summary)
+        after = load_plant(own) if dry_run and changed else None
+    summary.saved, summary.number = not dry_run, record.number if record else None
     if summary.saved and summary.added >= MANY:
         update_statistics()
     if before and after:
-        progress(4)
-        facility.refresh_from_db()
+        progress(3)
         summary.status_changes = status_changes(before, after)
     return summary
 
 
+def rows_for_revision(
+    *,
+    facility: Facility,
+    actor: Actor,
+    resource: Resource[Any] | None,
+    data: bytes,
+    options: Options,
+) -> Rows:
+    """What a file would change in a locked register, as the rows of a revision."""
+    options, summary = with_saved(options, facility, resource), ImportSummary()
+    parts, whole = _read(facility, resource, data, options, summary)
+    register = [part for part in parts if part.resource.name in REVISABLE]
+    with scratch_copy(facility), rehearsal(facility, actor) as trial:
+        save_parts(register, whole, trial.facility, trial.actor, "", options, summary)
+        return rows_of(trial.edits())
+
+
+def _read(
+    facility: Facility,
+    resource: Resource[Any] | None,
+    data: bytes,
+    options: Options,
+    summary: ImportSummary,
+) -> tuple[list[Part], Table]:
+    """The file's parts, and a table without rows for what is said of the file as a whole."""
+    try:
+        if resource is None:
+            return read_workbook(data, options, mapping_of(facility))
+        table = read_table(data, columns_for(resource, options), options, kind=resource.name)
+    except Unreadable as error:
+        raise FileRefused(replace(summary, faults=[Fault(str(error))])) from None
+    return [Part(resource, table)], Table()
+
+
 def printable(name: str) -> str:
     return "".join(filter(str.isprintable, name))[:200]
-
-
-def _place_problems(
-    problems: list[Problem], rows: list[Placed], table: Table, resource: Resource[Any]
-) -> None:
-    """Put the service's problems at their rows, without what only follows from a known fault."""
-    faulty = {fault.place for fault in table.faults}
-    absent = set()
-    for problem in problems:
-        place, row = (None, {}) if problem.index is None else rows[problem.index]
-        name = problem.field or ""
-        if place in faulty and name not in row:
-            continue
-        if name in resource.required and name not in row and name not in table.headings:
-            absent.add(name)
-        else:
-            value = "" if name == resource.files.list_column else problem.value
-            table.fault(place, name, value, problem.message)
-    table.faults += [Fault(missing(name)) for name in sorted(absent)]
-
-
-def _batches(rows: list[Placed], resource: Resource[Any]) -> Iterator[list[Placed]]:
-    """Records go a batch at a time, to bound memory. Rows with one reference stay together.
-
-    The register goes whole, since a tag may name a parent that stands further down.
-    """
-    batch: list[Placed] = []
-    for placed in rows:
-        full = len(batch) >= BATCH and resource.files.is_record
-        if full and placed[1].get(resource.key) != batch[-1][1].get(resource.key):
-            yield batch
-            batch = []
-        batch.append(placed)
-    yield batch
-
-
-def _describe(
-    summary: ImportSummary, trail: QuerySet[AuditEntry], remarks: dict[str, list[str]]
-) -> None:
-    changes = trail.filter(kind=summary.resource, action="changed")
-    summary.voided = changes.filter(before__voided=False, after__voided=True).count()
-    summary.changed -= summary.voided
-    for some in (changes, trail.filter(action="added")):
-        summary.examples += [
-            Example(action=x.action, kind=x.kind, key=x.key, before=x.before, after=x.after)
-            for x in some[:EXAMPLES]
-        ]
-    for words, keys in remarks.items():
-        summary.notes.append(f"{words}: {listed(keys, 10)}.")

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from sisapp.exchange.reading import groups
+from sisapp.exchange.reading import groups, sif_list
 from sisapp.exchange.reading.base import Column
 from sisapp.exchange.reading.groups import Placed
 from sisapp.exchange.reading.table import Table
@@ -18,6 +18,10 @@ class Items:
     def __init__(self, resource: Resource[Any]) -> None:
         self.names = list(resource.files.list_fields)
 
+    def expand(self, table: Table, rows: list[Placed]) -> list[Placed]:
+        """One row for each item, where the file has several items in a row."""
+        return rows
+
     def from_rows(self, table: Table, rows: Sequence[Placed]) -> Sequence[Row]:
         items = ({name: row.get(name) for name in self.names} for _, row in rows)
         return [item for item in items if any(value is not None for value in item.values())]
@@ -29,10 +33,13 @@ class Items:
 class VotedGroups(Items):
     """A SIF's structure, which is a tree."""
 
-    columns = groups.COLUMNS
+    columns = [*groups.COLUMNS, *sif_list.COLUMNS]
 
     def __init__(self, resource: Resource[Any]) -> None:
         self.names = groups.NAMES
+
+    def expand(self, table: Table, rows: list[Placed]) -> list[Placed]:
+        return sif_list.expand(table, rows)
 
     def from_rows(self, table: Table, rows: Sequence[Placed]) -> Sequence[Row]:
         return groups.from_rows(table, rows)

@@ -6,14 +6,18 @@ from typing import Any, TypedDict
 
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
+from sisapp.core import units
 from sisapp.core.errors import Refused
 from sisapp.exchange.models import SavedMapping
-from sisapp.exchange.reading.base import Options, fold
-from sisapp.exchange.services.columns import columns_for, file_resources, names_of
+from sisapp.exchange.reading.base import Column, Options, fold
+from sisapp.exchange.services.columns import WORKBOOK, columns_for, file_resources, names_of
+from sisapp.exchange.services.log import EVENTS
 from sisapp.register.changes import change
 from sisapp.register.models import DetectionMethod, Facility, FailureMode
 from sisapp.register.resources import Resource, Row
 
+UNIT = "unit"
+NAMED = ("type", "tag", "sif")  # The lists whose words stand for names in the register.
 MAX_PAIRS = 2000  # sisapp's choice: far more than any code list of a maintenance system needs.
 
 
@@ -23,11 +27,14 @@ class OwnWords(TypedDict):
     columns: dict[str, dict[str, str]]
     modes: dict[str, str]
     methods: dict[str, str]
+    words: dict[str, dict[str, str]]  # By the list's name. `unit` gives headings their units.
 
 
 def mapping_of(facility: Facility | None) -> OwnWords:
-    saved = SavedMapping.objects.filter(facility=facility).first() or SavedMapping()
-    return OwnWords(columns=saved.columns, modes=saved.modes, methods=saved.methods)
+    saved = SavedMapping.objects.filter(facility=facility and facility.pk).first() or SavedMapping()
+    return OwnWords(
+        columns=saved.columns, modes=saved.modes, methods=saved.methods, words=saved.words
+    )
 
 
 def pairs(lines: list[str], field: str) -> dict[str, str]:
@@ -38,64 +45,96 @@ def pairs(lines: list[str], field: str) -> dict[str, str]:
     return {theirs.strip(): ours.strip() for theirs, ours in split}
 
 
+def words_from(lines: list[str], field: str) -> dict[str, dict[str, str]]:
+    """`result: Retest = fail`, as the command and the pages take them."""
+    words: dict[str, dict[str, str]] = {}
+    for key, meaning in pairs(lines, field).items():
+        name, colon, word = key.partition(":")
+        if not colon:
+            raise Refused(f"Put the column first, as in result:{key}={meaning}.", field)
+        words.setdefault(name.strip().lower(), {})[word.strip()] = meaning
+    return words
+
+
 def options_from(given: Row) -> Options:
     """From the command's arguments or the API's fields, which have the same names."""
     plain = ["sheet", "encoding", "date_order", "decimal", "percent", "skip_unknown"]
+    paired = {
+        "columns": "column",
+        "modes": "mode_code",
+        "methods": "method_code",
+        "units": "unit",
+        "constants": "set",
+        "holds": "holds",
+    }
     return Options(
-        **{name: given[name] for name in plain if name in given},
-        columns=pairs(given.get("column", []), "column"),
-        modes=pairs(given.get("mode_code", []), "mode_code"),
-        methods=pairs(given.get("method_code", []), "method_code"),
+        **{name: given[name] for name in (*plain, "prefix", "overwrite") if name in given}
+        | {name: pairs(given.get(field, []), field) for name, field in paired.items()},
+        words=words_from(given.get("word", []), "word"),
     )
 
 
-def with_saved(options: Options, facility: Facility | None, resource: Resource[Any]) -> Options:
-    """The options of one import, checked, on top of what the facility has saved."""
-    saved = mapping_of(facility)
-    fractions = [x.name for x in columns_for(resource, Options()) if x.shape == "fraction"]
+def with_saved(
+    options: Options, facility: Facility | None, resource: Resource[Any] | None
+) -> Options:
+    """The options of one import, checked, on top of what the facility has saved.
+
+    Without a resource they are for a workbook, whose sheets get their saved headings one by one.
+    """
+    saved, name = mapping_of(facility), resource.name if resource else WORKBOOK
+    known = _known_columns(name)
+    fractions = dict.fromkeys(column.name for column in known if column.shape == "fraction")
     if odd := [name for name in options.percent if name not in fractions]:
-        known = ", ".join(fractions) or "none"
-        raise Refused(f"{odd[0]!r} takes no percentages. Columns that do: {known}.", "percent")
+        names = ", ".join(fractions) or "none"
+        raise Refused(f"{odd[0]!r} takes no percentages. Columns that do: {names}.", "percent")
+    if options.holds if resource else options.sheet:
+        raise Refused("--holds is for a workbook, and --sheet for one kind of file.", "holds")
+    if odd := [x for x in options.holds.values() if x not in ("", "log", *file_resources())]:
+        names = ", ".join(file_resources())
+        raise Refused(f"A sheet cannot hold {odd[0]!r}. Use one of: {names}, log.", "holds")
+    if len(options.prefix) > 20 or not options.prefix.isprintable():
+        raise Refused("Must be one line of at most 20 characters.", "prefix")
+    _columns(name, {key: key.rpartition("!")[2] or key for key in options.constants})
+    words = _words({**options.words, UNIT: options.units})
+    lists = {
+        x: _over(saved["words"].get(x, {}), words.get(x, {})) for x in {*saved["words"], *words}
+    }
     return replace(
         options,
-        columns=_columns(resource, options.columns),
-        saved_columns=saved["columns"].get(resource.name, {}),
+        columns=_columns(name, options.columns),
+        saved_columns=saved["columns"].get(name, {}) if resource else {},
         modes=_over(saved["modes"], _codes("modes", options.modes)),
         methods=_over(saved["methods"], _codes("methods", options.methods)),
+        saved_units=_over(saved["words"].get(UNIT, {}), options.words.get(UNIT, {})),
+        words={x: given for x, given in lists.items() if x != UNIT},
     )
 
 
 def save_mapping(*, facility: Facility, actor: Actor, values: OwnWords) -> None:
     with change(facility, actor, Role.ENGINEER, affects_status=False) as current:
         before = mapping_of(facility)
-        resources = file_resources()
-        if odd := values["columns"].keys() - resources.keys():
+        if odd := values["columns"].keys() - {WORKBOOK, *file_resources()}:
             raise Refused(f"There is no kind of file called {min(odd)!r}.", "columns")
         after = OwnWords(
-            columns={
-                name: _columns(resources[name], given)
-                for name, given in values["columns"].items()
-                if given
-            },
+            columns={name: _columns(name, x) for name, x in values["columns"].items() if x},
             modes=_codes("modes", values["modes"]),
             methods=_codes("methods", values["methods"]),
+            words=_words(values["words"]),
         )
         if after != before:
             SavedMapping.objects.update_or_create(facility=facility, defaults=after)
             current.log("changed", "mapping", facility, before=before, after=after)
 
 
-def remember(
-    *, facility: Facility, actor: Actor, resource: Resource[Any], options: Options
-) -> None:
-    """Add one import's headings and codes to what the facility has saved."""
+def remember(*, facility: Facility, actor: Actor, name: str, options: Options) -> None:
+    """Add one import's headings, units, codes and words to what the facility has saved."""
     with change(facility, actor, Role.ENGINEER, affects_status=False):
         values = mapping_of(facility)
-        values["columns"][resource.name] = _over(
-            values["columns"].get(resource.name, {}), options.columns
-        )
+        values["columns"][name] = _over(values["columns"].get(name, {}), options.columns)
         values["modes"] = _over(values["modes"], options.modes)
         values["methods"] = _over(values["methods"], options.methods)
+        for words, given in {**options.words, UNIT: options.units}.items():
+            values["words"][words] = _over(values["words"].get(words, {}), given)
         save_mapping(facility=facility, actor=actor, values=values)
 
 
@@ -115,13 +154,43 @@ def _check_names(given: Mapping[str, str], field: str) -> None:
             raise Refused(f"{name!r} stands twice, with different meanings.", field)
 
 
-def _columns(resource: Resource[Any], given: Mapping[str, str]) -> dict[str, str]:
+def _known_columns(name: str) -> list[Column]:
+    resources = [x for x in file_resources().values() if name in (x.name, WORKBOOK)]
+    return [x for own in resources for x in columns_for(own, Options()) if x.shape != "unread"]
+
+
+def _columns(name: str, given: Mapping[str, str]) -> dict[str, str]:
     _check_names(given, "columns")
-    known = [column.name for column in columns_for(resource, Options()) if column.shape != "unread"]
-    if odd := [name for name in given.values() if name and name not in known]:
-        message = f"{resource.name} has no column {odd[0]!r}. It has {', '.join(known)}."
-        raise Refused(message, "columns")
+    known = dict.fromkeys(column.name for column in _known_columns(name)) if given else {}
+    if odd := [column for column in given.values() if column and column not in known]:
+        raise Refused(f"{name} has no column {odd[0]!r}. It has {', '.join(known)}.", "columns")
     return dict(given)
+
+
+def _words(lists: Mapping[str, Mapping[str, str]]) -> dict[str, dict[str, str]]:
+    """A name of the register is checked where it is used, since the same file may add it."""
+    words = {name: dict(given) for name, given in lists.items() if given}
+    meanings: dict[str, dict[str, object]] = {}
+    for column in _known_columns(WORKBOOK) if words.keys() - {UNIT} else ():
+        if column.words not in ("", "modes", "methods"):
+            meanings.setdefault(column.words, {}).update(column.choices)
+    meanings["kind"] = meanings.get("kind", {}) | {fold(event): event for event in EVENTS}
+    for name, given in words.items():
+        _check_names(given, "words")
+        if name not in (UNIT, *NAMED, *meanings):
+            known = ", ".join(sorted([*NAMED, *meanings]))
+            raise Refused(f"{name!r} takes no words of your own. These do: {known}.", "words")
+        for word, meaning in given.items():
+            if name == UNIT and not units.is_unit(meaning):
+                raise Refused(f"{meaning!r} is not a unit, as months, years or FIT are.", "words")
+            if name not in meanings:
+                continue
+            if (value := meanings[name].get(fold(meaning))) is None:
+                known = ", ".join(map(str, dict.fromkeys(meanings[name].values())))
+                raise Refused(f"{word!r} cannot mean {meaning!r}. Use one of: {known}.", "words")
+            if meanings[name].get(fold(word), value) != value:
+                raise Refused(f"{word!r} already means {meanings[name][fold(word)]}.", "words")
+    return words
 
 
 def _codes(part: str, given: Mapping[str, str]) -> dict[str, str]:

@@ -1,84 +1,145 @@
 """From a file's rows to the rows that a resource saves: one for each entry."""
 
-import re
 from collections import defaultdict
-from collections.abc import Iterable
-from functools import cache
-from typing import Any
 
+from calc.engine.inputs import listed
+from sisapp.core.errors import Refused
 from sisapp.exchange.reading import groups
+from sisapp.exchange.reading.base import fold as letters_and_digits
 from sisapp.exchange.reading.groups import Placed
+from sisapp.exchange.reading.statuses import is_gone
 from sisapp.exchange.reading.table import Table
-from sisapp.exchange.reading.values import same_id
+from sisapp.exchange.reading.values import with_hyphens
+from sisapp.exchange.services.columns import names_of
 from sisapp.exchange.services.lists import items_of
-from sisapp.exchange.services.summary import ImportSummary
-from sisapp.register.models import Entry, Facility, Tag
+from sisapp.exchange.services.names import Names
+from sisapp.exchange.services.parts import Part, Preparation
+from sisapp.exchange.services.records import RecordRows
+from sisapp.exchange.services.references import subject_of
+from sisapp.register.models import Entry, EquipmentGroup, EquipmentType, Tag
 from sisapp.register.models.facility import fold
-from sisapp.register.resources import Resource
-from sisapp.register.resources.files import Merge
 
-# SAP lists its codes side by side. The words must open the status: “Can not close” is a live one.
-CANCELLED = re.compile(
-    r"(?i:\b(dlfl|dlt|lövm|canc|cncl)\b|^(can|cancel)$"
-    r"|^(cancell?ed|deleted|kansellert|annullert|slettet)\b)|^CAN( [-–(].*)?$",
-    re.MULTILINE,
-)
+ENDS = ("removed", "retired")  # With such a day, a row about what is gone is sound history.
 
 
-class Names:
-    """Finds what we hold by any spelling of its name or id, unless that fits two things."""
-
-    def __init__(self, names: Iterable[tuple[str, ...]]) -> None:
-        self.exact = {fold(other): own[0] for own in names for other in own if other}
-        self.loose: dict[str, str | None] = {}
-        for spelling, name in self.exact.items():
-            if self.loose.setdefault(key := same_id(spelling), name) != name:
-                self.loose[key] = None
-
-    def find(self, spelling: str | None) -> str | None:
-        if not spelling or not self.exact:
-            return None
-        return self.exact.get(fold(spelling)) or self.loose.get(same_id(spelling))
-
-
-def prepare(
-    table: Table,
-    resource: Resource[Any],
-    facility: Facility,
-    summary: ImportSummary,
-    *,
-    skip_unknown: bool,
-) -> list[Placed]:
-    """Adds faults to the table, and counts in the summary what is merged or left out."""
+def prepare(part: Part, work: Preparation) -> list[Placed]:
+    """Adds faults to the part's table, and notes in the summary what is merged or left out."""
+    table, rules = part.table, part.resource.files
     rows = list(zip(table.places, table.rows, strict=True))
-    if resource.files.is_record:
-        rows = _records(table, rows, resource, facility, summary, skip_unknown)
+    _drop(table, [x for x in rules.idle_columns(work.facility) if x in table.headings])
+    if rules.is_record:
+        rows = RecordRows(part, work).prepare(rows)
     else:
-        _respell(table, rows, resource, facility)
-    return _gathered(table, rows, resource) if resource.files.list_column else rows
+        rows = _in_service(part, work, _own_keys(part, work, rows))
+    rows = items_of(part.resource).expand(table, rows)
+    _find_links(part, work, rows)
+    if rules.list_column:
+        rows = _gathered(part, rows)
+    return _completed(part, work, rows)
 
 
-def _names(facility: Facility, model: type[Entry]) -> Names:
-    spellings = ("tag", "external_id") if model is Tag else (model.KEY,)
-    return Names(model._default_manager.filter(facility=facility).values_list(*spellings))
+def _drop(table: Table, names: list[str]) -> None:
+    """Forget columns that were read, and their faults."""
+    headings = [table.headings.pop(name) for name in names]
+    table.faults = [fault for fault in table.faults if fault.heading not in headings]
+    for row in table.rows if names else ():
+        for name in names:
+            row.pop(name, None)
+    if names:
+        table.notes.append(f"Columns not read, as nothing here uses them: {', '.join(headings)}.")
 
 
-def _respell(table: Table, rows: list[Placed], resource: Resource[Any], facility: Facility) -> None:
-    """Write keys as the register does, and refuse a list's item that names an unknown tag."""
-    entries = resource.model._default_manager.filter(facility=facility)
-    held = Names(entries.values_list(resource.key))
+def _own_keys(part: Part, work: Preparation, rows: list[Placed]) -> list[Placed]:
+    """Write keys as the register does, and point out a new one that is nearly another."""
+    resource, twins = part.resource, {}
+    held = Names.of(work.facility, resource.model, ids=False)
     own = [resource.key, *(x for x, model in resource.links.items() if model is resource.model)]
-    tags = _names(facility, Tag) if "tag" in items_of(resource).names else None
+    new: dict[str, str] = {}
+    for _, row in rows:
+        known = held.find(row.get(resource.key))
+        row |= {
+            name: held.find(row[name]) or with_hyphens(row[name]) for name in own if row.get(name)
+        }
+        if not known and (key := row.get(resource.key)):
+            alike = held.lookalike(key) or new.setdefault(letters_and_digits(key), key)
+            if fold(alike) != fold(key):
+                twins[key] = f"{key} (like {alike})"
+    if twins:
+        part.table.warnings.append(
+            f"Added as new {resource.plural}, though they differ from another only in punctuation: "
+            f"{listed(list(twins.values()), 20)}."
+        )
+    return rows
+
+
+def _in_service(part: Part, work: Preparation, rows: list[Placed]) -> list[Placed]:
+    """Leave out what the file marks as deleted, since it would count as experience."""
+    table, resource, key = part.table, part.resource, part.resource.key
+    if "status" not in table.headings or "status" in resource.columns:
+        return rows
+    gone, kept = {}, []
     for place, row in rows:
-        row |= {name: key for name in own if (key := held.find(row.get(name)))}
-        if tags and (tag := tags.find(row.get("tag"))):
-            row["tag"] = tag
-        elif tags and row.get("tag"):
-            table.fault(place, "tag", row["tag"], "Unknown tag. Import the tags first.")
+        status = row.pop("status", None) or ""
+        if is_gone(status) and not any(map(row.get, ENDS)):
+            gone[place] = (row.get(key) or "", " ".join(status.split()))
+        else:
+            kept.append((place, row))
+    table.faults = [fault for fault in table.faults if fault.place not in gone]
+    held, live = Names.of(work.facility, resource.model, ids=False), {x.get(key) for _, x in kept}
+    for place, (name, status) in gone.items():
+        if resource.files.list_column and name in live:
+            message = (
+                f"Other rows of this {resource.singular} are live. Delete the row, or mend it."
+            )
+            table.fault(place, "status", status, message)
+        else:
+            work.summary.cancelled += 1
+            table.left_out.append(table.about(place, key, name, f"Its status is {status[:99]}."))
+    if still := [name for name, _ in gone.values() if held.find(name) and name not in live]:
+        table.warnings.append(
+            "The file marks these as not in service, but they stay as they are here until you give "
+            f"the day on which they left: {listed(list(dict.fromkeys(still)), 20)}."
+        )
+    return kept
 
 
-def _gathered(table: Table, rows: list[Placed], resource: Resource[Any]) -> list[Placed]:
+def _find_links(part: Part, work: Preparation, rows: list[Placed]) -> None:
+    """Write the names of types, tags and SIFs as the register does. Ask about unknown types."""
+    table, resource = part.table, part.resource
+    links = {
+        name: model
+        for name, model in resource.links.items()
+        if issubclass(model, Entry) and model is not resource.model and name in resource.columns
+    }
+    if resource.files.is_record:
+        links.pop(subject_of(resource), None)
+    if "tag" in items_of(resource).names:
+        links["tag"] = Tag
+    for column, model in links.items():
+        if column not in table.headings:
+            continue
+        names = work.names(model)
+        for place, row in rows:
+            if not (given := row.get(column)):
+                continue
+            if name := names.find(given):
+                row[column] = name
+                continue
+            del row[column]
+            fault = table.about(
+                place, column, given, f"Unknown {model._meta.verbose_name}. Import it first."
+            )
+            if model is EquipmentType:
+                table.ask(fault, model.KEY, sorted(set(names.exact.values())))
+            elif alike := names.lookalike(given):
+                table.ask(fault, model.KEY, [alike])
+            else:
+                table.faults.append(fault)
+
+
+def _gathered(part: Part, rows: list[Placed]) -> list[Placed]:
     """One row for each entry, with the items of all its rows as its list."""
+    table, resource = part.table, part.resource
     key, list_column, items = resource.key, resource.files.list_column, items_of(resource)
     by_key: dict[str, list[Placed]] = defaultdict(list)
     for place, row in rows:
@@ -90,91 +151,56 @@ def _gathered(table: Table, rows: list[Placed], resource: Resource[Any]) -> list
     gathered = []
     for own in by_key.values():
         entry = {key: own[0][1][key]}
-        for name in (*resource.columns[1:], *resource.carried):
+        for name in (*resource.columns[1:], *resource.carried, *resource.files.extra_fields):
             if any(name in row for _, row in own):
                 entry[name] = groups.agreed(table, own, name, f"The {resource.singular}")
         if table.headings.keys() & items.names and faulty.isdisjoint(place for place, _ in own):
             known = len(table.faults)
-            listed = items.from_rows(table, own)
+            members = items.from_rows(table, own)
             if len(table.faults) == known:
-                entry[list_column] = listed
+                entry[list_column] = members
         gathered.append((own[0][0], entry))
     return gathered
 
 
-def _merged(table: Table, rows: list[Placed], resource: Resource[Any], merge: Merge) -> Placed:
-    what = f"The {resource.singular} {rows[0][1][resource.key]}"
-    merged = dict(merge([row for _, row in rows]))
-    for name in resource.files.must_agree:
-        if value := groups.agreed(table, rows, name, what):
-            merged[name] = value
-    return rows[0][0], merged
-
-
-def _records(
-    table: Table,
-    rows: list[Placed],
-    resource: Resource[Any],
-    facility: Facility,
-    summary: ImportSummary,
-    skip_unknown: bool,
-) -> list[Placed]:
-    # What a record is about: its tag, or else its SIF. Some records have neither.
-    link = "tag" if "tag" in resource.links else "sif"
-    find = cache(
-        (_names(facility, resource.links[link]) if link in resource.links else Names([])).find
-    )
-    records = resource.model._default_manager.filter(facility=facility).order_by()
-    held = Names(records.values_list("reference"))
-    live: dict[object, list[Placed]] = defaultdict(list)
-    cancelled: list[Placed] = []
-    outside = Table(headings=table.headings)
-    for place, row in rows:
-        status = None if "status" in resource.columns else row.pop("status", None)
-        external_id = row.pop("external_id", None)
-        if known := held.find(row.get("reference")):
-            row["reference"] = known
-        if status and CANCELLED.search(status):
-            cancelled.append((place, {"reference": known, "status": " ".join(status.split())}))
+def _completed(part: Part, work: Preparation, rows: list[Placed]) -> list[Placed]:
+    """Let the resource fill in what the file leaves out, and say what it did."""
+    table, resource = part.table, part.resource
+    if not (complete := resource.files.completer(work.facility)):
+        return rows
+    asks_group = resource.links.get("group") is EquipmentGroup
+    catalogue = names_of(EquipmentGroup) if asks_group else {}
+    words = work.options.words.get("group", {}) if asks_group else {}
+    own_groups = {fold(name): catalogue.get(letters_and_digits(x)) for name, x in words.items()}
+    faulty = {fault.place for fault in table.faults}
+    remarks: dict[str, list[str]] = defaultdict(list)
+    completed = []
+    for place, given in rows:
+        key = given.get(resource.key) or ""
+        if not given.get("group") and (group := own_groups.get(fold(key))):
+            given["group"] = group
+        try:
+            row, said = complete(given)
+        except Refused as refusal:
+            if place not in faulty:
+                (problem,) = refusal.problems
+                name = problem.field or ""
+                table.fault(place, name, given.get(name), problem.message)
             continue
-        if name := find(row.get(link)) or find(external_id):
-            row[link] = name
-        elif (name := row.get(link) or external_id) or (
-            skip_unknown and link in row and link in resource.required
-        ):
-            column = link if row.get(link) or not name else "external_id"
-            if skip_unknown and not known:
-                outside.fault(place, column, name, "Skipped: not in the register.")
-                continue
-            advice = "" if known else " Add it, or skip such rows with --skip-unknown."
-            what = "SIF" if link == "sif" else link
-            table.fault(place, column, name, f"Unknown {what}.{advice}")
-            row.pop(link, None)
-        reference = row.get("reference")
-        key = (fold(known) if known else same_id(reference)) if reference else place
-        live[key].append((place, row))
-
-    summary.skipped = outside.faults
-    left_out = {fault.place for fault in outside.faults} | {place for place, _ in cancelled}
-    table.faults = [fault for fault in table.faults if fault.place not in left_out]
-    prepared: list[Placed] = []
-    merge = resource.files.merger(facility)
-    for own in live.values():
-        if merge and len(own) > 1:
-            summary.merged += len(own) - 1
-            own = [_merged(table, own, resource, merge)]
-        for _, row in own[1:]:
-            row["reference"] = own[0][1]["reference"]
-        prepared += own
-
-    # A notification stays while any of its rows does.
-    voiding: dict[str, Placed] = {}
-    for place, row in cancelled:
-        if (reference := row["reference"]) and fold(reference) not in live:
-            reason = f"Deleted or cancelled in the maintenance system ({row['status'][:99]})."
-            voiding[reference] = (
-                place,
-                {"reference": reference, **resource.files.cancelled(reason)},
+        for words_said in said:
+            remarks[words_said].append(key)
+        if asks_group and key and row.get("group", "") is None and place not in faulty:
+            message = (
+                "Its name does not tell its equipment group. Add a column for that, or give it "
+                f'with --word "group:{key}=GROUP".'
             )
-    summary.cancelled = len(cancelled) - len(voiding)
-    return [*prepared, *voiding.values()]
+            fault = table.about(place, resource.key, key, message)
+            table.ask(fault, "group", dict.fromkeys(catalogue.values()))
+            row = {name: value for name, value in row.items() if name != "group"}
+        completed.append((place, dict(row)))
+    table.warnings += remarks_in_words(remarks)
+    return completed
+
+
+def remarks_in_words(remarks: dict[str, list[str]]) -> list[str]:
+    return [f"{words}: {listed(keys, 10)}." for words, keys in remarks.items()]

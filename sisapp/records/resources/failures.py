@@ -208,7 +208,8 @@ def _guard_void(draft: Draft[FailureReport], old: FailureReport, actor: Actor) -
         return
     counts = old.is_du or report.counted_as == DU
     settled = old.reviewed or old.has_heard(Heard.RESTORED)
-    if settled or (not actor.can_engineer and (counts or old.decided)):
+    by_file = actor.source == "import"  # Nobody has looked at this report, whoever sent the file.
+    if settled or (counts and by_file) or (not actor.can_engineer and (counts or old.decided)):
         reason, report.voided, report.void_reason = report.void_reason, False, ""
         if report.hear(Heard.VOID):
             _ask_to_void(report, reason)

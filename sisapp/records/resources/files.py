@@ -1,10 +1,10 @@
 """How records go in and out of files."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import TypeVar
 
-from sisapp.records.models import FailureClass, FailureReport, Heard, Record
+from sisapp.records.models import FailureClass, FailureReport, Heard, Procedure, ProofTest, Record
 from sisapp.register.models import DetectionMethod, Facility, GroupMode, Tag
 from sisapp.register.models.catalogue import Severity
 from sisapp.register.resources import Row
@@ -27,9 +27,28 @@ class RecordFiles(FileRules[R]):
             yield "Not voided, since that is for an engineer in review"
 
 
+class TestFiles(RecordFiles[ProofTest]):
+    identity = ("kind", "leak_test", "result", "as_found")
+
+    def idle_columns(self, facility: Facility) -> Sequence[str]:
+        in_use = Procedure.objects.filter(facility=facility).exists()
+        return () if in_use else ("procedure", "procedure_version", "readings", "coverage")
+
+    def du_finder(self, facility: Facility) -> Callable[[Row], bool]:
+        return lambda row: "tag" in row and "fail" in (row.get("result"), row.get("as_found"))
+
+    def du_remark(self, entry: ProofTest, row: Row) -> str:
+        if not (entry.failed and entry.voided and row.get("voided")):
+            return ""
+        if entry.failure and entry.failure.is_du:
+            return f"The test is voided. Its failure report {entry.failure} counts until reviewed."
+        return "The test failed, but it is voided, so it raises no DU failure."
+
+
 class FailureFiles(RecordFiles[FailureReport]):
     order = 50  # Before the tests, so that a failed test finds its report.
     must_agree = ("tag", "date")
+    identity = ("failure_mode",)
 
     def merger(self, facility: Facility) -> Merge:
         return Notifications(facility).merge
@@ -46,6 +65,21 @@ class FailureFiles(RecordFiles[FailureReport]):
             yield "Not moved to the file's tag or date, since that is for an engineer"
         if not entry.counted_as:
             yield "Without a mode or class, so not counted until reviewed"
+
+    def du_finder(self, facility: Facility) -> Callable[[Row], bool]:
+        return Notifications(facility).could_be_du
+
+    def du_remark(self, entry: FailureReport, row: Row) -> str:
+        if row.get("voided") and entry.is_du:
+            return (
+                "The file cancels it. It still counts as DU, until an engineer voids it in review."
+            )
+        if row.get("voided") and entry.voided and entry.counted_as == DU:
+            return "It would be DU, but it is voided."
+        given = row.get("classification")
+        if entry.suggested_class == DU != given and given == entry.counted_as and not entry.voided:
+            return f"Its mode suggests DU, but it counts as {given}, the class in the file."
+        return ""
 
 
 class Notifications:
@@ -94,6 +128,13 @@ class Notifications:
         }
         columns = {name for row in rows for name in row}
         return merged | {name: value for name, value in least_hopeful.items() if name in columns}
+
+    def could_be_du(self, row: Row) -> bool:
+        """Its class is DU, or its mode is dangerous and nothing says that it announced itself."""
+        group = self.groups.get(row.get("tag") or "")
+        dangerous = self.ranks.get((group or 0, row.get("failure_mode") or "")) == 0
+        hidden = dangerous and row.get("detection") not in self.detected
+        return bool(group) and (hidden or row.get("classification") == DU)
 
     def _mildness(self, row: Row) -> tuple[int, int, bool]:
         """A mode that the tag cannot have comes first, so that it is refused and not lost."""

@@ -4,6 +4,7 @@ from sisapp.core.errors import Refused
 from sisapp.records.filters import TestFilters
 from sisapp.records.models import ProcedureVersion, ProofTest
 from sisapp.records.resources.base import VOIDING, RecordResource
+from sisapp.records.resources.files import TestFiles
 from sisapp.records.services.linking import Linker
 from sisapp.records.services.readings import (
     FAIL,
@@ -24,6 +25,7 @@ from sisapp.register.resources import Batch, Draft
 
 class Tests(RecordResource[ProofTest]):
     model = ProofTest
+    files = TestFiles()
     singular, plural, prefix = "test", "tests", "T"
     adding = "Record tests"
     filters, table = TestFilters, TestTable

@@ -28,6 +28,16 @@ def _settings_in(request: Request) -> dict[str, object]:
     return {name: value for name, value in object_in(request).items() if name != "revision"}
 
 
+def founder(request: Request) -> Actor:
+    """The sender, if they may create a facility."""
+    user: Any = request.user
+    token = request.auth if isinstance(request.auth, Token) else None
+    narrow = token and (token.facility or Role(token.role).rank < Role.ENGINEER.rank)
+    if narrow or not facilities.may_create_facility(user):
+        raise PermissionDenied("This needs an engineer, and a token for all their facilities.")
+    return Actor(user.username, "api", Role.APPROVER, user)
+
+
 class FacilityList(generics.ListAPIView[models.Facility]):
     serializer_class = FacilitySerializer
     queryset = models.Facility.objects.none()
@@ -38,12 +48,7 @@ class FacilityList(generics.ListAPIView[models.Facility]):
 
     @extend_schema(summary="Create a facility", responses={201: FacilitySerializer})
     def post(self, request: Request) -> Response:
-        user: Any = request.user
-        token = request.auth if isinstance(request.auth, Token) else None
-        narrow = token and (token.facility or Role(token.role).rank < Role.ENGINEER.rank)
-        if narrow or not facilities.may_create_facility(user):
-            raise PermissionDenied("This needs an engineer, and a token for all their facilities.")
-        actor = Actor(user.username, "api", Role.APPROVER, user)
+        actor = founder(request)
         facility = facilities.create_facility(actor=actor, values=_settings_in(request))
         return Response(FacilitySerializer(facility).data, 201)
 

@@ -1,13 +1,20 @@
 """What import and export need to know of a resource beyond its columns."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import ClassVar, Generic
 
-from sisapp.register.models import Facility
+from django.db.models import Max
+
+from sisapp.register import figures
+from sisapp.register.models import EquipmentGroup, EquipmentType, Facility, GenericType, Sif, Tag
+from sisapp.register.models.facility import fold
 from sisapp.register.resources.declaration import M, Row
 from sisapp.register.values import Field
 
 Merge = Callable[[Sequence[Row]], Row]
+# From a file's row to the row to save, with a sentence for each value that was worked out.
+Complete = Callable[[Row], tuple[Row, list[str]]]
 
 
 class FileRules(Generic[M]):
@@ -26,6 +33,18 @@ class FileRules(Generic[M]):
     is_record: ClassVar[bool] = False
     starts_facility: ClassVar[bool] = False  # The command creates a facility that it does not find.
     must_agree: ClassVar[tuple[str, ...]] = ()  # Columns in which rows to merge may not differ.
+    extra_fields: ClassVar[Mapping[str, Field]] = {}  # Columns that `completer` turns into others.
+    fills: ClassVar[tuple[str, ...]] = ()  # Required columns that `completer` can work out.
+    # With the required columns, these make a reference for a record whose row has none.
+    identity: ClassVar[tuple[str, ...]] = ()
+
+    def idle_columns(self, facility: Facility) -> Sequence[str]:
+        """Columns of a feature that the facility does not use. A plant's own may have that name."""
+        return ()
+
+    def completer(self, facility: Facility) -> Complete | None:
+        """What fills in the values that a file leaves out. It may raise `Refused`."""
+        return None
 
     def merger(self, facility: Facility) -> Merge | None:
         """What makes one row of several with the same key. Without it they must be identical."""
@@ -39,14 +58,107 @@ class FileRules(Generic[M]):
         """Where a saved entry does not count as its row would lead the user to think."""
         return iter(())
 
+    def du_finder(self, facility: Facility) -> Callable[[Row], bool]:
+        """What tells whether a row that is left out would have counted as a DU failure."""
+        return lambda row: False
 
-class TypeFiles(FileRules[M]):
+    def du_remark(self, entry: M, row: Row) -> str:
+        """How a saved row keeps a DU failure out of the count, or asks to. Blank if it does not."""
+        return ""
+
+
+# Words in a type's name that tell its group. A name that fits two groups, or none, is asked about.
+# A bare “valve” tells nothing: whether failing to open is dangerous depends on its duty.
+GROUP_WORDS = {
+    "Fire detectors": r"(smoke|heat|fire) detector",
+    "Gas detectors": r"gas detector",
+    "Manual push buttons": r"push ?button|call point",
+    "Process transmitters": r"transmitter",
+    "Blowdown valves": r"blow ?down valve|\bbdv\b",
+    "Shutdown valves": r"(shut[ -]?(down|off)|isolation|esd) valve|\b(esdv|sdv)\b",
+    "Limit switches": r"(limit|position|proximity) switch",
+    "Logic": r"logic solver|\bplc\b|\b(i/o|input|output) (card|module)",
+    "Solenoids and pilots": r"solenoid|pilot valve",
+    "Breakers and relays": r"breaker|relay",
+    "Process switches": r"(level|pressure|temperature|flow) switch",
+    "Burner flame scanners": r"flame scanner",
+    "Barriers and isolators": r"barrier|isolator",
+    "Motor contactors and drives": r"contactor|motor starter|(speed|frequency) drive|\bv[sf]d\b",
+    "Dampers": r"damper",
+    "Deluge valves": r"deluge valve",
+    "Pumps that must start": r"fire ?(water )?pump",
+}
+# sisapp's choice for a group without generic figures: above every β in the catalogue.
+CAUTIOUS_BETA = 0.1
+
+
+class TypeFiles(FileRules[EquipmentType]):
     order, starts_facility = 10, True
+    extra_fields, fills = figures.IN_PLACE_OF_RATE, ("group", "beta")
+
+    def completer(self, facility: Facility) -> Complete:
+        held = set(facility.equipmenttype_set.values_list("folded_key", flat=True))
+        groups = set(EquipmentGroup.objects.values_list("name", flat=True))
+        betas = dict(
+            GenericType.objects.order_by().values_list("group__name").annotate(Max("beta"))
+        )
+
+        def complete(given: Row) -> tuple[Row, list[str]]:
+            values, how = figures.with_design_rate(given)
+            row, name, remarks = dict(values), str(given.get("type") or ""), [how] * bool(how)
+            blank = {column for column in ("group", "beta") if row.get(column) is None}
+            if fold(name) in held:
+                return {column: x for column, x in row.items() if column not in blank}, remarks
+            fitting = [x for x, words in GROUP_WORDS.items() if re.search(words, name.lower())]
+            if "group" in blank and len(fitting) == 1 and fitting[0] in groups:
+                row["group"] = fitting[0]
+                remarks.append(f"No group is given, so by name these join {fitting[0].lower()}")
+            row.setdefault("group", None)
+            if "beta" in blank:
+                generic = betas.get(row.get("group"))
+                row["beta"] = generic or CAUTIOUS_BETA
+                remarks.append(
+                    f"No β is given, so it is the equipment group's generic {generic:g}"
+                    if generic
+                    else "No β is given, and the equipment group has no generic one, so it is "
+                    f"a cautious {CAUTIOUS_BETA:g}"
+                )
+            return row, remarks
+
+        return complete
+
+    def remarks(self, entry: EquipmentType, row: Row) -> Iterator[str]:
+        if "lambda_du" in row and "beta" not in row:
+            generic = GenericType.objects.filter(name=entry.type, beta=entry.beta).exists()
+            whose = "the generic one of the catalogue" if generic else "as it was"
+            yield f"No β is given, so it stays {whose}"
 
 
-class TagFiles(FileRules[M]):
+class TagFiles(FileRules[Tag]):
     order, starts_facility = 20, True
 
+    def remarks(self, entry: Tag, row: Row) -> Iterator[str]:
+        months, design = row.get("test_months"), entry.design_test_months
+        if months and design and months != design and not row.get("design_test_months"):
+            yield (
+                f"The design interval stays {design:g} months, which is not the interval in the "
+                "file. If the old figure was a mistake, give the design interval too"
+            )
 
-class SifFiles(FileRules[M]):
+
+class SifFiles(FileRules[Sif]):
     order, list_column = 30, "groups"
+    extra_fields, fills = figures.IN_PLACE_OF_TARGET, ("name",)
+
+    def completer(self, facility: Facility) -> Complete:
+        held = set(facility.sif_set.values_list("folded_key", flat=True))
+
+        def complete(given: Row) -> tuple[Row, list[str]]:
+            new = fold(given["sif"]) not in held
+            row = dict(figures.with_pfd_target(given, needs_sil=new))
+            if new and "name" not in row and row.get("description"):
+                row["name"] = " ".join(str(row["description"]).split())[:200]
+            from_rrf = row.get("sil_target") != given.get("sil_target")
+            return row, ["No SIL target is given, so it follows from the required RRF"] * from_rrf
+
+        return complete

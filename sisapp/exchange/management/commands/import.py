@@ -1,30 +1,31 @@
 import json
 from argparse import ArgumentParser
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from django.core.management import CommandError
-from django.db import transaction
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.core.commands import DatabaseCommand
 from sisapp.exchange.api import ImportSummarySerializer
 from sisapp.exchange.reading.base import MAX_FILE_BYTES, Fault
 from sisapp.exchange.reading.dates import ORDERS
-from sisapp.exchange.services.columns import file_resources
-from sisapp.exchange.services.importing import import_file
+from sisapp.exchange.reading.notices import rows_listed
+from sisapp.exchange.services.columns import WORKBOOK, file_resources
+from sisapp.exchange.services.importing import NewFacility, import_file, resource_or_workbook
 from sisapp.exchange.services.mapping import options_from, remember
 from sisapp.exchange.services.status import in_words
 from sisapp.exchange.services.summary import FileRefused, ImportSummary
 from sisapp.register.models import Facility
 from sisapp.register.resources import Row
-from sisapp.register.services.facilities import create_facility, facility_named
+from sisapp.register.services.facilities import facility_named
 
 SHOWN = 200
 
 
 class Command(DatabaseCommand):
-    help = "Import a file: all of it, or nothing. types and tags create a facility that is new."
+    help = "Import all of a file, or nothing. workbook, types and tags create a facility."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         def flag(name: str, help: str) -> None:
@@ -33,10 +34,8 @@ class Command(DatabaseCommand):
         def many(name: str, metavar: str, help: str) -> None:
             parser.add_argument(name, action="append", default=[], metavar=metavar, help=help)
 
-        add = parser.add_argument
-        add(
-            "kind", metavar="KIND", choices=list(file_resources()), help=", ".join(file_resources())
-        )
+        add, kinds = parser.add_argument, [WORKBOOK, *file_resources()]
+        add("kind", metavar="KIND", choices=kinds, help=", ".join(kinds))
         add("file", metavar="FILE", type=Path)
         add("--facility", required=True, metavar="CODE")
         flag("--dry-run", "Say what would change, and save nothing.")
@@ -49,8 +48,14 @@ class Command(DatabaseCommand):
         many("--column", "HEADING=COLUMN", "Read a heading as this column; as none after a bare =.")
         many("--mode-code", "CODE=MODE", "One of the plant's own codes for a failure mode.")
         many("--method-code", "CODE=METHOD", "The same for a detection method.")
-        flag("--save-mapping", "Keep these headings and codes for the facility's later imports.")
-        add("--errors", metavar="FILE", type=Path, help="Write all faults and skipped rows as CSV.")
+        many("--word", "COLUMN:WORD=MEANING", "The plant's own word for a result, type or group.")
+        many("--unit", "HEADING=UNIT", "The unit of a column whose heading names none.")
+        many("--set", "COLUMN=VALUE", "One value for all rows, where the file lacks the column.")
+        many("--holds", "SHEET=KIND", "What a workbook's sheet holds; nothing after a bare =.")
+        add("--prefix", default="", metavar="TEXT", help="Put this before each reference.")
+        flag("--overwrite", "Replace a record whose reference has another tag and date.")
+        flag("--save-mapping", "Keep these headings, units and words for later imports.")
+        add("--errors", metavar="FILE", type=Path, help="Write faults and left-out rows as CSV.")
         flag("--json", "Print the summary as JSON.")
 
     def handle(self, *args: Any, **given: Any) -> None:
@@ -63,11 +68,13 @@ class Command(DatabaseCommand):
             faults = refusal.summary.faults
             heading = f"Nothing was imported. {len(faults)} fault{'s' * (len(faults) != 1)}:"
             lines = [heading, *listed(faults), *refusal.summary.notes]
+            if refusal.summary.needs_revision:
+                lines.append("Upload the file under Import to raise it as a revision.")
             raise CommandError("\n".join(lines)) from None
         if given["json"]:
             self.stdout.write(json.dumps(ImportSummarySerializer(summary.as_json()).data, indent=1))
             return
-        lines = [summary.headline(), *summary.notes, *listed(summary.skipped)]
+        lines = list(in_lines(summary))
         for change in summary.status_changes:
             sides = (in_words(x, change["measure"]) for x in (change["before"], change["after"]))
             words = (", ".join(filter(None, side[1:])) for side in sides)
@@ -78,18 +85,16 @@ class Command(DatabaseCommand):
         encoding = getattr(self.stdout, "encoding", None) or "utf-8"
         self.stdout.write("\n".join(lines).encode(encoding, "replace").decode(encoding))
 
-    @transaction.atomic
     def run(self, given: Row) -> ImportSummary:
-        resource, code, path = file_resources()[given["kind"]], given["facility"], given["file"]
+        resource, code, path = resource_or_workbook(given["kind"]), given["facility"], given["file"]
         with path.open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
         options = options_from(given)
-        known = Facility.objects.filter(code__iexact=code).exists()
-        if new := not known and resource.files.starts_facility:
-            create_facility(actor=COMMAND_LINE, values={"code": code})
-        facility = facility_named(code)
+        starts = resource is None or resource.files.starts_facility
+        is_new = starts and not Facility.objects.filter(code__iexact=code).exists()
+        self.write_faults(ImportSummary(), given["errors"])  # If it cannot be written, stop here.
         summary = import_file(
-            facility=facility,
+            facility=NewFacility(code) if is_new else facility_named(code),
             actor=COMMAND_LINE,
             resource=resource,
             data=data,
@@ -97,12 +102,10 @@ class Command(DatabaseCommand):
             options=options,
             dry_run=given["dry_run"],
         )
-        if new:
-            summary.notes.insert(0, f"{code} is a new facility.")
-        if given["save_mapping"]:
-            remember(facility=facility, actor=COMMAND_LINE, resource=resource, options=options)
+        if given["save_mapping"] and summary.saved:
+            facility = facility_named(code)
+            remember(facility=facility, actor=COMMAND_LINE, name=given["kind"], options=options)
         self.write_faults(summary, given["errors"])
-        transaction.set_rollback(given["dry_run"])
         return summary
 
     def write_faults(self, summary: ImportSummary, path: Path | None) -> None:
@@ -113,3 +116,22 @@ class Command(DatabaseCommand):
 def listed(faults: list[Fault]) -> list[str]:
     more = [f"  and {len(faults) - SHOWN} more. --errors FILE writes them all."]
     return [f"  {fault}" for fault in faults[:SHOWN]] + more * (len(faults) > SHOWN)
+
+
+def in_lines(summary: ImportSummary) -> Iterator[str]:
+    yield summary.headline()
+    for part in summary.parts if summary.resource == WORKBOOK else ():
+        yield f"  {ImportSummary(**part).headline()}"
+    if summary.du_failures:
+        yield "DU failures that the file takes away, or asks to:"
+        yield from (f"  {x['reference']} on {x['tag']}: {x['what']}" for x in summary.du_failures)
+    yield from (f"Warning: {warning}" for warning in summary.warnings)
+    yield from summary.notes
+    # Titles and page headers can be many, and have no column.
+    titles = [row for row in summary.left_out if not row.column]
+    for reason in dict.fromkeys(row.message for row in titles):
+        places = [row.place for row in titles if row.message == reason and row.place]
+        yield f"Left out, {rows_listed(places)}: {reason}"
+    if rows := summary.skipped + [row for row in summary.left_out if row.column]:
+        yield "Left out:"
+        yield from listed(rows)
