@@ -1,7 +1,8 @@
 """An invented facility of any size, saved through the same services as a real one.
 
 For each SIF it has 10 tags and 50 records over six years: 29 tests, 20 failure reports (DU at the
-design rates, the rest harmless), and one demand, bypass or out-of-service period.
+design rates, the rest harmless), and one demand, bypass or out-of-service period. One tag in a
+hundred has been replaced.
 """
 
 import random
@@ -119,6 +120,10 @@ class _Builder:
             ],
             "bypasses": [row | {"ended": None} for row in bypasses[:10]] + bypasses[10:],
             "outages": [spell() for _ in range(count // 4)],
+            "replacements": [
+                {"tag": tag["tag"], "date": self.day(), "type": tag["type"]}
+                for tag in self.tags[::100]
+            ],
         }
 
 

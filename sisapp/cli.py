@@ -24,7 +24,9 @@ Running a site
 
 Working with a facility
   import         Read types, tags, SIFs or records from a file
-  export         Write them to a file
+  undo           Take an import back
+  export         Write types, tags, SIFs or records to a file
+  rename         Rename a type, tag or SIF
   status         Show each SIF against its target
   doubts         List the doubts on SIFs, or settle one
   dossier        Write the prior-use dossier of an equipment type

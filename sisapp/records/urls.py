@@ -41,7 +41,7 @@ urlpatterns = [
     *record_pages(TESTS, "test", new=tests.tests_form, edit=following.edit_test),
     *record_pages(DEMANDS, "demand"),
     *record_pages(OUTAGES, "outage"),
-    *record_pages(REPLACEMENTS, "replacement"),
+    *record_pages(REPLACEMENTS, "replacement", void=replacements.void_replacement),
     path("f/<str:code>/replacements-due/", replacements.replacements_due, name="replacements-due"),
     *record_pages(ACTIONS, "action"),
     path("f/<str:code>/actions/<key:key>/close/", actions.close, name="actions-close"),

@@ -80,7 +80,10 @@ def tabs(request: FacilityRequest, route: str) -> list[tuple[str, str]]:
 
 def _entry_of_tab(request: HttpRequest) -> str:
     """The menu entry of the open tab, or of a page under it, such as `outages-edit`."""
-    route = getattr(request.resolver_match, "url_name", "")
+    route = getattr(request.resolver_match, "url_name", "") or ""
+    if "-bulk-" in route:
+        route = route.partition("-bulk-")[0]
+        return TABS[route].entry if route in TABS else route
     under = ((name, tab) for name, tab in TABS.items() if name != tab.entry)
     return next((tab.entry for name, tab in under if f"{route}-".startswith(f"{name}-")), "")
 

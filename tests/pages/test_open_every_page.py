@@ -9,8 +9,11 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from django.urls import reverse
 
+from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import User
+from sisapp.exchange.imports.services import recording
 from sisapp.exchange.models import Upload
+from sisapp.records.resources import REPLACEMENTS
 from sisapp.studies.saved.services import STUDIES
 from sisapp.studies.saved.techniques import TECHNIQUES
 from tests.accounts.test_guard_every_route import routes
@@ -65,7 +68,13 @@ def test_every_page_is_accessible_and_fits_a_tablet(records, plant, user, page_a
     page.get_by_role("button", name="Preview").click()
     page.get_by_role("button", name="Import the file").wait_for()
 
+    with recording(plant, COMMAND_LINE, "replacements.csv") as imported:
+        row = {"reference": "R-1", "tag": TAG, "date": "2024-03-04", "serial": "A-1"}
+        REPLACEMENTS.save_one(facility=plant, actor=COMMAND_LINE, row=row)
+
     keys = {
+        "replacements": ["R-1"],
+        "imports": [imported.number],
         **dict.fromkeys(["failures", "tests", "demands", "bypasses", "outages"], ("R-1",)),
         **dict.fromkeys(["sifs", "what-if"], (SIF,)),
         **dict.fromkeys(["types", "fleet", "populations"], (TYPE,)),

@@ -1,6 +1,8 @@
 """XV-1 is an "Old make" from 2020, until a "New make" goes in on 1 January 2023."""
 
+import json
 from datetime import date, timedelta
+from random import Random
 
 import pytest
 from django.utils import timezone
@@ -14,6 +16,7 @@ from sisapp.records.resources import FAILURES, REPLACEMENTS, TESTS
 from sisapp.register.resources import SIFS, TAGS, TYPES
 from sisapp.register.resources.locks import Locked
 from sisapp.register.services.facilities import update_facility
+from sisapp.register.services.names import rename
 from tests.conftest import flat, submit
 
 API = "/api/v1/facilities/NORTH"
@@ -118,7 +121,9 @@ def test_a_report_is_classed_by_the_group_of_its_own_unit(save):
     assert fail(save, "new", "2024-01-01").counted_as == "NA"
 
 
-def test_in_a_locked_register_only_a_unit_of_the_same_type_goes_in_without_approval(save, facility):
+def test_in_a_locked_register_only_a_unit_of_the_same_type_goes_in_without_approval(
+    save, facility, client_as
+):
     save(REPLACEMENTS, **SWAP)
     update_facility(facility=facility, actor=COMMAND_LINE, values={"locked": True})
     save(REPLACEMENTS, reference="R2", tag="XV-1", date="2024-01-01", type="New make")
@@ -129,6 +134,9 @@ def test_in_a_locked_register_only_a_unit_of_the_same_type_goes_in_without_appro
         REPLACEMENTS.void(facility=facility, actor=COMMAND_LINE, key="R1", reason="No")
     with pytest.raises(Locked):
         save(TAGS, tag="XV-1", first_type="New make")
+    answer = client_as("engineer").post("/f/NORTH/replacements/R1/void/", {"reason": "Wrong day"})
+    assert answer.url.startswith("/f/NORTH/new/revision/?draft=")
+    assert not REPLACEMENTS.get(facility, "R1").voided
 
 
 def test_giving_a_tag_with_records_another_type_asks_why(save, facility, client_as):
@@ -173,3 +181,35 @@ def test_a_unit_past_its_useful_life_is_listed_and_doubted_until_it_is_replaced(
     save(REPLACEMENTS, reference="R1", tag="XV-1", date=yesterday)
     assert (due(), doubts()) == ([(str(yesterday + timedelta(1461)), False)], [])
     assert due("?years=3") == []
+
+
+def test_a_wait_for_repair_lasts_until_the_replacement_whatever_is_tested_meanwhile(save, facility):
+    fail(save, "F1", "2022-10-20", awaiting_repair=True)
+    save(TESTS, reference="T1", tag="XV-1", date="2022-10-21", result="pass")
+    save(REPLACEMENTS, **SWAP)
+    (sif,) = status_json(facility, date(2023, 6, 1))["sifs"]
+    assert sif["share_defeated"] == pytest.approx(73 / 365, abs=0.003)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_later_replacements_and_renames_move_no_earlier_days_figures(save, facility, seed):
+    def figures(day):
+        status = status_json(facility, day)
+        return json.dumps([status["sifs"], sorted(status["populations"], key=str)])
+
+    random, day, seen = Random(seed), date(2020, 6, 1), {}
+    names = {TAGS: ["XV-1"], SIFS: ["S1"], TYPES: ["New make", "Old make"]}
+    for step in range(6):
+        # Records name things as they were first called.
+        on = {"reference": f"R{step}", "tag": "XV-1"}
+        fail(save, f"F{step}", day - timedelta(random.randrange(30)), awaiting_repair=step % 2 == 0)
+        save(TESTS, **on, date=day - timedelta(random.randrange(30)), result="pass")
+        seen[day] = figures(day)
+        new_type = random.choice(["", *names[TYPES]])
+        save(REPLACEMENTS, **on, date=day + timedelta(random.choice([1, 50])), type=new_type)
+        resource = random.choice(list(names))
+        old = str(resource.get(facility, random.choice(names[resource])))
+        rename(resource=resource, facility=facility, actor=COMMAND_LINE, key=old, name=f"{old}x")
+        seen = {earlier: text.replace(old, f"{old}x") for earlier, text in seen.items()}
+        day += timedelta(random.randrange(90, 400))
+    assert {earlier: figures(earlier) for earlier in seen} == seen

@@ -15,9 +15,9 @@ class ImportTable(Table):
     number = Key()
     imported_at = Key("When", order_by="number")
     imported_by = tables.Column("Who")
-    name = Text("File")
+    name = Text("File", orderable=False)
     counts = tables.Column("Result", orderable=False, empty_values=())
-    undone_at = Key("Undo", empty_values=())
+    undone_at = Key("Undo", empty_values=(), orderable=False)
     secondary = ("imported_by",)
 
     def render_counts(self, record: Import) -> str:

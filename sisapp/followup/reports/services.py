@@ -49,7 +49,7 @@ class Draft:
         parts = (
             sifs.doubts, sifs.budget_sheet, populations, operation.failures, proof_tests.tests,
             operation.demands, operation.bypasses, changes.register, changes.actions,
-            proof_tests.rnnp, methods,
+            *([proof_tests.rnnp] if self.facts.facility.uses_rnnp else []), methods,
         )  # fmt: skip
         return [
             summary(facts, disputed),

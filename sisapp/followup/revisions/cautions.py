@@ -12,6 +12,7 @@ from sisapp.followup.models import FacilityStatus
 from sisapp.followup.revisions.shapes import HELD, Caution
 from sisapp.followup.status.shapes import Population
 from sisapp.records.models import FailureReport
+from sisapp.records.models.replacements import in_population
 
 
 def beyond_experience(
@@ -51,7 +52,9 @@ def against_checklist(
 ) -> Iterator[Caution]:
     """What the records say against the points that the author ticks."""
     reports = FailureReport.objects.filter(facility=status.facility, voided=False, counted_as="")
-    if count := reports.filter(tag__type__type__in=types).count():
+    if count := reports.filter(
+        in_population(*status.facility.equipmenttype_set.filter(type__in=types))
+    ).count():
         text = f"Reports on this equipment that have no class, and may be DU: {count}."
         yield Caution("unclassed_reports", [str(count)], text)
     for code, patterns, what in (

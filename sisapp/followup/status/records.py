@@ -80,7 +80,8 @@ def _waits_ended(
 ) -> list[tuple[int, date, date]]:
     """The tag, first day and last day of each wait for repair among reports that wait no longer.
 
-    Where no repair is dated, the wait ended with the next replacement or full test.
+    Where no repair is dated, the wait ended with the next replacement, or with the next full test
+    if the report itself does not say that it awaits repair.
     """
     left_failed = ProofTest.objects.filter(~MENDED, failed=True, voided=False)
     undated = Q(awaiting_repair=True) | Q(
@@ -89,15 +90,15 @@ def _waits_ended(
     rows = reports.filter(
         Q(repaired__gt=since) & Q(repaired__gt=F("date")) | Q(undated, repaired=None),
         counted_as__in=[FailureClass.DU, FailureClass.DD, ""],
-    ).values_list("tag", "tag__parent", "date", "repaired")
+    ).values_list("tag", "tag__parent", "date", "repaired", "awaiting_repair")
     replaced = defaultdict(list)
     replacements = Replacement.objects.filter(voided=False, tag__in=rows.values("tag"))
     for pk, day in replacements.values_list("tag", "date"):
         replaced[pk].append(day)
     waits = []
-    for pk, parent, start, repaired in rows:
+    for pk, parent, start, repaired, awaiting in rows:
         tests = (*full_tests.get(pk, ()), *full_tests.get(parent, ()))
-        ends = [repaired] if repaired else [day for day in tests if day > start]
+        ends = [repaired] if repaired else [day for day in tests if day > start and not awaiting]
         if end := min([*ends, *(day for day in replaced[pk] if day >= start)], default=None):
             waits.append((pk, start, end))
     return waits

@@ -19,7 +19,7 @@ class FailureTable(RecordTable):
     state = Badge(state_of, "Class", order_by="counted_as")
     needs_review = Key("Waits for")
     description = Text()
-    secondary = ("description",)
+    secondary = ("detection", "description")
 
     def render_failure_mode(self, value: Any) -> str:
         return value.name

@@ -1,13 +1,21 @@
-"""The list of units that fall due for replacement."""
+"""The list of units that fall due for replacement, and voiding a replacement."""
 
 from django import forms
 from django.http import HttpResponse
 
+from sisapp.accounts.models import Role
+from sisapp.core.forms import form_page, posted
 from sisapp.core.lists import SearchForm, list_page
+from sisapp.records.forms.common import ReasonForm
+from sisapp.records.resources import REPLACEMENTS
 from sisapp.records.services.useful_life import YEARS_AHEAD, due_for_replacement
 from sisapp.records.tables.replacements import LifeEndTable
+from sisapp.records.views import common
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.navigation import tabs
+from sisapp.register.resources import Row
+from sisapp.register.views.resources import entry_or_404
+from sisapp.register.views.revising import save_or_revise
 
 
 class LifeEndForm(SearchForm):
@@ -39,3 +47,25 @@ def replacements_due(request: FacilityRequest) -> HttpResponse:
             "filtered": lives_known,
         },
     )
+
+
+@facility_page(Role.ENGINEER)
+def void_replacement(request: FacilityRequest, key: str) -> HttpResponse:
+    """In a locked register the voiding is saved as a row, which a revision can carry."""
+    if not request.facility.locked:
+        return common.void(request, REPLACEMENTS, key)
+    record = entry_or_404(request, REPLACEMENTS, key)
+    title, back = f"Void {record}", record.get_absolute_url()
+
+    def save(values: Row) -> str | HttpResponse:
+        row = {"reference": str(record), "voided": True, "void_reason": values["reason"]}
+
+        def save_row() -> str:
+            REPLACEMENTS.save_one(facility=request.facility, actor=request.actor, row=row)
+            return back
+
+        return save_or_revise(request, save_row, title=title, back=back)
+
+    intro = "The tag gets its earlier unit back. If that is of another type, it needs approval."
+    form = ReasonForm(posted(request))
+    return form_page(request, form, save, title=title, intro=intro, submit="Void", cancel=back)
