@@ -13,16 +13,20 @@ class FollowupConfig(AppConfig):
         from sisapp.followup.alerts.services import raise_alerts, raise_timed_alerts
         from sisapp.followup.indicators import services  # noqa: F401 (it holds a task)
         from sisapp.followup.models import Report
+        from sisapp.followup.names import drop_status, rename_in_alerts
         from sisapp.followup.revisions.guards import keep_tested_as_often
         from sisapp.followup.revisions.pending import follow_rename
         from sisapp.followup.status.storing import status_stored
-        from sisapp.register.changes import renamed
+        from sisapp.register.changes import deleted, renamed
         from sisapp.register.resources import TAGS
 
         issued = ("reference", "facility_id", "sha256", *Report.BULKY, *Report.SEALED)
         FROZEN["report"] = Report._meta.db_table, issued, "An issued report cannot be changed."
         status_stored.connect(raise_alerts)
         jobs.swept.connect(raise_timed_alerts)
+        renamed.connect(rename_in_alerts)
+        renamed.connect(drop_status)
+        deleted.connect(drop_status)
         jobs.swept.connect(send_waiting)
         renamed.connect(follow_rename)
         TAGS.guards.append(keep_tested_as_often)
