@@ -15,11 +15,13 @@ from sisapp.demo.history import DAYS, History
 from sisapp.demo.platform import TYPES as DEMO_TYPES
 from sisapp.demo.platform import Platform
 from sisapp.demo.procedures import add_procedures
+from sisapp.demo.stories import add_stories, with_a_late_valve
 from sisapp.demo.units import add_replacements
 from sisapp.exchange.services.importing import import_file
 from sisapp.followup.models.revisions import CHECKLIST
 from sisapp.followup.periods.services import close_period
 from sisapp.followup.reports.services import issue_report
+from sisapp.followup.reports.signing import countersign
 from sisapp.followup.revisions.services import raise_revision
 from sisapp.records.resources import BYPASSES, DEMANDS, FAILURES, TESTS
 from sisapp.records.services.review import review
@@ -30,6 +32,7 @@ from sisapp.studies.saved.services import STUDIES, apply_study
 from sisapp.studies.saved.techniques import TECHNIQUES
 
 ENGINEER = Actor("demo engineer", "command", Role.APPROVER)
+MANAGER = Actor("demo manager", "command", Role.APPROVER)
 TECHNICIAN = Actor("demo technician", "command", Role.REPORTER)
 FINDINGS: dict[str, Row] = {
     "Impulse line plugged with wax": {"cause": "design"},
@@ -50,6 +53,7 @@ def _platform(code: str) -> None:
     about = {
         "name": "Demo platform",
         "description": "An invented offshore platform. Every tag, record and story is invented.",
+        "all_tests_recorded": True,
     }
     facility = create_facility(actor=ENGINEER, values={"code": code, **about})
     today = timezone.localdate()
@@ -61,13 +65,16 @@ def _platform(code: str) -> None:
     add_replacements(facility, platform, ENGINEER)
     reports = FAILURES.save(facility=facility, actor=TECHNICIAN, rows=history.reviewed).added
     FAILURES.save(facility=facility, actor=TECHNICIAN, rows=history.recent)
-    TESTS.save(facility=facility, actor=TECHNICIAN, rows=history.tests())
+    TESTS.save(
+        facility=facility, actor=TECHNICIAN, rows=with_a_late_valve(platform, history.tests())
+    )
     DEMANDS.save(facility=facility, actor=TECHNICIAN, rows=history.demands())
     BYPASSES.save(facility=facility, actor=TECHNICIAN, rows=history.bypasses())
     add_procedures(facility, ENGINEER, TECHNICIAN)
     for report in reports:
         findings = FINDINGS.get(report.description, {})
         review(facility=facility, actor=ENGINEER, reference=report.reference, **findings)
+    add_stories(facility, ENGINEER, today)
     _decide(facility, platform, today)
     _study(facility)
 
@@ -95,13 +102,14 @@ def _decide(facility: Facility, platform: Platform, today: date) -> None:
     end = today - timedelta(3 * 365)
     close_period(facility=facility, actor=ENGINEER, type_name="Shutdown valve", end=end)
     year = today.year - 1
-    issue_report(
+    report = issue_report(
         facility=facility,
         actor=ENGINEER,
         start=date(year, 1, 1),
         end=date(year, 12, 31),
         conclusion="Level transmitters fail more often than designed.",
     )
+    countersign(report=report, actor=MANAGER)
     raise_revision(
         facility=facility,
         actor=ENGINEER,

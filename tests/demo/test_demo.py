@@ -17,8 +17,12 @@ def test_the_demo_has_its_size_and_its_stories_and_loads_once(db):
     status = status_json(demo)
     assert 55 <= len(status["sifs"]) <= 65
     assert all(sif["design"]["met"] for sif in status["sifs"])
-    lost = [sif["sif"] for sif in status["sifs"] if sif["state"] != "met"]
-    assert lost == ["PSD-02", "PSD-17", "PSD-27"]
+    lost = {sif["sif"]: sif["state"] for sif in status["sifs"] if sif["state"] != "met"}
+    missed = dict.fromkeys(["ESD-09", "PSD-02", "PSD-17", "PSD-27"], "missed")
+    assert lost == missed | {"ESD-04": "unverified", "PSD-15": "impaired"}
+    by_number = {sif["sif"]: sif for sif in status["sifs"]}
+    assert by_number["ESD-09"]["reason"].endswith("testing on time would restore it.")
+    assert [doubt["code"] for doubt in by_number["PSD-25"]["settled_doubts"]] == ["failed_demand"]
     assert [flag["tags"] for flag in status["repeat_failures"]] == [["23-BDV-1004"]]
     (gas,) = (each for each in status["populations"] if each["type"] == "IR point gas detector")
     assert gas["intervals"][0]["proposed_months"] == 12

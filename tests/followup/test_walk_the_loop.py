@@ -74,7 +74,7 @@ def test_a_failed_test_leads_to_a_shorter_interval_and_into_the_report(plant, us
     press("Approve")
     expect(page.get_by_role("heading", level=1)).to_contain_text("Approved")
     menu("Alerts")
-    expect(row("SIF-029 meets its target again: PFD 5.90e-3")).to_be_visible()
+    expect(row("SIF-029 meets its target again, but only on paper: PFD 5.90e-3")).to_be_visible()
 
     page_as("engineer").goto("/f/NORTH/reports/")
     page.get_by_role("link", name="Draft a report").click()
@@ -83,7 +83,7 @@ def test_a_failed_test_leads_to_a_shorter_interval_and_into_the_report(plant, us
     press("Issue the report")
     expect(page.get_by_role("heading", level=1)).to_contain_text("FR-0001")
     expect(main).to_contain_text("SIF-029 was lost and regained.")
-    expect(row("SIF-029", "7.00e-3", "5.90e-3", "Met")).to_be_visible()
+    expect(row("SIF-029", "7.00e-3", "5.90e-3", "On paper")).to_be_visible()
     expect(row(VALVE, "Fails to close on demand", "Cause: wear")).to_be_visible()
     expect(row("IR-0001", "engineer", "Approved by approver")).to_be_visible()
     with page.expect_download() as download:
@@ -93,5 +93,5 @@ def test_a_failed_test_leads_to_a_shorter_interval_and_into_the_report(plant, us
     assert [sent.subject for sent in mail.outbox if sent.to == ["engineer@example.org"]] == [
         "[NORTH] SIF off target: SIF-007",
         "[NORTH] SIF off target: SIF-029",
-        "[NORTH] SIF back on target: SIF-029",
+        "[NORTH] SIF back on target (only on paper): SIF-029",
     ]

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from datetime import date
 
-from calc.engine.inputs import listed
 from sisapp import __version__
 from sisapp.core.formats import scientific
 from sisapp.followup.reports.document import (
@@ -93,9 +92,9 @@ def _revision(revision: RevisionRow) -> Iterator[object]:
     approved, lines = revision["state"] == "approved", [revision["title"], *revision["lines"]]
     if revision["correction"]:
         lines.append("A correction, which also changes earlier days.")
-    if approved and revision["past_limit"]:
-        sifs = listed(revision["past_limit"])
-        lines.append(f"Accepted with {sifs} past the limit: {revision['decision_note']}")
+    if approved and revision["justified"]:
+        findings = ", and that ".join(revision["justified"])
+        lines.append(f"The approver accepted that {findings}: {revision['decision_note']}")
     decided = f"{revision['state'].capitalize()} by {revision['decided_by']}"
     yield from (revision["reference"], "\n".join(lines), revision["author"])
     yield decided if revision["decided_by"] else "Awaits approval"

@@ -199,10 +199,8 @@ def _revisions(facility: Facility, start: date) -> list[RevisionRow]:
             decision_note=revision.decision_note,
             changes=revision.effect["changes"],
             past_limit=revision.latest_effect.past_limit,
-            lines=[
-                f"{change.type} ({len(change.tags):,}): {' to '.join(change.sides)}."
-                for change in revision.latest_effect.changes
-            ],
+            lines=revision.latest_effect.lines,
+            justified=revision.latest_effect.to_justify,
             correction=revision.correction,
         )
         for revision in revisions.order_by("id")

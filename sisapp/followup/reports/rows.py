@@ -79,6 +79,7 @@ class RevisionRow(TypedDict):
     changes: list[ChangedTags]
     past_limit: list[str]
     lines: list[str]
+    justified: list[str]
     correction: bool
 
 
