@@ -32,6 +32,7 @@ PACKAGES = [
     "followup.revisions",
     "followup.reports",
     "followup.due",
+    "followup.demands",
     "followup.bypasses",
     "followup.deferrals",
     "followup.work",

@@ -258,7 +258,7 @@ class _Batch:
     def _achieved(self, sif: Sif, parts: Sequence[Part], tags: list[Tag], sil: int) -> Achieved:
         timed = sif.max_response_seconds is not None
         key = (
-            (sif.demand_mode, sif.max_response_seconds),
+            (sif.demand_mode, sif.max_response_seconds, sif.mrt_hours, sif.mttr_hours),
             *[part.form for part in parts],
             *[group.subsystem for group in sif.groups],
             *[(tag.type, tag.response_seconds) if timed else tag.type for tag in tags],

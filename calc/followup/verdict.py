@@ -25,13 +25,17 @@ class Achieved(NamedTuple):
     failed: tuple[str, ...] = ()
     """The checks, besides the figure, that fall short of the target."""
     not_assessed: tuple[str, ...] = ()
+    spurious_trip_rate: float | None = None
+    """Per hour. It limits no SIL, but the engine finds it with the checks."""
 
 
 def achieved_by(sif: Sif, found: Assessment) -> Achieved:
     """Hold the engine's checks against a SIF's target."""
     needed = sif.sil_target or 1
     failed = tuple([c.name for c in found.checks[1:] if c.sil is not None and c.sil < needed])
-    return Achieved(found.sil_achieved, found.limited_by, failed, found.not_assessed)
+    return Achieved(
+        found.sil_achieved, found.limited_by, failed, found.not_assessed, found.spurious_trip_rate
+    )
 
 
 @dataclass(frozen=True)

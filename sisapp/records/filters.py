@@ -38,7 +38,7 @@ class RecordFilters(EntryFilters):
 
 
 class DemandFilters(RecordFilters):
-    search = Search("reference", "sif__sif", "description")
+    search = Search("reference", "sif__sif", "cause", "description")
     sif = KeyFilter("sif", label="SIF")
     kind = django_filters.ChoiceFilter(choices=Demand.Nature.choices, label="Kind")
 

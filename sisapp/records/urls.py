@@ -7,6 +7,7 @@ from sisapp.records.api import review as review_api
 from sisapp.records.api import tests as tests_api
 from sisapp.records.api.approvals import approval_route
 from sisapp.records.api.common import voiding_routes
+from sisapp.records.api.demands import Credit
 from sisapp.records.api.replacements import ReplacementsDue
 from sisapp.records.resources import (
     ACTIONS,
@@ -23,6 +24,7 @@ from sisapp.records.routes import record_pages
 from sisapp.records.views import (
     actions,
     attachments,
+    demands,
     failures,
     following,
     overviews,
@@ -40,6 +42,7 @@ urlpatterns = [
     *record_pages(FAILURES, "failure", new=_report, edit=_report, detail=failures.failure_detail),
     *record_pages(TESTS, "test", new=tests.tests_form, edit=following.edit_test),
     *record_pages(DEMANDS, "demand"),
+    path("f/<str:code>/demands/<key:key>/credit/", demands.credit, name="demands-credit"),
     *record_pages(OUTAGES, "outage"),
     *record_pages(REPLACEMENTS, "replacement", void=replacements.void_replacement),
     path("f/<str:code>/replacements-due/", replacements.replacements_due, name="replacements-due"),
@@ -56,7 +59,6 @@ urlpatterns = [
     path(f"{_attachment}remove/", attachments.remove, name="attachments-remove"),
     path("f/<str:code>/failures/<key:key>/thanks/", failures.thanks, name="failures-thanks"),
     path("f/<str:code>/review/", review.review_queue, name="review"),
-    path("f/<str:code>/demand-rates/", overviews.rates, name="demand-rates"),
     path("f/<str:code>/impaired/", overviews.impaired, name="impaired"),
 ]
 
@@ -86,7 +88,7 @@ api_urlpatterns = [
     path(f"{_root}review/", review_api.Queue.as_view(), name="api-review"),
     path(f"{_root}review/<path:key>/", review_api.Decision.as_view(), name="api-decision"),
     path(f"{_root}sif-tests/", tests_api.SifTest.as_view(), name="api-sif-tests"),
-    path(f"{_root}demand-rates/", overviews_api.DemandRates.as_view(), name="api-demand-rates"),
+    path(f"{_root}demands/<path:key>/credit/", Credit.as_view(), name="api-demands-credit"),
     path(f"{_root}replacements-due/", ReplacementsDue.as_view(), name="api-replacements-due"),
     path(f"{_root}impaired/", overviews_api.Impaired.as_view(), name="api-impaired"),
 ]

@@ -67,6 +67,7 @@ TABS = {
     "due": Tab("tests", "Due", 1),
     "achieved": Tab("tests", "Intervals achieved", 5),
     "demand-rates": Tab("demands", "Rates by SIF", 1),
+    "trip-rates": Tab("demands", "Spurious trips", 2),
     "impaired": Tab("bypasses", "Impaired now", 1),
 }
 

@@ -14,6 +14,7 @@ from sisapp.followup.status.states import ON_PAPER, STANDINGS
 from sisapp.records.models import Deferral
 from sisapp.records.services.actions import overdue_actions
 from sisapp.records.services.coverage import weak_tests
+from sisapp.records.services.demand_tags import unreported
 from sisapp.records.services.demands import demand_rates
 from sisapp.records.services.impairments import Impairment
 
@@ -76,6 +77,9 @@ class Attention:
         failed = [each.tag for each in self.impaired if each.kind == "failures"]
         text = "{n} tag{s} failed and awaiting repair"
         yield from self._item("bad", "Failed", text, "impaired", failed, "tags")
+        lost = [str(row.demand) for row in unreported(self.facility, self.status.as_of)]
+        text = "{n} demand{s} in which a tag failed that has no failure report"
+        yield from self._item("bad", "Unreported", text, "demands", lost, "demands")
         overdue = self.facility.due_tests.overdue(self.status.as_of).order_by("due")
         tags = list(overdue.values_list("tag__tag", flat=True))
         yield from self._item(

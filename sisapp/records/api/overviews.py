@@ -1,4 +1,4 @@
-"""Demand rates and what is impaired, in the API."""
+"""What is impaired, in the API."""
 
 from datetime import date
 from typing import Any
@@ -9,7 +9,6 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from sisapp.records.services.demands import demand_rates
 from sisapp.records.services.impairments import ex_defects, impairments
 from sisapp.register.access import FacilityAPIView
 from sisapp.register.values import EARLIEST
@@ -28,32 +27,6 @@ def day_asked(request: Request) -> date:
     query = AsOfSerializer(data=request.query_params)
     query.is_valid(raise_exception=True)
     return query.validated_data.get("as_of") or timezone.localdate()
-
-
-class DemandRateSerializer(serializers.Serializer[Any]):
-    sif = serializers.CharField()
-    demand_mode = serializers.CharField()
-    years = serializers.FloatField(help_text="The time observed.")
-    demands = serializers.IntegerField()
-    last_year = serializers.IntegerField(help_text="Demands in the last 365 days.")
-    failed = serializers.IntegerField(help_text="Demands on which it failed.")
-    per_year = serializers.FloatField()
-    assumed_per_year = serializers.FloatField(allow_null=True)
-    above_assumed = serializers.BooleanField(help_text="By more than chance explains.")
-    too_frequent = serializers.BooleanField(help_text="Low demand, yet more than once a year.")
-    trips = serializers.IntegerField(help_text="Spurious trips.")
-    trips_per_year = serializers.FloatField()
-
-
-class DemandRates(FacilityAPIView):
-    @extend_schema(
-        summary="Demands and trips of each SIF that has any, against the assumed rate",
-        parameters=[AsOfSerializer],
-        responses=DemandRateSerializer(many=True),
-    )
-    def get(self, request: Request, code: str) -> Response:
-        rates = demand_rates(self.facility, day_asked(request))
-        return Response(DemandRateSerializer(rates, many=True).data)
 
 
 class ImpairmentSerializer(serializers.Serializer[Any]):

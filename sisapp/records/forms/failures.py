@@ -10,7 +10,7 @@ from django.utils import timezone
 from sisapp.core import formats
 from sisapp.core.forms import DateField, Form
 from sisapp.records.forms.common import ask_reference, tiles
-from sisapp.records.models import FailureClass, FailureReport
+from sisapp.records.models import Demand, FailureClass, FailureReport
 from sisapp.records.resources import FAILURES
 from sisapp.records.services.classes import Modes
 from sisapp.register.forms.resources import form_field
@@ -65,6 +65,15 @@ class FailureForm(Form):
         else:
             ask_reference(self, "Notification number")
             del fields["repaired"]
+
+    def start_from(self, demand: Demand) -> None:
+        """Fill in what a demand in which the tag failed already says."""
+        real = demand.kind == Demand.Nature.DEMAND
+        text = f"Failed in demand {demand}." if real else f"Caused spurious trip {demand}."
+        self.initial = {**self.initial, "date": demand.date, "description": text}
+        for name, method in self.methods.items():
+            if real and method.code == DetectionMethod.Code.DEMAND:
+                self.initial["detection"] = name
 
     def mode_tiles(self) -> tuple[list[BoundWidget], list[BoundWidget]]:
         """The likely modes, and those that are folded away."""

@@ -41,6 +41,13 @@ class Ending(NamedTuple):
     done: str  # follows "B-1 on XV-1" in the confirmation
 
 
+class NextStep(NamedTuple):
+    """Where the form of a new record leads, if not to the record's page."""
+
+    address: str
+    words: str
+
+
 class RecordResource(Resource[R]):
     role = Role.REPORTER
     bulk_actions: ClassVar[Mapping[str, str]] = {"void": "Void"}
@@ -86,6 +93,10 @@ class RecordResource(Resource[R]):
 
     def adapt_form(self, form: BaseForm, facility: Facility, record: R | None) -> None:
         """Change the fields of the form that edits `record`, or adds one."""
+
+    def next_step(self, record: R) -> NextStep | None:
+        """What the user should do straight after adding this record."""
+        return None
 
     def new_reference(self, facility: Facility) -> str:
         """The next of this year's series, such as F26-042. Call it inside `change`.

@@ -24,6 +24,7 @@ class DemandRate:
     last_year: int  # real demands in the 365 days up to the date asked for
     failed: int
     trips: int
+    predicted_trips_per_year: float | None = None  # Only a status knows it.
 
     @property
     def per_year(self) -> float:
@@ -33,6 +34,18 @@ class DemandRate:
     @property
     def trips_per_year(self) -> float:
         return self.trips / max(self.years, 1)
+
+    @property
+    def expected_trips(self) -> float | None:
+        rate = self.predicted_trips_per_year
+        return None if rate is None else rate * self.years
+
+    @property
+    def trips_above_predicted(self) -> bool:
+        """More spurious trips than chance explains, if the predicted rate is right."""
+        if self.expected_trips is None:
+            return False
+        return chance_of_at_least(self.trips, self.expected_trips) < CLEARLY_ABOVE_CHANCE
 
     @property
     def too_frequent(self) -> bool:

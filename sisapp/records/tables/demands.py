@@ -9,5 +9,6 @@ class DemandTable(RecordTable):
     kind = Key()
     state = Badge(state_of, "Result", order_by="result")
     response_seconds = Figure("Response (s)")
+    cause = Text()
     description = Text()
     secondary = ("description",)

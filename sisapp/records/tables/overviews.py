@@ -1,4 +1,4 @@
-"""The lists that sum records up: what is impaired now, and demand rates."""
+"""The list of what is impaired now."""
 
 from typing import Any
 
@@ -6,9 +6,8 @@ import django_tables2 as tables
 from django.utils.html import format_html
 from django.utils.text import Truncator
 
-from sisapp.core.tables import Badge, Figure, Key, Links, Table, Text, page
+from sisapp.core.tables import Badge, Key, Links, Table, Text, page
 from sisapp.records.models import FailureReport
-from sisapp.records.services.demands import DemandRate
 from sisapp.records.services.impairments import Impairment
 from sisapp.records.tables.base import end_button
 
@@ -54,27 +53,3 @@ class ImpairedTable(Table):
 
     def render_end(self, record: Impairment) -> str:
         return end_button(self, record.kind, record.reference, record.tag)
-
-
-def _finding(rate: DemandRate) -> tuple[str, str]:
-    if rate.too_frequent:
-        return "bad", "Over one a year"
-    if rate.above_assumed:
-        return "warn", "Clearly above assumed"
-    if rate.assumed_per_year is None:
-        return "muted", "No rate assumed"
-    return "good", "Fits the assumption"
-
-
-class DemandRateTable(Table):
-    sif = Key("SIF", linkify=page("sifs-detail"))
-    finding = Badge(_finding, order_by=("too_frequent", "above_assumed"))
-    demands = Figure(linkify=lambda table, record: table.address("demands", sif=record.sif))
-    years = Figure("Years observed")
-    per_year = Figure("Demands a year")
-    assumed_per_year = Figure("Assumed a year")
-    last_year = Figure("Last 12 months")
-    failed = Figure()
-    trips = Figure("Spurious trips")
-    trips_per_year = Figure("Trips a year")
-    secondary = ("years", "last_year", "trips_per_year")

@@ -36,15 +36,17 @@ def choose_tag(
     if request.GET.get("q") and not typing:
         tag = matches[0] if len(matches) == 1 else tag_named(request, text)
         if tag:
-            return redirect(f"{here(request)}{_query(tag)}")
+            return redirect(f"{here(request)}{_query(request, tag)}")
     context = {
         "title": title,
         "text": text,
-        "matches": [(tag, _query(tag)) for tag in matches[:most]],
+        "matches": [(tag, _query(request, tag)) for tag in matches[:most]],
         "more": len(matches) > most,
     }
     return render(request, f"records/{'tag_matches' if typing else 'choose_tag'}.html", context)
 
 
-def _query(tag: Tag) -> str:
-    return f"?{urlencode({'tag': str(tag)})}"
+def _query(request: FacilityRequest, tag: Tag) -> str:
+    """A failure report that comes from a demand keeps it."""
+    kept = {"demand": request.GET["demand"]} if "demand" in request.GET else {}
+    return f"?{urlencode({'tag': str(tag), **kept})}"

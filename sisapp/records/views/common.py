@@ -109,10 +109,18 @@ def record_form(
     )
     ask_reference(form)
     adapt(form, request.facility, None)
+
+    def save(row: Row) -> str:
+        (record,) = add_from_form(request, form, resource, [row])
+        step = resource.next_step(record)
+        messages.success(request, f"{record} is saved. {step.words}" if step else "Saved.")
+        return step.address if step else record.get_absolute_url()
+
     return form_page(
         request,
         form,
-        lambda row: add_from_form(request, form, resource, [row])[0].get_absolute_url(),
+        save,
+        done="",
         title=resource.adding or f"Add {resource.singular}",
         template=template,
         cancel=reverse(resource.name, args=[request.facility.code]),

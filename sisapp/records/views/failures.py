@@ -12,7 +12,7 @@ from sisapp.accounts.models import Role
 from sisapp.core.forms import form_page, posted
 from sisapp.records.forms.failures import FailureForm
 from sisapp.records.models import FailureReport
-from sisapp.records.resources import FAILURES
+from sisapp.records.resources import DEMANDS, FAILURES
 from sisapp.records.services.classes import (
     Modes,
     class_label,
@@ -56,6 +56,8 @@ def failure_form(request: FacilityRequest, key: str | None = None) -> HttpRespon
     if tag is None:
         return choose_tag(request, title)
     form = FailureForm(posted(request), tag=tag, report=report)
+    if "demand" in request.GET and not report:
+        form.start_from(entry_or_404(request, DEMANDS, request.GET["demand"]))
     if "HX-Request" in request.headers:
         return render(request, "records/suggestion.html", {"s": _suggested(form, request.POST)})
 

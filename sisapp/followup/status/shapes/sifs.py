@@ -10,6 +10,7 @@ from calc.followup import STATES, Functions, View
 from calc.followup.budgets import Budget
 from calc.followup.doubts import DOUBTS
 from calc.followup.operated import EVIDENCE, Late
+from calc.followup.plant import YEAR_HOURS
 from sisapp.core.shapes import Shape, about, values_of
 from sisapp.followup.status.reasons import reason_of
 
@@ -122,10 +123,12 @@ class SifStatus(Shape, frozen=True):
     ]
     votes_left: Annotated[Sequence[VoteLeft], about("Votes that work with channels down today.")]
     share_defeated: Annotated[float, about("Of the last 365 days, in which it could not act.")]
+    spurious_trips_per_year: Annotated[float | None, about("Predicted from λSU and the votes.")]
 
     @staticmethod
     def of(status: followup.SifStatus, functions: Functions) -> "SifStatus":
         sif, confidence = status.sif, status.confidence
+        trips = status.achieved.spurious_trip_rate
         return SifStatus(
             sif=sif.number,
             state=status.state,
@@ -161,6 +164,7 @@ class SifStatus(Shape, frozen=True):
                 VoteLeft(v.subsystem, str(v.built), str(v.left)) for v in status.votes_left
             ],
             share_defeated=status.share_defeated,
+            spurious_trips_per_year=trips and trips * YEAR_HOURS,
         )
 
     @property
