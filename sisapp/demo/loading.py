@@ -80,7 +80,7 @@ def _platform(code: str) -> None:
 
 
 def _study(facility: Facility) -> None:
-    """A saved study by each technique with an example, and a risk graph that sets a target."""
+    """A saved study from each example, a risk graph that sets a target, and two layers."""
     rows = [
         {"reference": f"STUDY-{number}", "kind": name, "title": title, "inputs": inputs}
         for number, name in enumerate(("lopa", "fmea", "interval", "chain", "function"), 2)
@@ -93,7 +93,13 @@ def _study(facility: Facility) -> None:
         "sif": "PSD-02",
         "inputs": {"consequence": "CB", "occupancy": "FB", "avoidance": "PB", "demand_rate": "W2"},
     }
-    STUDIES.save(facility=facility, actor=ENGINEER, rows=[graph, *rows])
+    layers = {
+        "reference": "STUDY-7",
+        "kind": "layers",
+        "title": "Overpressure of the gas export line (invented)",
+        "inputs": {"first_sif": "PSD-16", "second_sif": "HIPPS-01", "demands_per_year": 0.1},
+    }
+    STUDIES.save(facility=facility, actor=ENGINEER, rows=[graph, *rows, layers])
     apply_study(facility=facility, actor=ENGINEER, reference="STUDY-1")
 
 

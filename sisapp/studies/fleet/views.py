@@ -75,7 +75,8 @@ def _rates_chart(fleet: Fleet) -> charts.Figure:
         traces,
         height=130 + 40 * len(members),
         showlegend=True,
-        xaxis={"tickformat": ".1e", "rangemode": "tozero", "title": {"text": "λDU (per hour)"}},
+        xaxis={"rangemode": "tozero", "title": {"text": "λDU (per hour)"}},
         yaxis={"type": "category", "autorange": "reversed", "ticksuffix": " "},
         shapes=shapes,
+        margin={"l": 10, "r": 16, "t": 10, "b": 64},
     )

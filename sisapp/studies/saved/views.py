@@ -82,7 +82,8 @@ def study_form(request: FacilityRequest, name: str = "", key: str | None = None)
             context |= _shown(technique, *technique.run(form.inputs(), facility), facility)
         except Refused as refusal:
             form.refuse(refusal.problems)
-        return render(request, "studies/saved/preview.html", context)
+        # The preview is of the inputs in the form, so it leaves out the study as it was saved.
+        return render(request, "studies/saved/preview.html", context | {"study": None})
     if form.is_valid():
         try:
             STUDIES.calculate_ahead([row := form.row()], facility, request.actor)
