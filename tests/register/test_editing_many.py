@@ -61,3 +61,21 @@ def test_in_a_locked_register_an_edit_of_many_goes_on_to_a_revision(engineer, fa
     answer = opened(engineer, f"{EDIT}?all=1")(test_coverage=0.9)
     assert answer.url.startswith("/f/NORTH/new/revision/?draft=")
     assert set(held("test_coverage").values()) == {1}
+
+
+def test_all_that_match_takes_nothing_if_a_filter_is_not_understood(engineer):
+    for query in ("state=missed", "changed_since=soon"):
+        assert engineer.get(f"{EDIT}?all=1&{query}").context["selection"].entries == []
+
+
+@pytest.mark.browser
+def test_unticking_one_row_takes_back_all_that_match(engineer, page_as):
+    page = page_as("engineer")
+    page.goto("/f/NORTH/tags/?search=xv")
+    page.get_by_label("All 2 that match").check()
+    page.get_by_label("Tick XV-2").uncheck()
+    page.get_by_role("button", name="Edit").click()
+    page.get_by_label("Area").fill("Deck")
+    page.get_by_role("button", name="Edit 1 tag").click()
+    page.wait_for_url("**/tags/?search=xv*")
+    assert held("area") == {"XV-1": "Deck", "XV-2": "Old", "PV-1": "Old"}

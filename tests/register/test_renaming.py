@@ -14,6 +14,8 @@ from sisapp.register.changes import history_of
 from sisapp.register.models import Tag
 from sisapp.register.resources import SIFS, TAGS, TYPES
 from sisapp.register.services.facilities import update_facility
+from sisapp.studies.saved.services import STUDIES
+from sisapp.studies.saved.techniques import TECHNIQUES
 from tests.followup.helpers import API, command
 
 VALVE = {"type": "Shutdown valve", "installed": "2020-01-01", "test_months": 12}
@@ -122,3 +124,15 @@ def test_a_locked_register_loses_no_sif_or_tag(save, facility):
             resource.delete(facility=facility, actor=COMMAND_LINE, key=key)
     TYPES.delete(facility=facility, actor=COMMAND_LINE, key="Relay")
     assert not TYPES.all(facility).filter(type="Relay").exists()
+
+
+def test_a_study_that_names_a_tag_follows_it_and_keeps_it_from_deletion(save, facility):
+    ((_, title, inputs),) = TECHNIQUES["fmea"].examples()
+    named = {"type": "Relay", "tags": ["spare", "XV-01"]}
+    save(STUDIES, reference="A", kind="fmea", title=title, inputs={**inputs, **named})
+    command("rename", "tags", "Spare", "XV-02")
+    command("rename", "types", "Relay", "Contactor")
+    held = STUDIES.get(facility, "A").inputs
+    assert (held["type"], held["tags"]) == ("Contactor", ["XV-02", "XV-01"])
+    with pytest.raises(Refused, match="XV-02 is used by study A"):
+        TAGS.delete(facility=facility, actor=COMMAND_LINE, key="XV-02")

@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 from django.db.models import Max, Q, QuerySet
 from django.utils import timezone
 
-from calc.followup import PlantStatus, SifStatus
+from calc.followup import Plant, PlantStatus, SifStatus
 from sisapp.core.database import snapshot
 from sisapp.followup.models import Alert
 from sisapp.followup.periods.services import Chain, chains_of
@@ -32,7 +32,7 @@ from sisapp.records.models import Bypass, Demand, FailureReport, ProofTest
 from sisapp.records.services.actions import open_actions
 from sisapp.records.services.demands import DemandRate, demand_rates
 from sisapp.register.corrections import corrections
-from sisapp.register.models import Facility, Tag
+from sisapp.register.models import Facility
 
 R = TypeVar("R")
 
@@ -111,6 +111,17 @@ def _rows(row: type[R], records: QuerySet[Any], **lookups: str) -> list[R]:
     return [cast(R, dict(zip(keys, record, strict=True))) for record in values]
 
 
+def _rnnp_categories(facility: Facility, plant: Plant, start: date) -> dict[str, str]:
+    """By tag: its own, else that of its type at the period's end, else at the start."""
+    usual = dict(facility.equipmenttype_set.values_list("type", "rnnp_category"))
+    own = dict(facility.tag_set.order_by().values_list("tag", "rnnp_category"))
+    return {
+        name: category
+        for name, tag in plant.tags.items()
+        if (category := own[name] or usual[tag.type] or usual[tag.type_failing_on(start)])
+    }
+
+
 def gather(facility: Facility, start: date, end: date) -> Facts:
     def of_period(model: Any, voided: bool = False) -> QuerySet[Any]:
         return model.objects.filter(facility=facility, voided=voided, date__range=(start, end))
@@ -119,8 +130,6 @@ def gather(facility: Facility, start: date, end: date) -> Facts:
     with snapshot():
         computed = compute(facility, end)
         status = whole_of(computed)
-        tags = Tag.objects.filter(facility=facility).order_by()
-        categories = tags.values_list("tag", "rnnp_category", "type__rnnp_category")
         earlier = ProofTest.objects.filter(
             facility=facility,
             voided=False,
@@ -137,7 +146,7 @@ def gather(facility: Facility, start: date, end: date) -> Facts:
             assessed=computed.assessed,
             status=status,
             sif_names=dict(facility.sif_set.values_list("sif", "name")),
-            rnnp_categories={tag: own or usual for tag, own, usual in categories if own or usual},
+            rnnp_categories=_rnnp_categories(facility, computed.assessed.plant, start),
             failures=_rows(
                 FailureRow,
                 of_period(FailureReport),

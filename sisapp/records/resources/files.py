@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from sisapp.records.models import FailureClass, FailureReport, Heard, Procedure, ProofTest, Record
+from sisapp.records.models.replacements import type_on
 from sisapp.register.models import DetectionMethod, Facility, GroupMode, Tag
 from sisapp.register.models.catalogue import Severity
 from sisapp.register.resources import Row
@@ -98,6 +99,11 @@ class Notifications:
         tags = Tag.objects.filter(facility=self.facility)
         return dict(tags.values_list("tag", "type__group_id"))
 
+    @cached_property
+    def replaced(self) -> dict[str, Tag]:
+        tags = Tag.objects.filter(facility=self.facility, first_type__isnull=False)
+        return {tag.tag: tag for tag in tags}
+
     def merge(self, rows: Sequence[Row]) -> Row:
         """Keep the most severe mode, and the least hopeful value of every column that differs."""
         lead = min(rows, key=self._mildness)
@@ -139,6 +145,8 @@ class Notifications:
     def _mildness(self, row: Row) -> tuple[int, int, bool]:
         """A mode that the tag cannot have comes first, so that it is refused and not lost."""
         group, mode = self.groups.get(row.get("tag") or "", 0), row.get("failure_mode")
+        if (tag := self.replaced.get(row.get("tag") or "")) and row.get("date"):
+            group = type_on(tag, row["date"]).group_id
         return (
             self.ranks.get((group, mode), -1) if mode else len(Severity),
             FailureClass.values.index(row.get("classification") or DU),

@@ -3,6 +3,7 @@
 from sisapp.core.errors import Refused
 from sisapp.records.filters import TestFilters
 from sisapp.records.models import ProcedureVersion, ProofTest
+from sisapp.records.models.replacements import type_on
 from sisapp.records.resources.base import VOIDING, RecordResource
 from sisapp.records.resources.files import TestFiles
 from sisapp.records.services.linking import Linker
@@ -18,6 +19,7 @@ from sisapp.records.tables.base import State
 from sisapp.records.tables.tests import TestTable
 from sisapp.register.changes import Change
 from sisapp.register.models import Tag
+from sisapp.register.models.equipment import response_limit
 from sisapp.register.models.facility import in_parts
 from sisapp.register.navigation import Tab
 from sisapp.register.resources import Batch, Draft
@@ -74,7 +76,12 @@ def _judge(draft: Draft[ProofTest], version: ProcedureVersion | None) -> None:
     # A limit that changes later does not judge old tests anew when they are sent again.
     unjudged = draft.old is None and test.limit_seconds is None
     if unjudged or draft.changes("tag_id", "response_seconds", "procedure_id", "procedure_version"):
-        limit = None if test.response_seconds is None else test.tag.response_limit
+        tag, of_type = test.tag, type_on(test.tag, test.date).response_seconds
+        limit = (
+            None
+            if test.response_seconds is None
+            else response_limit(tag.response_seconds, tag.size_inches, of_type)
+        )
         test.limit_seconds = timed.within(limit).high if timed else limit
     if version and test.readings:
         take_results(draft, steps_of(test, version))
