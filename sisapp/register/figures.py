@@ -58,7 +58,7 @@ def _split(row: Values, fields: Mapping[str, Field]) -> tuple[dict[str, object],
 
 
 def with_design_rate(row: Values) -> tuple[Values, str]:
-    """A type's row with its λDU, and a sentence on how that was reached. A given λDU stands."""
+    """A type's row with its λDU, and that rate with how it was reached. A given λDU stands."""
     rest, given = _split(row, IN_PLACE_OF_RATE)
     if rest.get("lambda_du") is not None:
         return rest, ""
@@ -77,7 +77,7 @@ def with_design_rate(row: Values) -> tuple[Values, str]:
     if not rates:
         return rest, ""
     rate, how = max(rates)
-    return rest | {"lambda_du": _rounded(rate)}, f"λDU is {rate:.3g} per hour, from {how}"
+    return rest | {"lambda_du": _rounded(rate)}, f"{rate:.3g} per hour, from {how}"
 
 
 def with_pfd_target(row: Values, *, needs_sil: bool) -> Values:

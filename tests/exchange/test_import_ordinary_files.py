@@ -189,7 +189,7 @@ def test_a_rate_comes_in_any_usual_form_and_the_summary_shows_it(
     radar = TYPES.get(plant, "Radar transmitter")
     assert (radar.lambda_du, radar.lambda_dd, radar.beta) == (*rates, 0.06)
     assert "2.5e-07 per hour" in printed
-    assert "generic 0.06: Radar transmitter" in printed
+    assert "generic one: Radar transmitter (0.06)" in printed
 
 
 def test_another_hyphen_is_the_same_tag_and_other_punctuation_is_pointed_out(summary):

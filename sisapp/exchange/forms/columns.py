@@ -79,7 +79,7 @@ class ColumnsForm(CodesForm):
             "methods": as_lines(self.given.methods),
             "words": words_as_lines(self.given.words),
         }
-        super().__init__(data, initial=upload.options | codes)
+        super().__init__(data, initial={x: getattr(self.given, x) for x in PLAIN} | codes)
         plans = Plans([], [], "")
         try:
             plans = plans_of(upload, self.given)

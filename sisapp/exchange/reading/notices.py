@@ -41,7 +41,7 @@ class ReadColumn:
     def notes(self) -> Iterator[str]:
         blanks = [shown(cell) for cell, x in self.values.items() if x is None and fold(cell)]
         if blanks:
-            yield f"In the column {self.heading}, {listed(blanks, 5)} is read as blank."
+            yield f"Read as blank in the column {self.heading}: {listed(blanks, 5)}."
         quantity = self.column.quantity
         numbers = {cell: x for cell, x in self.values.items() if isinstance(x, float)}
         if quantity in ("", units.SHARE) or not numbers:
@@ -50,11 +50,11 @@ class ReadColumn:
         rescaled = self.unit and units.factor(self.unit, quantity) != 1
         if some := with_units + [x for x in numbers if rescaled and x not in with_units][:1]:
             pairs = (
-                f"{shown(cell)}{'' if cell in with_units else f' ({self.unit})'} as "
+                f"{shown(cell)}{'' if cell in with_units else f' {self.unit}'} is stored as "
                 f"{numbers[cell]:.6g} {quantity}"
                 for cell in some[:6]
             )
-            yield f"The column {self.heading} is converted: {', '.join(pairs)}."
+            yield f"In the column {self.heading}, {', '.join(pairs)}."
 
     def warnings(self) -> Iterator[str]:
         quantity = self.column.quantity

@@ -187,8 +187,8 @@ def _completed(part: Part, work: Preparation, rows: list[Placed]) -> list[Placed
                 name = problem.field or ""
                 table.fault(place, name, given.get(name), problem.message)
             continue
-        for words_said in said:
-            remarks[words_said].append(key)
+        for reason, value in said.items():
+            remarks[reason].append(f"{key} ({value})")
         if asks_group and key and row.get("group", "") is None and place not in faulty:
             message = (
                 "Its name does not tell its equipment group. Add a column for that, or give it "
@@ -203,4 +203,4 @@ def _completed(part: Part, work: Preparation, rows: list[Placed]) -> list[Placed
 
 
 def remarks_in_words(remarks: dict[str, list[str]]) -> list[str]:
-    return [f"{words}: {listed(keys, 10)}." for words, keys in remarks.items()]
+    return [f"{words}: {listed(keys, 20)}." for words, keys in remarks.items()]

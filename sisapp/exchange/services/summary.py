@@ -124,7 +124,8 @@ class ImportSummary:
             "skipped as outside the register": len(self.skipped),
         }
         counts += [f"{count} {words}" for words, count in others.items() if count]
-        return f"{self.rows} row{'s' * (self.rows != 1)} of {self.resource}: {', '.join(counts)}."
+        what = "in the workbook" if self.resource == "workbook" else f"of {self.resource}"
+        return f"{self.rows} row{'s' * (self.rows != 1)} {what}: {', '.join(counts)}."
 
     def as_json(self) -> Mapping[str, object]:
         return vars(self) | {name: faults_json(getattr(self, name)) for name in _ROW_LISTS}

@@ -13,8 +13,8 @@ from sisapp.register.resources.declaration import M, Row
 from sisapp.register.values import Field
 
 Merge = Callable[[Sequence[Row]], Row]
-# From a file's row to the row to save, with a sentence for each value that was worked out.
-Complete = Callable[[Row], tuple[Row, list[str]]]
+# From a file's row to the row to save, and the values that were worked out, each by its reason.
+Complete = Callable[[Row], tuple[Row, dict[str, str]]]
 
 
 class FileRules(Generic[M]):
@@ -103,26 +103,25 @@ class TypeFiles(FileRules[EquipmentType]):
             GenericType.objects.order_by().values_list("group__name").annotate(Max("beta"))
         )
 
-        def complete(given: Row) -> tuple[Row, list[str]]:
+        def complete(given: Row) -> tuple[Row, dict[str, str]]:
             values, how = figures.with_design_rate(given)
-            row, name, remarks = dict(values), str(given.get("type") or ""), [how] * bool(how)
+            row, name = dict(values), str(given.get("type") or "")
+            remarks = {"No λDU is given, so it is worked out": how} if how else {}
             blank = {column for column in ("group", "beta") if row.get(column) is None}
             if fold(name) in held:
                 return {column: x for column, x in row.items() if column not in blank}, remarks
             fitting = [x for x, words in GROUP_WORDS.items() if re.search(words, name.lower())]
             if "group" in blank and len(fitting) == 1 and fitting[0] in groups:
                 row["group"] = fitting[0]
-                remarks.append(f"No group is given, so by name these join {fitting[0].lower()}")
+                remarks["No equipment group is given, so the name decides"] = fitting[0].lower()
             row.setdefault("group", None)
             if "beta" in blank:
                 generic = betas.get(row.get("group"))
                 row["beta"] = generic or CAUTIOUS_BETA
-                remarks.append(
-                    f"No β is given, so it is the equipment group's generic {generic:g}"
-                    if generic
-                    else "No β is given, and the equipment group has no generic one, so it is "
-                    f"a cautious {CAUTIOUS_BETA:g}"
-                )
+                why = "it is the equipment group's generic one"
+                if not generic:
+                    why = "a cautious one is taken, as the equipment group has no generic one"
+                remarks[f"No β is given, so {why}"] = str(row["beta"])
             return row, remarks
 
         return complete
@@ -153,12 +152,13 @@ class SifFiles(FileRules[Sif]):
     def completer(self, facility: Facility) -> Complete:
         held = set(facility.sif_set.values_list("folded_key", flat=True))
 
-        def complete(given: Row) -> tuple[Row, list[str]]:
+        def complete(given: Row) -> tuple[Row, dict[str, str]]:
             new = fold(given["sif"]) not in held
             row = dict(figures.with_pfd_target(given, needs_sil=new))
             if new and "name" not in row and row.get("description"):
                 row["name"] = " ".join(str(row["description"]).split())[:200]
-            from_rrf = row.get("sil_target") != given.get("sil_target")
-            return row, ["No SIL target is given, so it follows from the required RRF"] * from_rrf
+            if row.get("sil_target") == given.get("sil_target"):
+                return row, {}
+            return row, {"No SIL target is given, so the RRF decides": f"SIL {row['sil_target']}"}
 
         return complete
