@@ -24,5 +24,6 @@ def test_rnnp_appears_only_where_it_is_used(facility, client_as, type_name, sett
     client = client_as("engineer")
     pages = ("tags/V-1/edit", "types/Blowdown valve", "new/type", "bulk/tags/edit")
     texts = [client.get(f"/f/NORTH/{page}/?all=1").text for page in pages]
+    texts = [text.partition("<h2>Changes")[0] for text in texts]  # The audit trail hides nothing.
     texts.append(draft_pages(facility, start=date(2024, 1, 1), end=date(2024, 12, 31))[0])
     assert ["RNNP" in text for text in texts] == [shown] * 5
