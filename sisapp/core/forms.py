@@ -10,7 +10,7 @@ from django.forms.renderers import TemplatesSetting
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
-from sisapp.core import formats
+from sisapp.core import formats, units
 from sisapp.core.errors import MOST_PROBLEMS, Refused
 
 Sections = Mapping[str, Sequence[str]]
@@ -32,22 +32,41 @@ class TimeField(forms.TimeField):
 
 
 class NumberField(forms.FloatField):
-    """A text box, since browsers' number boxes mangle 5e-7. Takes a decimal comma too."""
+    """A text box, since browsers' number boxes mangle 5e-7. Takes a decimal comma too.
+
+    With a `quantity` of `core.units`, the number may have its unit after it, as in `2 years`.
+    """
 
     widget = forms.TextInput
+
+    def __init__(self, *, quantity: str = "", **kwargs: Any) -> None:
+        if quantity:
+            invalid = f"Enter a number, such as {units.examples(quantity)}."
+            kwargs.setdefault("error_messages", {"invalid": invalid})
+        super().__init__(**kwargs)
+        self.quantity = quantity
+        self.conversion = ""  # Once it is cleaned: what was typed, and what that is stored as.
 
     def prepare_value(self, value: Any) -> Any:
         return formats.plain(value) if isinstance(value, float) else value
 
     def to_python(self, value: Any) -> Any:
+        typed, scale = value, None
         if isinstance(value, str):
+            if self.quantity:
+                value, scale = units.split_amount(value, self.quantity)
             whole, comma, decimals = value.strip().partition(",")
             if comma and len(decimals) == 3 and decimals.isdigit() and whole.strip("-0"):
                 raise forms.ValidationError(
                     f"Write {whole}{decimals} or {whole}.{decimals}: the comma could mean either."
                 )
             value = value.replace(",", ".")
-        return super().to_python(value)
+        number = super().to_python(value)
+        if number is not None and scale:
+            number = units.converted(number, scale)
+            unit = "" if self.quantity == units.SHARE else f" {self.quantity}"
+            self.conversion = f"{typed.strip()} is stored as {number:g}{unit}"
+        return number
 
 
 class Form(forms.Form):
@@ -76,6 +95,13 @@ def refusals_in(form: forms.BaseForm) -> Iterator[None]:
                 form.add_error(None, str(problem))
 
 
+def tell_conversions(request: HttpRequest, form: forms.BaseForm) -> None:
+    """Say what became of each figure that was typed with a unit."""
+    boxes = (box for box in form.fields.values() if isinstance(box, NumberField))
+    if said := [f"{box.label}: {box.conversion}." for box in boxes if box.conversion]:
+        messages.info(request, " ".join(said))
+
+
 def form_page(
     request: HttpRequest,
     form: forms.BaseForm,
@@ -94,10 +120,11 @@ def form_page(
     if form.is_valid():
         with refusals_in(form):
             address = save(form.cleaned_data)
+            if done and not isinstance(address, HttpResponse):
+                messages.success(request, done)
+            tell_conversions(request, form)
             if isinstance(address, HttpResponse):
                 return address
-            if done:
-                messages.success(request, done)
             return redirect(address)
     return render(request, template, {"form": form, "title": title, **context})
 

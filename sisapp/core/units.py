@@ -11,7 +11,7 @@ RATE, SHARE = "per hour", "share"
 # The ending or beginning of a field's name, and the quantity that such a field holds.
 _FIELDS = {
     r"^(lambda|pfh)(_|$)": RATE,
-    r"_per_year$": "per year",
+    r"(^|_)per_year$": "per year",
     r"(^|_)months$": "months",
     r"(^|_)hours$": "hours",
     r"(^|_)seconds$": "seconds",

@@ -17,7 +17,7 @@ Values = Mapping[str, object]
 _Optional = partial(models.FloatField, null=True, blank=True)
 IN_PLACE_OF_RATE: dict[str, Field] = {
     "design_pfd": _Optional(
-        "design PFD", validators=limits.TARGET, help_text="Of one unit, as on a certificate."
+        "design PFD", validators=limits.TARGET, help_text="Of one unit, as on its certificate."
     ),
     "design_pfd_months": _Optional(
         "interval of that PFD (months)",
@@ -43,6 +43,8 @@ IN_PLACE_OF_TARGET: dict[str, Field] = {
         help_text="The PFD target becomes 1 / RRF.",
     )
 }
+for _name, _field in (IN_PLACE_OF_RATE | IN_PLACE_OF_TARGET).items():
+    _field.set_attributes_from_name(_name)
 
 
 def _split(row: Values, fields: Mapping[str, Field]) -> tuple[dict[str, object], dict[str, float]]:

@@ -102,7 +102,7 @@ class TestsForm(Form):
                 *([("", "Not tested")] if tags[1:] else []),
             ]
             self.fields[f"result-{tag.pk}"] = tiles(f"Result of {tag}", choices, required=False)
-            seconds = NumberField(required=False, min_value=0, max_value=1e6)
+            seconds = NumberField(quantity="seconds", required=False, min_value=0, max_value=1e6)
             seconds.widget.attrs |= {
                 "aria-label": f"Response time of {tag}",
                 "inputmode": "decimal",

@@ -7,7 +7,7 @@ from django import forms
 from django.db import models
 from django.urls import reverse
 
-from sisapp.core import formats
+from sisapp.core import formats, units
 from sisapp.core.forms import DateField, Form, NumberField, Sections, TimeField
 from sisapp.register.models import Entry, Facility
 from sisapp.register.resources import RESOURCES, Resource
@@ -16,7 +16,6 @@ from sisapp.register.values import Field, is_required, label_of
 _BOXES: dict[type, type[forms.Field]] = {
     models.DateField: DateField,
     models.TimeField: TimeField,
-    models.FloatField: NumberField,
 }
 
 
@@ -41,6 +40,8 @@ def form_field(field: Field, facility: Facility | None = None) -> forms.Field:
         box = made(choices=[*blank, *field.flatchoices])
     elif isinstance(field, models.TextField):
         box = made(widget=forms.Textarea({"rows": 3}))
+    elif isinstance(field, models.FloatField):
+        box = made(form_class=NumberField, quantity=units.quantity_of(field.name or ""))
     elif type(field) in _BOXES:
         box = made(form_class=_BOXES[type(field)])
     else:

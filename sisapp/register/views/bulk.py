@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from typing import Any, Generic
 
 from django import forms
+from django.contrib import messages
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.urls import reverse
@@ -132,7 +133,18 @@ def bulk_edit(
 
     def save(values: Row) -> str | HttpResponse:
         title = f"Change {len(selection.entries):,} {resource.plural}"
-        return save_or_revise(request, save_rows, title=title, back=selection.back)
+        answer = save_or_revise(request, save_rows, title=title, back=selection.back)
+        changes = form.changes()
+        if (
+            isinstance(answer, str)
+            and "test_months" in changes
+            and "design_test_months" not in changes
+        ):
+            messages.warning(
+                request,
+                "The design intervals stay as they were. If they were mistaken, correct them too.",
+            )
+        return answer
 
     if "revise" in request.GET:
         intro = "Fill in what is to change. Next you see the effect, and ask for approval."

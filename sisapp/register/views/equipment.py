@@ -8,8 +8,8 @@ from django.urls import reverse
 from sisapp.accounts.models import Role
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.changes import history_of
-from sisapp.register.forms.equipment import REPLACEMENT, adapt_tag_form
-from sisapp.register.models import Tag
+from sisapp.register.forms.equipment import REPLACEMENT, adapt_tag_form, adapt_type_form, type_row
+from sisapp.register.models import EquipmentType, Tag
 from sisapp.register.navigation import tabs
 from sisapp.register.resources import RESOURCES, TAGS, TYPES, Row
 from sisapp.register.tables import TagTable, TypeTable
@@ -65,7 +65,16 @@ def type_detail(request: FacilityRequest, key: str) -> HttpResponse:
 
 @facility_page(Role.ENGINEER)
 def type_form(request: FacilityRequest, key: str | None = None) -> HttpResponse:
-    return resource_form(request, TYPES, TYPE_SECTIONS, key)
+    def with_rate(save: Save, held: EquipmentType | None, form: Row) -> str | HttpResponse:
+        row, how = type_row(held, form)
+        answer = save(row)
+        if how:
+            messages.info(request, f"λDU is {how}.")
+        return answer
+
+    return resource_form(
+        request, TYPES, TYPE_SECTIONS, key, adapt=adapt_type_form, around=with_rate
+    )
 
 
 @facility_page()
@@ -83,7 +92,7 @@ def tag_form(request: FacilityRequest, key: str | None = None) -> HttpResponse:
     def save_or_replace(save: Save, tag: Tag, form: Row) -> str | HttpResponse:
         row = dict(form)
         if row.pop("type_change", "") != REPLACEMENT:
-            return save(row)
+            return _noting_design(request, tag, row, save(row))
         new_unit = {"type": row.pop("type"), "serial": row.pop("serial")}
         if new_unit["serial"] == tag.serial:
             del new_unit["serial"]
@@ -102,6 +111,26 @@ def tag_form(request: FacilityRequest, key: str | None = None) -> HttpResponse:
         adapt=adapt_tag_form,
         around=save_or_replace,
     )
+
+
+def _noting_design(
+    request: FacilityRequest, old: Tag | None, row: Row, answer: str | HttpResponse
+) -> str | HttpResponse:
+    """Whoever corrects a mistaken interval must hear that it is still the design interval."""
+    months, design = row["test_months"], old and old.design_test_months
+    changed = old and months and months not in (old.schedule().test_months, design)
+    if (
+        changed
+        and design
+        and row["design_test_months"] in (None, design)
+        and isinstance(answer, str)
+    ):
+        messages.warning(
+            request,
+            f"The design interval stays {design:g} months. If that figure was a mistake, correct "
+            "it too: the design PFD and the proposals rest on it.",
+        )
+    return answer
 
 
 @facility_page()

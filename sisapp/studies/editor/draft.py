@@ -14,6 +14,7 @@ from django.core.exceptions import ValidationError
 
 from calc.engine.voting import Voting
 from calc.followup.groups import Group, GroupJson
+from sisapp.core import units
 from sisapp.core.errors import Refused
 from sisapp.core.forms import NumberField
 from sisapp.register.structure import MAX_DEPTH, SUBSYSTEMS
@@ -171,7 +172,8 @@ def _group(vote: DraftVote, place: str) -> Group:
     factors = []
     for name, label in FACTORS.items():
         try:
-            factors.append(NumberField(required=False).clean(getattr(vote, name)))
+            box = NumberField(required=False, quantity=units.quantity_of(name))
+            factors.append(box.clean(getattr(vote, name)))
         except ValidationError as error:
             raise Refused(f"{place}, {label}: {error.messages[0]}", "groups") from None
     channels = tuple(

@@ -62,7 +62,7 @@ class EquipmentForm(forms.Form):
         parents = [("", "On its own"), *((mate, f"With {mate}") for mate in mates)]
         fields = (
             labelled(forms.ChoiceField(choices=names), f"Type of {name}"),
-            labelled(NumberField(), f"Test interval of {name}"),
+            labelled(NumberField(quantity="months"), f"Test interval of {name}"),
             labelled(forms.ChoiceField(choices=parents), f"{name} is tested"),
         )
         self.fields |= {name_for(c, name): f for c, f in zip(TAG_COLUMNS, fields, strict=True)}

@@ -1,16 +1,16 @@
 """Form parts that the editor and what-if share."""
 
-from decimal import Decimal
+from fractions import Fraction
 from hashlib import sha256
 
 from django import forms
 
+from sisapp.core import units
 from sisapp.core.forms import NumberField
 from sisapp.register.models.facility import fold
 from sisapp.register.resources import Row
 
-RATE_UNITS = {"0": "per hour", "6": "per million hours", "9": "FIT"}
-"""By the power of ten of the hours that a rate is given for."""
+RATE_UNITS = {"0": "per hour", "6": "per million hours", "9": "FIT", "year": "per year"}
 
 
 def name_for(prefix: str, key: object) -> str:
@@ -38,4 +38,5 @@ def rate_in(values: Row, type_name: str) -> float | None:
     """Per hour, without the noise that dividing floats would add."""
     if (rate := values.get(name_for("rate", type_name))) is None:
         return None
-    return float(Decimal(repr(rate)).scaleb(-int(values.get(name_for("unit", type_name)) or 0)))
+    unit = RATE_UNITS[values.get(name_for("unit", type_name)) or "0"]
+    return units.converted(rate, units.factor(unit, units.RATE) or Fraction(1))

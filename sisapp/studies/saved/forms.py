@@ -12,6 +12,7 @@ from django import forms
 from rest_framework import serializers
 from rest_framework.fields import empty
 
+from sisapp.core import units
 from sisapp.core.errors import Problem, Refused
 from sisapp.core.forms import Form, NumberField
 from sisapp.register.forms.resources import form_field
@@ -89,6 +90,8 @@ def _box(
         )
     if isinstance(declared, serializers.CharField) and (declared.max_length or 0) > 1000:
         options["widget"] = forms.Textarea({"rows": 2})
+    if isinstance(declared, serializers.FloatField):
+        options["quantity"] = units.quantity_of(declared.field_name or "")
     boxes: dict[type, type[forms.Field]] = {
         serializers.FloatField: FigureField,
         serializers.BooleanField: forms.BooleanField,

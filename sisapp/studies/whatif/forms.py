@@ -17,7 +17,7 @@ from calc.workbench.trial import (
     tested_alike,
     types_in,
 )
-from sisapp.core import formats
+from sisapp.core import formats, units
 from sisapp.core.errors import Refused
 from sisapp.core.forms import NumberField
 from sisapp.followup.revisions.schedules import changed
@@ -41,7 +41,9 @@ class TrialForm(forms.Form):
         self.trial = Trial()
         for alike in self.sets:
             for part, (label, validators) in INTERVAL_FIELDS.items():
-                box = labelled(NumberField(validators=validators), f"{label} of {alike.tags[0]}")
+                quantity = units.SHARE if part == "coverage" else "months"
+                number = NumberField(validators=validators, quantity=quantity)
+                box = labelled(number, f"{label} of {alike.tags[0]}")
                 self.fields[name_for(part, alike.tags[0])] = box
         for name in self.types:
             self.fields |= rate_fields(name)
@@ -54,7 +56,9 @@ class TrialForm(forms.Form):
                 f"voting-{index}": labelled(
                     forms.ChoiceField(choices=choices), f"Voting of {name}"
                 ),
-                f"beta-{index}": labelled(NumberField(validators=limits.SHARE), f"β of {name}"),
+                f"beta-{index}": labelled(
+                    NumberField(validators=limits.SHARE, quantity=units.SHARE), f"β of {name}"
+                ),
             }
 
     def clean(self) -> None:
