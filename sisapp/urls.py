@@ -62,6 +62,6 @@ urlpatterns = [
     path("admin/", admin.site.urls),
 ]
 
-handler400 = "sisapp.operations.views.errors.bad_request"
-handler404 = "sisapp.operations.views.errors.not_found"
-handler500 = "sisapp.operations.views.errors.server_error"
+handler400 = "sisapp.operations.errors.bad_request"
+handler404 = "sisapp.operations.errors.not_found"
+handler500 = "sisapp.operations.errors.server_error"

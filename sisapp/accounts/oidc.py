@@ -37,8 +37,13 @@ class Backend(OIDCAuthenticationBackend):
             audience=self.OIDC_RP_CLIENT_ID,
             issuer=settings.OIDC_ISSUER or None,
             leeway=CLOCK_LEEWAY_SECONDS,
-            options={"require": ["exp", "sub"]},
         )
+
+    def verify_token(self, token: str, **kwargs: Any) -> Any:
+        payload = super().verify_token(token, **kwargs)
+        if "nonce" in kwargs and "exp" not in payload:  # Signed user information has neither.
+            raise SuspiciousOperation("The ID token does not say when it expires.")
+        return payload
 
     def get_userinfo(self, access_token: str, id_token: str, payload: Any) -> Any:
         claims = super().get_userinfo(access_token, id_token, payload)

@@ -58,6 +58,7 @@ def test_an_account_that_a_colleague_made_gets_no_role_until_it_is_confirmed(
         page = approver.post(NEW, sent).text
         assert "was made by engineer on" in page
         assert 'type="checkbox" name="confirmed" value="auditor"' in page
+        assert "confirmed that auditor is their account" in page
     with pytest.raises(CommandError, match="made by engineer"):
         call_command("token", "auditor", facility="NORTH", role="approver")
     assert "auditor" not in roles(facility)

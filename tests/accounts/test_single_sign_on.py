@@ -47,6 +47,7 @@ class Provider(BaseHTTPRequestHandler):
             return self.answer(401, {"error": "invalid_client"})
         claims = {"sub": "7", "aud": "sisapp", "exp": int(time.time()) + 60}
         claims |= {"iss": ISSUER, "nonce": server.asked["nonce"], **server.claims}
+        claims = {name: value for name, value in claims.items() if value is not None}
         token = jwt.encode(claims, server.key, "RS256", {"kid": "1"})
         return self.answer(200, {"id_token": token, "access_token": "the-access-token"})
 
@@ -138,6 +139,7 @@ def test_someone_unknown_or_unverified_is_not_let_in_and_gets_no_account(provide
         {"secret": "changed at the provider"},
         {"claims": {"aud": "another application"}},
         {"claims": {"exp": 1}},
+        {"claims": {"exp": None}},
         {"claims": {"iss": "https://another.example.org"}},
         {"claims": {"nonce": "from another login"}},
     ],

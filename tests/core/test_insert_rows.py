@@ -31,7 +31,10 @@ def test_many_rows_are_stored_as_django_stores_one(plant):
     assert stored(FailureReport, *own, pk=many[7].pk) == stored(FailureReport, *own, pk=one.pk)
     assert FailureReport.objects.get(pk=many[7].pk, updated_at=many[7].updated_at).reference == "M7"
     assert FailureReport.objects.filter(date="2025-03-01").count() == FEW + 1
-    trail = [stored(AuditEntry, "key", "at", key=key, before__isnull=True) for key in ("M7", "ONE")]
+    trail = [
+        stored(AuditEntry, "key", "at", "hash", key=key, before__isnull=True)
+        for key in ("M7", "ONE")
+    ]
     assert trail[0] == trail[1] | {"after": trail[1]["after"] | {"reference": "M7"}}
 
 

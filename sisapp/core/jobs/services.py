@@ -27,7 +27,8 @@ from sisapp.core.models import Job
 from sisapp.core.sqlite.locks import unless_busy
 
 log = logging.getLogger(__name__)
-Arguments, Result = ParamSpec("Arguments"), TypeVar("Result")
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 # The times are sisapp's choices. A running job shows that it is alive every few seconds, and is
 # dead after two silences. One silence is not enough: on SQLite a long write holds up the heartbeat.

@@ -36,9 +36,9 @@ class NewMemberForm(PersonForm):
 
     def ask_to_confirm(self, username: str) -> None:
         """Show a tick box that holds for this one account, and not for a name typed later."""
-        box = self.fields["confirmed"]
+        box = self["confirmed"]
         box.label = f"The person has confirmed that {username} is their account"
-        box.widget = forms.CheckboxInput({"value": username}, check_test=lambda value: False)
+        box.field.widget = forms.CheckboxInput({"value": username}, check_test=lambda value: False)
         self.data = {name: value for name, value in self.data.items() if name != "confirmed"}
 
 
