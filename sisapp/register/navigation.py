@@ -27,7 +27,7 @@ MENU: dict[str, list[tuple[str, str, Role, tuple[str, ...]]]] = {
         ("Bypasses", "bypasses", Role.VIEWER, ()),
     ],
     "Decisions": [
-        ("Interval revisions", "revisions", Role.VIEWER, ("new/revision/",)),
+        ("Revisions", "revisions", Role.VIEWER, ("new/revision/",)),
         ("Studies", "studies", Role.VIEWER, ()),
         ("Reports", "reports", Role.VIEWER, ("new/report/",)),
     ],

@@ -55,8 +55,8 @@ def test_a_failed_test_leads_to_a_shorter_interval_and_into_the_report(plant, us
     expect(main).to_contain_text("Acknowledged 1 alert")
     expect(lost).to_have_count(0)
 
-    menu("Interval revisions")
-    page.get_by_role("link", name="Raise an interval revision").click()
+    menu("Revisions")
+    page.get_by_role("link", name="Raise a revision").click()
     page.get_by_role("link", name="Revise Shutdown valve").click()
     page.get_by_label("37 tags now at").select_option("4")
     expect(row("SIF-112")).to_be_visible()

@@ -1,6 +1,7 @@
 """Raising alerts from a status, each once, and acknowledging them."""
 
 from collections.abc import Collection, Iterator, Mapping
+from datetime import datetime
 from itertools import count, pairwise
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from sisapp.accounts.audit import COMMAND_LINE, Actor
 from sisapp.accounts.models import Role
 from sisapp.core import formats
 from sisapp.followup.alerts import mail
+from sisapp.followup.alerts.edits import improved_by_edits
 from sisapp.followup.models.alerts import Alert
 from sisapp.followup.status.reasons import reason_of
 from sisapp.followup.status.states import standing_of
@@ -50,10 +52,13 @@ def acknowledge(
         return alerts.update(acknowledged_by=actor.name, acknowledged_at=current.at, note=note)
 
 
-def raise_alerts(facility: Facility, assessed: PlantStatus, **kwargs: Any) -> None:
+def raise_alerts(
+    facility: Facility, assessed: PlantStatus, since: datetime | None = None, **kwargs: Any
+) -> None:
     """Compare the causes that stand with the alerts already raised for them.
 
     It runs in the transaction that stores the status, so that none is lost or out of order.
+    `since` is the moment of the last change that the status before this one held.
     """
     now, alerts = timezone.now(), facility.alert_set
     causes = dict(_causes(facility, assessed))
@@ -65,8 +70,13 @@ def raise_alerts(facility: Facility, assessed: PlantStatus, **kwargs: Any) -> No
         for cause, pk in standing.items()
         if cause not in causes and not _hidden(cause, assessed)
     }
+    left = [(cause.subject, cause.occasion) for cause in ended if cause.kind == Topic.SIF_LOST]
+    if left and not since:  # The last status is from another release, so look further back.
+        since = alerts.filter(pk__in=ended.values()).earliest("raised_at").raised_at
+    edited = dict(improved_by_edits(facility, assessed, left, since or now))
+    new |= {Cause(Topic.SIF_EDITED, number): message for number, message in edited.items()}
     for cause in ended:
-        sif = assessed.sifs.get(cause.subject)
+        sif = None if cause.subject in edited else assessed.sifs.get(cause.subject)
         if cause.kind == Topic.SIF_LOST and sif and sif.state == "met":
             regained = Cause(Topic.SIF_REGAINED, cause.subject, standing_of(sif))
             new[regained] = f"{cause.subject} {_on_target(sif)}"
@@ -82,7 +92,9 @@ def _raise(facility: Facility, new: Mapping[Cause, str]) -> None:
             facility=facility,
             number=number,
             message=message,
-            ended_at=timezone.now() if cause.kind == Topic.SIF_REGAINED else None,
+            ended_at=timezone.now()
+            if cause.kind in (Topic.SIF_REGAINED, Topic.SIF_EDITED)
+            else None,
             **cause._asdict(),
         )
         # SIFs come first among the causes, and so at the top of an inbox that is newest first.

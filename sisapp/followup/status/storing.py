@@ -1,7 +1,7 @@
 """Computing a facility's status, and storing it so that an old result never replaces a newer."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 
 from django.db import transaction
 from django.db.models import Q
@@ -24,7 +24,8 @@ from sisapp.records.models import FailureReport
 from sisapp.register.models import Facility, Sif, Tag
 
 # Sent inside the storing transaction, under the facility's lock, with `facility`, `status` (the
-# FacilityStatus) and `assessed` (the PlantStatus). A receiver that raises undoes the storing.
+# FacilityStatus), `assessed` (the PlantStatus) and `since` (when the last change that the status
+# before it held was made, or None). A receiver that raises undoes the storing.
 status_stored = Signal()
 # sisapp's choices, both far below the number of values that one query can take.
 _AT_ONCE = 5000
@@ -57,7 +58,7 @@ def compute(facility: Facility, as_of: date | None = None) -> Computed:
         version=status_version(),
         computed_at=timezone.now(),
         counts_data=to_json(shapes.Counts.of(assessed, waiting)),
-        data=to_json(shapes.Stored.of(assessed, history, gap)),
+        data=to_json(shapes.Stored.of(assessed, history, gap, facility.changed_at)),
     )
     return Computed(status, assessed)
 
@@ -72,10 +73,14 @@ def store(computed: Computed) -> bool:
         held = FacilityStatus.objects.filter(pk=facility.pk).only("revision", "as_of", "version")
         if (old := held.first()) and not _supersedes(status, old):
             return False
+        moment = held.values_list("data__changed_at", flat=True).first()
+        since = datetime.fromisoformat(moment) if moment else None
         status.save()
         _store_sifs(facility, assessed)
         _store_due_tests(facility, assessed)
-        status_stored.send(FacilityStatus, facility=facility, status=status, assessed=assessed)
+        status_stored.send(
+            FacilityStatus, facility=facility, status=status, assessed=assessed, since=since
+        )
     return True
 
 

@@ -20,8 +20,9 @@ from sisapp.register.access import FacilityRequest
 from sisapp.register.edits import Edit
 from sisapp.register.forms.resources import ResourceForm
 from sisapp.register.models import Entry, Facility
-from sisapp.register.resources import Resource, Row
+from sisapp.register.resources import TAGS, TYPES, Resource, Row
 from sisapp.register.values import label_of
+from sisapp.register.views.revising import save_or_revise
 
 M = TypeVar("M", bound=Entry)
 Save = Callable[[Row], str | HttpResponse]
@@ -131,8 +132,16 @@ def resource_form(
     if adapt:
         adapt(form, request.facility, entry)
 
-    def save(row: Row) -> str:
-        return save_form(request, edit, resource, entry, row).get_absolute_url()
+    back = (
+        entry.get_absolute_url() if entry else reverse(resource.name, args=[request.facility.code])
+    )
+
+    def save(row: Row) -> str | HttpResponse:
+        def save_row() -> str:
+            return save_form(request, edit, resource, entry, row).get_absolute_url()
+
+        title = f"Change {entry}" if entry else f"Add {resource.singular} {row.get(resource.key)}"
+        return save_or_revise(request, save_row, title=title, back=back)
 
     return form_page(
         request,
@@ -142,9 +151,8 @@ def resource_form(
         template=template,
         intro=intro,
         edit=edit,
-        cancel=entry.get_absolute_url()
-        if entry
-        else reverse(resource.name, args=[request.facility.code]),
+        cancel=back,
+        revisable=resource in (TYPES, TAGS) and (entry is not None or resource is TAGS),
     )
 
 

@@ -1,6 +1,7 @@
 """The SIF editor, and a SIF's sheet for printing."""
 
 from contextlib import suppress
+from functools import partial
 
 from django.contrib import messages
 from django.http import HttpResponse
@@ -26,6 +27,7 @@ from sisapp.register.forms.resources import ResourceForm
 from sisapp.register.models import Sif
 from sisapp.register.resources import SIFS
 from sisapp.register.views.resources import details, entry_or_404, save_form
+from sisapp.register.views.revising import save_or_revise
 from sisapp.studies.editor import draft
 from sisapp.studies.editor.draft import DraftVote
 from sisapp.studies.editor.forms import SECTIONS, EquipmentForm, StartForm
@@ -71,9 +73,14 @@ def editor(request: FacilityRequest, key: str | None = None) -> HttpResponse:
         context |= _preview(request, entry, form, equipment, groups)
         return render(request, "studies/editor/changed.html", context)
 
+    back = entry.get_absolute_url() if entry else reverse("sifs", args=[facility.code])
     if form.is_valid():
         with refusals_in(form):
-            saved = _save(request, edit, entry, form, equipment, groups)
+            save = partial(_save, request, edit, entry, form, equipment, groups)
+            title = f"Change {entry}" if entry else f"Add SIF {form.cleaned_data['sif']}"
+            saved = save_or_revise(request, save, title=title, back=back)
+            if isinstance(saved, HttpResponse):
+                return saved
             messages.success(request, "Saved.")
             return redirect(saved)
     context |= {
@@ -82,7 +89,7 @@ def editor(request: FacilityRequest, key: str | None = None) -> HttpResponse:
         "start": None if entry or data is not None else start,
         "edit": edit,
         "history": entry and history_of(entry),
-        "cancel": entry.get_absolute_url() if entry else reverse("sifs", args=[facility.code]),
+        "cancel": back,
     }
     return render(request, "studies/editor/editor.html", context)
 

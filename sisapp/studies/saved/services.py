@@ -216,7 +216,7 @@ def apply_study(
         try:
             resource.save(facility=facility, actor=actor, rows=rows, reason=study.source_label)
         except Refused as refusal:
-            raise Refused(
+            raise type(refusal)(
                 Problem(f"{effects[problem.index or 0].entry}, {problem}")
                 for problem in refusal.problems
             ) from None
@@ -225,3 +225,13 @@ def apply_study(
             study.save(update_fields=["applied", "updated_at"])
             current.log("applied", STUDIES.name, study, after=study.applied)
     return effects
+
+
+def note_offered(*, facility: Facility, actor: Actor, reference: str) -> None:
+    """A revision is to set the study's target. Once it is approved, the study is the source."""
+    with change(facility, actor, STUDIES.role, affects_status=False) as current:
+        study = STUDIES.get(facility, reference)
+        if study.technique.sets == "sif" and not study.is_source:
+            study.applied = study.conclusion["sets"]
+            study.save(update_fields=["applied"])
+            current.log("offered", STUDIES.name, study, after=study.applied)

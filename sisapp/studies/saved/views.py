@@ -1,5 +1,7 @@
 """The Studies index, and the form and page that all techniques share."""
 
+from functools import partial
+
 from django.contrib import messages
 from django.forms.utils import ErrorDict
 from django.http import Http404, HttpResponse
@@ -16,9 +18,10 @@ from sisapp.register.models import Facility
 from sisapp.register.resources import RESOURCES
 from sisapp.register.values import label_of
 from sisapp.register.views.resources import entry_or_404, save_form
+from sisapp.register.views.revising import save_or_revise
 from sisapp.studies.saved.forms import StudyForm
 from sisapp.studies.saved.inputs import Values
-from sisapp.studies.saved.services import STUDIES, apply_study, effects_of
+from sisapp.studies.saved.services import STUDIES, apply_study, effects_of, note_offered
 from sisapp.studies.saved.tables import StudyTable
 from sisapp.studies.saved.techniques import TECHNIQUES
 from sisapp.studies.saved.techniques.base import Technique
@@ -96,6 +99,11 @@ def study_form(request: FacilityRequest, name: str = "", key: str | None = None)
     return render(request, "studies/saved/form.html", context)
 
 
+def _apply(request: FacilityRequest, key: str) -> None:
+    seen = request.POST.get("seen", "")
+    apply_study(facility=request.facility, actor=request.actor, reference=key, seen=seen)
+
+
 @facility_page(write=Role.ENGINEER)
 def study_page(request: FacilityRequest, key: str) -> HttpResponse:
     """A POST applies the study."""
@@ -103,8 +111,11 @@ def study_page(request: FacilityRequest, key: str) -> HttpResponse:
     technique = study.technique
     if request.method == "POST":
         try:
-            seen = request.POST.get("seen", "")
-            apply_study(facility=facility, actor=request.actor, reference=key, seen=seen)
+            title, back = f"Apply {study.source_label}", study.get_absolute_url()
+            answer = save_or_revise(request, partial(_apply, request, key), title=title, back=back)
+            if answer is not None:
+                note_offered(facility=facility, actor=request.actor, reference=key)
+                return answer
             messages.success(request, "Applied.")
         except Refused as refusal:
             messages.error(request, f"Nothing was changed. {refusal}")

@@ -1,6 +1,7 @@
 """What-if: a SIF today beside the same SIF with changes, which are in the address only."""
 
 from dataclasses import replace
+from functools import partial
 from urllib.parse import parse_qsl
 
 from django.contrib import messages
@@ -25,8 +26,10 @@ from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.edits import Edit
 from sisapp.register.forms.resources import KeyInput
 from sisapp.register.models import Method
+from sisapp.register.rehearsal import Rows
 from sisapp.register.resources import SIFS
 from sisapp.register.views.resources import entry_or_404, save_form
+from sisapp.register.views.revising import save_or_revise
 from sisapp.studies.whatif.charts import sweep_chart, tornado
 from sisapp.studies.whatif.forms import ChooseForm, SweepForm, TrialForm
 from sisapp.studies.whatif.services import neighbours
@@ -69,7 +72,10 @@ def what_if(request: FacilityRequest, key: str) -> HttpResponse:
             if not structure or tried.added or tried.view.error:
                 raise Refused("There is no structure here that can be saved as it stands.")
             groups = [group.as_json() for group in tried.sif.groups]
-            save_form(request, edit, SIFS, entry, {"groups": groups}, "What-if")
+            save = partial(save_form, request, edit, SIFS, entry, {"groups": groups}, "What-if")
+            answer = save_or_revise(request, save, title=f"Change {entry}", back=here(request))
+            if isinstance(answer, HttpResponse):
+                return answer
         except Refused as refusal:
             messages.error(request, edit.conflict or str(refusal))
             return redirect(here(request))
@@ -103,8 +109,9 @@ def what_if(request: FacilityRequest, key: str) -> HttpResponse:
         "others": others[:SHOWN],
         "other_count": len(others),
         "structure": form.query(structure),
-        "intervals": form.query(Trial(trial.intervals)),
-        "steps": sum(map(bool, (structure, trial.intervals, trial.rates))),
+        "to_revise": form.query(
+            Trial(trial.intervals) if tried.added else replace(trial, rates={})
+        ),
         "edit": edit,
         "stale": status.stale,
         "dropped": sorted(set(sif.tags) - set(tried.sif.tags)),
@@ -121,7 +128,14 @@ def raise_trial(request: FacilityRequest, key: str) -> HttpResponse:
     form = TrialForm(request.GET, functions, functions.plant.sif(entry.sif))
     if not form.is_valid():
         return redirect(back)
-    return revision_form(request, form.trial.intervals, title=f"Intervals of {entry}", cancel=back)
+    trial, title, rows = form.trial, f"Intervals of {entry}", Rows()
+    if trial.votings or trial.betas:
+        tried = try_out(functions, form.sif, trial)
+        if tried.added:  # New channels need tags, which the editor asks for.
+            return redirect(back)
+        groups = [group.as_json() for group in tried.sif.groups]
+        title, rows = f"Change {entry}", {SIFS.name: [{"sif": entry.sif, "groups": groups}]}
+    return revision_form(request, trial.intervals, rows=rows, title=title, cancel=back)
 
 
 def _sweep(form: SweepForm) -> dict[str, object]:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from datetime import date
+from datetime import date, datetime
 from typing import Annotated
 
 from calc.followup import STATES, PlantStatus
@@ -182,9 +182,13 @@ class Stored(Shape, frozen=True):
     """By type, as `calc` gave them, so that a page can calculate a few SIFs without the plant."""
     history: History
     record_gap: RecordGap | None
+    changed_at: datetime
+    """The moment of the last change to the facility that it holds."""
 
     @staticmethod
-    def of(assessed: PlantStatus, history: History, record_gap: RecordGap | None) -> "Stored":
+    def of(
+        assessed: PlantStatus, history: History, record_gap: RecordGap | None, changed_at: datetime
+    ) -> "Stored":
         populations = assessed.populations
         return Stored(
             populations=[Population.of(population) for population in populations.values()],
@@ -193,4 +197,5 @@ class Stored(Shape, frozen=True):
             estimates={name: population.estimate for name, population in populations.items()},
             history=history,
             record_gap=record_gap,
+            changed_at=changed_at,
         )

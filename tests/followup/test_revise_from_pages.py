@@ -1,0 +1,141 @@
+"""Every page that saves to the register can raise a revision, and does so when it is locked."""
+
+import pytest
+from django.urls import reverse
+
+from sisapp.followup.models import Alert, Revision
+from sisapp.followup.revisions.services import approve
+from sisapp.followup.status.services import refresh
+from sisapp.register.resources import SIFS, TAGS, TYPES
+from sisapp.studies.editor.inputs import name_for
+from sisapp.studies.saved.services import STUDIES
+from tests.conftest import flat, submit
+from tests.followup.helpers import TODAY, raised
+from tests.followup.test_revise_register import (
+    EVE,
+    ONE,
+    build,
+    lock,
+    pfd,
+    save,
+    voted,
+)
+
+
+@pytest.fixture
+def valves(facility, go_to):
+    return build(facility)
+
+
+def raise_draft(client, answer, query="", **values):
+    """Follow a redirect to the page that raises the revision, and send its form."""
+    address = answer.url + query
+    assert "/new/revision/?draft=" in address
+    seen = client.get(address).context["effect"].id
+    values = {"title": "T", "reason": "R", "justification": "J", "seen": seen, **values}
+    assert client.post(address, values).status_code == 302
+    return Revision.objects.first()
+
+
+def type_form(facility, **values):
+    row = TYPES.row(TYPES.get(facility, "Shutdown valve"))
+    return {name: value for name, value in row.items() if value is not None} | values
+
+
+@pytest.mark.parametrize("locked", [True, False])
+def test_an_edit_form_raises_only_what_differs_and_saves_nothing(valves, client_as, locked):
+    client = client_as("engineer")
+    address = reverse("types-edit", args=["NORTH", "Shutdown valve"])
+    if locked:
+        lock(valves)
+    button = {} if locked else {"revise": "1"}
+    answer = submit(client, address, type_form(valves, lambda_du=1e-6, **button))
+    revision = raise_draft(client, answer)
+    assert revision.rows == {"types": [{"type": "Shutdown valve", "lambda_du": 1e-6}]}
+    assert pfd(valves) == ONE
+    page = flat(client.get(revision.get_absolute_url()))
+    assert "From 2e-6</span><br>to <strong>1e-6" in page
+    assert "lambda_du" not in page
+
+
+def test_the_author_can_mark_a_draft_as_a_correction(valves, client_as, actor):
+    client = client_as("engineer")
+    lock(valves)
+    address = reverse("types-edit", args=["NORTH", "Shutdown valve"])
+    answer = submit(client, address, type_form(valves, lambda_du=1e-6))
+    approve(revision=raise_draft(client, answer, "&correction=1"), actor=actor("approver"))
+    assert pfd(valves, EVE) == ONE / 2
+
+
+def test_another_person_cannot_open_a_draft(valves, client_as):
+    address = reverse("types-edit", args=["NORTH", "Shutdown valve"])
+    answer = submit(client_as("engineer"), address, type_form(valves, beta=0.1, revise="1"))
+    assert "no longer kept" in client_as("approver").get(answer.url, follow=True).text
+
+
+def test_what_if_raises_a_structure_and_its_intervals_together(valves, client_as):
+    save(SIFS, valves, sif="A", groups=voted("2oo2", "XV-1", "XV-2"))
+    client = client_as("engineer")
+    trial = {"voting-0": "1oo2", name_for("months", "XV-1"): "6"}
+    link = client.get("/f/NORTH/studies/what-if/A/", trial).context["to_revise"]
+    address = f"{reverse('what-if-raise', args=['NORTH', 'A'])}?{link}"
+    seen = client.get(address).context["effect"].id
+    client.post(address, {"title": "T", "reason": "R", "seen": seen})
+    revision = Revision.objects.get()
+    assert revision.rows["sifs"][0]["groups"][0]["voting"] == "1oo2"
+    assert revision.schedules == dict.fromkeys(["XV-1", "XV-2"], (6, None, None))
+
+
+def test_a_study_sets_its_target_by_revision_in_a_locked_register(valves, client_as, actor):
+    inputs = {"consequence": "CC", "occupancy": "FB", "avoidance": "PB", "demand_rate": "W1"}
+    study = save(
+        STUDIES, valves, reference="S", kind="risk_graph", title="Study", sif="A", inputs=inputs
+    )
+    lock(valves)
+    client = client_as("engineer")
+    answer = client.post(study.get_absolute_url(), {"seen": study.version})
+    revision = raise_draft(client, answer)
+    assert (SIFS.get(valves, "A").sil_target, STUDIES.get(valves, "S").is_source) == (1, False)
+    approve(revision=revision, actor=actor("approver"), note="Yes")
+    assert (SIFS.get(valves, "A").sil_target, STUDIES.get(valves, "S").is_source) == (2, True)
+
+
+class TestAlerts:
+    @pytest.fixture(autouse=True)
+    def off_target(self, valves):
+        save(SIFS, valves, sif="A", pfd_target=1e-3)
+        refresh(valves)
+
+    def newest(self, facility):
+        refresh(facility)
+        return Alert.objects.first()
+
+    @pytest.mark.parametrize(
+        ("resource", "row", "words"),
+        [
+            (SIFS, {"sif": "A", "pfd_target": 0.01}, "A: PFD target from 0.001 to 0.01."),
+            (SIFS, {"sif": "A", "retired": TODAY}, "is no longer followed up"),
+            (TAGS, {"tag": "XV-1", "test_months": 1}, "XV-1: Test interval (months) from 12 to 1"),
+            (TYPES, {"type": "Shutdown valve", "lambda_du": 1e-8}, "from 2e-6 to 1e-8"),
+        ],
+    )
+    def test_an_edit_that_improves_a_sif_is_named(self, valves, resource, row, words):
+        save(resource, valves, **row)
+        alert = self.newest(valves)
+        assert (alert.kind, alert.subject) == ("sif_edited", "A")
+        assert words in alert.message
+        assert not Alert.objects.filter(kind="sif_regained").exists()
+
+    def test_the_follow_up_report_repeats_it(self, valves, client_as):
+        save(SIFS, valves, sif="A", pfd_target=None)
+        refresh(valves)
+        period = {"start": TODAY.replace(month=1, day=1), "end": TODAY}
+        page = client_as("viewer").get(reverse("reports-new", args=["NORTH"]), period)
+        assert "which no revision approved" in flat(page)
+
+    def test_a_revision_is_not_called_an_edit(self, valves, actor):
+        save(SIFS, valves, sif="A", demands_per_year=0.1)
+        refresh(valves)
+        revision = raised(valves, actor("engineer"), {"XV-1": 1})
+        approve(revision=revision, actor=actor("approver"))
+        assert self.newest(valves).kind == "sif_regained"
