@@ -40,9 +40,12 @@ def test_what_if_sets_the_real_status_beside_the_planned_intervals(late, client_
 def test_the_api_gives_the_status_and_offers_testing_on_time_first(late, api_as):
     longer = {"sif": "SIF-1", "schedules": [{"tag": "XV-001", "test_months": 18}]}
     answer = api_as("viewer").post(f"{ROOT}what-if/", longer).json()
-    real = answer["as_operated"]
+    real, (other,) = answer["as_operated"], answer["other_sifs"]
     assert (real["state"], real["late_tags"], real["met"]) == ("missed", ["XV-001"], False)
     assert [remedy["kind"] for remedy in answer["remedies"]] == ["on_time"]
+    # Planning for 18 months is no gain for a tag that should be tested every 12.
+    pfds = other["today"]["pfd_avg"], other["tried"]["pfd_avg"]
+    assert pfds == pytest.approx((8.76e-3, 1.314e-2))
 
 
 def test_the_editor_the_sheet_and_the_plan_say_that_a_sif_is_tested_late(late, client_as):

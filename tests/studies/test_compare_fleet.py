@@ -1,6 +1,7 @@
 """Three facilities with ten valves each, in service for four years and last tested a year ago."""
 
 import json
+import re
 from datetime import timedelta
 from io import StringIO
 
@@ -12,8 +13,11 @@ from rest_framework.test import APIClient
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import Role
 from sisapp.accounts.services.tokens import create_token
+from sisapp.followup.models import Revision
+from sisapp.register.models import Facility
 from sisapp.register.resources import RESOURCES
 from sisapp.register.services.facilities import create_facility, set_role
+from sisapp.studies.fleet.services import design_rate_from, fleet_of
 
 API = "/api/v1/fleet/?type=shutdown+valve"
 PAGE = "/f/NORTH/studies/fleet/Shutdown%20valve/"
@@ -90,3 +94,26 @@ def test_a_person_pools_only_their_own_facilities(api_as, client_as, user):
     )
     pooled = APIClient().get(API, HTTP_AUTHORIZATION=f"Bearer {token}").json()
     assert [member["facility"] for member in pooled["facilities"]] == ["SOUTH"]
+
+
+def test_an_engineer_raises_the_fleet_s_rate_as_a_revision(facility, client_as):
+    assert client_as("viewer").post(PAGE).status_code == 403
+    client = client_as("engineer")
+    form = client.post(PAGE).url
+    seen = re.search('name="seen" value="([^"]*)"', client.get(form).text)[1]
+    assert (
+        client.post(form, {"title": "Fleet", "reason": "Pooled", "seen": seen}).status_code == 302
+    )
+    (row,) = Revision.objects.get().rows["types"]
+    assert (row["lambda_du"], row["source"]) == (3.81e-6, "operator")  # 2 in 525,600 h, rounded up
+    assert RESOURCES["types"].get(facility, "Shutdown valve").lambda_du == 1.9e-6
+
+
+def test_a_bad_facility_is_offered_its_pooled_rate_and_a_good_one_the_mean():
+    fleet = fleet_of(Facility.objects.all(), "Shutdown valve")
+    north, _, west = (
+        design_rate_from(fleet, RESOURCES["types"].get(own, "Shutdown valve"))["lambda_du"]
+        for own in Facility.objects.order_by("code")
+    )
+    assert north == 1.53e-5  # 12 in 788,400 h, rounded up
+    assert west == pytest.approx((fleet.shape + 10) / (fleet.hours + EXAMINED), rel=0.005)

@@ -1,6 +1,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
+from decimal import ROUND_CEILING, Context
 from typing import Annotated
 
 from django.db.models import QuerySet
@@ -16,6 +17,7 @@ from sisapp.followup.status.loading import load_estimate
 from sisapp.followup.status.services import stored_status
 from sisapp.register.models import EquipmentType, Facility
 from sisapp.register.models.facility import fold
+from sisapp.register.resources import Row
 
 
 class FleetFacility(Shape, frozen=True):
@@ -90,6 +92,27 @@ def fleets_with(facility: Facility, facilities: QuerySet[Facility]) -> list[Flee
         for _, members in sorted(by_name.items())
         if len(members) > 1 and any(type_.facility == facility for type_, _ in members)
     ]
+
+
+def design_rate_from(fleet: Fleet, own: EquipmentType) -> Row | None:
+    """The type's row for a revision that takes the fleet's result, or None if it has none.
+
+    The design rate is the prior that the facility's own failures then update. A good facility's
+    pooled rate would count its luck twice, so the fleet's mean is the least that is offered.
+    """
+    if not fleet.lambda_mean:
+        return None
+    pooled = (m.lambda_pooled or 0 for m in fleet.facilities if m.facility == own.facility.code)
+    rate = max([fleet.lambda_mean, *pooled])
+    rate = float(Context(prec=3, rounding=ROUND_CEILING).create_decimal(repr(rate)))
+    return {
+        "type": own.type,
+        "lambda_du": rate,
+        "lambda_ce": own.lambda_ce if (own.lambda_ce or 0) > rate else None,
+        "source": own.Source.OPERATOR.value,
+        "source_reference": f"The fleet on {fleet.as_of}: {fleet.du_failures} DU failures in "
+        f"{fleet.examined_hours:,.0f} examined hours, at {fleet.size} facilities.",
+    }
 
 
 def _types(facilities: QuerySet[Facility]) -> QuerySet[EquipmentType]:

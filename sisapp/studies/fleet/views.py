@@ -2,14 +2,17 @@
 
 from django.http import HttpResponse
 
+from sisapp.accounts.models import Role
 from sisapp.core import charts
+from sisapp.core.converters import here
 from sisapp.core.errors import Refused
 from sisapp.core.lists import list_page
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.models import Facility
 from sisapp.register.resources import TYPES
 from sisapp.register.views.resources import entry_or_404
-from sisapp.studies.fleet.services import Fleet, fleet_of, fleets_with
+from sisapp.register.views.revising import offer_revision
+from sisapp.studies.fleet.services import Fleet, design_rate_from, fleet_of, fleets_with
 from sisapp.studies.fleet.tables import FleetFacilityTable, FleetTable
 
 
@@ -27,13 +30,18 @@ def fleet_list(request: FacilityRequest) -> HttpResponse:
     )
 
 
-@facility_page()
+@facility_page(write=Role.ENGINEER)
 def fleet_page(request: FacilityRequest, key: str) -> HttpResponse:
+    """A POST offers the fleet's result as a revision of this facility's design rate."""
     own = entry_or_404(request, TYPES, key)
     try:
         fleet = fleet_of(Facility.objects.open_to(request.user), own.type)
     except Refused:
         fleet = None
+    offer = design_rate_from(fleet, own) if fleet else None
+    if request.method == "POST" and offer:
+        title = f"Design rate of {own} from the fleet"
+        return offer_revision(request, {"types": [offer]}, title=title, back=here(request))
     return list_page(
         request,
         title=f"{own} in the fleet",
@@ -41,7 +49,12 @@ def fleet_page(request: FacilityRequest, key: str) -> HttpResponse:
         table=FleetFacilityTable,
         empty="None of your facilities has had a tag of this type in service.",
         template="studies/fleet/type.html",
-        context={"own": own, "fleet": fleet, "rates_chart": fleet and _rates_chart(fleet)},
+        context={
+            "own": own,
+            "fleet": fleet,
+            "offer": offer,
+            "rates_chart": fleet and _rates_chart(fleet),
+        },
     )
 
 

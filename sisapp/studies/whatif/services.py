@@ -8,10 +8,11 @@ from sisapp.followup.status.services import functions_for
 
 
 def neighbours(status: FacilityStatus, number: str, trial: Trial) -> list[Comparison]:
-    """Those that would miss their limit come first."""
+    """At planned intervals on both sides. Those that would miss their limit come first."""
     if not trial.intervals:
         return []
     others = [sif for sif in sifs_using(status, trial.intervals) if sif.sif != number]
-    today = Side(functions_for(status, others))
+    functions = functions_for(status, others)
+    today = Side(functions, functions.planned)
     effects = compare(today, today.tested(trial.intervals))
     return sorted(effects, key=lambda effect: bool(effect.after and effect.after.met))
