@@ -1,5 +1,6 @@
 import hashlib
 import io
+import re
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -59,6 +60,22 @@ def test_attaching_takes_the_role_that_may_change_the_thing(desk, api_as):
         api = api_as(role)
         assert [send(api, thing, ("a.png", PHOTO)).status_code for thing in things] == answers
     assert AttachedFile.objects.count() == 4, "The same file on the same thing counts once."
+
+
+def test_a_types_a_tags_a_sifs_and_a_revisions_page_each_show_their_own(site, api_as, client_as):
+    api, client = api_as("engineer"), client_as("viewer")
+    revision = {
+        "title": "Sooner",
+        "reason": "Wear",
+        "schedules": [{"tag": "XV-1", "test_months": 6}],
+    }
+    reference = api.post(f"{API}/revisions/", revision).json()["reference"]
+    things = ["types/Shutdown valve", "tags/XV-1", "sifs/SIF-1", f"revisions/{reference}"]
+    for number, thing in enumerate(things):
+        send(api, thing, (f"photo-{number}.png", PHOTO))
+    for number, thing in enumerate(things):
+        page = client.get(f"/f/NORTH/{thing}/{'requirements/' * thing.startswith('sifs')}").text
+        assert set(re.findall(r"photo-(\d)", page)) == {str(number)}
 
 
 def test_a_file_is_found_only_in_its_own_facility(site, api_as, client_as, user):

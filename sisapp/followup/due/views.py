@@ -12,8 +12,8 @@ from sisapp.followup.due.filters import DueFilters, RangeFilters, WorkFilters
 from sisapp.followup.due.forms import AchievedForm
 from sisapp.followup.due.tables import AchievedTable, DueTable, MonthTable
 from sisapp.followup.status.services import stored_status
-from sisapp.records.views.common import tabs
 from sisapp.register.access import FacilityRequest, facility_page
+from sisapp.register.navigation import tabs
 from sisapp.register.resources import TYPES
 from sisapp.register.views.resources import entry_or_404
 

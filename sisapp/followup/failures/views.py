@@ -11,9 +11,9 @@ from sisapp.followup.failures.tables import BadActorTable
 from sisapp.followup.status.services import stored_status
 from sisapp.records.resources import FAILURES
 from sisapp.records.tables import record_badge
-from sisapp.records.views.common import tabs
 from sisapp.records.views.failures import class_context
 from sisapp.register.access import FacilityRequest, facility_page
+from sisapp.register.navigation import tabs
 from sisapp.register.views.resources import entry_or_404
 
 SIFS_SHOWN = 20

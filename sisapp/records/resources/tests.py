@@ -46,7 +46,7 @@ class Tests(RecordResource[ProofTest]):
         if record.slow:
             return State("bad", "Too slow")
         if record.mended:
-            return State("warn", "Failed, mended")
+            return State("warn", "Failed, repaired")
         return State("bad", "Failed") if record.failed else State("good", "Passed")
 
     def check(self, batch: Batch[ProofTest]) -> None:
