@@ -43,6 +43,7 @@ from sisapp.exchange.services.workbook import plan_sheets
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.edits import Edit
 from sisapp.register.models import Facility
+from sisapp.register.navigation import tabs
 from sisapp.register.resources import Row
 from sisapp.register.services.facilities import create_facility, may_create_facility
 from sisapp.register.views.revising import offer_revision
@@ -119,6 +120,7 @@ def upload_page(request: FacilityRequest) -> HttpResponse:
         intro="You check the columns and see a preview before anything is saved.",
         template="exchange/upload.html",
         done="",
+        tabs=tabs(request, "import"),
         recent=own.defer("content", "report").select_related("facility").order_by("-started")[:5],
     )
 

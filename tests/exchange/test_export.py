@@ -87,6 +87,16 @@ MORE = {
         {"reference": "R1", "tag": "0042", "date": "2023-01-02", "type": "Shutdown valve"},
         {"reference": "R2", "tag": "0042", "date": "2024-01-02", "serial": "007"},
     ],
+    "deferrals": [
+        {
+            "reference": "DF1",
+            **ON,
+            "until": "2024-04-01",
+            "reason": "Ice",
+            "compensating_measure": "Watch",
+        }
+    ],
+    "actions": [{"reference": "A1", "title": "Look", "date": "2024-03-04", "due": "2024-05-01"}],
     "outages": [{"reference": "O1", **ON, "ended": "2024-04-03"}],
 }
 

@@ -24,10 +24,13 @@ class Command(DatabaseCommand):
         summary = undo(
             facility=facility, actor=COMMAND_LINE, number=number, dry_run=given["dry_run"]
         )
+        deleted, put_back = (
+            ("Deleted", "Put back") if summary.saved else ("Would delete", "Would put back")
+        )
         lines = [
             f"{words} {counted(len(keys), part.resource)}: {listed(keys, 10)}."
             for part in summary.lists
-            for words, keys in (("Deleted", part.deleted), ("Put back", part.put_back))
+            for words, keys in ((deleted, part.deleted), (put_back, part.put_back))
             if keys
         ]
         if summary.du_failures_lost:
