@@ -1,22 +1,28 @@
 """What an auditor reads in a follow-up report and a dossier, and the countersignature."""
 
+import json
 from datetime import timedelta
 
+import msgspec
 import pytest
 from django.core.management import CommandError
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.core.errors import Refused
 from sisapp.followup.doubts.services import settle
+from sisapp.followup.reports import earlier
 from sisapp.followup.reports.services import issue_report
 from sisapp.followup.reports.signing import countersign
-from sisapp.records.resources import ACTIONS
+from sisapp.followup.status.states import standing_of
+from sisapp.records.resources import ACTIONS, BYPASSES
 from sisapp.register.resources import SIFS, TYPES
 from tests.conftest import flat
 from tests.followup.helpers import API, TODAY, command, fail
 from tests.followup.test_explain_status import FAILED_DEMAND, small
 from tests.followup.test_issue_report import issued, sheet
 from tests.followup.test_stories import BYPASS, STORIES, ago, build, vote
+from tests.release.test_restore_released_backup import BACKUP
+from tests.release.test_restore_released_backup import tables as backed_up
 
 pytestmark = pytest.mark.usefixtures("go_to")
 
@@ -50,6 +56,7 @@ def test_a_sif_that_a_recommendation_disputes_is_not_counted_as_on_target(facili
     assert "SIF-1" in [row[2] for row in sheet(report, "Recommendations")]
     assert sheet(report, "Summary")[0][1].startswith("0 of 1 on target")
     assert sheet(report, "SIFs")[0][-1] == "Disputed"
+    assert json.loads(report.data)["disputed"] == ["SIF-1"]
 
 
 def test_it_tells_changes_corrections_settled_doubts_and_open_actions(facility):
@@ -124,3 +131,27 @@ def test_a_dossier_holds_the_rates_against_design(facility, api_as, client_as, t
 def test_a_type_without_tags_has_a_dossier_that_claims_nothing(facility, api_as):
     tables = api_as("viewer").get(f"{API}/dossiers/Relay/").json()["tables"]
     assert [row[-1] for row in tables["Failure rates"][1:]] == ["No experience"] * 2
+
+
+def test_a_dossier_that_rests_on_assumed_tests_is_not_green(facility, api_as):
+    build(facility, STORIES["tests assumed"])
+    tables = api_as("viewer").get(f"{API}/dossiers/Valve/").json()["tables"]
+    assert tables["Failure rates"][1][-1] == "Within design on paper, with assumed time"
+
+
+def test_a_held_tag_shares_its_populations_recommendation(plant):
+    bypass = BYPASS | {"reference": "B", "tag": "27-XSV-0020", "compensating_measure": "Watch"}
+    BYPASSES.save_one(facility=plant, actor=COMMAND_LINE, row=bypass)
+    for number in 1, 2, 3:
+        fail(plant, f"27-XSV-001{number}", "2025-11-01")
+    texts = [row[3] for row in sheet(issued(plant), "Recommendations")]
+    assert (
+        sum(text.startswith("Shorten the interval of 37 tags from 6 to 3") for text in texts) == 1
+    )
+
+
+def test_a_report_can_be_compared_with_one_that_release_1_0_0_issued():
+    """Its data file has no `evidence` and no `disputed`."""
+    old = next(iter(backed_up(BACKUP)["followup.report"]))["data"]
+    data = msgspec.json.decode(old, type=earlier._DataFile)
+    assert {standing_of(sif) for sif in data.results.sifs} == {"met", "missed"}

@@ -11,6 +11,7 @@ class RecordKeepingForm(Form):
     kept = forms.ChoiceField(
         label="Where are your proof tests kept?",
         widget=forms.RadioSelect,
+        required=False,  # so that the start of the records can be set alone
         choices=[
             (
                 "here",
@@ -35,6 +36,8 @@ class RecordKeepingForm(Form):
         values = self.cleaned_data
         if values.get("kept") == "elsewhere" and not values.get("records_to"):
             self.add_error("records_to", "Give the last day that you can confirm.")
+        if values.get("records_to") and not values.get("kept"):
+            self.add_error("kept", "Choose where the tests that you confirm are kept.")
 
     def settings(self) -> Mapping[str, object]:
         values, here = self.cleaned_data, self.cleaned_data["kept"] == "here"

@@ -14,16 +14,13 @@ from calc.followup import Plant
 from calc.followup.experience import Unit, units_of
 from calc.followup.populations import no_experience
 from calc.followup.rates import (
-    CLEARLY_ABOVE_CHANCE,
     Estimate,
-    Gamma,
-    chance_of_at_least,
-    observed_rate,
 )
 from sisapp import __version__
 from sisapp.core import formats
 from sisapp.core.database import snapshot
 from sisapp.core.formats import scientific
+from sisapp.followup.dossiers.rates import rates
 from sisapp.followup.doubts.services import SifDoubt, doubts_of
 from sisapp.followup.reports.document import (
     FAILURE,
@@ -34,7 +31,6 @@ from sisapp.followup.reports.document import (
     Table,
     figure,
     key,
-    marked,
     pages_of,
     workbook,
 )
@@ -98,11 +94,7 @@ class Dossier:
             "is not that justification: it does not judge the manufacturer's quality system, "
             "changes of hardware or firmware, or how alike two applications are. It is not frozen."
         )
-        bounds = (
-            "The observed rate is x/T. Its 70 % upper bound is χ²(0.70; 2x + 2)/2T, and its 90 % "
-            "range runs from χ²(0.05; 2x)/2T to χ²(0.95; 2x + 2)/2T. None of these uses the design "
-            "rate. They are not verified against the standard."
-        )
+        detected = sum(report.counted_as == FailureClass.DD for report in self.reports)
         by_subject: dict[str, Callable[[FailureReport], object]] = {
             "Mode": lambda report: report.failure_mode and report.failure_mode.label,
             "Cause": lambda report: report.get_cause_display(),
@@ -110,7 +102,7 @@ class Dossier:
         }
         return [
             Section("Experience", [Table("Experience", _PAIRS, list(self._experience()))], limits),
-            Section("Failure rates against design", [self._rates()], bounds),
+            rates(self.type, self.estimate, detected),
             Section(
                 "Doubts",
                 [self._signs(), *(table for table in doubt_tables(self.doubts) if table.rows)],
@@ -164,27 +156,6 @@ class Dossier:
             hours = formats.hours(estimate.assumed_hours)
             yield "Assumed time", f"{hours} of the examined time has no test on record. {basis}"
         yield "λDU in use", f"{scientific(estimate.lambda_in_use)} per hour. {estimate.rule}"
-
-    def _rates(self) -> Table:
-        detected = sum(report.counted_as == FailureClass.DD for report in self.reports)
-        estimate = self.estimate
-        rows = [
-            ("DU", *_against(estimate.du_failures, estimate.examined_hours, self.type.lambda_du)),
-            ("DD", *_against(detected, estimate.service_hours, self.type.lambda_dd)),
-        ]
-        rates = ("Design", "Observed", "70 % bound", "90 % range from", "90 % range to")
-        columns = (
-            key("Class"),
-            *map(figure, ("Failures x", "Time T (h)")),
-            *(figure(name, scientific) for name in rates),
-            Column("Finding"),
-        )
-        note = (
-            "Rates are per hour. DU failures count against examined time. DD failures show "
-            "themselves, so they count against calendar time; their rate is too low if faults "
-            "that are cleared at once are not reported."
-        )
-        return Table("Failure rates", columns, rows, note)
 
     def _signs(self) -> Table:
         readings, day = self.estimate.readings, self.plant.as_of
@@ -265,22 +236,6 @@ class Dossier:
             figure("DU failures"),
         )
         return Table("Units", columns, rows, empty="No tag is of this type.", most=UNITS_PRINTED)
-
-
-def _against(failures: int, hours: float, design: float) -> tuple[object, ...]:
-    """Failures, hours, the design rate, the observed rate with its bounds, and a finding."""
-    if not hours:
-        return failures, hours, design or None, *[None] * 4, marked("muted", "No experience")
-    seen, bound = observed_rate(failures, hours), Gamma(failures + 1, hours).bound(0.7)
-    if not design:
-        finding = marked("warn" if failures else "muted", "No design rate is given")
-    elif chance_of_at_least(failures, design * hours) < CLEARLY_ABOVE_CHANCE:
-        finding = marked("bad", "Clearly worse than design")
-    elif bound <= design:
-        finding = marked("good", "The 70 % bound is within design")
-    else:
-        finding = marked("warn", "Not shown to be within design")
-    return failures, hours, design or None, seen.rate, bound, seen.lower, seen.upper, finding
 
 
 def dossier_of(equipment_type: EquipmentType) -> Dossier:

@@ -1,8 +1,9 @@
 """The report's recommendations. Fixed rules draw them from the figures."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from calc.engine.inputs import listed
 from calc.followup import SifStatus
@@ -129,7 +130,7 @@ def _on_populations(facts: Facts) -> Iterator[tuple[tuple[str, str], str, str]]:
                     f"{formats.number(found.expected_failures)} expected. Find the causes."
                 ),
             )
-        for proposal in population.proposals:
+        for proposal in _merged(population.proposals):
             beyond = proposal.methods[proposal.method].choice.beyond_testing
             if beyond:
                 yield ACT, name, "No listed interval is short enough. Testing cannot repair this."
@@ -152,8 +153,28 @@ def _on_populations(facts: Facts) -> Iterator[tuple[tuple[str, str], str, str]]:
                 yield LOOK, flag.type if flag.tags[1:] else flag.tags[0], finding.format(references)
 
 
+def _merged(proposals: Iterable[Proposal]) -> list[Proposal]:
+    """One for each change. A population's proposals also differ in limits and holds."""
+    merged: dict[tuple[float, float, bool], Proposal] = {}
+    for proposal in proposals:
+        beyond = proposal.methods[proposal.method].choice.beyond_testing
+        change = (proposal.in_force_months, proposal.proposed_months, beyond)
+        if first := merged.get(change):
+            lists = ("tags", "notes", "breaks", "breaks_together", "worsens")
+            joined: Any = {
+                n: tuple(dict.fromkeys(getattr(first, n) + getattr(proposal, n))) for n in lists
+            }
+            option = first.partial_option or proposal.partial_option
+            proposal = replace(first, partial_option=option, **joined)
+        merged[change] = proposal
+    return list(merged.values())
+
+
 def _change(facts: Facts, proposal: Proposal, longer: bool) -> Iterator[str]:
-    tags, now = counted(len(proposal.tags), "tag"), formats.number(proposal.in_force_months)
+    tags = (
+        counted(len(proposal.tags), "tag") if proposal.tags[3:] else listed(sorted(proposal.tags))
+    )
+    now = formats.number(proposal.in_force_months)
     span = f"from {now} to {formats.months(proposal.proposed_months)}"
     yield (
         f"The interval of {tags} may go {span}."

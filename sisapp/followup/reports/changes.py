@@ -1,6 +1,6 @@
 """The report's sections on what has changed: since the last report, and in the register."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import date
 
 from sisapp import __version__
@@ -19,6 +19,7 @@ from sisapp.followup.reports.document import (
 from sisapp.followup.reports.earlier import EarlierSif
 from sisapp.followup.reports.facts import Facts
 from sisapp.followup.reports.rows import RevisionRow
+from sisapp.followup.reports.sifs import DISPUTED
 from sisapp.followup.status import shapes
 from sisapp.followup.status.states import look_of, rank_of
 
@@ -26,18 +27,21 @@ MOVED = 1.25  # sisapp's choice: rates drift by less than this factor in a year 
 MOST_ROWS = 100  # One import can correct thousands of tags.
 
 
-def _side(sif: EarlierSif | shapes.SifStatus | None) -> tuple[Cell, float | None]:
+def _side(
+    sif: EarlierSif | shapes.SifStatus | None, disputed: Collection[str]
+) -> tuple[Cell, float | None]:
     if sif is None:
         return marked("", "Not followed up"), None
     value = sif.current.pfh if sif.demand_mode == "high" else sif.current.pfd_avg
-    return marked(look_of(sif).tone, look_of(sif).brief), value
+    look = DISPUTED if sif.sif in disputed else look_of(sif)
+    return marked(look.tone, look.brief), value
 
 
 def _moved(old: float | None, new: float | None) -> bool:
     return max(old or 0, new or 0) > MOVED * min(old or 0, new or 0)
 
 
-def since_last_report(facts: Facts) -> Section:
+def since_last_report(facts: Facts, disputed: Collection[str]) -> Section:
     title, earlier = "Changes since the last report", facts.earlier
     if not earlier:
         return Section(title, [], applies=False)
@@ -50,7 +54,8 @@ def since_last_report(facts: Facts) -> Section:
     sifs = []
     for number in now | was:
         old, new = was.get(number), now.get(number)
-        (state_then, then), (state_now, value) = _side(old), _side(new)
+        state_then, then = _side(old, earlier.disputed)
+        state_now, value = _side(new, disputed)
         limits = [sif and sif.limit for sif in (old, new)]
         if state_then != state_now or _moved(then, value) or limits[0] != limits[1]:
             name = number if new else Cell(number, number)

@@ -38,6 +38,7 @@ class _Results(Shape, frozen=True):
 
 class _DataFile(Shape, frozen=True):
     results: _Results
+    disputed: tuple[str, ...] = ()
 
 
 class Earlier(NamedTuple):
@@ -46,6 +47,7 @@ class Earlier(NamedTuple):
     version: str
     results: _Results | None
     """None if the report is no longer as it was issued."""
+    disputed: tuple[str, ...] = ()
 
 
 def last_report(facility: Facility, before: date) -> Earlier | None:
@@ -53,6 +55,7 @@ def last_report(facility: Facility, before: date) -> Earlier | None:
     reports = facility.report_set.filter(end__lt=before).defer("html", "workbook")
     if not (report := reports.order_by("-end", "-id").first()):
         return None
-    intact = not altered_in(report, ["data"])
-    results = msgspec.json.decode(report.data, type=_DataFile).results if intact else None
-    return Earlier(report.reference, report.end, report.version, results)
+    if altered_in(report, ["data"]):
+        return Earlier(report.reference, report.end, report.version, None)
+    data = msgspec.json.decode(report.data, type=_DataFile)
+    return Earlier(report.reference, report.end, report.version, data.results, data.disputed)

@@ -42,7 +42,8 @@ def methods(facts: Facts) -> Section:
         "Classes": "The failure mode and the way it was found suggest a class, which counts until "
         "an engineer decides. Only continuous condition monitoring counts as detection.",
         "Examined time": "T runs from a tag's installation to its last full test or DU failure, "
-        "less days out of service, times the test's coverage (sisapp extension).",
+        "less days out of service, times the test's coverage (sisapp extension). For a tag with no "
+        "test on record, see Tests under Assumptions.",
         "Failure rate": "After x DU failures the updated rate is (a + x)/(b + T), and λ70 is its "
         "70 % upper bound. The expected number of failures is λ0·T. Of these gamma priors, the one "
         "that gives the highest rate is used (sisapp extension): a = 1 and b = 1/λ0; "
@@ -71,6 +72,10 @@ def methods(facts: Facts) -> Section:
         "stop it from acting. Unverified: it has an open doubt. On paper: it is met, but tests "
         f"that are due are neither on record nor confirmed in the last {CONFIRMATION_DAYS} days. "
         "Disputed: it is met, but a recommendation of this report questions that.",
+        "Doubts": "A SIF that is within its limit is calculated again under other readings of the "
+        "records, such as a rising rate or unclassed reports counted as DU. A reading under which "
+        "it misses is a doubt, as is a failed demand or a unit past its useful life. A doubt is "
+        "open until its cause goes or an engineer settles it (sisapp extension).",
         "Chance met": "The share of seeded draws from the rates' gamma distributions in "
         "which the current figure is under the limit (sisapp extension). It covers only the "
         "uncertainty of the rates.",

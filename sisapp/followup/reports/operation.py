@@ -97,7 +97,7 @@ def demands(facts: Facts) -> Section:
         counts = (rate.demands, rate.failed, rate.trips, rate.per_year, rate.assumed_per_year)
         rows.append((rate.sif, rate.name, *counts, marked("warn", remark) if remark else None))
     headings = ("Real demands", "Failed", "Spurious trips", "Demands a year", "Assumed a year")
-    columns = (SIF, Column("Name", "name"), *map(figure, headings), Column("Remark"))
+    columns = (SIF, Column("Name", "name"), *map(figure, headings), Column("Remark", "subject"))
     note = "The rate is over the period, or over one year if the period is shorter."
     return Section(
         "Demands and spurious trips in the period",

@@ -3,7 +3,10 @@
 import math
 from datetime import date
 
+from calc.engine.inputs import listed
+from calc.followup.holds import HOLDS
 from calc.followup.intervals import INTERVAL_METHODS
+from calc.followup.proposals import Proposal
 from sisapp.core.formats import scientific
 from sisapp.followup.periods.services import Chain
 from sisapp.followup.reports.document import (
@@ -33,6 +36,17 @@ def _chart(facts: Facts) -> Chart:
         for p in worst[:BARS]
     ]
     return Chart("The rate in use as a multiple of the design rate", bars, "Design rate")
+
+
+def _rule(proposal: Proposal) -> str:
+    """A hold sets some tags apart from their population, so it names them."""
+    rule = proposal.methods[proposal.method].choice.rule
+    if proposal.held not in HOLDS:
+        return rule
+    hold = (
+        "" if HOLDS[proposal.held] in rule else f" It cannot be lengthened: {HOLDS[proposal.held]}."
+    )
+    return f"{listed(list(proposal.tags), 3)}: {rule}{hold}"
 
 
 def populations(facts: Facts) -> Section:
@@ -66,7 +80,7 @@ def populations(facts: Facts) -> Section:
                     proposal.limit_hours if math.isfinite(proposal.limit_hours) else None,
                     proposal.proposed_months,
                     INTERVAL_METHODS[proposal.method],
-                    proposal.methods[proposal.method].choice.rule,
+                    _rule(proposal),
                 )
             )
     rates = ("Design λ0", "Updated", "In use", "λ70")

@@ -42,10 +42,16 @@ class Draft:
     facts: Facts
 
     @cached_property
+    def recommended(self) -> list[advice.Advice]:
+        return advice.advice_on(self.facts)
+
+    @cached_property
+    def disputed(self) -> set[str]:
+        return advice.disputed(self.facts, self.recommended)
+
+    @cached_property
     def sections(self) -> list[Section]:
-        facts = self.facts
-        lines = advice.advice_on(facts)
-        disputed = advice.disputed(facts, lines)
+        facts, disputed = self.facts, self.disputed
         parts = (
             sifs.doubts, sifs.budget_sheet, populations, operation.failures, proof_tests.tests,
             operation.demands, operation.bypasses, changes.register, changes.actions,
@@ -53,8 +59,8 @@ class Draft:
         )  # fmt: skip
         return [
             summary(facts, disputed),
-            advice.recommendations(facts, lines, self.report.reference),
-            changes.since_last_report(facts),
+            advice.recommendations(facts, self.recommended, self.report.reference),
+            changes.since_last_report(facts, disputed),
             sifs.sifs(facts, disputed),
             *(part(facts) for part in parts),
         ]
@@ -102,6 +108,7 @@ class Draft:
             **{name: getattr(report, name) for name in ("reference", "start", "end", "version")},
             "inputs": self.facts.inputs(),
             "results": to_json(self.facts.status),
+            "disputed": sorted(self.disputed),
         }
         return json.dumps(content, cls=DjangoJSONEncoder, separators=(",", ":"))
 

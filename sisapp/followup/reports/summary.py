@@ -43,6 +43,9 @@ def summary(facts: Facts, disputed: Collection[str]) -> Section:
     natures = [demand["kind"] for demand in facts.demands]
     failed_demands = sum(d["kind"] == "demand" and d["result"] == "fail" for d in facts.demands)
     on = [bypass for bypass in facts.bypasses if in_place(bypass, end)]
+    proposals = [population.intervals for population in facts.status.populations]
+    shorter = sum(any(proposal.shortens for proposal in own) for own in proposals)
+    longer = sum(any(proposal.lengthens for proposal in own) for own in proposals)
     rows = {
         "SIFs": _sifs(facts, disputed),
         "Equipment": f"{counted(counts.tags, 'tag')} in "
@@ -60,8 +63,8 @@ def summary(facts: Facts, disputed: Collection[str]) -> Section:
         f"{failed_demands:,} failed, and {counted(natures.count('spurious'), 'spurious trip')}.",
         "Bypasses": f"{len(facts.bypasses):,} in the period. {len(on):,} still on at its end, of "
         f"which {sum(overran(bypass, end) for bypass in on):,} past expiry.",
-        "Intervals": f"{counts.shorter_proposals} proposed shorter and "
-        f"{counts.longer_proposals} longer.",
+        "Intervals": f"Shorter ones are proposed in {counted(shorter, 'population')}, and longer "
+        f"ones in {longer:,}.",
         "Follow-up": _follow_up(facts),
     }
     table = Table("Summary", (key("Subject"), Column("Finding")), list(rows.items()))

@@ -23,7 +23,7 @@ _SUBSYSTEMS_TAKE = {
 class DoubtWords(NamedTuple):
     title: str
     reason: str
-    """Completes "It is in doubt because …"."""
+    """Completes "It is in doubt because …". It may name the doubt's {tags}."""
     reading: str
     """How the doubt's figure is reached."""
     remedy: str
@@ -44,8 +44,8 @@ DOUBT_WORDS = {
     ),
     "bad_tag": DoubtWords(
         "A tag that keeps failing",
-        "one of its tags fails far more often than the others of its type",
-        "That tag's failure rate comes from its own failures alone.",
+        "a tag ({tags}) fails far more often than the others of its type",
+        "The tag's failure rate is taken from its own failures alone.",
         "find the cause or replace the unit",
     ),
     "common_cause": DoubtWords(
@@ -86,7 +86,7 @@ DOUBT_WORDS = {
     ),
     "past_useful_life": DoubtWords(
         "Past its useful life",
-        "it relies on a unit that is past its useful life",
+        "it relies on a unit ({tags}) that is past its useful life",
         "The failure rates hold only during the useful life.",
         "replace the unit",
     ),
@@ -99,7 +99,7 @@ class Reason(NamedTuple):
     remedy: str = ""
 
     def __str__(self) -> str:
-        text = "; ".join(filter(None, self)).rstrip(".")
+        text = "; ".join(filter(None, self)).rstrip(".").removeprefix("is ")
         return f"{text[0].upper()}{text[1:]}."
 
 
@@ -145,9 +145,10 @@ def reason_of(status: SifStatus, functions: Functions) -> Reason:
             )
         case "unverified":
             first, *others = (DOUBT_WORDS[doubt.code] for doubt in status.doubts)
+            why = first.reason.format(tags=listed(list(status.doubts[0].tags), NAMED))
             more = f", and for {len(others)} more reason{'s' * (len(others) > 1)}" if others else ""
             return Reason(
-                f"is within its limit, but in doubt because {first.reason}{more}",
+                f"is within its limit, but in doubt because {why}{more}",
                 f"{first.remedy}, or settle the doubt with a reason",
             )
         case "no_target":
@@ -161,6 +162,8 @@ def reason_of(status: SifStatus, functions: Functions) -> Reason:
     finding = f"meets {target}, at {formats.percent(status.current.share_of_limit)} of its limit"
     if status.evidence == "confirmed":
         finding += f", with tests that an engineer has confirmed up to {plant.settings.records_to}"
+    if settled := len(status.settled_doubts):
+        finding += f", and an engineer has settled {'a doubt' if settled == 1 else 'doubts'} on it"
     return Reason(finding)
 
 

@@ -94,8 +94,10 @@ def rrf(factor: float | None) -> str:
 
 
 @register.filter
-def why_held(code: str) -> str:
-    """Why a proposal is shorter than its population's rate would allow."""
-    if code in HOLDS:
-        return f"No longer interval is proposed for such a tag, because {HOLDS[code]}."
+def why_held(proposal: shapes.IntervalProposal) -> str:
+    """Why a proposal offers less than its population's rate would allow."""
+    if why := HOLDS.get(proposal.held):
+        what = "Partial tests cannot earn such a tag a longer interval"
+        what = what if proposal.shortens else "No longer interval is proposed for such a tag"
+        return f"{what}, because {why}."
     return "The proposal allows for failure reports without a class, which may prove to be DU."

@@ -26,9 +26,9 @@ SIFS_SHOWN = 8
 
 
 def home(request: HttpRequest) -> HttpResponse:
+    """The manager's page: every facility with its indicators and their direction."""
     if address := first_page(request.user):
         return redirect(address)
-    """The manager's page: every facility with its indicators and their direction."""
     rows = []
     facilities = Facility.objects.open_to(request.user).select_related("status", "indicator_cache")
     for facility in facilities.defer("status__data").prefetch_related(*READ_LIVE):
