@@ -5,6 +5,7 @@ followup/parts/.
 """
 
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from calc import Study, StudyError, calculate, compare
@@ -65,7 +66,8 @@ class Block(NamedTuple):
     """Why it would not act today, or blank."""
 
 
-class Vote(NamedTuple):
+@dataclass(frozen=True)
+class Vote:
     """A voted group in the block diagram. Only an outermost one has a title."""
 
     voting: str
