@@ -1,6 +1,6 @@
 """What the lists of all records share: a badge, the first columns, and the button that ends one."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple, cast
+from typing import NamedTuple, Protocol, cast
 
 from django.template.loader import render_to_string
 
@@ -8,9 +8,6 @@ from sisapp.core.tables import Badge, Key, Table, Text
 from sisapp.core.templatetags.ui import badge
 from sisapp.records.models import Record
 from sisapp.register.resources import RESOURCES
-
-if TYPE_CHECKING:
-    from sisapp.records.resources.base import RecordResource
 
 
 class State(NamedTuple):
@@ -20,8 +17,16 @@ class State(NamedTuple):
     word: str
 
 
-def _resource(name: str) -> "RecordResource[Any]":
-    return cast("RecordResource[Any]", RESOURCES[name])
+class _Listed(Protocol):
+    """What a list asks of a `RecordResource`, whose module imports this one."""
+
+    ending: object
+
+    def state(self, record: Record) -> State: ...
+
+
+def _resource(name: str) -> _Listed:
+    return cast(_Listed, RESOURCES[name])
 
 
 def state_of(record: Record) -> State:
