@@ -110,7 +110,8 @@ class _Builder:
             start = self.day(10)
             return {"tag": pick(self.tags)["tag"], "date": start, "ended": start + timedelta(5)}
 
-        why = {"reason": "Maintenance", "compensating_measure": "Watch", "expires": self.today}
+        excuse = {"reason": "Maintenance", "compensating_measure": "Watch"}
+        why = {**excuse, "expires": self.today}
         bypasses = [spell() | why for _ in range(count // 4)]
         return {
             "failures": list(self.failures()),
@@ -120,6 +121,19 @@ class _Builder:
             ],
             "bypasses": [row | {"ended": None} for row in bypasses[:10]] + bypasses[10:],
             "outages": [spell() for _ in range(count // 4)],
+            "deferrals": [
+                {
+                    "tag": tag["tag"],
+                    "date": self.today,
+                    "until": self.today + timedelta(90),
+                    **excuse,
+                }
+                for tag in [tag for tag in self.tags if "parent" not in tag][::50]
+            ],
+            "actions": [
+                {"title": "Look", "date": self.day(400), "due": self.day(0, 400), "tag": tag["tag"]}
+                for tag in self.tags[::50]
+            ],
             "replacements": [
                 {"tag": tag["tag"], "date": self.day(), "type": tag["type"]}
                 for tag in self.tags[::100]

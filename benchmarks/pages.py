@@ -9,7 +9,7 @@ from django.urls import NoReverseMatch, URLResolver, get_resolver, reverse
 
 KEYS = ["SIF-0007", "T-00007", "Shutdown valve", "IR-0001", "FR-0001", "benchmark"]
 KEYS += [f"{kind}-7" for kind in ("failures", "tests", "demands", "bypasses", "outages")]
-KEYS += ["replacements-1"]
+KEYS += ["actions-1", "deferrals-1", "replacements-1"]
 # These write out a whole facility, so their time grows with it.
 EXPORTS = ("export", "api-export")
 # Pages that do their work only when given something to work on.
@@ -17,6 +17,9 @@ QUERIES = {
     "search": "?q=T00007",
     "api-search": "?q=T00007",
     "revisions-new": "?type=Shutdown+valve&months0=1&months1=1",
+    **dict.fromkeys(["bypasses-preview", "api-bypass-effect"], "?tag=T-00007"),
+    **dict.fromkeys(["deferrals-preview", "api-deferral-effect"], "?tag=T-00000&until=2099-01-01"),
+    "demands-new": "?sif=SIF-0007",
     "tests-new": "?sif=SIF-0007",
     "procedures-follow": "?version=1",
 }

@@ -12,6 +12,7 @@ from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
 from sisapp.demo.fleet import SMALL_PLANTS, load_small_plant
 from sisapp.demo.history import DAYS, History
+from sisapp.demo.permits import Crew, Shift
 from sisapp.demo.platform import TYPES as DEMO_TYPES
 from sisapp.demo.platform import Platform
 from sisapp.demo.procedures import add_procedures
@@ -75,6 +76,7 @@ def _platform(code: str) -> None:
         findings = FINDINGS.get(report.description, {})
         review(facility=facility, actor=ENGINEER, reference=report.reference, **findings)
     add_stories(facility, ENGINEER, today)
+    Shift(facility, platform, today, Crew(TECHNICIAN, ENGINEER, MANAGER)).add_all()
     _decide(facility, platform, today)
     _study(facility)
 

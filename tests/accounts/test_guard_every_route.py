@@ -28,13 +28,14 @@ from sisapp.register.services.facilities import create_facility, set_role
 
 PUBLIC = r"(login|logout|password|password/<uidb64>/<token>|api/schema|api/docs)/$|healthz$"
 FOR_ADMINISTRATORS = r"(site|admin)/"
-RECORD, KEY = r"(failure|test|demand|bypass)(e?s)?", r"<\w+:key>"
+RECORD, KEY = r"(failure|test|demand|bypass|deferral|action)(e?s)?", r"<\w+:key>"
 # The least role that may send anything but GET, by the address under the facility. The first that
 # matches holds. It is stated here, apart from the views, so that a view's mistake shows.
 LEAST_TO_WRITE = [
     (r"reports/<\w+:key>/countersign/", Role.APPROVER),
+    (rf"(deferrals|bypasses)/{KEY}/approve/", Role.APPROVER),
     (r"members/", Role.APPROVER),
-    (rf"(new/|void/)?{RECORD}/({KEY}/((edit|void|end)/)?)?$|sif-tests/$", Role.REPORTER),
+    (rf"(new/|void/)?{RECORD}/({KEY}/((edit|void|end|close)/)?)?$|sif-tests/$", Role.REPORTER),
     (rf"procedures/{KEY}/follow/$|attach(ed)?/", Role.REPORTER),  # The service asks more for a tag.
     (r"import/(?!mapping/)", Role.REPORTER),
     (r"(what-if|new/report)/$", Role.VIEWER),  # to calculate and to draft, which save nothing

@@ -79,6 +79,7 @@ class Facts:
                 "tags": [tag._asdict() for tag in plant.tags.values()],
                 "failures": [failure._asdict() for failure in plant.failures],
                 "unclassed": [report._asdict() for report in plant.unclassed],
+                "deferrals": [deferral._asdict() for deferral in plant.deferrals],
                 "demands": {sif: own._asdict() for sif, own in plant.demands.items()},
                 "settlements": {
                     sif: [settlement._asdict() for settlement in own]

@@ -2,9 +2,11 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from datetime import date
+from dataclasses import replace
+from datetime import date, time
 from typing import Any
 
+from calc.followup.plant import YEAR_HOURS
 from sisapp.followup.reports.document import (
     FAILURE,
     POPULATION,
@@ -21,6 +23,7 @@ from sisapp.followup.reports.document import (
 from sisapp.followup.reports.facts import Facts
 from sisapp.followup.reports.rows import BypassRow, FailureRow, VoidedFailureRow
 from sisapp.records.models import FailureClass, FailureReport
+from sisapp.records.models.bypasses import clock_on, moment
 
 
 def _findings(report: FailureRow) -> str:
@@ -87,11 +90,15 @@ def failures(facts: Facts) -> Section:
 
 def demands(facts: Facts) -> Section:
     rows = []
-    for rate in facts.demand_rates:
+    for counted in facts.demand_rates:
+        sif = facts.assessed.sifs.get(counted.sif)
+        hourly = sif.achieved.spurious_trip_rate if sif else None
+        rate = replace(counted, predicted_trips_per_year=hourly and hourly * YEAR_HOURS)
         marks = (
             (rate.failed, "Failed on demand"),
             (rate.too_frequent, "Too frequent for low demand"),
             (rate.above_assumed, "Above the assumed rate"),
+            (rate.trips_above_predicted, "More spurious trips than predicted"),
         )
         remark = "; ".join(text for found, text in marks if found)
         counts = (rate.demands, rate.failed, rate.trips, rate.per_year, rate.assumed_per_year)
@@ -112,17 +119,31 @@ def in_place(bypass: BypassRow, day: date) -> bool:
 
 def overran(bypass: BypassRow, day: date) -> bool:
     """Whether it had been on past its expiry by that day."""
-    return min(bypass["ended"] or day, day) > bypass["expires"]
+    last = (day, clock_on(day))
+    if (ended := bypass["ended"]) and ended <= day:
+        last = (ended, bypass["end_time"] or time.max)
+    return last > (bypass["expires"], bypass["expiry_time"] or time.max)
 
 
 def bypasses(facts: Facts) -> Section:
     rows = []
     for each in facts.bypasses:
         on, late = in_place(each, facts.end), overran(each, facts.end)
-        state = "Still on" if on else f"Off {each['ended']}"
+        state = "Still on" if on else f"Off {moment(each['ended'] or facts.end, each['end_time'])}"
         shown = marked("bad" if on else "warn", f"{state}, past expiry") if late else state
         why = f"{each['reason']}\nMeasure: {each['compensating_measure']}"
-        rows.append((each["reference"], each["tag"], each["date"], each["expires"], shown, why))
+        if each["approved_by"]:
+            why += f"\nPermit: {each['approved_by']}"
+        elif facts.facility.bypass_permits:
+            why += "\nNo permit is on record."
+        period = [
+            moment(day, clock) if clock else day
+            for day, clock in (
+                (each["date"], each["start_time"]),
+                (each["expires"], each["expiry_time"]),
+            )
+        ]
+        rows.append((each["reference"], each["tag"], *period, shown, why))
     columns = (
         key("Bypass", "bypasses-detail"),
         TAG,

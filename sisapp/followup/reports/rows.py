@@ -57,6 +57,10 @@ class BypassRow(RecordRow):
     compensating_measure: str
     expires: datetime.date
     ended: datetime.date | None
+    start_time: datetime.time | None
+    expiry_time: datetime.time | None
+    end_time: datetime.time | None
+    approved_by: str
 
 
 class ChangedTags(TypedDict):

@@ -67,14 +67,8 @@ class Bypass(ApprovedRecord):
 
     @property
     def ends(self) -> datetime | None:
-        """Without an end time it lasts to the end of its last day, so that it never counts as 0 h.
-
-        One that has dates alone, and spans several, lasts for the days between them.
-        """
-        if self.ended is None:
-            return None
-        whole_days = self.start_time is None and self.ended > self.date
-        return datetime.combine(self.ended, self.end_time or (time.min if whole_days else time.max))
+        """Without an end time it counts to the end of its last day."""
+        return datetime.combine(self.ended, self.end_time or time.max) if self.ended else None
 
     @property
     def runs_out(self) -> datetime:
