@@ -61,7 +61,7 @@ def test_a_sif_alerts_once_each_time_it_leaves_or_regains_its_target(plant, acto
 def test_retiring_a_sif_is_not_regaining_its_target(plant, news):
     SIFS.save_one(facility=plant, actor=COMMAND_LINE, row={"sif": "SIF-007", "retired": TODAY})
     assert news() == [("sif_edited", "SIF-007")]
-    assert Alert.objects.get().ended_at
+    assert Alert.objects.get(kind="sif_lost").ended_at
 
 
 def test_a_status_for_another_day_raises_nothing(plant, news):

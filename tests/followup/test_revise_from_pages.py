@@ -129,8 +129,8 @@ class TestAlerts:
     def test_the_follow_up_report_repeats_it(self, valves, client_as):
         save(SIFS, valves, sif="A", pfd_target=None)
         refresh(valves)
-        period = {"start": TODAY.replace(month=1, day=1), "end": TODAY}
-        page = client_as("viewer").get(reverse("reports-new", args=["NORTH"]), period)
+        period = {"start": TODAY.replace(month=1, day=1), "end": TODAY, "action": "draft"}
+        page = client_as("viewer").post(reverse("reports-new", args=["NORTH"]), period, follow=True)
         assert "which no revision approved" in flat(page)
 
     def test_a_revision_is_not_called_an_edit(self, valves, actor):

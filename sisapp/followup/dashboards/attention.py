@@ -90,7 +90,7 @@ class Attention:
         yield from self._item("warn", "Overdue", text, "actions", late, "actions")
         yield from self._populations(shorter=True)
         waiting = [str(each) for each in waiting_revisions(self.facility)]
-        text = "{n} interval revision{s} waiting for approval"
+        text = "{n} revision{s} waiting for approval"
         yield from self._item("info", "Decide", text, "revisions", waiting, "revisions")
         asked = Deferral.objects.awaiting_approval(self.status.as_of).filter(facility=self.facility)
         text = "{n} deferral{s} of a test waiting for approval"

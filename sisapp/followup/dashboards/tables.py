@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import django_tables2 as tables
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.html import format_html, format_html_join
 
 from calc.followup import VIEWS
@@ -112,6 +113,8 @@ class Measure(Figure):
 def _state(sif: Sif) -> tuple[str, str]:
     if hasattr(sif, "status"):
         return look_of(sif.status).badge
+    if sif.followed_from and sif.followed_from > timezone.localdate():
+        return "muted", f"From {sif.followed_from}"
     return "muted", "Retired" if sif.retired else "Not calculated yet"
 
 

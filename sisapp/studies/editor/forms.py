@@ -146,7 +146,7 @@ def _named(resource: Resource[Any], rows: list[Row]) -> Iterator[None]:
     try:
         yield
     except Refused as refusal:
-        raise Refused(
+        raise type(refusal)(
             Problem(
                 f"{rows[problem.index or 0][resource.key]}: "
                 f"{label_of(resource.fields[problem.field or resource.key])}: {problem.message}"

@@ -8,6 +8,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from sisapp.core.lists import list_page
 from sisapp.followup.dashboards import figures
 from sisapp.followup.dashboards.attention import Attention
+from sisapp.followup.dashboards.days import Shown, shown_for
 from sisapp.followup.dashboards.filters import FacilityFilters
 from sisapp.followup.dashboards.tables import FacilityRow, FacilityTable
 from sisapp.followup.indicators.definitions import INDICATORS
@@ -23,6 +24,7 @@ from sisapp.register.navigation import tabs
 from sisapp.register.services.facilities import may_create_facility
 
 SIFS_SHOWN = 8
+SIFS_SHOWN_ON_A_DAY = 50  # The list of SIFs shows only today, so another day's overview has more.
 
 
 def home(request: HttpRequest) -> HttpResponse:
@@ -62,8 +64,10 @@ def home(request: HttpRequest) -> HttpResponse:
 
 @facility_page()
 def facility_overview(request: FacilityRequest) -> HttpResponse:
-    facility = request.facility
-    status = stored_status(facility)
+    facility, shown = request.facility, shown_for(request)
+    if shown.day:
+        return _overview_on(request, shown)
+    status = shown.status
     impaired = impairments(facility, status.as_of)
     attention = Attention(status, impaired)
     reports = FailureReport.objects.filter(facility=facility, voided=False)
@@ -71,6 +75,7 @@ def facility_overview(request: FacilityRequest) -> HttpResponse:
     context = {
         "title": "Overview",
         "tabs": tabs(request, "facility") if status.counts.sifs else [],
+        "shown": shown,
         "status": status,
         "counts": status.counts,
         "has_reports": reports.exists(),
@@ -84,6 +89,16 @@ def facility_overview(request: FacilityRequest) -> HttpResponse:
         "rates": status.populations and figures.rates_against_design(status.populations),
     }
     return render(request, "followup/overview.html", context)
+
+
+def _overview_on(request: FacilityRequest, shown: Shown) -> HttpResponse:
+    """Another day has figures, and nothing that needs attention."""
+    worst = shown.sifs[:SIFS_SHOWN_ON_A_DAY]
+    sifs = request.facility.sif_set.filter(sif__in=[status.sif.number for status in worst])
+    names = dict(sifs.values_list("sif", "name"))
+    rows = [(status, names.get(status.sif.number, "")) for status in worst]
+    context = {"title": f"Overview on {shown.day}", "shown": shown, "worst": rows}
+    return render(request, "followup/overview_on.html", context)
 
 
 @facility_page()

@@ -6,7 +6,6 @@ from django.db.models import F
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
-from django.utils import timezone
 
 from calc import StudyError
 from calc.followup import VIEWS
@@ -14,10 +13,12 @@ from calc.followup.today import untested
 from sisapp.core import jobs
 from sisapp.core.lists import list_page
 from sisapp.followup.dashboards import figures
+from sisapp.followup.dashboards.days import shown_for
 from sisapp.followup.dashboards.explain import analysis_context, explanation, methods_context
 from sisapp.followup.dashboards.filters import SifListFilters
 from sisapp.followup.dashboards.tables import BudgetTable, SifTable
 from sisapp.followup.doubts.services import SifDoubt
+from sisapp.followup.status.loading import not_followed
 from sisapp.followup.status.reasons import has_own_limit, reason_of
 from sisapp.followup.status.services import functions_for, stored_status
 from sisapp.followup.status.states import look_of
@@ -25,6 +26,7 @@ from sisapp.followup.status.trend import trend_of
 from sisapp.records.services.demands import demand_rates
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.changes import history_of
+from sisapp.register.history import RegisterOn
 from sisapp.register.navigation import tabs
 from sisapp.register.resources import SIFS
 from sisapp.register.views.resources import details, entry_or_404, resource_list
@@ -88,20 +90,31 @@ class SifPage:
 
     def __init__(self, request: FacilityRequest, key: str) -> None:
         self.request = request
-        self.entry = entry_or_404(request, SIFS, key)
-        self.status = stored_status(request.facility)
+        self.entry, self.shown = entry_or_404(request, SIFS, key), shown_for(request)
+        self.status = self.shown.status
         self.functions = functions_for(self.status, [self.entry])
+        self.not_followed = not_followed(self.entry, self.status.as_of)
+        if self.shown.day:
+            self.entry = RegisterOn.of(request.facility, self.shown.day).entry(self.entry)
         self.assessed = self.functions.statuses()[self.entry.sif]
 
     def render(self, template: str, context: Mapping[str, object]) -> HttpResponse:
         entry, arguments = self.entry, [self.request.facility.code, self.entry.sif]
+        facility = self.request.facility
+        coming = entry.dated_changes.filter(effective__gt=self.status.as_of, applied=False)
         shared = {
             "sif": entry,
             "status": self.status,
             "source": next((study for study in entry.studies.all() if study.is_source), None),
             "found": self.assessed,
+            "shown": self.shown,
+            "not_followed": self.not_followed,
+            "coming": coming.values_list("revision", "effective") if facility.next_change else (),
             "retired": entry.retired and entry.retired <= self.status.as_of,
-            "tabs": [(tab, reverse(route, args=arguments)) for tab, route in TABS.items()],
+            "tabs": [
+                (tab, reverse(route, args=arguments) + self.shown.query)
+                for tab, route in TABS.items()
+            ],
         }
         return render(self.request, template, {**shared, **context})
 
@@ -122,7 +135,7 @@ def sif_detail(request: FacilityRequest, key: str) -> HttpResponse:
         "doubts": [
             SifDoubt(sif, d) for d in (*page.assessed.doubts, *page.assessed.settled_doubts)
         ],
-        "today": status.as_of == timezone.localdate(),
+        "today": not page.shown.day,
         "never_tested": untested(functions.plant, sif.tags),
         "demands": next(iter(demand_rates(request.facility, status.as_of, sif=page.entry)), None),
     }
