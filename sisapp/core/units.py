@@ -6,6 +6,7 @@ A quantity is named after the unit that sisapp stores it in, and a field's name 
 import re
 import unicodedata
 from fractions import Fraction
+from functools import lru_cache
 
 RATE, SHARE = "per hour", "share"
 # The ending or beginning of a field's name, and the quantity that such a field holds.
@@ -62,9 +63,11 @@ _AMOUNT = re.compile(
     r"(?:(?:every|hvert?|alle) )?"
     r"(?P<number>[+-]?[\d.,' ’]*\d(?:e[+-]?\d+| ?[x*] ?10\^?-\d+)?)?[ -]?(?P<unit>.*)"
 )
+_BRACKETS = str.maketrans("（）［］", "()[]")
 _SIGNS = str.maketrans({"−": "-", "×": "x", "·": "*"})
 
 
+@lru_cache(1000)
 def quantity_of(name: str) -> str:
     """What a field of this name holds. Blank for a plain number."""
     return next((quantity for part, quantity in _FIELDS.items() if re.search(part, name)), "")
@@ -75,6 +78,7 @@ def _plain(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).translate(_SIGNS).lower().split())
 
 
+@lru_cache(1000)
 def factor(unit: str, quantity: str) -> Fraction | None:
     """What turns a number in this unit into the stored one. None if it is no unit of that."""
     unit = _plain(unit).removeprefix("in ").rstrip(".")
@@ -132,7 +136,7 @@ def converted(number: float, scale: Fraction) -> float:
 
 def split_heading(heading: str) -> tuple[str, str]:
     """A heading without its unit, and that unit: `Interval (years)`, `λDU in FIT`, `mttr_days`."""
-    heading = heading[:200]
+    heading = heading[:200].translate(_BRACKETS)
     for bracket in re.finditer(r"[(\[]([^()\[\]]+)[)\]]", heading):
         if is_unit(bracket[1]):
             return heading.replace(bracket[0], "").strip(), bracket[1].strip()

@@ -133,6 +133,7 @@ def test_a_code_and_a_known_text_must_agree_and_the_text_serves_for_an_unknown_c
     ("heading", "cell", "options", "months"),
     [
         ("Test interval (years)", "2", [], 24),
+        ("Test interval （years）", "2", [], 24),
         ("Test interval [weeks]", "26", [], 6),
         ("Years between tests", "3", ["--column=Years between tests=test_months"], 36),
         ("Period (h)", "8760", ["--column=Period (h)=test_months"], 12),
@@ -190,6 +191,16 @@ def test_a_rate_comes_in_any_usual_form_and_the_summary_shows_it(
     assert (radar.lambda_du, radar.lambda_dd, radar.beta) == (*rates, 0.06)
     assert "2.5e-07 per hour" in printed
     assert "generic one: Radar transmitter (0.06)" in printed
+
+
+def test_a_row_of_sums_is_no_type_and_a_cell_that_clears_a_value_is_named(summary):
+    assert (
+        summary("types", "type,λDU (FIT),β,mrt_hours\nRelay,200,0.05,8\nTotal,200,0.05,8")["added"]
+        == 0
+    )
+    summary("tags", f"tag,PTC\n{A},70 %\n{B},")
+    (warning,) = summary("tags", f"tag,PTC\n{A},N/A\n{B},")["warnings"]
+    assert warning == f"An empty cell under PTC clears the value that we held: {A}."
 
 
 def test_another_hyphen_is_the_same_tag_and_other_punctuation_is_pointed_out(summary):

@@ -124,11 +124,15 @@ def _workbook(data: bytes) -> list[Sheet]:
     answer = pickle.loads(child.stdout)
     if isinstance(answer, str):
         raise Unreadable(answer)
-    note = "In an .xls workbook, a formula that was saved without its result reads as empty."
-    note *= data.startswith(COMPOUND)
+    notes = {
+        True: "In an .xls workbook, a formula that was saved without its result reads as empty.",
+        False: "The formats of this .xls workbook cannot be read, so percentages, error cells and "
+        "hidden rows are not seen as such. Save it as xlsx.",
+    }
+    is_xls = data.startswith(COMPOUND)
     return [
-        Sheet(partial(iter, rows), name, "", hidden, note, marks, from_1904)
-        for name, hidden, rows, marks, from_1904 in answer
+        Sheet(partial(iter, rows), name, "", hidden, notes[known] * is_xls, marks, from_1904)
+        for name, hidden, rows, marks, from_1904, known in answer
     ]
 
 

@@ -24,6 +24,7 @@ class Looks:
     """Each part is by sheet. Rows count from 1 in `marks`; otherwise rows and columns from 0."""
 
     from_1904: bool = False
+    known: bool = True  # False if the formats could not be read.
     marks: dict[str, dict[int, str]] = field(default_factory=lambda: defaultdict(dict))
     texts: dict[str, dict[tuple[int, int], str]] = field(default_factory=lambda: defaultdict(dict))
     # Top row, column and bottom row.
@@ -172,7 +173,10 @@ def xls_looks(data: bytes) -> Looks:
     """calamine reads no formats, so xlrd opens the file too. It also sees the error cells."""
     import xlrd
 
-    book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=sys.stderr)
+    try:
+        book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=sys.stderr)
+    except Exception:  # It has many kinds, and is stricter than calamine, which decides.
+        return Looks(known=False)
     looks = Looks(book.datemode == 1)
     scales, struck = {}, set()
     for number, style in enumerate(book.xf_list):

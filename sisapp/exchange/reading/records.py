@@ -51,7 +51,7 @@ class Records:
             yield from lone
             lone = []
             sparse = len(filled) <= 3 or any(padded[at] in ("", "-") for at in self.needed)
-            if sparse and self._is_remark(padded):
+            if self._is_remark(padded) if sparse else _is_total(filled):
                 self._leave([(number, cells)], TITLE)
             elif block.sheet.separator and len(padded) > width and any(padded[named:]):
                 message = (
@@ -100,6 +100,14 @@ class Records:
         sentence = len(first.split()) > 2 and len(re.findall(r"[,;|\t]", first)) < 2
         # Types and SIFs can have wordy names, so a lone name is never taken for a sentence.
         return len(filled) == 1 and sentence and "name" not in self.layout.positions
+
+
+def _is_total(filled: Sequence[Cell]) -> bool:
+    """A full row of sums, which must not become an equipment type called Total."""
+    return bool(TOTAL.fullmatch(shown(filled[0]))) and not any(
+        (is_date(cell) and not shown(cell).isdigit()) or re.match(r"[^\W\d]", shown(cell))
+        for cell in filled[1:]
+    )
 
 
 def _without_numbers(cells: Sequence[Cell]) -> str:

@@ -134,7 +134,10 @@ class Identifiers:
 
     def __init__(self, cells: Collection[Cell], *, reference: bool) -> None:
         self.reference = reference
-        matches = (EXPONENT_ID.fullmatch(cell) for cell in cells if isinstance(cell, str))
+        texts = [cell for cell in cells if isinstance(cell, str)]
+        # A program that keeps whole numbers as floats writes every one of them as 7.0.
+        self.all_floats = reference and all(re.fullmatch(r"[0-9]+[.,]0", cell) for cell in texts)
+        matches = (EXPONENT_ID.fullmatch(cell) for cell in texts)
         self.decimals = max((len(match[2] or "") for match in matches if match), default=0)
 
     def read(self, cell: Cell) -> str:
@@ -152,8 +155,8 @@ class Identifiers:
                     "Export it again with the column formatted as text."
                 )
             name = shown(float(name.replace(",", ".")))
-        elif parts := re.fullmatch(r"([0-9]{3,})[.,]00?", name):
-            name = parts[1]
+        elif parts := re.fullmatch(r"([0-9]+)[.,]00?", name):
+            name = parts[1] if len(parts[1]) > 2 or self.all_floats else name
         if self.reference and len(name) >= 8 and same_id(name).isdigit():
             return same_id(name)  # SAP pads its numbers with zeros in some lists only.
         return name

@@ -31,8 +31,9 @@ EMPTY_ODS_FORMULA = re.compile(
     rb"(<table:table-cell(?![^<>]*office:value-type=)[^<>]* table:formula=[^<>]*?)"
     rb"(?=/>|></table:table-cell>)"
 )
-# A sheet's name, whether it is hidden, its rows, their marks, and whether days count from 1904.
-Opened = tuple[str, bool, list[Row], dict[int, str], bool]
+# A sheet's name, whether it is hidden, its rows, their marks, whether days count from 1904, and
+# whether its formats could be read.
+Opened = tuple[str, bool, list[Row], dict[int, str], bool, bool]
 
 
 class TooLarge(Exception):
@@ -147,7 +148,9 @@ def read(data: bytes, folder: Path, max_bytes: int, max_rows: int, max_cells: in
             check_extent(bottom + 1, right + 1, max_rows, max_cells)
             hidden = about.visible != SheetVisibleEnum.Visible
             rows = numbered_rows(sheet, looks)
-            sheets.append((about.name, hidden, rows, looks.marks[about.name], looks.from_1904))
+            sheets.append(
+                (about.name, hidden, rows, looks.marks[about.name], looks.from_1904, looks.known)
+            )
     return sheets
 
 

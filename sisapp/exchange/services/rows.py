@@ -1,6 +1,7 @@
 """From a file's rows to the rows that a resource saves: one for each entry."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 from calc.engine.inputs import listed
 from sisapp.core.errors import Refused
@@ -130,6 +131,8 @@ def _find_links(part: Part, work: Preparation, rows: list[Placed]) -> None:
                 place, column, given, f"Unknown {model._meta.verbose_name}. Import it first."
             )
             if model is EquipmentType:
+                advice = f' Or say which it is with --word "type:{given[:100]}=TYPE".'
+                fault = replace(fault, message=fault.message + advice)
                 table.ask(fault, model.KEY, sorted(set(names.exact.values())))
             elif alike := names.lookalike(given):
                 table.ask(fault, model.KEY, [alike])

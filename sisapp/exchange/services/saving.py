@@ -27,6 +27,7 @@ from sisapp.exchange.services.summary import (
     unknown_words,
 )
 from sisapp.register.models import Facility, Tag
+from sisapp.register.models.facility import fold
 from sisapp.register.resources import SIFS, TAGS
 from sisapp.register.resources.locks import Locked
 
@@ -124,8 +125,22 @@ def _save(
     changes = trail.filter(kind=resource.name, action="changed")
     own["voided"] = changes.filter(before__voided=False, after__voided=True).count()
     own["changed"] -= own["voided"]
+    if not resource.files.is_record:
+        remarks |= _cleared(part, rows, changes)
     part.table.warnings += remarks_in_words(remarks)
     summary.add(own)
+
+
+def _cleared(part: Part, rows: list[Placed], changes: QuerySet[AuditEntry]) -> dict[str, list[str]]:
+    """An empty cell puts back a default, such as a full coverage, which may be the more hopeful."""
+    by_key = {fold(row.get(part.resource.key)): row for _, row in rows}
+    cleared: dict[str, list[str]] = defaultdict(list)
+    for key, before in changes.values_list("key", "before"):
+        row = by_key.get(fold(key), {})
+        for name in (name for name in before or () if row.get(name, "") is None):
+            heading = part.table.headings.get(name, name)
+            cleared[f"An empty cell under {heading} clears the value that we held"].append(key)
+    return cleared
 
 
 def _place_problems(problems: list[Problem], rows: list[Placed], part: Part) -> None:
