@@ -1,8 +1,12 @@
 """Severity tables, several scenarios, residual risk, and the graph's added steps."""
 
+from importlib import import_module
+
 import pytest
+from django.apps import apps
 
 from sisapp.register.models import Sif
+from sisapp.studies.models import SavedStudy
 from tests.conftest import flat
 from tests.studies.saved_inputs import INPUTS, URL, add_two_sifs, study
 
@@ -145,3 +149,12 @@ def test_the_matrix_sets_sil_3_but_asks_for_a_further_review(api):
     result = api.post(URL, study("matrix", layers=1)).json()["result"]
     assert (result["sets"]["sil_target"], result["enough_alone"]) == (3, None)
     assert "further review" in result["warnings"][0]
+
+
+def test_the_upgrade_corrects_a_stored_matrix_that_called_one_sif_enough(api):
+    api.post(URL, [study("matrix", "REVIEW", layers=1), study("matrix", "FINE")])
+    right = [read(api, reference) for reference in ("REVIEW", "FINE")]
+    released = right[0]["result"] | {"enough_alone": True, "warnings": [], "summary": "SIL 3"}
+    SavedStudy.objects.filter(reference="REVIEW").update(result=released, summary="SIL 3")
+    import_module("sisapp.studies.migrations.0002_review_sil_3_cells").ask_for_review(apps, None)
+    assert [read(api, reference) for reference in ("REVIEW", "FINE")] == right

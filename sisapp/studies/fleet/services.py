@@ -103,6 +103,7 @@ def design_rate_from(fleet: Fleet, own: EquipmentType) -> Row | None:
     if not fleet.lambda_mean:
         return None
     pooled = (m.lambda_pooled or 0 for m in fleet.facilities if m.facility == own.facility.code)
+    assumed = sum(member.assumed_hours for member in fleet.facilities)
     rate = max([fleet.lambda_mean, *pooled])
     rate = float(Context(prec=3, rounding=ROUND_CEILING).create_decimal(repr(rate)))
     return {
@@ -111,7 +112,8 @@ def design_rate_from(fleet: Fleet, own: EquipmentType) -> Row | None:
         "lambda_ce": own.lambda_ce if (own.lambda_ce or 0) > rate else None,
         "source": own.Source.OPERATOR.value,
         "source_reference": f"The fleet on {fleet.as_of}: {fleet.du_failures} DU failures in "
-        f"{fleet.examined_hours:,.0f} examined hours, at {fleet.size} facilities.",
+        f"{fleet.examined_hours:,.0f} examined hours, at {fleet.size} facilities."
+        + (f" For {assumed:,.0f} of those hours, no test is on record." if assumed else ""),
     }
 
 

@@ -107,15 +107,18 @@ def _dependencies(functions: Functions, first: Study, second: Study) -> Iterator
         )
     for number, status in functions.statuses().items():
         if standing_of(status) not in ("met", "no_target"):
-            yield f"The status of {number} is “{look_of(status).words}”. Read its page."
+            words = look_of(status).words
+            yield f"On {functions.plant.as_of}, the status of {number} was “{words}”."
 
 
 def _show(inputs: Values, result: Values, facility: Facility) -> Values:
     with suppress(StudyError):
-        study = _study(inputs, facility)
+        functions, studies = _layers(inputs, facility)
+        study = both_layers(*studies.values())
         now = calculate(study, "exact").pfd_avg
         moved = scientific(now) != scientific(result["pfd_avg"])
-        return {"pfd_now": now, "moved": moved, **analysis_context(study)}
+        today = {"pfd_now": now, "moved": moved, "statuses": functions.statuses()}
+        return today | analysis_context(study)
     return {}
 
 
