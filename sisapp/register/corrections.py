@@ -1,97 +1,20 @@
-"""Edits of what a calculation reads, from the audit trail, and edits in a reader's words."""
+"""Edits of what a calculation reads, from the audit trail."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from datetime import datetime
-from typing import Any, NamedTuple, cast
 
 from django.db.models import Q
 
-from calc.followup.groups import Group
-from calc.workbench.advice import SUBSYSTEM_NAMES
 from sisapp.accounts.models import AuditEntry
-from sisapp.core import formats
-from sisapp.core.shapes import Shape
 from sisapp.register.models import Facility, FormerKey
-from sisapp.register.rehearsal import SETTINGS, EntryEdit
-from sisapp.register.resources import RESOURCES, SIFS, TAGS, TYPES
+from sisapp.register.rehearsal import edit_in
+from sisapp.register.resources import SIFS, TAGS, TYPES
 from sisapp.register.services.facilities import CALCULATED
-from sisapp.register.values import Field, label_of
+from sisapp.register.shapes import SETTINGS, Correction, EntryEdit
 
 _CALCULATED = {SETTINGS: CALCULATED} | {r.name: r.calculated for r in (TYPES, TAGS, SIFS)}
 # Through these a tag moves its population's rate, and so SIFs that do not hold the tag.
 _EXPERIENCE = {"type", "installed", "removed", "test_coverage"}
-
-
-class Line(NamedTuple):
-    label: str
-    before: str
-    after: str
-
-
-def lines_of(edit: EntryEdit) -> list[Line]:
-    model = Facility if edit.resource == SETTINGS else RESOURCES[edit.resource].model
-    lines = []
-    for name, value in edit.after.items():
-        field = cast(Field, model._meta.get_field(name))
-        before = "" if edit.before is None else _words(field, edit.before[name])
-        label = "Voted groups" if name == "groups" else label_of(field)
-        lines.append(Line(label, before, _words(field, value)))
-    return lines
-
-
-def subject_of(edit: EntryEdit) -> str:
-    return "Facility settings" if edit.resource == SETTINGS else edit.key
-
-
-def in_words(edit: EntryEdit) -> str:
-    if edit.before is None:
-        return f"New {RESOURCES[edit.resource].singular} {edit.key}"
-    changes = (f"{line.label} from {line.before} to {line.after}" for line in lines_of(edit))
-    return f"{subject_of(edit)}: {'; '.join(changes)}".replace("\n", " + ")
-
-
-def _words(field: Field, value: Any) -> str:
-    if value in (None, "", []):
-        return "blank"
-    if field.name == "groups":
-        groups = map(Group.from_json, value)
-        return "\n".join(f"{SUBSYSTEM_NAMES[group.subsystem]} {_vote(group)}" for group in groups)
-    if isinstance(value, list):
-        return " ".join(map(formats.plain, value))
-    return formats.plain(dict(field.flatchoices).get(value, value))
-
-
-def _vote(group: Group) -> str:
-    channels = (
-        " and ".join(member if isinstance(member, str) else _vote(member) for member in channel)
-        for channel in group.channels
-    )
-    factors = {"β": group.beta, "βD": group.beta_d, "C": group.c_factor}
-    given = [f" with {name} {value:g}" for name, value in factors.items() if value is not None]
-    return f"{group.voting} ({', '.join(channels)}){''.join(given)}"
-
-
-class Correction(Shape, frozen=True):
-    """An edit that no revision carried, and that therefore also changed earlier days."""
-
-    at: datetime
-    actor: str
-    edit: EntryEdit
-    populations: tuple[str, ...] = ()
-    """The types whose experience a tag's edit changes."""
-
-    def __str__(self) -> str:
-        return in_words(self.edit)
-
-    def bears_on(
-        self, sifs: Collection[str], tags: Collection[str], types: Collection[str]
-    ) -> bool:
-        """Whether it can move SIFs that hold these tags, which are of these types."""
-        edit = self.edit
-        named = {SIFS.name: sifs, TAGS.name: tags, TYPES.name: types}
-        if edit.resource == SETTINGS or edit.key in named[edit.resource]:
-            return True
-        return any(name in types for name in self.populations)
 
 
 def corrections(
@@ -109,7 +32,7 @@ def corrections(
         for old, new in (FormerKey.names(facility, resource.model) if renames else ())
     }
     for logged in trail.exclude(source="revision").iterator():
-        edit = EntryEdit.of(logged)
+        edit = edit_in(logged)
         if not (names := [name for name in edit.after if name in _CALCULATED[logged.kind]]):
             continue
         before = edit.before and {name: edit.before[name] for name in names}

@@ -3,43 +3,32 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
 
 from django.db import transaction
 
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import AuditEntry, Role
-from sisapp.core.shapes import Shape
 from sisapp.register.changes import Reviser, change
 from sisapp.register.models import Facility
 from sisapp.register.resources import RESOURCES, Row
+from sisapp.register.shapes import SETTINGS, EntryEdit
 
-SETTINGS = "facility"  # The audit trail's name for a facility's settings.
 # What a revision can carry, in the order in which it is saved: a later row may name an earlier one.
 REVISABLE = (SETTINGS, "types", "tags", "replacements", "sifs")
 Rows = dict[str, list[Row]]
 """By a name in `REVISABLE`, rows as that resource's `save` takes them."""
 
 
-class EntryEdit(Shape, frozen=True):
-    """The columns of one entry that a save changes. A new entry has no `before`."""
-
-    resource: str
-    key: str
-    before: dict[str, Any] | None
-    after: dict[str, Any]
-
-    @staticmethod
-    def of(logged: AuditEntry) -> "EntryEdit":
-        resource, old = RESOURCES.get(logged.kind), logged.before
-        after = {
-            name: value
-            for name, value in (logged.after or {}).items()
-            if (old is None or old.get(name) != value)
-            and (not resource or name in resource.columns[1:])
-        }
-        before = None if old is None else {name: old.get(name) for name in after}
-        return EntryEdit(logged.kind, logged.key, before, after)
+def edit_in(logged: AuditEntry) -> EntryEdit:
+    resource, old = RESOURCES.get(logged.kind), logged.before
+    after = {
+        name: value
+        for name, value in (logged.after or {}).items()
+        if (old is None or old.get(name) != value)
+        and (not resource or name in resource.columns[1:])
+    }
+    before = None if old is None else {name: old.get(name) for name in after}
+    return EntryEdit(logged.kind, logged.key, before, after)
 
 
 def rows_of(edits: list[EntryEdit]) -> Rows:
@@ -63,7 +52,7 @@ class Rehearsal:
         """What has been saved so far, as the audit trail tells it."""
         trail = AuditEntry.objects.filter(facility=self.facility.code, id__gt=self.since)
         logged = trail.filter(kind__in=REVISABLE, action__in=("added", "changed")).order_by("id")
-        return [edit for edit in map(EntryEdit.of, logged) if edit.after]
+        return [edit for edit in map(edit_in, logged) if edit.after]
 
 
 @contextmanager

@@ -19,8 +19,9 @@ from sisapp.followup.revisions.schedules import Wanted
 from sisapp.followup.revisions.shapes import differences
 from sisapp.register.access import FacilityAPIView
 from sisapp.register.inputs import by_key
-from sisapp.register.rehearsal import REVISABLE, SETTINGS, Rows
+from sisapp.register.rehearsal import REVISABLE, Rows
 from sisapp.register.resources import RESOURCES, Row
+from sisapp.register.shapes import SETTINGS
 
 MOST_ROWS = 5000  # The same as in one request to a resource's own list.
 

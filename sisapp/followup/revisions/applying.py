@@ -16,9 +16,10 @@ from sisapp.register.changes import Change, Reviser
 from sisapp.register.models import Facility, FormerKey, IntervalChange, Schedule, Sif, Tag
 from sisapp.register.models.facility import fold, in_parts
 from sisapp.register.models.history import Dated
-from sisapp.register.rehearsal import REVISABLE, SETTINGS, Rows
+from sisapp.register.rehearsal import REVISABLE, Rows
 from sisapp.register.resources import RESOURCES, SIFS, TAGS, TYPES
 from sisapp.register.services.facilities import update_facility
+from sisapp.register.shapes import SETTINGS
 
 # These are saved at approval whatever the revision's day: no figure depends on them.
 _UNDATED = ("updated_at", "changed_at", "revision", "external_id", "folded_external_id")

@@ -8,9 +8,10 @@ from sisapp.followup.revisions.schedules import Given, Wanted, new_schedules, ta
 from sisapp.register.inputs import cleaned
 from sisapp.register.models import Facility, Schedule, Tag
 from sisapp.register.models.facility import fold
-from sisapp.register.rehearsal import SETTINGS, Rows
+from sisapp.register.rehearsal import Rows
 from sisapp.register.resources import RESOURCES, TAGS, Row
 from sisapp.register.services.facilities import CALCULATED
+from sisapp.register.shapes import SETTINGS
 
 NOTHING = "Nothing differs from the register, so there is nothing to revise."
 

@@ -20,8 +20,8 @@ from sisapp.followup.status.services import current_status
 from sisapp.register.corrections import corrections
 from sisapp.register.models import Facility, IntervalChange, Schedule, Sif
 from sisapp.register.models.facility import find
-from sisapp.register.rehearsal import SETTINGS, EntryEdit
 from sisapp.register.resources import SIFS, TAGS, TYPES
+from sisapp.register.shapes import SETTINGS, EntryEdit
 
 # Both are sisapp's choice: a quarter of a year covers the usual time from an edit to a decision.
 RECENT_DAYS, CORRECTIONS_KEPT = 90, 20
@@ -58,7 +58,9 @@ def effect_of(facility: Facility, contents: Contents) -> Effect:
     recent = (c for c in corrections(facility, since) if c.bears_on(effects, tags, types))
     names = find(Sif.objects.filter(facility=facility).only("sif", "name"), "sif", list(effects))
     titles = {number: sif.name for number, sif in names.items()}
-    titles |= {e.key: e.after["name"] for e in edits if e.resource == SIFS.name and not e.before}
+    titles |= {
+        e.key: str(e.after["name"]) for e in edits if e.resource == SIFS.name and not e.before
+    }
     return Effect(
         changes=_changes(plant, new),
         lengthens=bool(rarer),

@@ -12,9 +12,8 @@ from calc.engine.inputs import listed
 from calc.followup.comparison import Verdict
 from sisapp.core import formats
 from sisapp.core.shapes import Shape, from_json, to_json
-from sisapp.register.corrections import Correction, in_words, subject_of
 from sisapp.register.models import Schedule
-from sisapp.register.rehearsal import EntryEdit
+from sisapp.register.shapes import Correction, EntryEdit, in_words, subject_of
 
 BADGES: dict[Verdict, tuple[str, str]] = {
     "breaks": ("bad", "Goes past its limit"),

@@ -19,9 +19,10 @@ from sisapp.followup.status.loading import followed_sifs, load_plant, load_sifs
 from sisapp.register.history import take_effect
 from sisapp.register.models import Facility, Sif, Tag
 from sisapp.register.models.facility import fold, in_parts
-from sisapp.register.rehearsal import EntryEdit, rehearsal
+from sisapp.register.rehearsal import rehearsal
 from sisapp.register.resources import SIFS, TAGS
 from sisapp.register.scratch import scratch_copy
+from sisapp.register.shapes import EntryEdit
 
 Load = Callable[[Facility], Plant]
 

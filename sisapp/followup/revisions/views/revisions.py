@@ -24,11 +24,11 @@ from sisapp.followup.revisions.shapes import Effect, differences
 from sisapp.followup.revisions.tables import RevisionTable
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.changes import history_of
-from sisapp.register.corrections import lines_of, subject_of
 from sisapp.register.inputs import by_key
 from sisapp.register.models import Schedule
 from sisapp.register.rehearsal import Rows
 from sisapp.register.resources import Row
+from sisapp.register.shapes import lines_of, subject_of
 
 SHOWN = 100
 
