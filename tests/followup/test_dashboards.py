@@ -97,7 +97,7 @@ def test_a_bypass_shows_in_the_diagram_and_fails_the_sif_today(read, plant):
     save(BYPASSES, plant, {"reference": "B", "tag": "27-PST-0001", "date": "2025-12-29", **why})
     assert "PFD today 1.00 " in read("sifs/SIF-029/")
     assert "27-PST-0001 Pressure transmitter Bypassed" in read("sifs/SIF-029/")
-    assert "1 tag still bypassed after the permit ran out" in read("")
+    assert "1 tag still bypassed after the time allowed" in read("")
 
 
 def test_a_population_shows_its_update_its_reports_and_its_proposal(read):
