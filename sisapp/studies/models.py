@@ -3,13 +3,12 @@ from django.db import models
 from sisapp.register.models import Entry, Sif
 from sisapp.studies.saved.findings import Finding, Target, target_findings
 from sisapp.studies.saved.inputs import Values
-from sisapp.studies.saved.techniques import TECHNIQUE_CHOICES, TECHNIQUES
-from sisapp.studies.saved.techniques.base import Technique
+from sisapp.studies.saved.technique import TECHNIQUES, Technique
 
 
 def technique_choices() -> list[tuple[str, str]]:
     """A function, so that a new technique needs no migration."""
-    return TECHNIQUE_CHOICES
+    return [(technique.name, technique.label) for technique in TECHNIQUES.values()]
 
 
 class SavedStudy(Entry):

@@ -2,13 +2,13 @@ import django_filters
 
 from sisapp.core.lists import Search
 from sisapp.register.filters import EntryFilters, KeyFilter
-from sisapp.studies.saved.techniques import TECHNIQUE_CHOICES
+from sisapp.studies.models import technique_choices
 
 
 class StudyFilters(EntryFilters):
     search = Search("reference", "title")
     kind = django_filters.ChoiceFilter(
-        choices=TECHNIQUE_CHOICES,
+        choices=technique_choices,
         label="Technique",
         empty_label="All",
     )

@@ -19,7 +19,7 @@ from sisapp.register.forms.resources import form_field
 from sisapp.register.models import Facility
 from sisapp.studies.saved.inputs import Link, Values
 from sisapp.studies.saved.services import STUDIES
-from sisapp.studies.saved.techniques.base import Technique
+from sisapp.studies.saved.technique import Technique
 
 # A table with more columns than this shows the rest only on request, or once they are used.
 PLAIN_COLUMNS = 5

@@ -23,8 +23,8 @@ from sisapp.studies.saved.forms import StudyForm
 from sisapp.studies.saved.inputs import Values
 from sisapp.studies.saved.services import STUDIES, apply_study, effects_of, note_offered
 from sisapp.studies.saved.tables import StudyTable
+from sisapp.studies.saved.technique import Technique
 from sisapp.studies.saved.techniques import TECHNIQUES
-from sisapp.studies.saved.techniques.base import Technique
 
 
 @facility_page()

@@ -1,3 +1,4 @@
+from sisapp.studies.saved.technique import TECHNIQUES
 from sisapp.studies.saved.techniques.chain import CHAIN
 from sisapp.studies.saved.techniques.fmea import FMEA
 from sisapp.studies.saved.techniques.function import FUNCTION
@@ -8,19 +9,5 @@ from sisapp.studies.saved.techniques.matrix import MATRIX
 from sisapp.studies.saved.techniques.risk_graph import CALIBRATION, RISK_GRAPH
 from sisapp.studies.saved.techniques.severity import SEVERITY
 
-TECHNIQUES = {
-    technique.name: technique
-    for technique in (
-        LOPA,
-        SEVERITY,
-        RISK_GRAPH,
-        CALIBRATION,
-        MATRIX,
-        LAYERS,
-        FMEA,
-        INTERVAL,
-        CHAIN,
-        FUNCTION,
-    )
-}
-TECHNIQUE_CHOICES = [(technique.name, technique.label) for technique in TECHNIQUES.values()]
+_ALL = LOPA, SEVERITY, RISK_GRAPH, CALIBRATION, MATRIX, LAYERS, FMEA, INTERVAL, CHAIN, FUNCTION
+TECHNIQUES.update({technique.name: technique for technique in _ALL})

@@ -9,7 +9,7 @@ from sisapp.core.formats import scientific
 from sisapp.followup.dashboards.figures import curve_over_bands
 from sisapp.register.models import Facility
 from sisapp.studies.saved.inputs import Number, Values, name, rows, switch
-from sisapp.studies.saved.techniques.base import Technique
+from sisapp.studies.saved.technique import Technique
 
 
 class ChainState(Strict):

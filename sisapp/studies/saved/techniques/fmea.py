@@ -7,7 +7,7 @@ from sisapp.core.api import Strict
 from sisapp.register.models import Facility
 from sisapp.register.resources import TAGS
 from sisapp.studies.saved.inputs import Link, Number, Values, name, names, rows, switch
-from sisapp.studies.saved.techniques.base import Technique
+from sisapp.studies.saved.technique import Technique
 
 
 class FmeaMode(Strict):

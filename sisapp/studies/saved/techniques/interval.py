@@ -6,7 +6,7 @@ from sisapp.core import charts, formats
 from sisapp.core.api import Strict
 from sisapp.register.models import Facility
 from sisapp.studies.saved.inputs import Number, Values, blanks_left_out
-from sisapp.studies.saved.techniques.base import Technique
+from sisapp.studies.saved.technique import Technique
 
 
 def _cost(label: str, help_text: str = "") -> Number:

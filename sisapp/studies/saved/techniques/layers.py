@@ -19,7 +19,7 @@ from sisapp.records.models import Demand
 from sisapp.register.models import Facility
 from sisapp.register.resources import SIFS
 from sisapp.studies.saved.inputs import Link, Number, Values
-from sisapp.studies.saved.techniques.base import Technique
+from sisapp.studies.saved.technique import Technique
 
 LAYER_INPUTS = ("first_sif", "second_sif")
 

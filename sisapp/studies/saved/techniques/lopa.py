@@ -15,7 +15,7 @@ from sisapp.register.models import Facility, Sif
 from sisapp.studies.saved.drawing import Leaf, draw_tree
 from sisapp.studies.saved.findings import Finding
 from sisapp.studies.saved.inputs import Number, Values, choice, name, names, rows, switch
-from sisapp.studies.saved.techniques.base import Technique
+from sisapp.studies.saved.technique import Technique
 from sisapp.studies.saved.techniques.severity import RATINGS, severity_table
 
 

@@ -7,7 +7,7 @@ from calc.studies.risk_graph import MATRIX as CELLS
 from sisapp.core.api import Strict
 from sisapp.register.models import Facility
 from sisapp.studies.saved.inputs import Values, choice
-from sisapp.studies.saved.techniques.base import Technique
+from sisapp.studies.saved.technique import Technique
 from sisapp.studies.saved.techniques.risk_graph import sil_verdict
 
 FURTHER_REVIEW = (

@@ -11,7 +11,7 @@ from sisapp.core.api import Strict
 from sisapp.register.models import Facility
 from sisapp.studies.saved.drawing import Leaf, Tree, draw_tree
 from sisapp.studies.saved.inputs import Values, choice, rows
-from sisapp.studies.saved.techniques.base import Technique
+from sisapp.studies.saved.technique import Technique
 
 MEANINGS = {
     "C0": "No risk to people",

@@ -10,7 +10,7 @@ from sisapp.core.api import Strict
 from sisapp.core.formats import plain
 from sisapp.register.models import Facility
 from sisapp.studies.saved.inputs import Number, Values, choice, rows
-from sisapp.studies.saved.techniques.base import Technique
+from sisapp.studies.saved.technique import Technique
 
 RATINGS = {rating: str(rating) for rating in range(1, 11)}
 STARTING_ROWS = [

@@ -65,3 +65,8 @@ class Technique:
         except StudyError as error:
             reason = f"{error.reason[0].upper()}{error.reason[1:]}".rstrip(".") + "."
             raise Refused(reason, error.within("inputs").place) from None
+
+
+# By name, in the order of the Studies page. The package `techniques` fills it when the app starts,
+# so that the model can use it without importing the services that the techniques call.
+TECHNIQUES: dict[str, Technique] = {}
