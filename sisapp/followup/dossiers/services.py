@@ -208,7 +208,7 @@ class Dossier:
         return Table("DU failures", columns, rows)
 
     def _units(self) -> Table:
-        failed = defaultdict(list)
+        failed: dict[str, list[date]] = defaultdict(list)
         for report in self.reports:
             failed[str(report.tag)] += [report.date] * report.is_du
         rows = []

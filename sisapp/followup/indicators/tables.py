@@ -18,7 +18,7 @@ class ReadingColumn(Figure):
         )
         self.code, self.with_direction = code, with_direction
 
-    def render(self, record: Any) -> str:  # type: ignore[override]
+    def render(self, record: Any) -> str:
         reading: Reading = record.readings[self.code]
         shown = reading.text
         if reading.met is False:
