@@ -42,6 +42,10 @@ def home(request: HttpRequest) -> HttpResponse:
     if form and form.is_valid() and (code := form.cleaned_data["state"]):
         rows = [row for row in rows if row.status.counts.standing(code)]
     may_add = may_create_facility(request.user)
+    adding = [
+        ("Start from a workbook", reverse("import-new-facility")),
+        ("Add facility", reverse("facility-new")),
+    ]
     return list_page(
         request,
         title="Facilities",
@@ -52,11 +56,11 @@ def home(request: HttpRequest) -> HttpResponse:
         template="followup/facilities.html",
         searched=["facility__name"] if form else [],
         form=form,
-        empty="No facilities yet. Add one, then bring in its tags and SIFs."
+        empty="No facilities yet. Start from your plant's own workbook, or add an empty one."
         if may_add
         else "You are not a member of any facility yet. Ask its approver to add you.",
         context={
-            "actions": [("Add facility", reverse("facility-new"))] if may_add else [],
+            "actions": adding if may_add else [],
             "updating": any(row.indicators.updating or row.status.stale for row in rows),
         },
     )
