@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import Count, QuerySet
 from django.utils import timezone
@@ -33,8 +33,8 @@ def _month_after(day: date) -> date:
     return (day.replace(day=1) + timedelta(31)).replace(day=1)
 
 
-def work_by_month(tests: QuerySet[DueTest], start: date | None, end: date | None) -> list[Month]:
-    """The tests from `start`, or today, to `end`, or to the end of the twelfth month.
+def work_by_month(tests: QuerySet[Any], start: date | None, end: date | None) -> list[Month]:
+    """The work of some `due_tests` from `start`, or today, to `end`, or for twelve months.
 
     A test that is overdue or was never done counts as due today. Each is then repeated at its
     interval, as if it were done on its day.

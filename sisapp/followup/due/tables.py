@@ -41,6 +41,8 @@ class DueTable(Table):
         # The ticked tests are recorded as one kind, so a list of both kinds has no boxes.
         if not (request.actor.can_report and request.GET["kind"]):
             self.columns.hide("choose")
+        if request.GET["kind"]:
+            self.columns.hide("kind")
         if not request.actor.can_report:
             self.columns.hide("defer")
         if not request.facility.tag_set.exclude(area="").exists():

@@ -96,6 +96,7 @@ def pack(request: FacilityRequest) -> HttpResponse:
         "totals": chosen.qs.aggregate(tests=Count("id"), hours=Sum("tag__type__test_effort_hours")),
         "most": planning.MOST_IN_PACK,
         "areas": planning.work_pack(facility, chosen.qs).items(),
+        "earlier": first and alike.filter(Q(planned__gte=status.as_of, planned__lt=first)).count(),
         "left_out": outstanding.exclude(pk__in=chosen.qs.values("pk")).count(),
     }
     return render(request, "followup/due/pack.html", context)

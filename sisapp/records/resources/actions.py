@@ -73,6 +73,7 @@ class Actions(RecordResource[Action]):
             names.setdefault(record.owner, "")
         choices = [(name, f"{full} ({name})" if full else name) for name, full in names.items()]
         fields["owner"].widget = forms.Select(choices=[("", "Nobody yet"), *choices])
+        fields["date"].label = "Raised on"
         fields["title"].widget = forms.Textarea({"rows": 2, "maxlength": 200})
         fields["origin"].widget = fields["origin_reference"].widget = forms.HiddenInput()
         if not (record and record.closed):

@@ -47,7 +47,6 @@ class Bypasses(ApprovedResource[Bypass]):
         ],
     }
     form_template = "followup/bypasses/form.html"
-    not_in_details = (*ApprovedResource.derived, "start_time", "expiry_time", "end_time")
     later_dates = ("ended",)
     ending = Ending("ended", "End bypass", "has ended")
 
@@ -75,6 +74,7 @@ class Bypasses(ApprovedResource[Bypass]):
 
     def adapt_form(self, form: BaseForm, facility: Facility, record: Bypass | None) -> None:
         form.fields["date"].label = "Starts"
+        form.fields["start_time"].help_text = f"In {timezone.get_current_timezone_name()} time."
 
     def too_late(self, record: Bypass) -> str:
         if not record.facility.bypass_permits:

@@ -1,6 +1,7 @@
 """The rules for deferrals."""
 
 from django.db.models import QuerySet
+from django.forms import BaseForm
 from django.utils import timezone
 
 from sisapp.records.filters import DeferralFilters
@@ -53,6 +54,9 @@ class Deferrals(ApprovedResource[Deferral]):
         if record.approved_at:
             return State("info", "Approved")
         return State("warn", "Awaits approval")
+
+    def adapt_form(self, form: BaseForm, facility: Facility, record: Deferral | None) -> None:
+        form.fields["date"].label = "Asked for on"
 
     def too_late(self, record: Deferral) -> str:
         if record.done:

@@ -59,7 +59,7 @@ class Demands(RecordResource[Demand]):
             "failed": failed_tags([record]),
             "report_address": reporting_address(record),
             "may_credit": creditable,
-            "credited": record.credited_tests.filter(voided=False).select_related("tag"),
+            "credited": str(record.credited_tests.filter(voided=False).first() or "").split("/")[0],
         }
 
     def next_step(self, record: Demand) -> NextStep | None:

@@ -43,6 +43,7 @@ class Failures(RecordResource[FailureReport]):
         "review_reason", "from_test",
     )  # fmt: skip
     carried = ("from_test",)
+    hints = ("tag__tag", "failure_mode__name")
     later_dates = ("repaired",)
     ending = Ending("repaired", "Repaired", "is repaired")
     voiding_help = (
