@@ -34,7 +34,7 @@ def tables(file):
     return found
 
 
-def test_it_restores_whole_and_gives_the_same_status(tmp_path, client, settings):
+def test_it_restores_whole_and_is_judged_as_it_was_operated(tmp_path, client, settings):
     again = tmp_path / "again.backup"
     call_command("restore", BACKUP, force=True, stdout=io.StringIO())
     call_command("backup", again, stdout=io.StringIO())
@@ -47,9 +47,17 @@ def test_it_restores_whole_and_gives_the_same_status(tmp_path, client, settings)
     assert DetectionMethod.objects.get(code=DetectionMethod.Code.TEST).name == "Functional test"
 
     status = status_json(Facility.objects.get(code="NORTH"), date(2025, 12, 31))
-    assert {sif["sif"]: sif["current"]["pfd_avg"] for sif in status["sifs"]} == pytest.approx(
-        {sif["sif"]: sif["current"]["pfd_avg"] for sif in EXPECTED["sifs"]}, rel=1e-6
-    )
+    figures = {sif["sif"]: sif for sif in status["sifs"]}
+    for then_sif in EXPECTED["sifs"]:
+        design, current = (figures[then_sif["sif"]][v]["pfd_avg"] for v in ("design", "current"))
+        assert design == pytest.approx(then_sif["design"]["pfd_avg"], rel=1e-6)
+        # One valve of 37 was last tested 305 days before, so 0.75 % of their time is not examined.
+        if then_sif["sif"] != "SIF-029":
+            assert 1 - 1e-6 < current / then_sif["current"]["pfd_avg"] < 1.005
+    # That valve and its solenoid are late, and count as tested every 7,320 h and not every 4,380 h.
+    valve = 1 / (1 / 1.9e-6 + 972_360 - 7_320)
+    by_hand = 4.917194e-7 * 2190 + 1.524641e-7 * 13_140 + (valve + 6e-7) * 7_320 / 2
+    assert figures["SIF-029"]["current"]["pfd_avg"] == pytest.approx(by_hand, rel=1e-6)
     settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.PBKDF2PasswordHasher"]
     engineer = User.objects.get(username="engineer")
     assert engineer.check_password(PASSWORD)
