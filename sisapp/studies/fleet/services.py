@@ -69,7 +69,7 @@ Member = tuple[EquipmentType, Estimate]
 def fleet_of(facilities: QuerySet[Facility], name: str, as_of: date | None = None) -> Fleet:
     """The types of that name in `facilities`, which must be those that the asker may see."""
     today, key = timezone.localdate(), fold(name)
-    types = _types(facilities).filter(folded_key=key) if key.isprintable() else []
+    types = list(_types(facilities).filter(folded_key=key)) if key.isprintable() else []
     if as_of and as_of > today:
         raise Refused("Cannot be in the future.", "as_of")
     if as_of and as_of != today:
@@ -84,7 +84,7 @@ def fleet_of(facilities: QuerySet[Facility], name: str, as_of: date | None = Non
 def fleets_with(facility: Facility, facilities: QuerySet[Facility]) -> list[Fleet]:
     """Each type that this facility shares with another of the given ones."""
     by_name: dict[str, list[Member]] = defaultdict(list)
-    for type_, estimate in _with_estimates(_types(facilities)):
+    for type_, estimate in _with_estimates(list(_types(facilities))):
         if _has_served(estimate):
             by_name[type_.folded_key].append((type_, estimate))
     return [
@@ -126,7 +126,7 @@ def _has_served(estimate: Estimate) -> bool:
     return bool(estimate.service_hours or estimate.du_failures)
 
 
-def _with_estimates(types: Sequence[EquipmentType] | QuerySet[EquipmentType]) -> Iterator[Member]:
+def _with_estimates(types: Sequence[EquipmentType]) -> Iterator[Member]:
     """From the stored statuses, read in one query. One that is out of date is asked for again."""
     facilities = {type_.facility_id: type_.facility for type_ in types}
     held = FacilityStatus.objects.select_related("facility").in_bulk(facilities)

@@ -13,7 +13,7 @@ from sisapp.studies.saved.inputs import Number, Values, choice, rows
 from sisapp.studies.saved.technique import Technique
 
 RATINGS = {rating: str(rating) for rating in range(1, 11)}
-STARTING_ROWS = [
+STARTING_ROWS: list[Values] = [
     {"rating": rating, "meaning": "", "tolerable_per_year": per_year}
     for rating, per_year in STARTING_TOLERABLE.items()
 ]
