@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
+from sisapp.demo.changes import add_third_transmitter, as_first_built
 from sisapp.demo.fleet import SMALL_PLANTS, load_small_plant
 from sisapp.demo.history import DAYS, History
 from sisapp.demo.permits import Crew, Shift
@@ -62,7 +63,7 @@ def _platform(code: str) -> None:
     history = History(platform, today)
     TYPES.save(facility=facility, actor=ENGINEER, rows=DEMO_TYPES)
     TAGS.save(facility=facility, actor=ENGINEER, rows=list(platform.tags.values()))
-    SIFS.save(facility=facility, actor=ENGINEER, rows=platform.sifs)
+    SIFS.save(facility=facility, actor=ENGINEER, rows=list(map(as_first_built, platform.sifs)))
     add_replacements(facility, platform, ENGINEER)
     reports = FAILURES.save(facility=facility, actor=TECHNICIAN, rows=history.reviewed).added
     FAILURES.save(facility=facility, actor=TECHNICIAN, rows=history.recent)
@@ -78,6 +79,7 @@ def _platform(code: str) -> None:
     add_stories(facility, ENGINEER, today)
     Shift(facility, platform, today, Crew(TECHNICIAN, ENGINEER, MANAGER)).add_all()
     _decide(facility, platform, today)
+    add_third_transmitter(facility, platform.sifs, ENGINEER, MANAGER, today)
     _study(facility)
 
 

@@ -23,6 +23,9 @@ def test_the_demo_has_its_size_and_its_stories_and_loads_once(db):
     by_number = {sif["sif"]: sif for sif in status["sifs"]}
     assert by_number["ESD-09"]["reason"].endswith("testing on time would restore it.")
     assert [doubt["code"] for doubt in by_number["PSD-25"]["settled_doubts"]] == ["failed_demand"]
+    (change,) = demo.dated_changes.all()
+    votings = [side["groups"][0]["voting"] for side in (change.before, change.after)]
+    assert (str(change.sif), votings) == ("HIPPS-02", ["1oo2", "2oo3"])
     assert [flag["tags"] for flag in status["repeat_failures"]] == [["23-BDV-1004"]]
     (gas,) = (each for each in status["populations"] if each["type"] == "IR point gas detector")
     assert gas["intervals"][0]["proposed_months"] == 12
