@@ -14,13 +14,9 @@ from sisapp.accounts.models import Role
 from sisapp.accounts.services.trail import last_restore
 from sisapp.core.lists import Day, Search
 from sisapp.register.models import (
-    Entry,
     EquipmentType,
-    Facility,
-    FormerKey,
     IntervalChange,
 )
-from sisapp.register.models.facility import fold
 
 
 class KeyFilter(django_filters.CharFilter):
@@ -32,14 +28,8 @@ class KeyFilter(django_filters.CharFilter):
         # Naming the facility again lets the database use its index of keys.
         facility = self.parent.request.facility
         link = self.field_name
-        key = _key_now(facility, get_model_field(qs.model, link).related_model, value)
+        key = get_model_field(qs.model, link).related_model.key_now(facility, value)
         return qs.filter(**{f"{link}__facility": facility, f"{link}__folded_key": key})
-
-
-def _key_now(facility: Facility, model: type[Entry], name: str) -> str:
-    """The folded key of the entry that has this name, or had it."""
-    earlier = FormerKey.names(facility, model) if model.RENAMABLE else []
-    return next((fold(now) for old, now in earlier if fold(old) == fold(name)), fold(name))
 
 
 class OwnKey(django_filters.CharFilter):
@@ -51,7 +41,7 @@ class OwnKey(django_filters.CharFilter):
     def filter(self, qs: QuerySet[Any], value: str) -> QuerySet[Any]:
         if not value:
             return qs
-        return qs.filter(folded_key=_key_now(self.parent.request.facility, qs.model, value))
+        return qs.filter(folded_key=qs.model.key_now(self.parent.request.facility, value))
 
 
 class TypeFilter(KeyFilter):

@@ -53,6 +53,15 @@ CHOICES = {
     "failures": ON | {"failure_mode": ["FTC", "ELU"], "classification": ["", "", "DU", "NA"]},
     "tests": ON | {"result": ["pass", "fail", "fail"]},
     "outages": ON | {"ended": ["", "2024-06-01"], "voided": ["no", "no", "yes"]},
+    "bypasses": ON
+    | {"expires": ["2024-04-01"], "reason": ["Work"], "compensating_measure": ["Watch", "Stop"]},
+    "actions": {
+        "reference": ["A", "B"],
+        "title": ["Look", "Mend"],
+        "date": DAYS,
+        "due": ["2024-06-01"],
+        "tag": TAG_NAMES,
+    },
     "demands": {"reference": ["A", "B"], "sif": ["S1"], "date": DAYS, "result": ["pass", "fail"]},
 }
 

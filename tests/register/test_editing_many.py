@@ -1,6 +1,9 @@
+import re
+
 import pytest
 
 from sisapp.accounts.audit import COMMAND_LINE
+from sisapp.followup.models import Revision
 from sisapp.register.models import Tag
 from sisapp.register.resources import TAGS
 from sisapp.register.services.facilities import update_facility
@@ -79,3 +82,12 @@ def test_unticking_one_row_takes_back_all_that_match(engineer, page_as):
     page.get_by_role("button", name="Edit 1 tag").click()
     page.wait_for_url("**/tags/?search=xv*")
     assert held("area") == {"XV-1": "Deck", "XV-2": "Old", "PV-1": "Old"}
+
+
+def test_a_revision_can_be_raised_for_the_ticked_rows(engineer):
+    draft = opened(engineer, f"{EDIT}?tick=XV-1&tick=XV-2&revise=1")(test_months=6, revise=1).url
+    seen = re.search(r'name="seen" value="([^"]*)"', engineer.get(draft).text)[1]
+    engineer.post(draft, {"title": "More often", "reason": "Experience", "seen": seen})
+    schedules = Revision.objects.get().schedules
+    assert {tag: one.test_months for tag, one in schedules.items()} == {"XV-1": 6, "XV-2": 6}
+    assert set(held("test_months").values()) == {12}

@@ -1,9 +1,12 @@
 import json
+import re
 from datetime import date
 
 import pytest
 from django.core.management import CommandError
+from django.urls import reverse
 
+from benchmarks.pages import routes
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.core.errors import Refused
 from sisapp.followup.models import Alert
@@ -16,7 +19,7 @@ from sisapp.register.resources import SIFS, TAGS, TYPES
 from sisapp.register.services.facilities import update_facility
 from sisapp.studies.saved.services import STUDIES
 from sisapp.studies.saved.techniques import TECHNIQUES
-from tests.followup.helpers import API, command
+from tests.followup.helpers import API, command, raised
 
 VALVE = {"type": "Shutdown valve", "installed": "2020-01-01", "test_months": 12}
 REPORT = {"date": "2022-01-01", "failure_mode": "FTC"}
@@ -70,6 +73,7 @@ def test_the_old_name_still_finds_it(save, facility, api_as, client_as, tmp_path
     command("import", "failures", file)
     assert api.get(f"{API}/failures/?tag=XV-10").json()["count"] == 2
     assert Tag.objects.count() == 2
+    assert api.get(f"{API}/search/?q=XV-01").json()[0]["hits"][0]["key"] == "XV-11"
 
 
 def test_no_name_fits_two_things(save, facility):
@@ -136,3 +140,32 @@ def test_a_study_that_names_a_tag_follows_it_and_keeps_it_from_deletion(save, fa
     assert (held["type"], held["tags"]) == ("Contactor", ["XV-02", "XV-01"])
     with pytest.raises(Refused, match="XV-02 is used by study A"):
         TAGS.delete(facility=facility, actor=COMMAND_LINE, key="XV-02")
+
+
+def test_every_address_answers_to_the_old_name_as_it_does_to_the_new(save, client_as):
+    renames = {
+        "tags": ("XV-01", "XV-10"),
+        "sifs": ("SIF-01", "S"),
+        "types": ("Shutdown valve", "V"),
+    }
+    for resource, names in renames.items():
+        command("rename", resource, *names)
+    client, answers = client_as("engineer"), {}
+    for name, route in routes():
+        if re.findall(r"<(?:\w+:)?(\w+)>", route) == ["code", "key"]:
+            for old, new in renames.values():
+                if client.get(reverse(name, args=["NORTH", new])).status_code == 200:
+                    answers[name] = client.get(reverse(name, args=["NORTH", old])).status_code
+    assert len(answers) > 20
+    assert {name: code for name, code in answers.items() if code != 200} == {}
+
+
+def test_a_revision_a_what_if_and_a_closed_period_take_an_old_name(save, facility, actor, api_as):
+    command("rename", "tags", "XV-01", "XV-10")
+    command("rename", "types", "Shutdown valve", "Ball valve")
+    trial = {"sif": "SIF-01", "schedules": [{"tag": "XV-01", "test_months": 6}]}
+    answer = api_as("viewer").post(f"{API}/what-if/", trial | {"rates": {"Shutdown valve": 1e-6}})
+    assert answer.json()["tried"]["pfd_avg"] == pytest.approx(1e-6 * 4380 / 2, rel=0.01)
+    assert list(raised(facility, actor("engineer"), {"XV-01": 6}).schedules) == ["XV-10"]
+    with pytest.raises(CommandError, match="Experience is not sufficient"):
+        command("close_period", "--type", "Shutdown valve", "--date", "2024-01-01")

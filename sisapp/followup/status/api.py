@@ -21,6 +21,7 @@ from sisapp.followup.status.services import current_status, functions_for, statu
 from sisapp.followup.status.storing import compute
 from sisapp.followup.status.trend import trend_of
 from sisapp.register.access import FacilityAPIView
+from sisapp.register.models import EquipmentType
 from sisapp.register.models.facility import fold
 from sisapp.register.resources import SIFS
 
@@ -71,8 +72,9 @@ class Population(StatusView):
 
     @extend_schema(parameters=[DayQuery], responses=serializer_of(shapes.Population))
     def get(self, request: Request, code: str, key: str) -> Response:
+        wanted = EquipmentType.key_now(self.facility, key)
         for population in self.status_on(request).populations:
-            if fold(population.type) == fold(key):
+            if fold(population.type) == wanted:
                 return Response(to_json(population))
         raise Http404("There is no such equipment type, or it has no tags.")
 

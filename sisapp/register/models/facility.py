@@ -197,6 +197,12 @@ class Entry(models.Model):
         return reverse(f"{self.RESOURCE}-detail", args=[self.facility.code, str(self)])
 
     @classmethod
+    def key_now(cls, facility: Facility, name: str) -> str:
+        """The folded key of the entry that has this name, or had it."""
+        earlier = FormerKey.names(facility, cls) if cls.RENAMABLE else []
+        return next((fold(now) for old, now in earlier if fold(old) == fold(name)), fold(name))
+
+    @classmethod
     def lookup(cls, facility: Facility, keys: Collection[str]) -> dict[str, Self]:
         """The entries with these folded keys, by key. An earlier name finds an entry too."""
         return by_any_key(cls._default_manager.filter(facility=facility), facility, keys)

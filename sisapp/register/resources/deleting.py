@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
-from typing import Any
+from typing import Any, cast
 
 from django.db.models import PROTECT, F, ForeignObjectRel, Model
 
@@ -52,7 +52,7 @@ def references_to(resource: Declaration[M], entries: Sequence[M]) -> Iterator[Pr
                 if not (model is resource.model and user.pk in by_id):
                     yield in_use(by_id[user.used], user)
     for _, problems in referring.send(resource.model, entries=entries):
-        yield from problems
+        yield from cast(list[Problem], problems)
 
 
 def in_use(entry: Entry, user: Model) -> Problem:

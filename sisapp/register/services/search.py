@@ -25,8 +25,9 @@ class Hits(NamedTuple):
 
 
 def search(facility: Facility, text: str) -> list[Hits]:
-    """One query for each resource. The register comes first, and in it an exact name."""
-    resources = dict.fromkeys([TAGS, SIFS, TYPES, *RESOURCES.values()]) if text.strip() else {}
+    """The register comes first, and in it an exact name."""
+    first: list[Resource[Any]] = [TAGS, SIFS, TYPES]
+    resources = dict.fromkeys([*first, *RESOURCES.values()]) if text.strip() else {}
     searchable = (r for r in resources if "search" in r.filters.base_filters)
     return [hits for resource in searchable if (hits := _hits(resource, facility, text)).hits]
 
@@ -39,8 +40,12 @@ def _hits(resource: Resource[Any], facility: Facility, text: str) -> Hits:
         for name in _DESCRIBING
         if name in resource.fields and name != resource.key
     ]
-    exact_first = Case(When(folded_key=fold(text), then=0), default=1)
-    entries = resource.search(facility, text).order_by(exact_first, *resource.model._meta.ordering)
+    key = resource.model.key_now(facility, text)
+    exact_first = Case(When(folded_key=key, then=0), default=1)
+    entries = resource.search(facility, text)
+    if key != fold(text):  # It is an earlier name.
+        entries |= resource.model._default_manager.filter(facility=facility, folded_key=key)
+    entries = entries.order_by(exact_first, *resource.model._meta.ordering)
     rows = list(entries.values_list(resource.key, *columns)[: SHOWN + 1])
     hits = [Hit(key, ", ".join(str(part) for part in rest if part)[:200]) for key, *rest in rows]
     return Hits(resource, hits[:SHOWN], len(hits) > SHOWN)

@@ -22,7 +22,7 @@ from sisapp.followup.status.reasons import reason_of
 from sisapp.followup.status.services import current_status, functions_for
 from sisapp.register.access import FacilityAPIView
 from sisapp.register.inputs import named
-from sisapp.register.models import Schedule, limits
+from sisapp.register.models import EquipmentType, Facility, FormerKey, Schedule, Tag, limits
 from sisapp.register.models.facility import fold
 from sisapp.register.resources import SIFS, Row
 from sisapp.studies.whatif.services import neighbours
@@ -118,10 +118,17 @@ def _own(given: str, names: list[str], field: str, what: str) -> str:
     raise Refused(f"{given} is not among this SIF's {what}: {', '.join(names)}.", field)
 
 
-def _trial(plant: Plant, sif: Sif, given: Row) -> Trial:
+def _trial(facility: Facility, plant: Plant, sif: Sif, given: Row) -> Trial:
+    tag_now, type_now = (
+        {fold(old): now for old, now in FormerKey.names(facility, model)}
+        for model in (Tag, EquipmentType)
+    )
     intervals, votings, betas = {}, {}, {}
     for row in given.get("schedules", []):
-        name = _own(row.pop("tag"), main_tags(plant, sif.tags), "schedules", "main tags")
+        asked = row.pop("tag")
+        name = _own(
+            tag_now.get(fold(asked), asked), main_tags(plant, sif.tags), "schedules", "main tags"
+        )
         tag = plant.tags[name]
         assert tag.interval
         try:
@@ -141,7 +148,10 @@ def _trial(plant: Plant, sif: Sif, given: Row) -> Trial:
         if "beta" in row:
             betas[row["group"] - 1] = row["beta"]
     types = types_in(plant, sif)
-    rates = {_own(name, types, "rates", "types"): r for name, r in given.get("rates", {}).items()}
+    rates = {
+        _own(type_now.get(fold(name), name), types, "rates", "types"): r
+        for name, r in given.get("rates", {}).items()
+    }
     return Trial(intervals, rates, votings, betas)
 
 
@@ -199,7 +209,7 @@ class WhatIfView(FacilityAPIView):
         status = current_status(self.facility)
         functions = functions_for(status, [entry])
         sif = functions.plant.sif(entry.sif)
-        trial = _trial(functions.plant, sif, given)
+        trial = _trial(self.facility, functions.plant, sif, given)
         try:
             tried = try_out(functions, sif, trial)
         except StudyError as error:

@@ -11,6 +11,7 @@ from sisapp.followup.revisions.pending import pending_revisions
 from sisapp.followup.revisions.views.revisions import revision_form
 from sisapp.followup.status.services import current_status, stored_status
 from sisapp.register.access import FacilityRequest, facility_page
+from sisapp.register.models import EquipmentType
 from sisapp.register.models.facility import fold
 from sisapp.register.resources import TAGS
 from sisapp.register.views.revising import draft_in
@@ -38,7 +39,7 @@ def new_revision(request: FacilityRequest) -> HttpResponse:
         return render(request, "followup/revisions/choose.html", context)
 
     populations = {fold(one.type): one for one in current_status(facility).populations}
-    if not (population := populations.get(fold(name))):
+    if not (population := populations.get(EquipmentType.key_now(facility, name))):
         raise Http404("There is no such population.")
     choice = ChoiceForm(request.GET, facility, population)
     return revision_form(
