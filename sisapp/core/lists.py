@@ -100,7 +100,7 @@ class _JobRequest(HttpRequest):
 def _export(user: Any, path: str, query: str) -> bytes:
     """Ask a list's own view for its export, so that a worker writes just what the page would."""
     request = _JobRequest()
-    request.method, request.user, request.GET = "GET", user, QueryDict(query)  # type: ignore[assignment]
+    request.method, request.user, request.GET = "GET", user, QueryDict(query)
     request.path = request.path_info = path
     request.resolver_match = route = resolve(path)
     answer = route.func(request, *route.args, **route.kwargs)

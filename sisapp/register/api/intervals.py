@@ -65,7 +65,7 @@ class IntervalTagSerializer(serializers.Serializer[Any]):
 class IntervalInForceSerializer(IntervalTagSerializer, IntervalStepSerializer):
     upcoming = IntervalStepSerializer(many=True, help_text="Approved changes, earliest first.")
 
-    def to_representation(self, tag: Any) -> dict[str, Any]:
+    def to_representation(self, tag: Any) -> dict[str, object]:
         now, *upcoming = _steps(tag, self.context["view"].day)
         own = {name: getattr(tag, name) for name in IntervalTagSerializer._declared_fields}
         return super().to_representation({**own, **now, "upcoming": upcoming})
