@@ -55,6 +55,16 @@ def test_the_option_overrides_a_wrappers_method(calc):
     assert [result["pfd_avg"] for result in results] == pytest.approx([4.367238e-3, 2.215688e-2])
 
 
+def test_a_list_longer_than_a_block_keeps_its_order_and_numbers_its_fault(calc):
+    rates = [1e-9 * number for number in range(1, 301)]
+    studies = [STUDY | {"elements": {"A": {"lambda_du": r, "test_hours": 2}}} for r in rates]
+    results = calc(studies, "--json", "--method=exact")
+    assert [result["pfd_avg"] for result in results] == pytest.approx(rates, rel=1e-5)
+    studies[260]["elements"]["A"]["weibull_shape"] = 2
+    with pytest.raises(CommandError, match=r"\[260\].elements.A.weibull_shape"):
+        calc(studies, "--json", "--method=exact")
+
+
 def test_an_empty_list_gives_an_empty_list(calc):
     assert calc([], "--json") == []
 

@@ -1,7 +1,7 @@
 """Calculations as JSON in and JSON out, for the command and the API. No database is needed."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.resources import files
 from threading import BoundedSemaphore
 from typing import NamedTuple, TypedDict, TypeVar, cast
@@ -21,6 +21,9 @@ Done = TypeVar("Done")
 
 METHOD_CHOICES = (*METHODS, "all")
 OPTIONS = ("method", "samples", "seed", "intervals")
+# A long list is calculated so many studies at a time. That is enough for `exact` to share its work,
+# and holding only one block in memory is faster than holding them all.
+BLOCK = 125
 _EXACT = {"method": "exact"}
 # A wrapper may record where its study comes from and what it should give; neither is an input.
 _WRAPPER = frozenset({"study", "chain", "name", *OPTIONS, "note", "pfd_avg", "in_print"})
@@ -66,23 +69,33 @@ def run_calculation(document: object, options: Options) -> Answer:
     return _calculate(_parse(document, options))
 
 
-def run_calculations(documents: Sequence[object], options: Options) -> list[Answer]:
-    """The same for a list, all of which is checked before any is calculated."""
-    asked = _numbering_errors(lambda document: _parse(document, options), documents)
+def run_calculations(documents: Sequence[object], options: Options) -> Iterator[Answer]:
+    """The same for a list. Each block of it is checked before any study in it is calculated."""
+    for start in range(0, len(documents), BLOCK):
+        block = documents[start : start + BLOCK]
+        asked = _numbering_errors(lambda document: _parse(document, options), block, start)
+        yield from _exactly_together(asked) or _numbering_errors(_calculate, asked, start)
+
+
+def _exactly_together(asked: Sequence[Calculation]) -> list[Answer] | None:
+    """None unless all are studies that `exact` can solve. The caller then takes them in turn."""
     studies = [model for _, model, chosen in asked if isinstance(model, Study) and chosen == _EXACT]
     if len(studies) == len(asked):
-        results = calculate_exact_many(studies)
-        return [Answer(one.name, [result]) for one, result in zip(asked, results, strict=True)]
-    return _numbering_errors(_calculate, asked)
+        with suppress(StudyError):
+            results = calculate_exact_many(studies)
+            return [Answer(one.name, [result]) for one, result in zip(asked, results, strict=True)]
+    return None
 
 
-def _numbering_errors(action: Callable[[Given], Done], items: Sequence[Given]) -> list[Done]:
+def _numbering_errors(
+    action: Callable[[Given], Done], items: Sequence[Given], start: int
+) -> list[Done]:
     done: list[Done] = []
     try:
         for item in items:
             done.append(action(item))
     except StudyError as error:
-        raise error.within(f"[{len(done)}]") from None
+        raise error.within(f"[{start + len(done)}]") from None
     return done
 
 

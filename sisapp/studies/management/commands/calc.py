@@ -46,20 +46,23 @@ class Command(BaseCommand):
         source = options["file"] or options["example"]
         try:
             document = example_documents()[source] if options["example"] else read(source)
-            if isinstance(document, list):
-                answers = run_calculations(document, chosen)
-            else:
-                answers = [run_calculation(document, chosen)]
+            answers = (
+                run_calculations(document, chosen)
+                if isinstance(document, list)
+                else [run_calculation(document, chosen)]
+            )
+            # Nothing is printed until every study has been calculated.
+            if options["json"]:
+                encode = json.JSONEncoder(allow_nan=False, check_circular=False).encode
+                text = ", ".join(encode(answer.as_dict()) for answer in answers)
+                self.stdout.write(f"[{text}]" if isinstance(document, list) else text)
+                return
+            every = list(answers)
         except StudyError as error:
             raise CommandError(f"{source}: {error}") from None
-        if options["json"]:
-            plain = [answer.as_dict() for answer in answers]
-            output = plain if isinstance(document, list) else plain[0]
-            self.stdout.write(json.dumps(output, allow_nan=False, check_circular=False))
-        else:
-            from sisapp.studies.calculations.tables import print_answers  # rich is slow to import
+        from sisapp.studies.calculations.tables import print_answers  # rich is slow to import
 
-            print_answers(answers, self.stdout)
+        print_answers(every, self.stdout)
 
 
 def read(source: str) -> Any:
