@@ -13,10 +13,11 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date, timedelta
 
 TAGS = 2000
-MAX_RATIO, MAX_MB, MAX_GROWTH = 10, 500, 13
+MAX_RATIO, MAX_MB, MAX_GROWTH, MAX_WAIT_SECONDS = 10, 500, 13, 2
 HEADING = ["reference", "tag", "date", "failure_mode", "detection", "description"]
 
 
@@ -56,7 +57,21 @@ def measure(how: str, count: int) -> dict[str, float]:
     valve = {"type": "Shutdown valve", "installed": date(2015, 1, 1), "test_months": 12}
     rows = [{"tag": f"XV-{number}", **valve} for number in range(TAGS)]
     tags = TAG_KIND.save(facility=facility, actor=COMMAND_LINE, rows=rows).entries
-    if how == "bare":
+    if how == "wait":  # The longest that a failure report takes while a preview runs.
+        data = sheets.write_csv([HEADING, *invented_reports(count)])
+        file = {"resource": FAILURES, "data": data, "name": "bench", "dry_run": True}
+        waits = []
+        with ThreadPoolExecutor() as pool:
+            preview = pool.submit(import_file, facility=facility, actor=COMMAND_LINE, **file)
+            while not preview.done():
+                row = {"reference": f"R{len(waits)}", "tag": "XV-1", "date": date(2025, 1, 1)}
+                start = time.perf_counter()
+                FAILURES.save_one(facility=facility, actor=COMMAND_LINE, row=row)
+                waits.append(time.perf_counter() - start)
+                time.sleep(0.5)
+        assert preview.result().added == count
+        seconds, count = max(waits), len(waits)
+    elif how == "bare":
         things = [*tags, *FailureMode.objects.all(), *DetectionMethod.objects.all()]
         ids, reports = {str(thing): thing.pk for thing in things}, invented_reports(count)
         start = time.perf_counter()
@@ -115,7 +130,9 @@ def main() -> None:
     bare, csv, xlsx = (apart(how, given.rows) for how in ("bare", "csv", "xlsx"))
     tenth = apart("csv", given.rows // 10)
     again = apart("again", given.rows)
+    wait = apart("wait", given.rows // 2)
     checks = {
+        "A report during a preview of half the rows (s)": (wait["seconds"], MAX_WAIT_SECONDS),
         "CSV, in times the bare insert": (csv["seconds"] / bare["seconds"], MAX_RATIO),
         "xlsx, in times the bare insert": (xlsx["seconds"] / bare["seconds"], MAX_RATIO),
         "Peak memory (MB)": (max(csv["mb"], xlsx["mb"]), MAX_MB),

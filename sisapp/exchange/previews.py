@@ -1,6 +1,7 @@
 """An import summary as its page shows it."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from sisapp.exchange.forms.messages import for_page
@@ -36,7 +37,9 @@ def _example(example: Example) -> ShownExample:
 
 
 def _rows(faults: Sequence[Fault]) -> list[FaultJson]:
-    return [x | {"message": for_page(x["message"])} for x in faults_json(faults[:SHOWN])]
+    return faults_json(
+        replace(x, message=for_page(x.message), column=for_page(x.heading)) for x in faults[:SHOWN]
+    )
 
 
 def page_context(summary: ImportSummary) -> Mapping[str, object]:
@@ -48,7 +51,8 @@ def page_context(summary: ImportSummary) -> Mapping[str, object]:
         "fault_count": len(faults),
         "skipped": _rows(summary.skipped),
         "left_out": _rows(sorted(summary.left_out, key=lambda row: not row.column)),
-        "warnings": list(map(for_page, summary.warnings)),
+        # While there are faults, the warnings are about rows that were only partly read.
+        "warnings": [] if summary.faults else list(map(for_page, summary.warnings)),
         "parts": [(sentence_case(RESOURCES[x["resource"]].plural), x) for x in summary.parts],
         "examples": [_example(x) for x in summary.examples if x["kind"] in RESOURCES],
         "changes": [

@@ -1,11 +1,10 @@
 """Figures that people have in another form than sisapp stores, in a form or in a file."""
 
 import math
-from collections.abc import Mapping
-from functools import partial
+from collections.abc import Mapping, Sequence
 
 from django.core.exceptions import ValidationError
-from django.core.validators import MaxValueValidator, MinValueValidator
+from django.core.validators import BaseValidator, MaxValueValidator, MinValueValidator
 from django.db import models
 
 from calc.followup.plant import MONTH_HOURS
@@ -14,27 +13,34 @@ from sisapp.register.models import limits
 from sisapp.register.values import Field, clean_value
 
 Values = Mapping[str, object]
-_Optional = partial(models.FloatField, null=True, blank=True)
+
+
+def _optional(label: str, *, validators: Sequence[BaseValidator], help_text: str) -> Field:
+    return models.FloatField(
+        label, null=True, blank=True, validators=validators, help_text=help_text
+    )
+
+
 IN_PLACE_OF_RATE: dict[str, Field] = {
-    "design_pfd": _Optional(
+    "design_pfd": _optional(
         "design PFD", validators=limits.TARGET, help_text="Of one unit, as on its certificate."
     ),
-    "design_pfd_months": _Optional(
+    "design_pfd_months": _optional(
         "interval of that PFD (months)",
         validators=limits.MONTHS,
         help_text="λDU becomes 2 × PFD / interval.",
     ),
-    "lambda_d": _Optional(
+    "lambda_d": _optional(
         "λD (per hour)", validators=limits.RATE, help_text="All dangerous failures."
     ),
-    "diagnostic_coverage": _Optional(
+    "diagnostic_coverage": _optional(
         "diagnostic coverage",
         validators=limits.SHARE,
         help_text="That share of λD becomes λDD, and the rest λDU.",
     ),
 }
 IN_PLACE_OF_TARGET: dict[str, Field] = {
-    "required_rrf": _Optional(
+    "required_rrf": _optional(
         "required RRF",
         validators=[
             MinValueValidator(10, "Must be at least 10, which is where SIL 1 begins."),

@@ -79,6 +79,17 @@ def test_the_columns_are_read_as_the_form_says_and_can_be_kept(plant, client_as)
     assert preview(client, upload(client, content)).context["summary"].unchanged == 1
 
 
+def test_the_page_takes_a_prefix_and_names_a_missing_column_by_its_label(plant, client_as):
+    client = client_as("engineer")
+    columns = upload(client, REPORTS + "1,27-XSV-0001,2024-01-01,FTC")
+    commit(client, preview(client, columns, reference_prefix="A-"))
+    assert FAILURES.get(plant, "A-1").counted_as == "DU"
+    assert (
+        "“Design λDU (per hour)”"
+        in preview(client, upload(client, "type\nBig relay", "types")).text
+    )
+
+
 def test_choosing_a_sheet_shows_its_columns_before_the_preview(plant, client_as):
     client = client_as("reporter")
     page = upload(client, xlsx(Old=[row[:3] for row in ROWS], New=ROWS))

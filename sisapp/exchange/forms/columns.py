@@ -13,16 +13,13 @@ from sisapp.exchange.reading.base import Options, Unreadable
 from sisapp.exchange.services.columns import WORKBOOK, file_resources
 from sisapp.exchange.services.uploads import Plans, plans_of
 
-PLAIN = [
-    "sheet",
-    "encoding",
-    "date_order",
-    "decimal",
-    "percent",
-    "skip_unknown",
-    "prefix",
-    "overwrite",
-]
+# The options that a field holds as they are. Django's forms have a `prefix` of their own.
+PLAIN = {
+    **{name: name for name in ("sheet", "encoding", "date_order", "decimal", "percent")},
+    "skip_unknown": "skip_unknown",
+    "reference_prefix": "prefix",
+    "overwrite": "overwrite",
+}
 
 
 class ColumnsForm(CodesForm):
@@ -58,7 +55,7 @@ class ColumnsForm(CodesForm):
     skip_unknown = forms.BooleanField(
         label="Skip and list rows whose equipment is not in the register", required=False
     )
-    prefix = forms.CharField(
+    reference_prefix = forms.CharField(
         label="Prefix for the references",
         max_length=20,
         required=False,
@@ -79,7 +76,9 @@ class ColumnsForm(CodesForm):
             "methods": as_lines(self.given.methods),
             "words": words_as_lines(self.given.words),
         }
-        super().__init__(data, initial={x: getattr(self.given, x) for x in PLAIN} | codes)
+        super().__init__(
+            data, initial={field: getattr(self.given, x) for field, x in PLAIN.items()} | codes
+        )
         plans = Plans([], [], "")
         try:
             plans = plans_of(upload, self.given)
@@ -93,10 +92,8 @@ class ColumnsForm(CodesForm):
         shares = [(x.name, x.label or x.name) for x in columns.values() if x.shape == "fraction"]
         if self.is_workbook:
             shares = [(name, label) for name, label in shares if name in read]
-        self.fields["sheet"].choices = [
-            ("", "Those that hold the table"),
-            *((x, x) for x in plans.sheets),
-        ]  # type: ignore[attr-defined]
+        sheets = [("", "Those that hold the table"), *((x, x) for x in plans.sheets)]
+        self.fields["sheet"].choices = sheets  # type: ignore[attr-defined]
         self.fields["percent"].choices = shares  # type: ignore[attr-defined]
         records = self.is_workbook or file_resources()[upload.kind].files.is_record
         wanted = {
@@ -104,7 +101,7 @@ class ColumnsForm(CodesForm):
             "date_order": "date" in shapes,
             "decimal": "number" in shapes,
             "percent": shares,
-            **dict.fromkeys(["skip_unknown", "prefix", "overwrite"], records),
+            **dict.fromkeys(["skip_unknown", "reference_prefix", "overwrite"], records),
             "modes": "failure_mode" in columns,
             "methods": "detection" in columns,
             "remember": actor.can_engineer,
@@ -133,7 +130,7 @@ class ColumnsForm(CodesForm):
         same = [] if self.other_file else [table for table in self.tables if table not in changed]
         named = [] if self.other_file or not self.is_workbook else self.tables
         return Options(
-            **{name: self.cleaned_data[name] for name in PLAIN if name in self.fields},
+            **{x: self.cleaned_data[field] for field, x in PLAIN.items() if field in self.fields},
             modes=self.pairs_in("modes"),
             methods=self.pairs_in("methods"),
             words=self.own_words(),

@@ -1,6 +1,10 @@
 """The reader's messages name the command's options. A page has a field for each."""
 
 import re
+from functools import cache
+
+from sisapp.exchange.services.columns import fields_of, file_resources
+from sisapp.register.values import label_of
 
 IN_PAGES = {
     r"Give --date-order .*": "Choose the date order in the options.",
@@ -20,7 +24,14 @@ IN_PAGES = {
 }
 
 
+@cache
+def _labels() -> dict[str, str]:
+    every = (fields_of(resource).items() for resource in reversed(file_resources().values()))
+    return {name: label_of(field) for fields in every for name, field in fields}
+
+
 def for_page(message: str) -> str:
     for pattern, words in IN_PAGES.items():
         message = re.sub(pattern, words, message)
-    return message
+    # A column's name in files, such as test_months, becomes its label.
+    return re.sub(r"\b[a-z]+(_[a-z]+)+\b", lambda name: _labels().get(name[0], name[0]), message)

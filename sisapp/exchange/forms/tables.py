@@ -51,12 +51,12 @@ class TableFields:
         self.constants = {
             x.name: self._add(
                 f"all_{x.name}",
-                forms.CharField(label=_label(x), required=False, initial=given.get(x.name)),
+                forms.CharField(label=x.label, required=False, initial=given.get(x.name)),
             )
             for x in absent
             if x.required or x.name in given
         }
-        others = [(x.name, _label(x)) for x in absent if x.name not in self.constants]
+        others = [(x.name, x.label or _label(x)) for x in absent if x.name not in self.constants]
         choices = [("", "None"), *others]
         self.other = (
             self._add("other", forms.ChoiceField(label="Another column", choices=choices)),
@@ -142,4 +142,6 @@ class TableFields:
 
 
 def _label(column: Column) -> str:
-    return column.label or sentence_case(column.name.replace("_", " "))
+    """Without the unit that it is stored in, which need not be the file's."""
+    label = units.split_heading(column.label)[0] if column.label.endswith(")") else column.label
+    return label or sentence_case(column.name.replace("_", " "))

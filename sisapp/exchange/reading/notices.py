@@ -50,7 +50,7 @@ class ReadColumn:
         rescaled = self.unit and units.factor(self.unit, quantity) != 1
         if some := with_units + [x for x in numbers if rescaled and x not in with_units][:1]:
             pairs = (
-                f"{shown(cell)}{'' if cell in with_units else f' {self.unit}'} is stored as "
+                f"{shown(cell)}{'' if cell in with_units else f' ({self.unit})'} is stored as "
                 f"{numbers[cell]:.6g} {quantity}"
                 for cell in some[:6]
             )

@@ -101,7 +101,8 @@ def records_of(table: Table, layout: Layout, columns: Sequence[Column]) -> Itera
     if unread := [
         heading for at, heading in enumerate(block.headings) if heading and at not in used
     ]:
-        table.notes.append(f"Columns not read: {', '.join(unread)}.")
+        where = block.sheet.name and f" in “{block.sheet.name}”"
+        table.notes.append(f"Columns not read{where}: {', '.join(unread)}.")
     if block.sheet.note:
         table.notes.append(block.sheet.note)
 
@@ -213,7 +214,7 @@ class _Reader:
             self.table.faults.append(fault)
 
     def _second_mode(
-        self, row: dict[str, Any], place: Place, cell: Cell, mode: str, unknown: Fault | None
+        self, row: dict[str, object], place: Place, cell: Cell, mode: str, unknown: Fault | None
     ) -> None:
         if unknown:
             row["failure_mode"] = mode

@@ -117,7 +117,7 @@ def column_number(letters: bytes) -> int:
 
 def numbered_rows(sheet: CalamineSheet, looks: Looks) -> list[Row]:
     """The rows that hold something. A cell merged over several rows belongs to each of them."""
-    rows: list[list[Cell]] = sheet.to_python(skip_empty_area=False)  # type: ignore[assignment]
+    rows: list[list[Cell]] = sheet.to_python(skip_empty_area=False)
     for (top, left), text in looks.texts[sheet.name].items():
         if top < len(rows) and left < len(rows[top]):
             rows[top][left] = text

@@ -103,9 +103,9 @@ def _column(resource: Resource[Any], name: str, options: Options) -> Column:
     made = name == resource.key and resource.files.is_record  # We can make a record's reference.
     column = Column(name, required=name in resource.required and not made, label=label_of(field))
     if link and issubclass(link, Term):
-        choices = names_of(link)
-        choices = {**_choices((x, x) for x in choices.values()), **choices}
-        words = {FailureMode: "modes", DetectionMethod: "methods"}.get(link, name)  # type: ignore[call-overload]
+        names = names_of(link)
+        choices = {**_choices((x, x) for x in names.values()), **names}
+        words = {FailureMode: "modes", DetectionMethod: "methods"}.get(link, name)
         return with_words(replace(column, shape="choice", choices=choices, words=words), options)
     if name in SHAPES or link or name == resource.key:
         return replace(column, shape=SHAPES.get(name, "id"))

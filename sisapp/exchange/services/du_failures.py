@@ -18,7 +18,7 @@ class Counted(NamedTuple):
 def counted_du(facility: Facility) -> dict[int, Counted]:
     reports = FailureReport.objects.filter(facility=facility).counted_du(date.max).order_by("id")
     rows = reports.values_list("pk", "reference", "tag__tag", "date", "tag__type__type")
-    return {pk: Counted(*rest) for pk, *rest in rows}
+    return {row[0]: Counted(*row[1:]) for row in rows}
 
 
 def taken_away(

@@ -67,11 +67,9 @@ def options_from(given: Row) -> Options:
         "constants": "set",
         "holds": "holds",
     }
-    return Options(
-        **{name: given[name] for name in (*plain, "prefix", "overwrite") if name in given}
-        | {name: pairs(given.get(field, []), field) for name, field in paired.items()},
-        words=words_from(given.get("word", []), "word"),
-    )
+    values = {name: given[name] for name in (*plain, "prefix", "overwrite") if name in given}
+    values |= {name: pairs(given.get(field, []), field) for name, field in paired.items()}
+    return Options(**values, words=words_from(given.get("word", []), "word"))
 
 
 def with_saved(

@@ -29,7 +29,8 @@ class Names:
         `coming` are names that an earlier sheet of the same workbook would have added.
         """
         entries = model._default_manager.filter(facility=facility).order_by()
-        others = entries.values_list("external_id", "tag") if ids and model is Tag else ()
+        by_id = Tag.objects.filter(facility=facility).values_list("external_id", "tag")
+        others = by_id if ids and model is Tag else ()
         keys = [*coming, *entries.values_list(model.KEY, flat=True)]
         return cls([*FormerKey.names(facility, model), *others, *zip(keys, keys, strict=True)])
 

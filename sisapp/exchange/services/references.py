@@ -66,8 +66,8 @@ class References:
             )
         spelled: dict[str, str] = {}
         for _, row in rows:
-            own = with_hyphens(row["reference"])
-            row["reference"] = self.names.find(own) or spelled.setdefault(same_id(own), own)
+            given = with_hyphens(row["reference"])
+            row["reference"] = self.names.find(given) or spelled.setdefault(same_id(given), given)
 
     def _from_content(self, row: Row) -> str:
         """Only what tells one record from another goes in, so that a repair changes nothing."""

@@ -186,11 +186,11 @@ def _compare_intervals(sifs: Table, facility: Facility) -> None:
     """A list of SIFs says how often they should be tested. Only a tag's own row changes that."""
     if not (wanted := sif_list.intervals(sifs)):
         return
-    held = Tag.objects.filter(facility=facility).exclude(test_months=None)
+    held = Tag.objects.filter(facility=facility)
     other = [
         f"{tag} ({months:g} months, not {wanted[same_id(tag)]:g})"
         for tag, months in held.values_list("tag", "test_months")
-        if months > wanted.get(same_id(tag), months)
+        if months and months > wanted.get(same_id(tag), months)
     ]
     if other:
         sifs.warnings.append(

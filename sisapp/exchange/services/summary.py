@@ -132,8 +132,10 @@ class ImportSummary:
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
-        rows = {name: list(map(_fault, stored.get(name, []))) for name in _ROW_LISTS}
-        return cls(**{x.name: stored[x.name] for x in fields(cls) if x.name in stored} | rows)
+        summary = cls(**{x.name: stored[x.name] for x in fields(cls) if x.name in stored})
+        for name in _ROW_LISTS:
+            setattr(summary, name, list(map(_fault, stored.get(name, []))))
+        return summary
 
     def faults_csv(self) -> bytes:
         """Every fault, and every row that is left out, to work through in a spreadsheet."""

@@ -131,7 +131,7 @@ def read_workbook(data: bytes, options: Options, saved: OwnWords) -> tuple[list[
         except Unreadable as error:
             whole.faults.append(Fault(str(error)))
         if plan.holds:
-            whole.notes.append(f"{plan.name} holds {words[plan.holds]}.")
+            whole.notes.append(f"“{plan.name}” holds {words[plan.holds]}.")
     if absent := [key for key in (*options.columns, *options.units) if fold(key) not in whole.seen]:
         whole.faults.append(Fault(f"There is no heading {absent[0]!r} to map."))
     used = {name for table in tables.values() for name in table.headings}
