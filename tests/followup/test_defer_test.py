@@ -124,6 +124,16 @@ def test_neither_a_request_nor_a_file_can_set_an_approval(late, api_as, tmp_path
     assert DEFERRALS.get(late, "D2").approved_at is None
 
 
+def test_undoing_an_import_brings_the_approval_back_only_with_its_terms(late, tmp_path):
+    defer(late)
+    (path := tmp_path / "in.csv").write_text(f"reference,until\nD1,{day(300)}")
+    call_command("import", "deferrals", str(path), "--facility", "NORTH")
+    assert DEFERRALS.get(late, "D1").approved_at is None
+    call_command("undo", "1", "--facility", "NORTH")
+    deferral = DEFERRALS.get(late, "D1")
+    assert (deferral.until, deferral.approved_by) == (day(58), "boss")
+
+
 def test_nobody_who_wrote_or_changed_it_approves_it_even_through_a_token(late, actor, user):
     author = actor("approver")
     DEFERRALS.save_one(facility=late, actor=author, row=row())

@@ -59,6 +59,12 @@ def test_the_tags_follow_a_rename_and_come_back_from_an_export(desk, tmp_path):
     assert DEMANDS.get(desk.facility, "D1").acted_tags == ["PT-1", "XV-1, inlet"]
 
 
+def test_a_tag_that_a_demand_names_cannot_be_deleted(desk, api_as):
+    demand(desk, acted_tags="XV-2")
+    answer = api_as("engineer").delete(f"{API}/tags/XV-2/")
+    assert (answer.status_code, "D1" in answer.text) == (400, True)
+
+
 def test_a_failed_demand_leads_straight_to_its_failure_report(desk, client_as):
     client = client_as("reporter")
     sent = DEMAND | {"kind": "demand", "result": "fail", "failed_tags": ["XV-1"]}

@@ -1,4 +1,6 @@
+import re
 from datetime import timedelta
+from html import unescape
 
 import pytest
 from django.core.exceptions import PermissionDenied
@@ -39,6 +41,18 @@ def test_an_action_is_raised_from_a_failure_and_closed_by_its_owner(desk, client
     assert submit(owner, closing, {"closed": today, "closing_note": "Rust"}).status_code == 302
     assert not open_actions(desk.facility)
     assert "Closed" in flat(owner.get("/f/NORTH/actions/"))
+
+
+def test_an_action_is_raised_from_an_alert_about_its_sif(desk, client_as, today):
+    desk.report(awaiting_repair=True)
+    engineer = client_as("engineer")
+    inbox = engineer.get("/f/NORTH/alerts/?search=SIF-1").text
+    address = unescape(re.search(r'href="([^"]+sif=[^"]+)">Raise an action', inbox)[1])
+    values = engineer.get(address).context["form"].initial | {"title": "Repair it", "due": today}
+    engineer.post(address, values)
+    (action,) = open_actions(desk.facility)
+    alert = desk.facility.alert_set.get(number=action.origin_reference)
+    assert (action.origin, str(action.sif), action.description) == ("alert", "SIF-1", alert.message)
 
 
 def test_an_action_is_overdue_from_the_day_after_its_due_date_until_it_is_closed(site, save):

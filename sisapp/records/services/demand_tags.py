@@ -1,19 +1,21 @@
 """The tags that acted or failed in a demand, and the failure reports that the failed ones need."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.urls import reverse
 
 from calc.followup import Sif
 from calc.followup.impairment import defeated
+from sisapp.core.errors import Problem
 from sisapp.records.models import Demand, FailureClass, FailureReport
 from sisapp.register.models import Facility, Tag
 from sisapp.register.models.facility import fold
 from sisapp.register.resources import Batch, Draft
+from sisapp.register.resources.deleting import in_use
 
 LISTS = ("acted_tags", "failed_tags")
 # sisapp's choices: no SIF has so many tags, and the cause of a failed demand is sought at once.
@@ -81,10 +83,23 @@ def _check_result(draft: Draft[Demand]) -> None:
             )
 
 
+def _naming_tags(facility_id: int) -> QuerySet[Demand]:
+    return Demand.objects.filter(~Q(acted_tags=[]) | ~Q(failed_tags=[]), facility=facility_id)
+
+
+def demands_using(entries: Sequence[Tag], **signal: object) -> list[Problem]:
+    """A tag that a demand names cannot be deleted."""
+    tags = {tag.tag: tag for tag in entries}
+    return [
+        in_use(tags[name], demand)
+        for demand in _naming_tags(entries[0].facility_id)
+        for name in tags.keys() & {*demand.acted_tags, *demand.failed_tags}
+    ]
+
+
 def rename_in_demands(entry: Tag, old: str, new: str, **signal: object) -> None:
     """A demand holds its tags by name."""
-    naming = Demand.objects.filter(~Q(acted_tags=[]) | ~Q(failed_tags=[]), facility=entry.facility)
-    for demand in naming:
+    for demand in _naming_tags(entry.facility_id):
         for column in LISTS:
             if old in (names := getattr(demand, column)):
                 setattr(demand, column, sorted({*names, new} - {old}))
