@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.followup.indicators import counting, services
+from sisapp.followup.indicators.definitions import INDICATORS, Reading
 from sisapp.followup.status.services import current_status
 from sisapp.records.models import Bypass
 from sisapp.records.services.review import review
@@ -153,3 +154,8 @@ def test_with_a_worker_a_page_says_updating_and_the_task_finishes(
     while sent:
         services.work_out(*sent.pop())
     assert "Updating." not in client_as("viewer").get("/f/NORTH/indicators/").text
+
+
+def test_a_value_that_misses_its_target_is_not_rounded_to_it():
+    texts = [Reading(INDICATORS["tests_on_time"], share, 0.95).text for share in (0.948, 0.952)]
+    assert texts == ["<\xa095\xa0%", "95\xa0%"]

@@ -75,6 +75,10 @@ def test_a_failed_test_leads_to_a_shorter_interval_and_into_the_report(plant, us
     press("Approve")
     expect(page.get_by_role("heading", level=1)).to_contain_text("Approved")
     menu("Alerts")
+    expect(row(f"SIF-029 cannot act because {VALVE} awaits repair")).to_be_visible()
+    page.goto("/f/NORTH/impaired/")
+    press(f"Repaired {VALVE}")
+    menu("Alerts")
     expect(row("SIF-029 meets its target again, but only on paper: PFD 5.90e-3")).to_be_visible()
 
     page_as("engineer").goto("/f/NORTH/reports/")
@@ -93,6 +97,7 @@ def test_a_failed_test_leads_to_a_shorter_interval_and_into_the_report(plant, us
 
     assert [sent.subject for sent in mail.outbox if sent.to == ["engineer@example.org"]] == [
         "[NORTH] SIF off target: SIF-007",
+        "[NORTH] SIF off target: SIF-029",
         "[NORTH] SIF off target: SIF-029",
         "[NORTH] SIF back on target (only on paper): SIF-029",
     ]

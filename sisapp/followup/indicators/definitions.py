@@ -64,7 +64,11 @@ class Reading(NamedTuple):
 
     @property
     def text(self) -> str:
-        return self.indicator.show(self.value)
+        """A value that misses its target is never rounded to that target."""
+        show = self.indicator.show
+        if self.value is not None and self.met is False and show(self.value) == show(self.target):
+            return f"{'<' if self.indicator.share else '>'}\xa0{show(self.target)}"
+        return show(self.value)
 
     @property
     def before_text(self) -> str:
@@ -88,6 +92,6 @@ class Reading(NamedTuple):
     def direction(self) -> Direction | None:
         if self.value is None or self.before is None:
             return None
-        if self.text == self.before_text:
+        if self.indicator.show(self.value) == self.before_text:
             return "same"
         return "better" if (self.value > self.before) == self.indicator.share else "worse"
