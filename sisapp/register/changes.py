@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from datetime import timedelta
 
 from django.db import transaction
@@ -34,8 +34,7 @@ class Reviser(Actor):
 
     @classmethod
     def of(cls, actor: Actor) -> "Reviser":
-        values = {field.name: getattr(actor, field.name) for field in fields(Actor)}
-        return cls(**values | {"source": "revision"})
+        return cls(actor.name, "revision", actor.role, actor.user, actor.token)
 
 
 class Change:

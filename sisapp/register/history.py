@@ -85,7 +85,7 @@ def record(
     sides = (earlier, after)
     names = {fold(name) for side in sides for name in tags_in(side.get("groups"))}
     ids = {tag.pk for tag in Tag.lookup(facility, names).values()}
-    ids |= {side["parent_id"] for side in sides if side.get("parent_id")}
+    ids |= {pk for side in sides if isinstance(pk := side.get("parent_id"), int)}
     NamedTag.objects.bulk_create(NamedTag(change=change, tag_id=pk) for pk in ids)
 
 

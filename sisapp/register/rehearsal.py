@@ -45,7 +45,7 @@ class Rehearsal:
     """Save with its `facility` and `actor`, whom a locked register lets through."""
 
     facility: Facility
-    actor: Actor
+    actor: Reviser
     since: int
 
     def edits(self) -> list[EntryEdit]:

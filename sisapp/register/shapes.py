@@ -41,7 +41,12 @@ def lines_of(edit: EntryEdit) -> list[Line]:
     lines = []
     for name, value in edit.after.items():
         field = cast(Field, edit.model._meta.get_field(name))
-        before = "" if edit.before is None else _words(field, edit.before[name])
+        old = None if edit.before is None else edit.before[name]
+        if name == "groups" and isinstance(old, list) and isinstance(value, list):
+            # Only the groups that differ, so that a reader need not search for the change.
+            gone, come = [g for g in old if g not in value], [g for g in value if g not in old]
+            old, value = (gone, come) if gone and come else (old, value)
+        before = "" if edit.before is None else _words(field, old)
         label = "Voted groups" if name == "groups" else label_of(field)
         lines.append(Line(label, before, _words(field, value)))
     return lines

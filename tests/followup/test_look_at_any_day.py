@@ -9,7 +9,8 @@ from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.followup.models import Revision
 from sisapp.followup.revisions.services import approve, checked_again
 from sisapp.followup.status.services import status_json
-from sisapp.records.resources import FAILURES, REPLACEMENTS, TESTS
+from sisapp.records.resources import DEMANDS, FAILURES, REPLACEMENTS, TESTS
+from sisapp.records.services.demands import demand_rates
 from sisapp.register.resources import SIFS, TAGS, TYPES
 from sisapp.register.services.names import rename
 from tests.conftest import flat
@@ -67,6 +68,25 @@ def test_a_past_page_follows_a_correction_at_once(revised, client_as):
     client.get("/f/NORTH/", {"as_of": EVE})
     save(TAGS, revised, tag="XV-1", test_months=6)
     assert "4.38e-3 of" in flat(client.get("/f/NORTH/", {"as_of": EVE}))
+
+
+def test_a_new_tag_and_demand_mode_leave_an_earlier_demand_rate_alone(facility, go_to, actor):
+    save(TAGS, build(facility), tag="XV-1", installed=TODAY - timedelta(1460))
+    for n in range(3):
+        day = EVE - timedelta(100 * n)
+        save(DEMANDS, facility, reference=f"D{n}", sif="A", date=day, kind="demand", result="pass")
+    rows = {"sifs": [REDUNDANT["sifs"][0] | {"demand_mode": "high"}]}
+    revision = raised(facility, actor("engineer"), {}, rows=rows, justification="J")
+    approve(revision=revision, actor=actor("approver"), note="J")
+    (rate,) = demand_rates(facility, EVE)
+    assert (rate.per_year, rate.demand_mode) == (pytest.approx(3 / 4, rel=1e-2), "low")
+
+
+@pytest.mark.parametrize("day", ["1950-01-01", "2199-12-31"])
+def test_the_pages_open_on_the_first_and_the_last_day_that_they_take(revised, client_as, day):
+    client = client_as("viewer")
+    for page in ("", "sifs/A/", "populations/Shutdown valve/"):
+        assert day in client.get(f"/f/NORTH/{page}", {"as_of": day}).text
 
 
 def test_last_years_draft_report_is_unchanged_by_a_revision(facility, go_to, actor, client_as):

@@ -159,14 +159,16 @@ def take_back(current: Change, effect: Effect, reference: str) -> None:
         if edit.before is not None:
             undone = {"before": edit.after, "after": edit.before}
             current.log("unrevised", edit.resource, edit.key, reason=why, **undone)
-    for resource in (SIFS, TAGS):
-        added = [e.key for e in effect.edits if e.before is None and e.resource == resource.name]
-        entries = resource.model.lookup(facility, set(map(fold, added))).values()
-        for entry in sorted(entries, key=lambda entry: not getattr(entry, "parent_id", None)):
-            _drop(current, entry, why)
+    added = [(edit.resource, fold(edit.key)) for edit in effect.edits if edit.before is None]
+    sifs = Sif.lookup(facility, [key for resource, key in added if resource == SIFS.name])
+    tags = Tag.lookup(facility, [key for resource, key in added if resource == TAGS.name])
+    for sif in sifs.values():
+        _drop(current, sif, {"retired": sif.followed_from}, why)
+    for tag in sorted(tags.values(), key=lambda tag: tag.parent_id is None):  # Auxiliaries first.
+        _drop(current, tag, {"removed": tag.installed}, why)
 
 
-def _drop(current: Change, entry: Sif | Tag, why: str) -> None:
+def _drop(current: Change, entry: Sif | Tag, ending: history.Values, why: str) -> None:
     """Delete what the revision added. What is in use already stays, and ends on its first day."""
     name, former = str(entry), FormerKey.of(entry)
     try:
@@ -174,8 +176,6 @@ def _drop(current: Change, entry: Sif | Tag, why: str) -> None:
             raise ProtectedError(name, set())
         entry.delete()
     except ProtectedError:
-        tag = isinstance(entry, Tag)
-        ending = {"removed": entry.installed} if tag else {"retired": entry.followed_from}
         history.write(entry, ending, current.at)
         current.log("unrevised", entry.RESOURCE, name, after=ending, reason=why)
     else:

@@ -101,7 +101,7 @@ def raise_revision(
             effect=to_json(effect),
         )
         before, after = _sides(effect)
-        after |= values | {"correction": correction, "checklist": ", ".join(revision.checklist)}
+        after |= {**values, "correction": correction, "checklist": ", ".join(revision.checklist)}
         after["tags"] = len(contents.schedules)
         current.log("raised", Revision.RESOURCE, revision, before=before, after=after)
     return revision

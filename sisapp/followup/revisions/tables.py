@@ -1,6 +1,7 @@
 import django_tables2 as tables
 
 from sisapp.core.tables import Badge, Key, Table, Text
+from sisapp.followup.models import Revision
 
 
 class RevisionTable(Table):
@@ -12,3 +13,6 @@ class RevisionTable(Table):
     raised_at = Key("Raised")
     decided_by = tables.Column()
     secondary = ("raised_at", "decided_by")
+
+    def render_title(self, record: Revision) -> str:
+        return f"Correction: {record.title}" if record.correction else record.title

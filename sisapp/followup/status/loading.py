@@ -102,7 +102,7 @@ def _with_former_relatives(facility: Facility, ids: set[int], sifs: set[int]) ->
     rows = named.values_list(
         "change__sif", "tag", "tag__parent", "change__tag", "change__tag__parent"
     )
-    ids, families = set(ids), []
+    ids, families = set(ids), list[set[int]]()
     for sif, *family in rows:
         if sif is None:
             families.append(set(filter(None, family)))

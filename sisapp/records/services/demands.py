@@ -1,14 +1,19 @@
 """How often each SIF is demanded, against what its design assumes."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
-from django.db.models import Count, Max, Min, Q
+from django.db.models import Count, Max, Min, Q, QuerySet
+from django.utils import timezone
 
 from calc.followup.rates import CLEARLY_ABOVE_CHANCE, chance_of_at_least
 from sisapp.records.models import Demand
-from sisapp.register.models import Facility, Sif
+from sisapp.register.history import RegisterOn
+from sisapp.register.models import Facility, Sif, Tag
+from sisapp.register.models.facility import fold
+from sisapp.register.structure import tags_in
 
 YEAR_DAYS = 365
 
@@ -64,7 +69,7 @@ class DemandRate:
 def demand_rates(
     facility: Facility, as_of: date, since: date | None = None, sif: Sif | None = None
 ) -> list[DemandRate]:
-    """For each SIF in use that has a demand or trip on record, worst first. Two queries.
+    """For each SIF in use that has a demand or trip on record, worst first.
 
     Time runs from when its newest tag was installed, or from its first record if that is earlier,
     and never from before `since`.
@@ -82,13 +87,31 @@ def demand_rates(
         trips=Count("id", filter=~real & counted),
     )
     counts = {row.pop("sif"): row for row in rows}
-    sifs = Sif.objects.filter(pk__in=by_sif).exclude(retired__lte=since or as_of)
-    described = sifs.values_list("pk", "sif", "name", "demand_mode", "demands_per_year")
+    sifs = _described(facility, Sif.objects.filter(pk__in=by_sif), as_of, since or as_of)
     rates = []
-    for pk, number, name, mode, assumed, installed in described.annotate(Max("tags__installed")):
+    for pk, number, name, mode, assumed, installed in sifs:
         row = counts.get(pk, {})
         if row.get("demands") or row.get("trips") or row.get("last_year"):
             first = row.pop("first")
             days = (as_of - max(min(first, installed or first), start)).days + 1
             rates.append(DemandRate(number, name, mode, assumed, days / YEAR_DAYS, **row))
     return sorted(rates, key=lambda r: (not r.too_frequent, -r.failed, -r.per_year, r.sif))
+
+
+def _described(
+    facility: Facility, sifs: QuerySet[Sif], as_of: date, in_use_on: date
+) -> Iterable[tuple[int, str, str, str, float | None, date | None]]:
+    """Each SIF as it was on the day, with the date on which its newest tag was installed."""
+    then = RegisterOn.of(facility, as_of) if as_of != timezone.localdate() else None
+    if not then:
+        fields = "pk", "sif", "name", "demand_mode", "demands_per_year"
+        in_use = sifs.exclude(retired__lte=in_use_on).values_list(*fields)
+        return in_use.annotate(Max("tags__installed"))
+    entries = [sif for sif in map(then.entry, sifs) if (sif.retired or date.max) > in_use_on]
+    tags = Tag.lookup(facility, {fold(name) for sif in entries for name in tags_in(sif.groups)})
+    installed = {key: then.entry(tag).installed for key, tag in tags.items()}
+    described = []
+    for sif in entries:
+        newest = max((installed[fold(name)] for name in tags_in(sif.groups)), default=None)
+        described.append((sif.pk, sif.sif, sif.name, sif.demand_mode, sif.demands_per_year, newest))
+    return described

@@ -24,7 +24,7 @@ from sisapp.register.navigation import tabs
 from sisapp.register.services.facilities import may_create_facility
 
 SIFS_SHOWN = 8
-SIFS_SHOWN_ON_A_DAY = 50  # The list of SIFs shows only today, so another day's overview has more.
+SIFS_SHOWN_ON_A_DAY = 30  # The list of SIFs shows only today, so another day's overview has more.
 
 
 def home(request: HttpRequest) -> HttpResponse:

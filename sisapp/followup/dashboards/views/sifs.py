@@ -11,6 +11,7 @@ from calc import StudyError
 from calc.followup import VIEWS
 from calc.followup.today import untested
 from sisapp.core import jobs
+from sisapp.core.converters import here
 from sisapp.core.lists import list_page
 from sisapp.followup.dashboards import figures
 from sisapp.followup.dashboards.days import shown_for
@@ -108,6 +109,7 @@ class SifPage:
             "source": next((study for study in entry.studies.all() if study.is_source), None),
             "found": self.assessed,
             "shown": self.shown,
+            "current_tab": here(self.request) + self.shown.query,
             "not_followed": self.not_followed,
             "coming": coming.values_list("revision", "effective") if facility.next_change else (),
             "retired": entry.retired and entry.retired <= self.status.as_of,
