@@ -1,9 +1,11 @@
+from typing import Any
+
 import django.db.models.deletion
 from django.conf import settings
 from django.db import migrations, models
 
 
-def read_makers_from_the_trail(apps, schema_editor):
+def read_makers_from_the_trail(apps: Any, schema_editor: Any) -> None:
     User, Token = apps.get_model("accounts", "User"), apps.get_model("accounts", "Token")
     accounts = dict(User.objects.values_list("username", "pk"))
     added = apps.get_model("accounts", "AuditEntry").objects.filter(action="added", source="page")

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.db import migrations, models
 
 from sisapp.accounts.hashing import row_hash
@@ -9,10 +11,11 @@ UNPROTECT = {
 }
 
 
-def chain_the_rows(apps, schema_editor):
+def chain_the_rows(apps: Any, schema_editor: Any) -> None:
     """Each row gets its hash, and keeps every other value."""
     rows = apps.get_model("accounts", "AuditEntry").objects.order_by("id")
-    AuditChain, heads, last = apps.get_model("accounts", "AuditChain"), {}, 0
+    AuditChain, last = apps.get_model("accounts", "AuditChain"), 0
+    heads: dict[str, str] = {}
     with schema_editor.connection.cursor() as cursor:
         cursor.execute(UNPROTECT[schema_editor.connection.vendor])
         while batch := list(rows.filter(id__gt=last)[:2000]):

@@ -48,7 +48,7 @@ _functions: dict[str, Callable[..., object]] = {}
 # Jobs have threads of their own, so that a long job does not hold up the tasks. The threads also
 # take the jobs that the broker does not.
 _threads = Lane(run_here, threads=4)
-_publisher = Lane(lambda message: publish(message) or _threads.put(message))
+_publisher = Lane(lambda message: None if publish(message) else _threads.put(message))
 
 
 class JobFailed(Exception):

@@ -1,4 +1,5 @@
 import hashlib
+from typing import Any
 
 import django.utils.timezone
 from django.db import migrations, models
@@ -11,7 +12,7 @@ DETAILS = (
 )
 
 
-def seal_the_reports(apps, schema_editor):
+def seal_the_reports(apps: Any, schema_editor: Any) -> None:
     """Add a row to the site's trail for each report, with its details and its parts' hashes."""
     AuditChain = apps.get_model("accounts", "AuditChain")
     AuditEntry = apps.get_model("accounts", "AuditEntry")

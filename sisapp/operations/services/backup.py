@@ -121,7 +121,8 @@ def read_header(packed: gzip.GzipFile) -> Header:
         header = json.loads(packed.readline(1_000_000))
         if header["sisapp_backup"] == FORMAT:
             migrations = [(app, name) for app, name in header["migrations"]]
-            return Header(*(str(header.get(name, "")) for name in Header._fields[:3]), migrations)
+            version, at, head = (str(header.get(name, "")) for name in ("version", "at", "head"))
+            return Header(version, at, head, migrations)
     except (*UNREADABLE, KeyError, TypeError):
         raise Refused("This file was not made by `sisapp backup`.") from None
     raise Refused("The backup is from a newer version of sisapp. Upgrade first.")
@@ -223,7 +224,7 @@ def _inserter(model: Model, names: list[str]) -> Callable[[list[list[Any]]], Non
         raise Refused(f"The backup's {model._meta.label} does not match its migrations.")
     fields = [known[name] for name in names]
     table, *columns = map(
-        database.ops.quote_name, [model._meta.db_table, *(field.column for field in fields)]
+        database.ops.quote_name, [model._meta.db_table, *(str(field.column) for field in fields)]
     )
     sql = f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({', '.join(['%s'] * len(columns))})"
 

@@ -17,6 +17,7 @@ from sisapp.operations.filters import SiteAuditFilters, UserFilters
 from sisapp.operations.forms import NewUserForm, UserForm
 from sisapp.operations.tables import SiteAuditTable, UserTable
 from sisapp.register.edits import Edit
+from sisapp.register.resources import Row
 from sisapp.register.views.tokens import token_list
 
 
@@ -42,7 +43,7 @@ def new_user(request: HttpRequest) -> HttpResponse:
     form, back = NewUserForm(posted(request)), reverse("users")
     form.fields["email"].required = single_sign_on()
 
-    def save(values: dict[str, object]) -> str | HttpResponse:
+    def save(values: Row) -> str | HttpResponse:
         user = users.add_user(actor=users.site_actor(request.user), **values)
         return back if single_sign_on() else show_password_link(request, user, back)
 
