@@ -178,7 +178,9 @@ class Doubter:
 
     def _repairs_take_time(self, sif: Sif, tags: Iterable[Tag]) -> bool:
         types = (self.plant.types[tag.type] for tag in tags)
-        return any(own.mrt_hours or own.mttr_hours for own in (sif, *types))
+        return bool(
+            sif.mrt_hours or sif.mttr_hours or any(t.mrt_hours or t.mttr_hours for t in types)
+        )
 
     def _with_downtime(self, sif: Sif, view: View) -> float | None:
         """`pds` leaves repair out of its PFD. The other methods have it inside."""

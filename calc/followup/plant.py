@@ -19,6 +19,9 @@ from calc.engine.sil import sil_limit
 
 from .groups import Group, GroupJson, tags_in
 
+Day = date
+"""For annotations beside a field that is itself called `date`."""
+
 MONTH_HOURS = 730.0
 YEAR_HOURS = 8760.0
 ALLOWED_MONTHS = (1, 2, 3, 4, 6, 9, 12, 18, 24, 36, 48)
@@ -192,11 +195,11 @@ class Failure(NamedTuple):
 
     reference: str
     tag: str
-    date: date
+    date: Day
     mode: str = ""
     systematic: bool = False
     common_cause: bool = False
-    repaired: date | None = None
+    repaired: Day | None = None
 
 
 class Demands(NamedTuple):

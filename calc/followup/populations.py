@@ -15,7 +15,7 @@ from .readings import RECENT, readings_of
 def tags_by_type(plant: Plant) -> dict[str, list[Tag]]:
     """The populations with their present tags. A type that no tag has ever had is left out."""
     tags: dict[str, list[Tag]] = {name: [] for name in plant.types}
-    former = set()
+    former: set[str] = set()
     for tag in plant.tags.values():
         tags[tag.type].append(tag)
         former.update(old for _, old in tag.replacements)

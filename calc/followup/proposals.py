@@ -138,14 +138,16 @@ class Proposer:
         ceilings = {name: proposal for proposal in doubted for name in proposal.tags}
         proposals = []
         for proposal in self._by_experience(type_name, tags):
-            if proposal.proposed_months <= proposal.in_force_months and not proposal.partial_option:
-                proposals.append(proposal)
-                continue
             alike = defaultdict(list)
             for name in proposal.tags:
                 hold = next(iter(self._holds.get(name, ())), "")
                 alike[hold, proposal if hold else ceilings.get(name, proposal)].append(name)
-            proposals += [_limited(proposal, names, *key) for key, names in alike.items()]
+            limited = [_limited(proposal, names, *key) for key, names in alike.items()]
+            if proposal.proposed_months <= proposal.in_force_months:
+                # Only the offer of partial tests could lengthen, so the tags stay together.
+                options = (part.partial_option for part in limited if part.partial_option)
+                limited = [replace(proposal, partial_option=next(options, None))]
+            proposals += limited
         return proposals
 
     def _by_experience(self, type_name: str, tags: Sequence[Tag]) -> list[Proposal]:

@@ -117,9 +117,11 @@ def failures_of(
     )  # fmt: skip
     failures: list[Failure] = []
     unclassed: list[Failure] = []
-    for counted_as, reference, tag, on, mode, *findings in rows:
+    for counted_as, reference, tag, on, mode, systematic, common_cause, repaired in rows:
         if tag in names:
-            failure = Failure(reference, names[tag], on, mode or "", *findings)
+            failure = Failure(
+                reference, names[tag], on, mode or "", systematic, common_cause, repaired
+            )
             (failures if counted_as else unclassed).append(failure)
     return failures, unclassed
 
@@ -131,7 +133,7 @@ def demands_of(
     real = Demand.objects.filter(
         facility=facility, voided=False, date__lte=day, kind=Demand.Nature.DEMAND
     )
-    results = defaultdict(dict[str, str])
+    results: dict[str, dict[str, str]] = defaultdict(dict)
     for number, reference, result in real.values_list("sif__sif", "reference", "result"):
         if number in numbers:
             results[number][reference] = result
@@ -161,7 +163,7 @@ def deferrals_of(facility: Facility, day: date, names: Mapping[int, str]) -> lis
     """The approved deferrals that have not run out, of the tags named by their ids."""
     rows = Deferral.objects.approved(day).filter(facility=facility).order_by()
     return [
-        plant.Deferral(names[tag], *terms)
-        for tag, *terms in rows.values_list("tag", "kind", "date", "until")
+        plant.Deferral(names[tag], extent, start, until)
+        for tag, extent, start, until in rows.values_list("tag", "kind", "date", "until")
         if tag in names
     ]

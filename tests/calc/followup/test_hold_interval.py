@@ -78,3 +78,11 @@ def test_testing_on_time_is_the_first_remedy_and_other_views_keep_the_planned_in
     ]
     assert figures == pytest.approx([1.752e-2, 8.76e-3, 8.76e-3, 8.76e-3])
     assert [r.description for r in remedies(assessed.functions, sif)] == ["Test V1 on time"]
+
+
+def test_a_held_tag_shares_a_shorter_proposal_and_is_offered_no_partial_tests(site):
+    site.population("P", 5e-7, 59, years=4, months=12, failures=1, partial_stroke=True)
+    site.change("P1", bypassed=True)
+    (proposal,) = assess(site.plant).populations["P"].proposals
+    assert (proposal.proposed_months, len(proposal.tags)) == (9, 59)
+    assert set(proposal.tags) - set(proposal.partial_option.tags) == {"P1"}
