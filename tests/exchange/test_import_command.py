@@ -1,11 +1,15 @@
 import json
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from pathlib import Path
 
 import pytest
 from django.core.management import CommandError
+from django.db import connection
 
+from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import AuditEntry
+from sisapp.exchange.services.saving import save_parts
 from sisapp.followup.status.services import status_json
 from sisapp.records.models import FailureReport
 from sisapp.records.resources import FAILURES, TESTS
@@ -51,6 +55,29 @@ def test_a_dry_run_names_the_sifs_that_would_change(load, plant):
     assert line.startswith("SIF-029: Met on paper")
     assert "-> Misses its target" in line
     assert FailureReport.objects.count() == 8
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_technician_can_report_while_a_dry_run_has_saved_its_rows(load, plant, monkeypatch):
+    def report():
+        row = {"reference": "V1", "tag": "27-XSV-0001", "date": "2025-01-01"}
+        FAILURES.save_one(facility=Facility.objects.get(), actor=COMMAND_LINE, row=row)
+        connection.close()
+
+    def save_then_report(*arguments):
+        changed = save_parts(*arguments)
+        pool.submit(report).result(timeout=30)
+        return changed
+
+    monkeypatch.setattr("sisapp.exchange.services.importing.save_parts", save_then_report)
+    with ThreadPoolExecutor() as pool:
+        assert "40 added" in load("failures", MANY_VALVES, "--dry-run")
+    assert FailureReport.objects.count() == 9
+
+
+def test_a_plants_own_procedure_column_is_not_read_where_there_are_no_procedures(load, plant):
+    file = "reference,tag,date,result,Procedure,Coverage\n1,27-XSV-0001,2024-01-01,pass,TP-1,high"
+    assert "nothing here uses them: Procedure, Coverage" in load("tests", file)
 
 
 def test_faults_come_together_with_row_column_and_value(load, plant, tmp_path):

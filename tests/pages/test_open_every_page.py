@@ -27,7 +27,7 @@ WCAG = {
 }
 OTHERS_PAGES = r"(api|admin)/"
 # Downloads, parts of a page, and what only takes a POST.
-NO_PAGE = r"healthz|logout|freshness|suggest|/methods/|/end/|\.csv|\.xml|:format>"
+NO_PAGE = r"healthz|logout|freshness|suggest|/methods/|/end/|\.csv|\.xlsx|\.xml|:format>"
 
 
 def faults_of(page):

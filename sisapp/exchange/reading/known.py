@@ -23,12 +23,13 @@ KNOWN = {
     "date": "Failure date | Test date | Demand date | Feildato | Testdato | Dato | Malfunct. start"
     " | Malfunction start | Malf. start | Start of malfunction | AUSVN | FAILDATE | Failed date"
     " | Notif.date | Notification date | QMDAT | Meldingsdato | REPORTDATE | Reported date"
-    " | Created on | ERDAT | Found on | Date found | Event date",
+    " | Created on | ERDAT | Found on | Date found | Event date"
+    " | Raised on | Asked for on",
     "failure_mode": "Mode | Failure mode code | Feilmodus | Feilmode | Sviktmodus | Damage code"
     " | Damage | FECOD | Skadekode | PROBLEMCODE | Problem | Prob. code text | Damage code text"
     " | Failure code | Feilkode",
     "code_group": "Damage code group | Code group problem | FEGRP | Kodegruppe",
-    "detection": "Detection method | Method of detection | How found"
+    "detection": "Detection method | Method of detection | How found | How was it found?"
     " | Detected by | Observasjonsmetode"
     " | Deteksjonsmetode | Oppdagelsesmetode",
     "classification": "Failure classification | Class | Failure class | Feilklassifisering"
@@ -47,6 +48,8 @@ KNOWN = {
     "repaired": "Repair date | Repaired on | Date repaired | Reparert",
     "expires": "Expiry | Expiry date | Expires on | Valid until | Utløper",
     "ended": "End | End date | Ended on | Date ended | To | Sluttdato | Til",
+    "closed": "Done on",
+    "closing_note": "What was done?",
     "compensating_measure": "Compensating measures | Kompenserende tiltak",
     "type": "Equipment type | Instrument type | Device type | Component type | Type name | Device"
     " | Utstyrstype",
@@ -103,7 +106,7 @@ WITH_COLUMN = {
         "date": "Test date | Demand date | Testdato | Dato | Utført | ACTFINISH | Actual finish"
         " | Completn date | Date tested | Event date"
     },
-    "ended": {"date": "Start | Start date | Started | From | Startdato | Fra | Dato"},
+    "ended": {"date": "Starts | Start | Start date | Started | From | Startdato | Fra | Dato"},
     "lambda_du": {"type": f"{KNOWN['type']} | Name"},
 }
 # Beside its problem code, these are Maximo's class of equipment, such as VALVES.

@@ -42,7 +42,8 @@ def prepare(part: Part, work: Preparation) -> list[Placed]:
 def _drop(table: Table, names: list[str]) -> None:
     """Forget columns that were read, and their faults."""
     headings = [table.headings.pop(name) for name in names]
-    table.faults = [fault for fault in table.faults if fault.heading not in headings]
+    dropped = set(map(fold, headings))
+    table.faults = [fault for fault in table.faults if fold(fault.heading) not in dropped]
     for row in table.rows if names else ():
         for name in names:
             row.pop(name, None)

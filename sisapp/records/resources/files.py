@@ -29,6 +29,7 @@ class RecordFiles(FileRules[R]):
 
 
 class TestFiles(RecordFiles[ProofTest]):
+    order = 60
     identity = ("kind", "leak_test", "result", "as_found")
 
     def idle_columns(self, facility: Facility) -> Sequence[str]:
