@@ -56,7 +56,7 @@ def test_a_page_shows_a_past_day_and_says_so(revised, client_as, page, then, now
     client, address = client_as("engineer"), f"/f/NORTH/{page}"
     past, today = flat(client.get(address, {"as_of": EVE})), flat(client.get(address))
     assert then in past
-    assert f"This page shows the past: {EVE}" in past
+    assert f'This page shows the past: <span class="nowrap">{EVE}' in past
     assert now in today
     assert "shows the past" not in today
     for wrong in ("yesterday", "0001-01-01"):

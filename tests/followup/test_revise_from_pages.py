@@ -20,6 +20,7 @@ from tests.followup.test_revise_register import (
     save,
     voted,
 )
+from tests.workbench.test_edit_sif import one_valve
 
 
 @pytest.fixture
@@ -71,6 +72,17 @@ def test_another_person_cannot_open_a_draft(valves, client_as):
     address = reverse("types-edit", args=["NORTH", "Shutdown valve"])
     answer = submit(client_as("engineer"), address, type_form(valves, beta=0.1, revise="1"))
     assert "no longer kept" in client_as("approver").get(answer.url, follow=True).text
+
+
+def test_the_editor_raises_a_new_sif_with_its_new_tag_in_a_locked_register(
+    valves, client_as, actor
+):
+    lock(valves)
+    client = client_as("engineer")
+    revision = raise_draft(client, client.post("/f/NORTH/new/sif/", one_valve("XV-7")))
+    assert (SIFS.all(valves).count(), TAGS.all(valves).count()) == (1, 2)
+    approve(revision=revision, actor=actor("approver"))
+    assert [str(tag) for tag in SIFS.get(valves, "S/1").tags.all()] == ["XV-7"]
 
 
 def test_what_if_raises_a_structure_and_its_intervals_together(valves, client_as):

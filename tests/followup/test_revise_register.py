@@ -139,6 +139,15 @@ def test_a_correction_by_revision_changes_the_past_from_the_day_that_it_names(va
         revise(rate(1e-6), effective=EVE)
 
 
+def test_a_corrected_interval_holds_for_as_long_as_the_wrong_one_did(valves, revise, actor):
+    revise({"tags": [{"tag": "XV-1", "test_months": 6}]}, correction=True)
+    revise({"tags": [{"tag": "XV-1", "test_months": 4}]})
+    revise({"tags": [{"tag": "XV-1", "test_months": 3}]}, correction=True)
+    assert (pfd(valves, EVE), pfd(valves)) == (ONE / 2, ONE / 4)
+    with pytest.raises(Refused, match="Is before XV-1 was revised on 2025-12-31"):
+        raised(valves, actor("engineer"), {"XV-1": 2}, correction=True, effective=EVE)
+
+
 def test_a_new_sif_and_its_tag_exist_from_the_day_and_go_if_it_is_cancelled(valves, revise, actor):
     tag = {"tag": "XV-3", "type": "Shutdown valve", "installed": "2010-01-01", "test_months": 6}
     sif = {"sif": "B", "name": "Outlet", "sil_target": 1, "groups": voted("1oo1", "XV-3")}

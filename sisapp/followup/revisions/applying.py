@@ -61,10 +61,14 @@ def fitting_tags(facility: Facility, contents: Contents) -> list[Held]:
     return [tags[fold(name)] for name in contents.schedules]
 
 
-def add_schedules(tags: list[Held], contents: Contents, day: date | None, reference: str) -> None:
-    """From the day or, without one, from when each tag's present schedule began."""
+def refuse_before_last_revision(tags: list[Held], day: date | None) -> None:
     if day and (later := [tag for tag in tags if tag.revised and tag.revised > day]):
         raise Refused(f"Is before {later[0].tag} was revised on {later[0].revised}.", "effective")
+
+
+def add_schedules(tags: list[Held], contents: Contents, day: date | None, reference: str) -> None:
+    """From the day or, without one, from when each tag's present schedule began."""
+    refuse_before_last_revision(tags, day)
     changes = (
         IntervalChange(
             tag_id=tag.pk,

@@ -16,7 +16,12 @@ from sisapp.accounts.models import Role
 from sisapp.core.errors import Problem, Refused
 from sisapp.core.shapes import to_json
 from sisapp.followup.models.revisions import CHECKLIST, Revision
-from sisapp.followup.revisions.applying import fitting_tags, put_in_force, take_back
+from sisapp.followup.revisions.applying import (
+    fitting_tags,
+    put_in_force,
+    refuse_before_last_revision,
+    take_back,
+)
 from sisapp.followup.revisions.contents import Contents, contents_of
 from sisapp.followup.revisions.effect import effect_of
 from sisapp.followup.revisions.pending import contents_in, in_the_way
@@ -72,6 +77,8 @@ def raise_revision(
         if contents.rows:
             _refuse_pending(facility, contents)  # A row may have named its entry by an old name.
         _check_day(values["effective"], contents)
+        if correction:
+            refuse_before_last_revision(fitting_tags(facility, contents), values["effective"])
         problems = []
         if seen and seen != effect.id:
             problems.append(Problem("The data have just changed. Read the effect again."))
