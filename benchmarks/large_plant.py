@@ -2,7 +2,7 @@
 
 For each SIF it has 10 tags and 50 records over six years: 29 tests, 20 failure reports (DU at the
 design rates, the rest harmless), and one demand, bypass or out-of-service period. One tag in a
-hundred has been replaced.
+hundred has been replaced, and three in a hundred are tested at up to twice their interval.
 """
 
 import random
@@ -95,12 +95,15 @@ class _Builder:
             yield {"tag": rng.choice(self.tags)["tag"], "date": self.day(), "failure_mode": mode}
 
     def tests(self) -> Iterator[Row]:
-        """Every main tag's last tests, going back, with about one tag in twenty overdue."""
+        """Every main tag's last tests, going back. One in twenty is overdue, and some are late."""
         mains = [tag for tag in self.tags if "parent" not in tag]
         ages = [self.rng.uniform(0, 1.05) for _ in mains]
+        gaps = [tag["test_months"] * 30.4 for tag in mains]
+        for index in range(0, len(mains), 33):
+            gaps[index] *= self.rng.uniform(1.2, 2)
         for n in range(29 * self.count):
             back, index = divmod(n, len(mains))
-            days = min(int((ages[index] + back) * mains[index]["test_months"] * 30.4), DAYS)
+            days = min(int((ages[index] + back) * gaps[index]), DAYS)
             yield {"tag": mains[index]["tag"], "date": self.day(days, days), "result": "pass"}
 
     def records(self) -> dict[str, list[Row]]:

@@ -4,8 +4,6 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from scipy.optimize import brentq
-
 from calc.engine.model import USUAL_PARTIAL_COVERAGE
 
 from .plant import ALLOWED_MONTHS, MONTH_HOURS, YEAR_HOURS, Interval
@@ -82,6 +80,8 @@ def _scaled(factor: float, design: Interval, in_force: Interval | None, rule: st
 
 def budget_limit(pfd_at: Callable[[float], float], budget: float) -> Limit:
     """The longest interval, in hours, at which ``pfd_at`` stays within the budget."""
+    from scipy.optimize import brentq  # slow to import, and most plants do without
+
     rule = f"Budget method: the voted group's PFD, with λ70, stays within {budget:.3g}."
     low = high = MONTH_HOURS
     while pfd_at(low) > budget:

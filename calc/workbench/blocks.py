@@ -4,8 +4,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from scipy.cluster.hierarchy import DisjointSet
-
 from calc.followup import Plant
 from calc.followup.groups import tags_in
 
@@ -49,6 +47,8 @@ def _distinct(options: list[Months]) -> list[Months]:
 
 def linked(sets: Iterable[Sequence[T]]) -> list[list[T]]:
     """Join the sets that have a member in common."""
+    from scipy.cluster.hierarchy import DisjointSet  # slow to import, and seldom needed
+
     joined = DisjointSet()
     for members in sets:
         for member in members:

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.apps import AppConfig
+from django.conf import settings
 from django.db.backends.signals import connection_created
 
 
@@ -17,8 +18,9 @@ class OperationsConfig(AppConfig):
     name = "sisapp.operations"
 
     def ready(self) -> None:
-        from sisapp.core import jobs
-        from sisapp.operations.services.broker import note_heartbeat
-
         connection_created.connect(_without_jit)
-        jobs.swept.connect(note_heartbeat)
+        if settings.REDIS_URL:  # Without a broker, no command waits for the import of redis.
+            from sisapp.core import jobs
+            from sisapp.operations.services.broker import note_heartbeat
+
+            jobs.swept.connect(note_heartbeat)
