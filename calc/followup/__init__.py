@@ -8,10 +8,10 @@ To try a change without assessing the plant again::
 """
 
 from .calculator import Calculator, Scenario, View
-from .functions import VIEWS, Functions
+from .functions import Functions
 from .plant import EquipmentType, Failure, Interval, Plant, Settings, Sif, Tag
 from .status import PlantStatus, Population, assess
-from .verdict import STATES, SifStatus
+from .verdict import STATES, VIEWS, SifStatus
 
 __all__ = [
     "STATES",

@@ -184,8 +184,8 @@ class Calculator:
 
     def sweep(self, sif: Sif, scenario: Scenario, rates: Mapping[str, np.ndarray]) -> np.ndarray:
         """PFDavg, or PFH in high demand, for many sets of rates: an array of λDU for each type."""
-        each = (self.sweep_part(part, scenario, rates)[sif.high_demand] for part in self.parts(sif))
-        return np.minimum(sum(each), 1.0)
+        swept = (self.sweep_part(part, scenario, rates) for part in self.parts(sif))
+        return np.minimum(sum(figures[sif.high_demand] for figures in swept), 1.0)
 
     def sweep_part(
         self, part: Part, scenario: Scenario, rates: Mapping[str, np.ndarray]

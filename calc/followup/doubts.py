@@ -47,6 +47,10 @@ class Doubt:
         return settlement.code == self.code and no_worse and self.basis <= set(settlement.basis)
 
 
+# A doubt's code, the SIF's figure under it, its failure reports by tag, and its other facts.
+_OtherFigure = tuple[str, float | None, Mapping[str, Sequence[str]], tuple[str, ...]]
+
+
 class Doubter:
     """Finds the doubts of a plant's SIFs, each SIF's only once."""
 
@@ -91,13 +95,11 @@ class Doubter:
         assert sif.limit
         for code, value, references, facts in self._other_figures(sif, tags, view):
             if value is None or not meets(value, sif.limit):
-                behind = tuple(sorted({each for own in references.values() for each in own}))
+                behind = tuple(sorted({report for own in references.values() for report in own}))
                 yield Doubt(code, value, behind, tuple(references), facts)
 
-    def _other_figures(
-        self, sif: Sif, tags: Sequence[Tag], view: View
-    ) -> Iterator[tuple[str, float | None, Mapping[str, Sequence[str]], tuple[str, ...]]]:
-        """Each reading that applies: its code, figure, failure reports by tag, and other facts."""
+    def _other_figures(self, sif: Sif, tags: Sequence[Tag], view: View) -> Iterator[_OtherFigure]:
+        """The SIF under each reading that applies to it."""
         evaluate = self.calculator.evaluate
         readings = {tag.name: self.readings[tag.type] for tag in tags}
         if reports := {name: own.unclassed for name, own in readings.items() if own.unclassed}:
@@ -112,7 +114,7 @@ class Doubter:
         if not sif.high_demand and (uneven := self._unevenly_tested(sif, view)):
             added, names = uneven
             months = (self.calculator.interval(n, self.current).effective_months for n in names)
-            facts = (" ".join(f"{each:.3g}" for each in months),)
+            facts = (" ".join(f"{length:.3g}" for length in months),)
             yield (
                 "unequal_intervals",
                 min((view.value or 0) + added, 1.0),

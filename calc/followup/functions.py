@@ -1,30 +1,19 @@
 """A plant's SIFs in the design, current and proposed views, and under any change."""
 
-import math
-from collections.abc import Hashable, Iterator, Mapping, Sequence
-from contextlib import suppress
-from functools import cache, cached_property
-
-import numpy as np
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 from calc import Result, Study, calculate
-from calc.engine.architecture import Assessment, assess_sil
-from calc.engine.inputs import FORMULAS
 
 from .budgets import Budget, budgets
-from .calculator import Calculator, Scenario, View, reason_for, view_of
-from .confidence import Confidence, confidence_of, draw_rates
+from .calculator import Calculator, Scenario, View
 from .doubts import Doubter
 from .holds import holds_of
-from .impairment import defeated, share_defeated, tags_down, votes_left
-from .operated import evidence_of, late_tags, tags_without_record
-from .plant import YEAR_HOURS, Plant, Sif, Tag
+from .judging import Judge
+from .operated import late_tags
+from .plant import Plant, Sif
 from .rates import Estimate
-from .structure import Part, independent, split
-from .today import pfds_today
-from .verdict import Achieved, SifStatus, achieved_by
-
-VIEWS = ("design", "current", "proposed")
+from .verdict import SifStatus
 
 
 class Functions:
@@ -98,192 +87,4 @@ class Functions:
 
     def statuses(self, sifs: Sequence[Sif] | None = None) -> dict[str, SifStatus]:
         """By number; of all the plant's SIFs unless some are given."""
-        return _Batch(self).statuses(self.plant.sifs if sifs is None else sifs)
-
-
-class _Batch:
-    """Most of a plant's voted groups are alike: the first of each kind stands in for its twins."""
-
-    def __init__(self, functions: Functions) -> None:
-        self.functions, self.plant = functions, functions.plant
-        self.calculator = functions.calculator
-        self.scenarios = [functions.scenario(view) for view in VIEWS]
-        self.profiles: dict[Hashable, int] = {}
-        self.twins: dict[Hashable, Part] = {}
-        self.drawn: dict[Hashable, tuple[np.ndarray, np.ndarray]] = {}
-        self.assessments: dict[Hashable, Assessment] = {}
-        self.figures = cache(self.calculator.figures)
-        self.caveats = cache(self.calculator.caveats)
-        self.draws: dict[Part, tuple[np.ndarray, np.ndarray]] = {}
-
-    def statuses(self, sifs: Sequence[Sif]) -> dict[str, SifStatus]:
-        pieces: dict[Sif, dict[Part, Part]] = {}
-        for sif in sifs:
-            with suppress(Exception):  # `_status` meets the same error, and reports it.
-                pieces[sif] = {p: self._twin(p) for p in independent(self.calculator.parts(sif))}
-        whole = [sif for sif in pieces if self.calculator.method(sif) == "exact"]
-        for scenario in self.scenarios:
-            self.calculator.evaluate_all(whole, scenario)  # Solved together, and remembered.
-        twin_of = {piece: twin for each in pieces.values() for piece, twin in each.items()}
-        today = pfds_today(self.calculator, self.functions.current, twin_of)
-        found = {}
-        for sif in sifs:
-            try:
-                found[sif.number] = self._status(sif, pieces.get(sif, {}), today)
-            except Exception as error:  # Whatever is wrong with one SIF must not stop the others.
-                found[sif.number] = self._failed(sif, error)
-        return found
-
-    def _failed(self, sif: Sif, error: Exception) -> SifStatus:
-        """Evaluated again on its own, so that the message names its tags and not a twin's."""
-        reasons = (self.calculator.evaluate(sif, each).error for each in self.scenarios)
-        failed = View(limit=sif.limit, error=next(filter(None, reasons), reason_for(error)))
-        return SifStatus(sif, failed, failed, failed)
-
-    def _twin(self, part: Part) -> Part:
-        return self.twins.setdefault((part.form, *map(self._profile, part.tags)), part)
-
-    def _profile(self, name: str) -> int:
-        """Equal for tags that have the same inputs in every view."""
-        tag = self.plant.tags[name]
-        parent = tag.parent and self._profile(tag.parent)
-        changed = [scenario.intervals.get(name) for scenario in self.scenarios[1:]]
-        inputs = (tag.type, tag.design, tag.in_force, tag.test_coverage, parent, *changed)
-        return self.profiles.setdefault(inputs, len(self.profiles))
-
-    def _status(
-        self, sif: Sif, pieces: Mapping[Part, Part], today: Mapping[Part, float]
-    ) -> SifStatus:
-        """`pieces` maps its independent pieces to their twins."""
-        parts = self.calculator.parts(sif)
-        twins = [pieces.get(part) or self._twin(part) for part in parts]
-        method = parts[0].method
-        design, current, proposed = (
-            view_of(sif, method, [self.figures(twin, scenario) for twin in twins])
-            for scenario in self.scenarios
-        )
-        tags = [self.plant.tags[name] for part in parts for name in part.tags]
-        absent = self._absent(tags)
-        warnings = [*self._on_method(sif, twins, current), *self._on_service(tags, absent)]
-        if left_out := self.plant.auxiliaries_left_out(sif):
-            warnings.append(
-                f"Its tags have auxiliaries that it does not list: {', '.join(left_out)}. "
-                "If they are part of the function, its figures are too good."
-            )
-        down = [tag.name for tag in tags if tag.impaired]
-        down += self.plant.auxiliaries_down(sif)
-        out, share = tags_down(self.plant, sif), share_defeated(self.plant, sif)
-        if sif.limit and share > sif.limit * (YEAR_HOURS if sif.high_demand else 1):
-            warnings.append(
-                f"It could not act for {share * 365:.3g} of the last 365 days, which is more than "
-                "its limit allows. That time is not in its figures."
-            )
-        related = dict.fromkeys(name for tag in tags for name in (tag.name, tag.parent) if name)
-        late = tuple(filter(None, map(self.functions.late.get, related)))
-        unrecorded = tags_without_record(self.plant, sif.tags)
-        doubts = self.functions.doubter.of(sif, current)
-        working = [1 - today[piece] for piece in pieces if piece in today]
-        return SifStatus(
-            sif,
-            design,
-            current,
-            proposed,
-            achieved=self._achieved(sif, parts, tags, current.sil),
-            confidence=self._confidence(sif, list(pieces.values())),
-            pfd_today=1 - math.prod(working) if 0 < len(working) == len(pieces) else None,
-            absent=absent,
-            down=tuple(down),
-            warnings=tuple(warnings),
-            budget=self._budget(sif, parts, twins),
-            evidence=evidence_of(self.plant, unrecorded),
-            without_record=tuple(unrecorded),
-            late=late,
-            on_time=self.calculator.evaluate(sif, self.functions.planned) if late else None,
-            defeated=defeated(sif, out),
-            votes_left=tuple(votes_left(sif, out)),
-            share_defeated=share,
-            doubts=tuple([doubt for doubt in doubts if not doubt.settlement]),
-            settled_doubts=tuple([doubt for doubt in doubts if doubt.settlement]),
-        )
-
-    def _budget(
-        self, sif: Sif, parts: Sequence[Part], twins: Sequence[Part]
-    ) -> dict[str, dict[str, float]]:
-        """The top level of `Functions.budgets`, from twins, which is quick in a large plant."""
-        if (method := parts[0].method) not in FORMULAS:
-            parts = [
-                split(sif.with_groups([g for g in sif.groups if g.subsystem == name]), method)[0]
-                for name in dict.fromkeys(group.subsystem for group in sif.groups)
-            ]
-            twins = [self._twin(part) for part in parts]
-        budget: dict[str, dict[str, float]] = {view: {} for view in VIEWS}
-        for values, scenario in zip(budget.values(), self.scenarios, strict=True):
-            for part, twin in zip(parts, twins, strict=True):
-                name, value = (
-                    part.groups[0].subsystem,
-                    self.figures(twin, scenario)[sif.high_demand],
-                )
-                values[name] = min(values.get(name, 0.0) + value, 1.0)
-        return budget
-
-    def _absent(self, tags: list[Tag]) -> tuple[str, ...]:
-        """Parents too: an auxiliary is calculated with tests that a removed parent never gets."""
-        parents = [self.plant.tags[tag.parent] for tag in tags if tag.parent]
-        day = self.plant.as_of
-        return tuple(dict.fromkeys([t.name for t in tags + parents if not t.installed_on(day)]))
-
-    def _on_method(self, sif: Sif, twins: Sequence[Part], current: View) -> Iterator[str]:
-        if current.method != (chosen := self.calculator.chosen_method(sif)):
-            yield (
-                f"{chosen} cannot express a tag in two branches or a vote inside a vote, "
-                "so this SIF is calculated with exact."
-            )
-        scenario = self.functions.current
-        caveats = [caveat for twin in twins for caveat in self.caveats(twin, scenario)]
-        for caveat in dict.fromkeys(caveats):
-            yield f"In its calculation, {caveat}."
-        if caveats and current.method == "markov" and current.met:
-            exact = self.calculator.evaluate(sif.with_groups(sif.groups, "exact"), scenario)
-            if not exact.met and not exact.error:
-                yield "It meets its limit by markov, but not by exact."
-
-    def _on_service(self, tags: list[Tag], absent: Sequence[str]) -> Iterator[str]:
-        if absent:
-            yield f"Not installed on this day, yet calculated with: {', '.join(absent)}."
-        day = self.plant.as_of
-        idle = [t.name for t in tags if t.out_of_service and not t.in_service_on(day)]
-        if idle := [name for name in idle if name not in absent]:
-            yield f"Out of service on this day, yet not counted as failed: {', '.join(idle)}."
-
-    def _achieved(self, sif: Sif, parts: Sequence[Part], tags: list[Tag], sil: int) -> Achieved:
-        timed = sif.max_response_seconds is not None
-        key = (
-            (sif.demand_mode, sif.max_response_seconds, sif.mrt_hours, sif.mttr_hours),
-            *[part.form for part in parts],
-            *[group.subsystem for group in sif.groups],
-            *[(tag.type, tag.response_seconds) if timed else tag.type for tag in tags],
-        )
-        if key not in self.assessments:
-            self.assessments[key] = assess_sil(self.functions.study(sif), sil)
-        return achieved_by(sif, self.assessments[key].with_sil(sil))
-
-    def _confidence(self, sif: Sif, twins: Sequence[Part]) -> Confidence | None:
-        try:
-            each = [self._draws(twin)[sif.high_demand] for twin in twins]
-        except ValueError:  # Too large for ``exact``: the averages stand without it.
-            return None
-        if sif.high_demand or twins[0].method in FORMULAS:
-            return confidence_of(np.minimum(sum(each), 1.0), sif.limit)
-        # Leaves out that pieces tested together are down together: an error of order PFD².
-        return confidence_of(1 - np.prod(1 - np.array(each), axis=0), sif.limit)
-
-    def _draws(self, part: Part) -> tuple[np.ndarray, np.ndarray]:
-        if part in self.draws:
-            return self.draws[part]
-        current, estimates = self.functions.current, self.functions.estimates
-        key = self.calculator.key(part, current)
-        if key not in self.drawn:
-            types = {self.plant.tags[name].type for name in part.tags}
-            rates = {name: draw_rates(name, estimates[name].posterior) for name in types}
-            self.drawn[key] = self.calculator.sweep_part(part, current, rates)
-        return self.draws.setdefault(part, self.drawn[key])
+        return Judge(self).statuses(self.plant.sifs if sifs is None else sifs)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from calc.engine.voting import Voting
 
 from .groups import Group
-from .plant import Plant, Sif
+from .plant import YEAR_HOURS, Plant, Sif
 
 YEAR = timedelta(days=365)
 
@@ -59,6 +59,17 @@ def share_defeated(plant: Plant, sif: Sif) -> float:
         if defeated(sif, {name for name, began, ended in periods if began <= earlier < ended}):
             lost += later - earlier
     return lost / YEAR
+
+
+def defeated_too_long(sif: Sif, share: float) -> str:
+    """Words for a `share_defeated` above the SIF's limit, and otherwise nothing.
+
+    In high demand the share is held against the chance of a failure in a year, PFH × 8,760 h.
+    """
+    if not sif.limit or share <= sif.limit * (YEAR_HOURS if sif.high_demand else 1):
+        return ""
+    days = f"{share * 365:.3g} of the last 365 days"
+    return f"could not act for {days}, which is more than its limit allows"
 
 
 def _channels_left(vote: Group, down: Collection[str]) -> int:

@@ -98,7 +98,7 @@ def _limited(proposal: Proposal, tags: list[str], hold: str, ceiling: Proposal) 
     The ceiling is what would be proposed if the unclassed failure reports were DU.
     """
     now, methods = proposal.in_force_months, dict(proposal.methods)
-    rule = "Held to what experience allows if the failure reports without a class are DU."
+    rule = "It is limited as if the failure reports without a class were DU."
     if hold:
         rule = f"No longer interval is proposed for such a tag, because {HOLDS[hold]}."
     for name, (limit, choice) in proposal.methods.items():
@@ -192,15 +192,15 @@ class Proposer:
         equipment_type, estimate = self.plant.types[tags[0].type], self.estimates[tags[0].type]
 
         def choice(hours: float) -> Choice:
-            found = choose(hours, in_force, estimate, self.plant.settings.allowed_months)
+            chosen = choose(hours, in_force, estimate, self.plant.settings.allowed_months)
             if locked:
-                rule = f"The interval is locked; unlocked, it would be {found.months:g} months."
-                return Choice(in_force, rule, found.beyond_testing)
-            return found
+                rule = f"The interval is locked; unlocked, it would be {chosen.months:g} months."
+                return Choice(in_force, rule, chosen.beyond_testing)
+            return chosen
 
         methods = {}
         for name in limits[0]:
-            tightest = min(each[name] for each in limits if name in each)
+            tightest = min(own[name] for own in limits if name in own)
             methods[name] = Alternative(tightest, choice(tightest.hours))
         # The budget method's limit is for a whole group, and the partial test formula for one tag.
         offered = equipment_type.partial_stroke and method != "budget"
@@ -230,11 +230,11 @@ class Proposer:
     @cached_property
     def _worse_auxiliaries(self) -> dict[str, set[str]]:
         worse = {name for name, estimate in self.estimates.items() if estimate.above_design}
-        found = defaultdict(set)
+        by_tag = defaultdict(set)
         for tag in self.plant.tags.values():
             if tag.parent and tag.type in worse and tag.installed_on(self.plant.as_of):
-                found[tag.parent].add(tag.type)
-        return found
+                by_tag[tag.parent].add(tag.type)
+        return by_tag
 
     @cached_property
     def _groups(self) -> dict[str, list[Sif]]:
@@ -244,13 +244,13 @@ class Proposer:
             for equipment_type in self.plant.types.values()
             if equipment_type.pfd_budget
         }
-        found = defaultdict(list)
+        by_tag = defaultdict(list)
         for sif in self.plant.sifs:
             for group in sif.groups:
                 for name in set(tags_in(group)):
                     if name in self.plant.tags and self.plant.tags[name].type in budgeted:
-                        found[name].append(sif.with_groups([group]))
-        return found
+                        by_tag[name].append(sif.with_groups([group]))
+        return by_tag
 
     def _budget(self, tag: Tag, budget: float) -> Limit | None:
         """The tightest limit of the tag's groups; one in no SIF counts as 1oo1."""

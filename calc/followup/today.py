@@ -31,7 +31,7 @@ def pfds_today(
     alike: dict[Part, list[Part]] = defaultdict(list)
     for part, twin in twins.items():
         alike[twin].append(part)
-    found: dict[Part, float] = {}
+    by_part: dict[Part, float] = {}
     for parts in alike.values():
         first = parts[0]
         states = [_states(plant, part) for part in parts]
@@ -44,8 +44,8 @@ def pfds_today(
             )
         except (ValueError, KeyError):  # The SIF shows the error, or its averages without this.
             continue
-        found.update(zip(parts, pfds.tolist(), strict=True))
-    return found
+        by_part.update(zip(parts, pfds.tolist(), strict=True))
+    return by_part
 
 
 def _states(plant: Plant, part: Part) -> list[tuple[float, float, float, bool]]:

@@ -13,6 +13,7 @@ from .impairment import VoteLeft
 from .operated import Late
 from .plant import Sif
 
+VIEWS = ("design", "current", "proposed")
 STATES = ("error", "missed", "limited", "incomplete", "impaired", "unverified", "no_target", "met")
 """Worst first. Only ``met`` is fine."""
 
@@ -29,12 +30,16 @@ class Achieved(NamedTuple):
     """Per hour. It limits no SIL, but the engine finds it with the checks."""
 
 
-def achieved_by(sif: Sif, found: Assessment) -> Achieved:
+def achieved_by(sif: Sif, checked: Assessment) -> Achieved:
     """Hold the engine's checks against a SIF's target."""
     needed = sif.sil_target or 1
-    failed = tuple([c.name for c in found.checks[1:] if c.sil is not None and c.sil < needed])
+    failed = tuple([c.name for c in checked.checks[1:] if c.sil is not None and c.sil < needed])
     return Achieved(
-        found.sil_achieved, found.limited_by, failed, found.not_assessed, found.spurious_trip_rate
+        checked.sil_achieved,
+        checked.limited_by,
+        failed,
+        checked.not_assessed,
+        checked.spurious_trip_rate,
     )
 
 

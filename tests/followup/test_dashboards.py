@@ -88,7 +88,7 @@ def test_a_nested_vote_is_drawn_and_falls_back_to_exact(read, plant):
     group = {"subsystem": "sensor", "voting": "1oo2", "channels": [[inner], ["27-PST-0012"]]}
     save(SIFS, plant, {"sif": "SIF-900", "name": "Nested", "sil_target": 1, "groups": [group]})
     text = read("sifs/SIF-900/")
-    assert "calculated with exact" in text
+    assert "with the exact method" in text
     assert "Sensors 1oo2 1oo2 27-PST-0010" in text
 
 

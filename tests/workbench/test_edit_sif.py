@@ -119,7 +119,7 @@ def test_buttons_build_a_nested_vote_that_is_calculated_with_exact(plant, client
     inner = {f"g0.1.0.{n}.0": f"27-XSV-000{n + 2}" for n in range(3)}
     data = one_valve("27-XSV-0001", **inner, **{"g0.1.0.needs": "2"})
     client = client_as("engineer")
-    assert "calculated with exact" in client.post(NEW, data | {"do": ""}).text
+    assert "with the exact method" in client.post(NEW, data | {"do": ""}).text
     client.post(NEW, data)
     (group,) = SIFS.get(plant, "S/1").groups
     assert (group["voting"], group["channels"][1][0]["voting"]) == ("1oo2", "2oo3")

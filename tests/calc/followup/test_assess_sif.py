@@ -88,7 +88,7 @@ def test_what_the_formulas_cannot_express_is_calculated_exactly_and_says_so(site
             "exact",
             pytest.approx(pfd, rel=3e-3),
         )
-        assert "calculated with exact" in found.warnings[0]
+        assert "with the exact method" in found.warnings[0]
 
 
 def test_a_sif_that_cannot_be_calculated_is_an_error_and_stops_no_other(site):

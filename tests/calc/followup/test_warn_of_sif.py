@@ -43,7 +43,7 @@ def test_an_auxiliary_of_a_removed_parent_is_not_taken_as_tested(valve):
 def test_a_tag_out_of_service_is_named(valve):
     valve.change("V2", out_of_service=[(valve.as_of, None)])
     valve.sif("S", "V2")
-    assert status(valve).warnings == ("Out of service on this day, yet not counted as failed: V2.",)
+    assert status(valve).warnings == ("Its figures rely on tags that are out of service: V2.",)
 
 
 def test_markov_says_where_it_is_kinder_than_exact(site):
@@ -55,7 +55,9 @@ def test_markov_says_where_it_is_kinder_than_exact(site):
     found = status(site)
     assert (found.current.met, status(site, "T").current.met) == (True, False)
     assert "lower PFD than exact" in found.warnings[0]
-    assert found.warnings[1] == "It meets its limit by markov, but not by exact."
+    assert (
+        found.warnings[1] == "It meets its limit by the Markov method, but not by the exact method."
+    )
 
 
 def test_the_worst_channel_rule_is_named(site):
