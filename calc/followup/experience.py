@@ -6,6 +6,7 @@ service is 24 h, and the day asked for adds none.
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -50,6 +51,9 @@ def hours_of(plant: Plant, units: Sequence[Unit], days: Sequence[date]) -> Hours
     A unit is examined up to its last DU failure or its last full test. Where no full test is on
     record and tests may be kept elsewhere, it is taken as examined up to the day, or up to
     `records_to`, once it has served one interval. Examined time is weighted by test coverage.
+
+    A test by a procedure of coverage c examines only that share of the failures. The rest stay
+    examined up to the last test that could reveal them.
     """
     settings = plant.settings
     asked = np.array([day.toordinal() for day in days])
@@ -66,15 +70,27 @@ def hours_of(plant: Plant, units: Sequence[Unit], days: Sequence[date]) -> Hours
         hours[served_rows] = 24.0 * np.add.reduceat(in_span, first_spans) if len(rows) else 0
         return hours
 
-    tested = _latest([_full_tests(plant, unit) for unit in units], asked)
+    tests = [_full_tests(plant, unit) for unit in units]
+    tested = _latest(tests, asked)
     failed = _latest([[failure.date for failure in unit.failures] for unit in units], asked)
+    coverage = np.array([[unit.tag.test_coverage] for unit in units])
     examined = seen = served(np.maximum(tested, failed))
     if not settings.all_tests_recorded:
         trusted = np.minimum(asked, (settings.records_to or date.max).toordinal())
         due = served(trusted, None) >= _interval_hours(plant, units, trusted)
         examined = np.maximum(seen, served(trusted) * (due & (tested == 0)))
-    coverage = np.array([[unit.tag.test_coverage] for unit in units])
-    return Hours(served(asked), examined * coverage, (examined - seen) * coverage)
+    assumed, examined = (examined - seen) * coverage, examined * coverage
+    weak = [_weak_tests(plant, unit.tag) for unit in units]
+    for low, high in pairwise(sorted({1.0, *(share for own in weak for share in own.values())})):
+        # The failures that only a test of coverage `high` or more reveals.
+        revealing = [
+            [day for day in (*own, *(f.date for f in unit.failures)) if reached.get(day, 1) >= high]
+            for unit, own, reached in zip(units, tests, weak, strict=True)
+        ]
+        share = np.minimum(coverage, high) - np.minimum(coverage, low)
+        unseen = (seen - served(_latest(revealing, asked))) * (tested > 0)
+        examined = np.maximum(examined - share * unseen, 0)
+    return Hours(served(asked), examined, assumed)
 
 
 def days_in_service(tag: Tag, start: date, end: date) -> int:
@@ -87,6 +103,12 @@ def days_in_service(tag: Tag, start: date, end: date) -> int:
 def _full_tests(plant: Plant, unit: Unit) -> Sequence[date]:
     tests = plant.full_tests(unit.tag)
     return [day for day in tests if day <= unit.removed] if unit.removed else tests
+
+
+def _weak_tests(plant: Plant, tag: Tag) -> dict[date, float]:
+    """The coverage by day. An auxiliary has its parent's tests too, unless it has its own."""
+    parents = plant.tags[tag.parent].weak_full_tests if tag.parent else ()
+    return dict((*parents, *tag.weak_full_tests))
 
 
 def _latest(dates_by_unit: Sequence[Sequence[date]], asked: np.ndarray) -> np.ndarray:

@@ -14,6 +14,7 @@ from .plant import Plant, Tag, lengthens
 HOLDS = {
     "down": "it is bypassed or awaits repair",
     "late": "it is tested later than planned",
+    "weak_test": "its last test followed a procedure with less coverage than its figures assume",
     "bad_tag": "it fails far more often than the other tags of its type",
     "rising_rate": "the failure rate of its type is rising",
     "sif_impaired": "it serves a SIF that is impaired",
@@ -53,6 +54,9 @@ def _own_holds(plant: Plant, tag: Tag, late: bool, doubter: Doubter) -> Iterator
         yield "down"
     if late:
         yield "late"
+    assumed_partial = tag.interval.coverage if tag.interval else 0
+    if tag.full_reached < tag.test_coverage or tag.partial_reached < assumed_partial:
+        yield "weak_test"
     if tag.name in doubter.bad_tags:
         yield "bad_tag"
     if doubter.readings[tag.type].rising:

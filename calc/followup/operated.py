@@ -52,13 +52,13 @@ def _operated(plant: Plant, tag: Tag, planned: Interval) -> Interval:
     return Interval(months, partial, coverage)
 
 
-def _months_kept(plant: Plant, tag: Tag, tests: Sequence[date], planned: float) -> float:
-    """τ = Σt²/Σt over the recent gaps t, if that is late; otherwise the planned interval.
+def recent_gaps(plant: Plant, tag: Tag, tests: Sequence[date], planned: float) -> list[int]:
+    """The days in service between the last few tests, and since the last if that is overdue.
 
-    The mean PFD over a gap grows with its length, so τ is the even interval with the same PFD.
+    `planned` is in months. A gap that began before a revision or a replacement is left out.
     """
     if not tests:
-        return planned
+        return []
     since, planned_days = tag.last_changed, planned * MONTH_HOURS / 24
     gaps = [
         days_in_service(tag, start, end)
@@ -68,6 +68,15 @@ def _months_kept(plant: Plant, tag: Tag, tests: Sequence[date], planned: float) 
     today = min(plant.as_of, tag.removed or date.max)
     if (wait := days_in_service(tag, tests[-1], today)) > planned_days:
         gaps.append(wait)
+    return [gap for gap in gaps if gap]
+
+
+def _months_kept(plant: Plant, tag: Tag, tests: Sequence[date], planned: float) -> float:
+    """τ = Σt²/Σt over the recent gaps t, if that is late; otherwise the planned interval.
+
+    The mean PFD over a gap grows with its length, so τ is the even interval with the same PFD.
+    """
+    gaps, planned_days = recent_gaps(plant, tag, tests, planned), planned * MONTH_HOURS / 24
     if not gaps or max(gaps) <= LATE * planned_days:
         return planned
     days = sum(gap * gap for gap in gaps) / sum(gaps)

@@ -128,9 +128,9 @@ class Tag(NamedTuple):
     """The day on which each revision took effect, with the interval that it ended."""
     replacements: Sequence[tuple[date, str]] = ()
     """The day of each replacement, with the type of the unit that was taken out."""
-    full_reached: float = 1.0
-    """The coverage of the procedure that its last full test followed. 1 without a procedure."""
-    partial_reached: float = 1.0
+    weak_full_tests: Sequence[tuple[date, float]] = ()
+    """The day and the coverage of each full test that followed a procedure of coverage below 1."""
+    weak_partial_tests: Sequence[tuple[date, float]] = ()
 
     @property
     def interval(self) -> Interval | None:
@@ -140,6 +140,15 @@ class Tag(NamedTuple):
     @property
     def impaired(self) -> bool:
         return self.bypassed or self.unrepaired
+
+    @property
+    def full_reached(self) -> float:
+        """The coverage of the procedure that its last full test followed. 1 without a procedure."""
+        return _reached(self.full_tests, self.weak_full_tests)
+
+    @property
+    def partial_reached(self) -> float:
+        return _reached(self.partial_tests, self.weak_partial_tests)
 
     @property
     def new_since(self) -> date:
@@ -174,6 +183,10 @@ class Tag(NamedTuple):
         return self.installed_on(day) and not any(
             start <= day and (end is None or day < end) for start, end in self.out_of_service
         )
+
+
+def _reached(tests: Sequence[date], weak: Sequence[tuple[date, float]]) -> float:
+    return dict(weak).get(tests[-1], 1.0) if weak and tests else 1.0
 
 
 class Deferral(NamedTuple):

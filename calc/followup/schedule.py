@@ -109,11 +109,15 @@ class AchievedInterval(NamedTuple):
 
 def achieved_interval(tests_by_tag: Iterable[Iterable[date]]) -> AchievedInterval | None:
     """The interval really kept between full tests, given the test dates of one or more tags."""
-    gaps = [
-        (later - earlier).days * 24 / MONTH_HOURS
+    return interval_of_gaps(
+        (later - earlier).days
         for days in tests_by_tag
         for earlier, later in pairwise(sorted(set(days)))
-    ]
+    )
+
+
+def interval_of_gaps(days: Iterable[int]) -> AchievedInterval | None:
+    gaps = [gap * 24 / MONTH_HOURS for gap in days]
     if not gaps:
         return None
     total = sum(gaps)

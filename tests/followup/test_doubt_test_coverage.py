@@ -55,3 +55,24 @@ def test_there_is_no_doubt_within_the_margin_or_after_a_better_test(facility, co
 def test_a_valve_that_was_mended_on_the_spot_was_never_down(facility):
     mended = {"date": "2025-01-01", "as_found": "fail", "as_left": "pass"}
     assert sif_after(facility, {}, {"coverage": 1}, mended, {})["share_defeated"] == 0
+
+
+WEAK, EARLIER = {"procedure": "TP"}, {"date": "2024-11-01"}  # 184 days after the installation
+
+
+@pytest.mark.parametrize(
+    ("tag", "tests", "days"),
+    [
+        ({}, [WEAK], 0.6 * 365),
+        ({}, [WEAK, {}], 0.6 * 365),  # The work order of the same test names no procedure.
+        ({}, [WEAK | {"result": "fail"}], 0.6 * 365),
+        ({}, [EARLIER, WEAK], 0.6 * 365 + 0.4 * 184),
+        ({}, [EARLIER | WEAK, {}], 365),
+        ({"test_coverage": 0.9}, [EARLIER, WEAK], 0.6 * 365 + 0.3 * 184),
+        ({"test_coverage": 0.5}, [WEAK], 0.5 * 365),
+    ],
+)
+def test_a_weak_test_examines_only_its_own_share_of_the_time(facility, tag, tests, days):
+    sif_after(facility, tag, {"coverage": 0.6}, *tests)
+    (valves,) = (p for p in status_json(facility, DAY)["populations"] if p["service_hours"])
+    assert valves["examined_hours"] == pytest.approx(24 * days)

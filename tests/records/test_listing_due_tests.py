@@ -77,3 +77,19 @@ def test_gaps_under_an_earlier_interval_are_left_out(site, tested, api_as, today
     )
     (valves,) = api_as("viewer").get(f"{API}achieved-intervals/").json()
     assert (valves["in_force_months"], valves["effective_months"]) == (18, 12)
+
+
+def test_the_achieved_intervals_and_the_status_agree_on_who_is_late(desk, tested, api_as):
+    tested("XV-1", 0, 365, 730, 1095, 2100)  # Three good intervals forgive the old lapse.
+    tested("PT-1", 0, 300)
+    tested("XV-2", 0, 365, 730)
+    tested("XV-2", 500, kind="partial")
+    (sif,) = status_json(desk.facility)["sifs"]
+    assert [late["tag"] for late in sif["late_tags"]] == ["PT-1"]
+    api, address = api_as("viewer"), f"{API}achieved-intervals/"
+    assert [row["late_tags"] for row in api.get(address).json()] == [1, 1]
+    valves = api.get(f"{address}?type=Shutdown valve").json()
+    assert [(row["tag"], row["effective_months"], row["late"]) for row in valves] == [
+        ("XV-2", 12, True),
+        ("XV-1", 12, False),
+    ]

@@ -82,7 +82,8 @@ class AchievedIntervalSerializer(serializers.Serializer[Any]):
     mean_months = serializers.FloatField()
     longest_months = serializers.FloatField()
     gaps = serializers.IntegerField()
-    late = serializers.BooleanField()
+    late = serializers.BooleanField(help_text="The status counts one of its tags as late.")
+    late_tags = serializers.IntegerField()
 
 
 class AchievedIntervals(FacilityAPIView):
@@ -95,5 +96,5 @@ class AchievedIntervals(FacilityAPIView):
         name = request.query_params.get("type")
         equipment_type = named(TYPES, self.facility, name) if name else None
         refresh(self.facility)
-        found = due.achieved_intervals(self.facility, equipment_type)
-        return Response(AchievedIntervalSerializer(found, many=True).data)
+        rows = due.achieved_intervals(self.facility, equipment_type)
+        return Response(AchievedIntervalSerializer(rows, many=True).data)

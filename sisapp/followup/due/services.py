@@ -1,18 +1,16 @@
 """Which tests fall due, and how often they have really been done."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import timedelta
 
 from django.db.models import F, Q, QuerySet
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
-from calc.followup.operated import LATE
-from calc.followup.schedule import achieved_interval
+from calc.followup.schedule import interval_of_gaps
 from sisapp.followup.models import DueTest
-from sisapp.records.models import ProofTest
-from sisapp.register.models import EquipmentType, Facility, IntervalChange
+from sisapp.register.models import EquipmentType, Facility
 
 SOON_DAYS = 30
 STATES = {
@@ -62,6 +60,7 @@ class Achieved:
     mean_months: float
     longest_months: float
     effective_months: float
+    late_tags: int  # as the status judges them, in their full or their partial tests
 
     @property
     def ratio(self) -> float:
@@ -69,40 +68,26 @@ class Achieved:
 
     @property
     def late(self) -> bool:
-        return self.ratio > LATE
+        return self.late_tags > 0
 
 
 def achieved_intervals(
     facility: Facility, equipment_type: EquipmentType | None = None
 ) -> list[Achieved]:
-    """Between the full tests of tags in service, worst first: by population, or by tag of one.
-
-    Tests from before a tag's last interval revision are left out. The wait for an overdue test
-    counts as if it ended today, or a tag that is no longer tested would look fine for ever.
-    """
-    today, scope = timezone.localdate(), {"tag__type": equipment_type} if equipment_type else {}
-    changes = IntervalChange.objects.filter(tag__facility=facility, **scope).in_force(today)
-    revised = {pk: change.effective for pk, change in changes.items()}
-    days: dict[int, list[date]] = defaultdict(list)
-    tests = ProofTest.objects.filter(
-        facility=facility, kind="full", leak_test=False, voided=False, **scope
-    )
-    for pk, day in tests.order_by().values_list("tag", "date"):
-        days[pk].append(day)
-
-    groups: dict[tuple[str, str, float], list[list[date]]] = defaultdict(list)
-    schedule = facility.due_tests.filter(kind="full", **scope).exclude(due=None)
-    for pk, tag, type_name, months, due in schedule.values_list(
-        "tag", "tag__tag", "tag__type__type", "interval_months", "due"
+    """From the gaps that the stored status judges, worst first: by population, or by tag of one."""
+    scope = {"tag__type": equipment_type} if equipment_type else {}
+    gaps: dict[tuple[str, str, float], list[int]] = defaultdict(list)
+    late: Counter[tuple[str, str, float]] = Counter()
+    tests = facility.due_tests.filter(kind="full", **scope).exclude(due=None)
+    for tag, type_name, months, own_gaps, is_late in tests.values_list(
+        "tag__tag", "tag__type__type", "interval_months", "gaps", "late"
     ):
-        own = days[pk]
-        if since := revised.get(pk):
-            own = [day for day in own if day >= since] or sorted(own)[-1:]
-        waiting = [today] if due and due < today else []
-        groups[type_name, tag if equipment_type else "", months].append([*own, *waiting])
-    found = [
-        Achieved(*key, **achieved._asdict())
-        for key, tags in groups.items()
-        if (achieved := achieved_interval(tags))
+        key = type_name, tag if equipment_type else "", months
+        gaps[key] += own_gaps
+        late[key] += is_late
+    rows = [
+        Achieved(*key, *achieved, late[key])
+        for key, days in gaps.items()
+        if (achieved := interval_of_gaps(days))
     ]
-    return sorted(found, key=lambda each: (-each.ratio, each.type, each.tag))
+    return sorted(rows, key=lambda row: (not row.late, -row.ratio, row.type, row.tag))

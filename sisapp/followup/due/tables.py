@@ -4,6 +4,7 @@ import django_tables2 as tables
 from django.utils import timezone
 from django.utils.html import format_html
 
+from calc.followup.operated import LATE
 from sisapp.core import formats
 from sisapp.core.tables import Badge, Figure, Key, Table, page
 from sisapp.followup.due import services as due
@@ -11,7 +12,13 @@ from sisapp.followup.due.filters import WorkFilters
 from sisapp.followup.due.planning import Month
 from sisapp.followup.models import DueTest
 
-LATE = {True: ("warn", "Tested late"), False: ("good", "Kept")}
+
+def _lateness(row: due.Achieved) -> tuple[str, str]:
+    if not row.late:
+        return "good", "On time"
+    if not row.tag:
+        return "warn", f"{row.late_tags:,} tag{'s' * (row.late_tags > 1)} late"
+    return "warn", "Tested late" if row.ratio > LATE else "Partial tests late"
 
 
 def _due(test: DueTest) -> tuple[str, str]:
@@ -89,7 +96,7 @@ class AchievedTable(Table):
     in_force_months = Figure("In force", show=formats.months)
     effective_months = Figure("Achieved", show=formats.months)
     ratio = Figure("Of the interval", show=formats.percent)
-    late = Badge(lambda row: LATE[row.late], order_by="ratio")
+    late = Badge(_lateness, order_by=("late_tags", "ratio"))
     mean_months = Figure("Mean gap", show=formats.months)
     longest_months = Figure("Longest gap", show=formats.months)
     gaps = Figure()

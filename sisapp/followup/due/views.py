@@ -4,6 +4,7 @@ from django.db.models import Count, Q, Sum
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from calc.followup.operated import LATE
 from sisapp.core import formats
 from sisapp.core.lists import list_page
 from sisapp.followup.due import planning
@@ -44,7 +45,8 @@ def due_list(request: FacilityRequest) -> HttpResponse:
         empty="No tag is in service. Add tags, and their tests will fall due here.",
         template="followup/due/list.html",
         context={
-            "intro": "Each is due one interval after the last. Auxiliaries go with their parent.",
+            "intro": "A test is due one interval after the last one. "
+            "An auxiliary tag is tested with its parent.",
             "tabs": tabs(request, "due"),
             "cards": [
                 (label, k, s, counts[k + s])
@@ -108,9 +110,9 @@ def achieved(request: FacilityRequest) -> HttpResponse:
     equipment_type = entry_or_404(request, TYPES, name) if name else None
     status = stored_status(request.facility)
     intro = (
-        "Achieved is the even interval that gives the same PFD as all the real gaps between full "
-        f"tests: Σt²/Σt. Late is more than {formats.percent(due.LATE - 1)} longer than planned. "
-        "A SIF's current figure is judged in the same way, by each tag's last four tests."
+        "How often the tags are really tested, from each tag's last four full tests. Long gaps "
+        "weigh more, as they do in the PFD. A tag is late if it is more than "
+        f"{formats.percent(LATE - 1)} over its interval, and its SIFs then use the achieved one."
     )
     return list_page(
         request,

@@ -135,6 +135,9 @@ class DueTest(models.Model):
     last = models.DateField(null=True)
     due = models.DateField(null=True)
     deferred_to = models.DateField(null=True, help_text="The later day that a deferral allows.")
+    # Both are set only for a full test, and are what the tag's SIFs are judged by.
+    gaps = models.JSONField(default=list, help_text="The days between its last full tests.")
+    late = models.BooleanField(default=False, help_text="In its full or its partial tests.")
 
     objects = DueTestQuerySet.as_manager()
 

@@ -281,8 +281,8 @@ def _tags(
             bypassed=pk in records.bypassed,
             unrepaired=pk in records.unrepaired,
             downtime=records.downtime.get(pk, ()),
-            full_reached=records.reached.get((pk, "full"), 1.0),
-            partial_reached=records.reached.get((pk, "partial"), 1.0),
+            weak_full_tests=records.weak_tests.get((pk, "full"), ()),
+            weak_partial_tests=records.weak_tests.get((pk, "partial"), ()),
             superseded=superseded,
             replacements=replacements,
         )

@@ -1,11 +1,12 @@
 """The records behind a status, read from the database as of a day into `calc`'s plain values."""
 
+from bisect import insort
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from datetime import date, datetime, time
 from typing import Any, NamedTuple
 
-from django.db.models import F, Q, QuerySet
+from django.db.models import F, Max, Q, QuerySet
 
 from calc.followup import Failure, plant
 from calc.followup.impairment import YEAR
@@ -22,7 +23,6 @@ from sisapp.records.models import (
     Replacement,
 )
 from sisapp.records.models.tests import MENDED
-from sisapp.records.services.coverage import last_by_procedure
 from sisapp.records.services.demands import demand_rates
 from sisapp.register.models import Facility
 
@@ -36,7 +36,7 @@ class TagRecords(NamedTuple):
     bypassed: set[int]
     unrepaired: set[int]
     downtime: Mapping[int, list[tuple[datetime, datetime | None]]]
-    reached: Mapping[tuple[int, str], float]  # the last test's coverage, by tag id and kind
+    weak_tests: Mapping[tuple[int, str], list[tuple[date, float]]]  # by tag id and kind
 
 
 def tag_records(scope: Q, day: date) -> TagRecords:
@@ -65,10 +65,12 @@ def tag_records(scope: Q, day: date) -> TagRecords:
     mended = counted(FailureReport.objects.exclude(pk__in=[row[0] for row in waiting]))
     for pk, start, end in _waits_ended(mended, since, full):
         downtime[pk].append((_start_of(start), _start_of(end)))
-    followed = last_by_procedure(scope, day).values_list("tag", "kind", "coverage")
-    reached = {(pk, extent): coverage or 0 for pk, extent, coverage in followed}
+    weak: dict[tuple[int, str], list[tuple[date, float]]] = defaultdict(list)
+    followed = tests.filter(procedure__isnull=False).values_list("tag", "kind", "date")
+    for pk, extent, on, best in followed.annotate(best=Max("coverage")).filter(best__lt=1):
+        insort(weak[pk, extent], (on, best))
     unrepaired = {row[1] for row in waiting}
-    return TagRecords(outages, full, partial, bypassed, unrepaired, downtime, reached)
+    return TagRecords(outages, full, partial, bypassed, unrepaired, downtime, weak)
 
 
 def _start_of(day: date) -> datetime:

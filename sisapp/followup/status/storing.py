@@ -1,5 +1,6 @@
 """Computing a facility's status, and storing it so that an old result never replaces a newer."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from datetime import date, datetime
 
@@ -9,7 +10,8 @@ from django.dispatch import Signal
 from django.utils import timezone
 
 from calc import followup
-from calc.followup import PlantStatus, assess
+from calc.followup import PlantStatus, assess, schedule
+from calc.followup.operated import recent_gaps
 from sisapp.core.database import snapshot
 from sisapp.core.shapes import to_json
 from sisapp.followup.models import DueTest, FacilityStatus, SifStatus
@@ -30,6 +32,7 @@ status_stored = Signal()
 # sisapp's choices, both far below the number of values that one query can take.
 _AT_ONCE = 5000
 _NAMED_TAGS = 3000
+_DUE_FIELDS = (*schedule.DueTest._fields[1:], "late", "gaps")
 
 
 @dataclass(frozen=True)
@@ -127,31 +130,28 @@ def _store_sifs(facility: Facility, assessed: PlantStatus) -> None:
     )
 
 
+def _due_row(test: schedule.DueTest, assessed: PlantStatus) -> tuple[Hashable, ...]:
+    """Its values of _DUE_FIELDS, after its tag."""
+    if test.kind != "full":
+        return *test, False, ()
+    plant, tag = assessed.plant, assessed.plant.tags[test.tag]
+    gaps = recent_gaps(plant, tag, schedule.counted_tests(plant, tag), test.interval_months)
+    return *test, test.tag in assessed.functions.late, tuple(gaps)
+
+
 def _store_due_tests(facility: Facility, assessed: PlantStatus) -> None:
-    rows = facility.due_tests.values_list(
-        "pk", "tag__tag", "kind", "interval_months", "last", "due", "deferred_to"
-    )
-    held = {row[1:]: row[0] for row in rows}
-    new = [test for test in assessed.due_tests if held.pop(test, None) is None]
+    rows = facility.due_tests.values_list("pk", "tag__tag", *_DUE_FIELDS)
+    held = {(*values, tuple(gaps)): pk for pk, *values, gaps in rows}
+    wanted = (_due_row(test, assessed) for test in assessed.due_tests)
+    new = [row for row in wanted if held.pop(row, None) is None]
     gone = list(held.values())
     for start in range(0, len(gone), _AT_ONCE):
         DueTest.objects.filter(pk__in=gone[start : start + _AT_ONCE]).delete()
     tags = Tag.objects.filter(facility=facility).order_by()
     if len(new) < _NAMED_TAGS:
-        tags = tags.filter(tag__in=[test.tag for test in new])
+        tags = tags.filter(tag__in=[tag for tag, *_ in new])
     ids = dict(tags.values_list("tag", "pk"))
+    named = ((ids[str(tag)], dict(zip(_DUE_FIELDS, rest, strict=True))) for tag, *rest in new)
     DueTest.objects.bulk_create(
-        [
-            DueTest(
-                facility_id=facility.pk,
-                tag_id=ids[tag],
-                kind=kind,
-                interval_months=months,
-                last=last,
-                due=due,
-                deferred_to=deferred_to,
-            )
-            for tag, kind, months, last, due, deferred_to in new
-        ],
-        1000,
+        [DueTest(facility_id=facility.pk, tag_id=pk, **values) for pk, values in named], 1000
     )

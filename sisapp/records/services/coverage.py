@@ -23,7 +23,7 @@ def assumed_coverage(tag: Tag, kind: str, on: date | None = None) -> float:
     return tag.schedule(on).partial_test_coverage or 0
 
 
-def last_by_procedure(scope: Q, on: date) -> QuerySet[ProofTest]:
+def _last_by_procedure(scope: Q, on: date) -> QuerySet[ProofTest]:
     """Each tag's last test of each kind, if it followed a procedure. Leak tests are left out."""
     tests = ProofTest.objects.filter(voided=False, leak_test=False, date__lte=on).order_by()
     later = tests.filter(
@@ -37,7 +37,7 @@ def last_by_procedure(scope: Q, on: date) -> QuerySet[ProofTest]:
 def weak_tests(facility: Facility, on: date) -> list[WeakTest]:
     """Of the tags in service."""
     scope = Q(procedure__in=Procedure.objects.filter(facility=facility))
-    tests = last_by_procedure(scope, on).exclude(tag__removed__lte=on).select_related("tag")
+    tests = _last_by_procedure(scope, on).exclude(tag__removed__lte=on).select_related("tag")
     compared = {
         WeakTest(str(t.tag), t.kind, t.coverage or 0, assumed_coverage(t.tag, t.kind, on))
         for t in tests.defer("readings").prefetch_related("tag__interval_changes")

@@ -10,6 +10,8 @@ from calc.followup.plant import Demands
 from calc.workbench.advice import remedies
 from calc.workbench.plan import plan_tests
 
+RECENTLY = date(2025, 12, 1)
+
 
 @pytest.fixture
 def earned(site):
@@ -29,6 +31,7 @@ def proposed(plant):
     [
         ({"bypassed": True}, "down"),
         ({"full_tests": [date(2025, 1, 1)]}, "late"),
+        ({"full_tests": [RECENTLY], "weak_full_tests": [(RECENTLY, 0.6)]}, "weak_test"),
         ({"installed": date(2025, 9, 1)}, "untried"),
         ({"superseded": [(date(2025, 9, 1), Interval(3))]}, "untried"),
         ({"replacements": [(date(2025, 9, 1), "P")]}, "untried"),

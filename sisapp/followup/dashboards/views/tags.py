@@ -4,7 +4,7 @@ from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import render
 
-from calc.followup.schedule import achieved_interval
+from calc.followup.schedule import interval_of_gaps
 from sisapp.followup.models import DueTest
 from sisapp.followup.status.services import stored_status
 from sisapp.records.models.replacements import units_of
@@ -27,9 +27,9 @@ def tag_detail(request: FacilityRequest, key: str) -> HttpResponse:
         for related in of_tag
         for record in related.filter(voided=False).select_related("facility")[:RECORDS_SHOWN]
     ]
-    full_tests = tested_with.tests.filter(voided=False, kind="full")
     # An auxiliary has its parent's full tests, and partial tests of its own.
     own_tests = Q(tag=tested_with, kind="full") | Q(tag=tag, kind="partial")
+    due = DueTest.objects.filter(own_tests).order_by("kind")
     units, life = units_of(tag), tag.type.useful_life_years
     context = {
         "tag": tag,
@@ -39,8 +39,8 @@ def tag_detail(request: FacilityRequest, key: str) -> HttpResponse:
         "end_of_life": life and not tag.removed and end_of_life(units[-1].installed, life),
         "sifs": tag.sifs.select_related("status", "facility").defer("groups", "status__data")[:50],
         "auxiliaries": tag.auxiliaries.select_related("facility"),
-        "due": DueTest.objects.filter(own_tests).order_by("kind"),
-        "achieved": achieved_interval([full_tests.values_list("date", flat=True)]),
+        "due": due,
+        "achieved": interval_of_gaps(gap for test in due for gap in test.gaps),
         "interval_changes": tested_with.interval_changes.all(),
         "bypass": tag.bypasses.active(status.as_of).first(),
         "unrepaired": tag.failures.unrepaired(status.as_of).first(),
