@@ -81,6 +81,9 @@ class Import(models.Model):
     counts = models.JSONField(default=dict)  # {resource: {"added": 3, "changed": 1}}
     trail_after = models.PositiveBigIntegerField(help_text="The id of the audit row before it.")
     trail_to = models.PositiveBigIntegerField(help_text="The id of its last audit row.")
+    du_repeated = models.JSONField(
+        default=list, help_text="The DU failures that its rows named, and that were there already."
+    )
     undone_by = models.CharField(max_length=150, blank=True)
     undone_at = models.DateTimeField(null=True)
 

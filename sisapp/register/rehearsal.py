@@ -33,11 +33,12 @@ def edit_in(logged: AuditEntry) -> EntryEdit:
 
 def rows_of(edits: list[EntryEdit]) -> Rows:
     """The rows that make these edits, and touch no other column."""
-    rows: Rows = {}
+    rows: dict[str, dict[str, Row]] = {}
     for edit in edits:
         key = {} if edit.resource == SETTINGS else {RESOURCES[edit.resource].key: edit.key}
-        rows.setdefault(edit.resource, []).append({**key, **edit.after})
-    return rows
+        by_key = rows.setdefault(edit.resource, {})
+        by_key[edit.key] = {**by_key.get(edit.key, key), **edit.after}
+    return {resource: list(by_key.values()) for resource, by_key in rows.items()}
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from sisapp.records.resources import FAILURES, TESTS
 from sisapp.records.services.review import review
 from sisapp.register.resources import SIFS, TAGS
 from sisapp.register.services.facilities import update_facility
+from sisapp.register.services.names import rename
 
 API = "/api/v1/facilities/NORTH"
 VALVE = {"type": "Shutdown valve", "installed": "2020-01-01", "test_months": 12}
@@ -183,3 +184,33 @@ def test_the_preview_names_what_goes_and_saves_nothing(facility, imported, clien
     assert FailureReport.objects.count() == 0
     (listed,) = api.get(f"{API}/imports/").json()["results"]
     assert (listed["undone_by"], listed["counts"]["failures"]["added"]) == ("engineer", 1)
+
+
+@pytest.mark.parametrize(
+    ("name", "file"),
+    [
+        ("failures", f"{REPORTS}N-F,XV-1,{DAYS[0]},FTC\n"),
+        ("tests", f"reference,tag,date,result\nN,XV-1,{DAYS[0]},fail\n"),
+    ],
+)
+def test_a_du_failure_stays_while_a_later_import_repeats_it(imported, undo, name, file):
+    first, second = imported(name, file), imported(name, file)
+    with pytest.raises(CommandError, match=f"DU failure N-F is also in import {second}"):
+        undo(first)
+    assert FailureReport.objects.count() == 1
+    undo(second)
+    assert "No longer counted as DU: N-F." in undo(first)
+
+
+def test_an_undo_names_the_tags_that_get_a_longer_interval_back(imported, undo):
+    number = imported("tags", "tag,test_months\nXV-1,6\nXV-2,24\n")
+    assert "A longer test interval comes back for: XV-1." in undo(number, "--dry-run")
+
+
+def test_an_undo_does_not_reach_another_entry_that_has_taken_the_name(facility, imported, undo):
+    number = imported("sifs", "sif,name,sil_target\nS2,Open,1\n")
+    for key, name in (("S2", "S3"), ("S1", "S2")):
+        given = {"key": key, "name": name, "keep_old_name": False}
+        rename(resource=SIFS, facility=facility, actor=COMMAND_LINE, **given)
+    with pytest.raises(CommandError, match="Another SIF now has the name S2"):
+        undo(number)

@@ -4,7 +4,7 @@ import pytest
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.followup.models import Revision
-from sisapp.register.models import Tag
+from sisapp.register.models import IntervalChange, Tag
 from sisapp.register.resources import TAGS
 from sisapp.register.services.facilities import update_facility
 
@@ -91,3 +91,19 @@ def test_a_revision_can_be_raised_for_the_ticked_rows(engineer):
     schedules = Revision.objects.get().schedules
     assert {tag: one.test_months for tag, one in schedules.items()} == {"XV-1": 6, "XV-2": 6}
     assert set(held("test_months").values()) == {12}
+
+
+@pytest.mark.parametrize(("months", "locked"), [(12, False), (6, True)])
+def test_a_tag_whose_interval_was_revised_before_joins_a_new_revision(
+    engineer, facility, months, locked
+):
+    tag = TAGS.get(facility, "XV-1")
+    IntervalChange.objects.create(tag=tag, effective="2024-01-01", test_months=24, revision="R")
+    update_facility(facility=facility, actor=COMMAND_LINE, values={"locked": locked})
+    button = {} if locked else {"revise": 1}
+    draft = opened(engineer, f"{EDIT}?tick=XV-1")(test_months=months, area="Deck", **button).url
+    seen = re.search(r'name="seen" value="([^"]*)"', engineer.get(draft).text)[1]
+    engineer.post(draft, {"title": "More often", "reason": "Experience", "seen": seen})
+    revision = Revision.objects.get()
+    assert revision.schedules == {"XV-1": (months, None, None)}
+    assert revision.rows == {"tags": [{"tag": "XV-1", "area": "Deck"}]}

@@ -169,3 +169,21 @@ def test_a_revision_a_what_if_and_a_closed_period_take_an_old_name(save, facilit
     assert list(raised(facility, actor("engineer"), {"XV-01": 6}).schedules) == ["XV-10"]
     with pytest.raises(CommandError, match="Experience is not sufficient"):
         command("close_period", "--type", "Shutdown valve", "--date", "2024-01-01")
+
+
+@pytest.mark.parametrize("name", ["tags", "intervals"])
+def test_a_program_that_keeps_a_copy_hears_which_keys_are_gone(save, api_as, name):
+    for tag in ("Back", "Twice"):
+        save(TAGS, tag=tag, **VALVE)
+    api = api_as("engineer")
+    since = api.get(f"{API}/{name}/").json()["next_changed_since"]
+    for old, new in (("XV-01", "XV-2"), ("XV-2", "XV-3"), ("Twice", "Last")):
+        api.post(f"{API}/rename/tags/{old}/", {"name": new})
+    for tag in ("Spare", "Back", "Last"):
+        api.delete(f"{API}/tags/{tag}/")
+    save(TAGS, tag="Back", **VALVE)
+    page = api.get(f"{API}/{name}/", {"changed_since": since}).json()
+    gone = {row["key"]: row["renamed_to"] for row in page["gone"]}
+    assert gone == {"XV-01": "XV-3", "XV-2": "XV-3", "Spare": None, "Twice": None, "Last": None}
+    later = api.get(f"{API}/{name}/", {"changed_since": page["next_changed_since"]}).json()
+    assert later["gone"] == []

@@ -9,6 +9,7 @@ from sisapp.accounts.models import AuditEntry
 from sisapp.core.errors import Refused
 from sisapp.register.models import IntervalChange, Tag
 from sisapp.register.resources import TAGS, TYPES
+from tests.followup.helpers import command
 
 VALVE = {"tag": "XV-1", "type": "Shutdown valve", "installed": "2020-01-01", "test_months": 6}
 SOLENOID = {"tag": "XY-1", "type": "Solenoid valve", "installed": "2020-01-01", "parent": "XV-1"}
@@ -136,3 +137,15 @@ def test_a_type_with_impossible_figures_is_refused(plant, change, field):
 @pytest.mark.parametrize(("inches", "limit"), [(10, 20), (21, 42), (22, 43), (36, 43)])
 def test_a_valve_gets_two_seconds_an_inch_up_to_43(facility, inches, limit):
     assert save(facility, VALVE | {"size_inches": inches}).added[0].response_limit == limit
+
+
+def test_a_file_and_the_api_say_that_another_type_corrects_the_past(facility, api_as, tmp_path):
+    save(facility, VALVE)
+    address, api = "/api/v1/facilities/NORTH/tags/XV-1/", api_as("engineer")
+    answer = api.patch(address, {"type": "Blowdown valve", "test_months": 3}).json()
+    retyped, design = answer["warnings"]
+    assert retyped.startswith("The type of XV-1 is corrected for past days too")
+    assert design.startswith("The design interval stays 6 months for XV-1")
+    assert api.put(address, answer).json().keys() == answer.keys() - {"warnings"}
+    (file := tmp_path / "tags.csv").write_text("tag,type\nXV-1,Shutdown valve\n")
+    assert "record a replacement" in command("import", "tags", file)

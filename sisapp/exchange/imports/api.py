@@ -67,6 +67,7 @@ class UndoSummarySerializer(serializers.Serializer[Any]):
     saved = serializers.BooleanField()
     lists = UndoneSerializer(many=True)
     du_failures_lost = _keys("The failure reports that no longer count as DU.")
+    tested_less = _keys("The tags that get a longer test interval back.")
     status_changes = StatusChangeSerializer(many=True, help_text="Filled in a dry run.")
 
 

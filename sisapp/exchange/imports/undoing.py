@@ -11,6 +11,8 @@ from typing import Any
 
 from django.utils import timezone
 
+from calc.followup import Interval
+from calc.followup.plant import lengthens
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import AuditEntry, Role
 from sisapp.core.errors import Problem, Refused
@@ -21,11 +23,12 @@ from sisapp.exchange.services.summary import StatusChange
 from sisapp.followup.status.loading import load_plant
 from sisapp.records.models import FailureReport
 from sisapp.register.changes import UNDO, Change, change
-from sisapp.register.models import Entry, Facility
+from sisapp.register.models import Entry, Facility, FormerKey, Schedule, Tag
 from sisapp.register.models.facility import by_any_key, fold
-from sisapp.register.resources import Resource, Row
+from sisapp.register.resources import TAGS, Resource, Row
 from sisapp.register.resources.deleting import MOST_NAMED
 from sisapp.register.scratch import scratch_copy
+from sisapp.register.structure import tags_in
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,7 @@ class UndoSummary:
     saved: bool
     lists: list[Undone] = field(default_factory=list)
     du_failures_lost: list[str] = field(default_factory=list)
+    tested_less: list[str] = field(default_factory=list)
     status_changes: list[StatusChange] = field(default_factory=list)
 
 
@@ -90,13 +94,34 @@ def _take_back(current: Change, record: Import, steps: list[_Work]) -> UndoSumma
         resource = work.resource
         keys = (sorted(map(str, entries)) for entries in (work.added, work.changed))
         summary.lists.insert(0, Undone(resource.name, *keys))
+        if resource is TAGS:
+            summary.tested_less = sorted(_tested_less(work))
         resource.put_back(current, work.changed, reason)
         resource.delete_all(current, work.added, reason)
     record.undone_by, record.undone_at = current.actor.name, current.at
     record.save()
     current.log("undone", "imports", record, reason=reason)
     summary.du_failures_lost = sorted(counted - _du_failures(current.facility))
+    if problems := list(islice(_repeated_later(record, summary.du_failures_lost), MOST_NAMED)):
+        raise Refused(problems)
     return summary
+
+
+def _tested_less(work: _Work) -> Iterator[str]:
+    """The tags whose own tests the import made more frequent."""
+    for tag, row in work.changed.items():
+        assert isinstance(tag, Tag)
+        now, then = tag.schedule(), Schedule(*(row[name] for name in Schedule._fields))
+        if now.test_months and then.test_months and lengthens(*map(Interval._make, (now, then))):
+            yield str(tag)
+
+
+def _repeated_later(record: Import, lost: list[str]) -> Iterator[Problem]:
+    """A later file that repeats a DU failure changes no row, but it still says that it happened."""
+    later = record.facility.imports.filter(number__gt=record.number, undone_at=None)
+    for number, name, repeated in later.values_list("number", "name", "du_repeated"):
+        for reference in sorted({*repeated}.intersection(lost)):
+            yield Problem(f"The DU failure {reference} is also in import {number}, of {name}.")
 
 
 def _du_failures(facility: Facility) -> set[str]:
@@ -113,7 +138,7 @@ def _work_of(record: Import) -> list[_Work]:
     rows = record.trail().exclude(action="replaced").order_by("id")
     for name, key, before in rows.values_list("kind", "key", "before").iterator():
         first[name].setdefault(key, before)
-    steps, problems = [], []
+    steps, problems = [], list(_names_reused(record, first))
     for name, resource in reversed(file_resources().items()):
         if name not in first:
             continue
@@ -131,6 +156,27 @@ def _work_of(record: Import) -> list[_Work]:
     if problems:
         raise Refused(problems[:MOST_NAMED])
     return steps
+
+
+def _names_reused(record: Import, first: dict[str, dict[str, Row | None]]) -> Iterator[Problem]:
+    """The audit rows hold names, so the undo would reach the wrong entry by one that has moved."""
+    facility, resources = record.facility, file_resources()
+    freed = FormerKey.objects.filter(facility=facility, until__gt=record.imported_at, finds=False)
+    if not freed:
+        return
+    named = set()
+    for name in first.keys() & resources.keys():
+        for key, row in first[name].items():
+            links = ((model, row.get(x)) for x, model in resources[name].links.items() if row)
+            named |= {(getattr(model, "RESOURCE", ""), fold(value)) for model, value in links}
+            named |= {(TAGS.name, fold(tag)) for tag in tags_in(row and row.get("groups"))}
+            named.add((name, fold(key)))
+    for former in freed:
+        resource, key = resources[former.resource], former.folded_key
+        if (resource.name, key) in named:
+            entry = resource.model.lookup(facility, [key]).get(key)
+            if entry and entry.pk != former.entry_id:
+                yield Problem(f"Another {resource.singular} now has the name {former}.")
 
 
 def _later_work(record: Import, work: _Work) -> Iterator[Problem]:

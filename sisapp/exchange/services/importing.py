@@ -75,8 +75,10 @@ def import_file(
             summary.notes.append(f"{own.code} is a new facility.")
         before = load_plant(own) if dry_run else None
         with nullcontext() if dry_run else recording(own, actor, name) as record:
-            changed = save_parts(parts, whole, own, actor, printable(name), options, summary)
-        after = load_plant(own) if dry_run and changed else None
+            saved = save_parts(parts, whole, own, actor, printable(name), options, summary)
+            if record:
+                record.du_repeated = saved.du_repeated
+        after = load_plant(own) if dry_run and saved.changed else None
     summary.saved, summary.number = not dry_run, record.number if record else None
     if summary.saved and summary.added >= MANY:
         update_statistics()

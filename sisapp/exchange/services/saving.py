@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 from django.db.models import Max, QuerySet
 
@@ -26,6 +27,7 @@ from sisapp.exchange.services.summary import (
     PartSummary,
     unknown_words,
 )
+from sisapp.records.models import FailureReport
 from sisapp.register.models import Facility, Tag
 from sisapp.register.models.facility import fold
 from sisapp.register.resources import SIFS, TAGS
@@ -36,6 +38,12 @@ EXAMPLES = 50  # As many changes as one page shows.
 BATCH = 10_000  # Records that are held in memory as model instances at one time.
 
 
+class Saved(NamedTuple):
+    changed: bool
+    du_repeated: list[str]
+    """The DU failures that the rows name, and that counted before the import too."""
+
+
 def save_parts(
     parts: list[Part],
     whole: Table,
@@ -44,17 +52,18 @@ def save_parts(
     name: str,
     options: Options,
     summary: ImportSummary,
-) -> bool:
-    """Whether anything changed. Raises `FileRefused`, so call it inside a transaction."""
+) -> Saved:
+    """Raises `FileRefused`, so call it inside a transaction."""
     work, actor = Preparation(facility, options, summary), replace(actor, source="import")
     last = AuditEntry.objects.aggregate(last=Max("id"))["last"] or 0
     trail = AuditEntry.objects.filter(facility=facility.code, id__gt=last).order_by("id")
     du_before = counted_du(facility)
+    reports: set[int] = set()
     for part in parts:
         resource, table = part.resource, part.table
         rows = prepare(part, work)
         if not (any(work.coming.values()) or whole.faults):
-            _save(part, rows, work, actor, f"Imported from {name}", trail)
+            reports |= _save(part, rows, work, actor, f"Imported from {name}", trail)
         if (table.faults or whole.faults) and not resource.files.is_record:
             work.coming[resource.model] += filter(None, (x.get(resource.key) for x in table.rows))
         if resource is SIFS:
@@ -81,7 +90,8 @@ def save_parts(
             Example(action=x.action, kind=x.kind, key=x.key, before=x.before, after=x.after)
             for x in trail.filter(action=action)[:EXAMPLES]
         ]
-    return trail.exists()
+    repeated = sorted(du_before[pk].reference for pk in reports & du_before.keys())
+    return Saved(trail.exists(), repeated)
 
 
 def _in_order(faults: list[Fault]) -> list[Fault]:
@@ -95,8 +105,9 @@ def _save(
     actor: Actor,
     reason: str,
     trail: QuerySet[AuditEntry],
-) -> None:
-    resource, summary = part.resource, work.summary
+) -> set[int]:
+    """Returns the ids of the failure reports that the rows are, or that their tests found."""
+    resource, summary, reports = part.resource, work.summary, set()
     own = PartSummary(
         resource=resource.name, rows=len(part.table.rows), added=0, changed=0, unchanged=0, voided=0
     )
@@ -116,7 +127,10 @@ def _save(
         own["added"] += len(outcome.added)
         own["changed"] += len(outcome.changed)
         own["unchanged"] += outcome.unchanged
+        part.table.warnings += outcome.warnings
         for entry, (_, row) in zip(outcome.entries, some, strict=True):
+            if pk := entry.pk if type(entry) is FailureReport else getattr(entry, "failure_id", 0):
+                reports.add(pk)
             for words in resource.files.remarks(entry, row):
                 remarks[words].append(str(entry))
             if what := resource.files.du_remark(entry, row):
@@ -129,6 +143,7 @@ def _save(
         remarks |= _cleared(part, rows, changes)
     part.table.warnings += remarks_in_words(remarks)
     summary.add(own)
+    return reports
 
 
 def _cleared(part: Part, rows: list[Placed], changes: QuerySet[AuditEntry]) -> dict[str, list[str]]:

@@ -22,7 +22,7 @@ from sisapp.register.access import FacilityAPIView
 from sisapp.register.api.feed import Feed
 from sisapp.register.models import Facility
 from sisapp.register.models.facility import by_any_key, fold
-from sisapp.register.resources import Resource, Row
+from sisapp.register.resources import Outcome, Resource, Row
 
 MAX_BULK = 5000  # sisapp's choice: a request holds up the facility's other writers while it saves
 
@@ -95,7 +95,19 @@ def resource_routes(
     one = serializer_for(resource, **declared)
     name = resource.model.__name__
     counts = {word: serializers.IntegerField() for word in ("added", "changed", "unchanged")}
-    many = inline_serializer(f"{name}Outcome", {**counts, "results": one(many=True)})
+    warnings = serializers.ListField(
+        child=serializers.CharField(),
+        required=False,
+        help_text="Only if a row did what its sender may not have meant. The answer to a single "
+        "row has this field then too.",
+    )
+    fields = {**counts, "results": one(many=True), "warnings": warnings}
+    many = inline_serializer(f"{name}Outcome", fields)
+
+    def answer(outcome: Outcome[Any], body: Row, status: int = 200) -> Response:
+        return Response(
+            {**body, "warnings": outcome.warnings} if outcome.warnings else body, status
+        )
 
     def either(title: str, *choices: Any) -> PolymorphicProxySerializer:
         return PolymorphicProxySerializer(f"{name}{title}", list(choices), None, many=False)
@@ -125,16 +137,10 @@ def resource_routes(
             outcome = resource.save(facility=self.facility, actor=self.actor, rows=rows)
             results = one(outcome.entries, many=True).data
             if not isinstance(request.data, list):
-                return Response(results[0], 201 if outcome.added else 200)
+                return answer(outcome, results[0], 201 if outcome.added else 200)
             added, changed = len(outcome.added), len(outcome.changed)
-            return Response(
-                {
-                    "added": added,
-                    "changed": changed,
-                    "unchanged": outcome.unchanged,
-                    "results": results,
-                }
-            )
+            body = {"added": added, "changed": changed, "unchanged": outcome.unchanged}
+            return answer(outcome, {**body, "results": results})
 
     class Detail(View, generics.RetrieveAPIView[Any]):
         def get_object(self) -> Any:
@@ -148,7 +154,7 @@ def resource_routes(
                 if len(held) < 2 or len(set(held.values())) > 1:
                     raise Refused("Differs from the address, and cannot be changed.", resource.key)
             outcome = resource.save(facility=self.facility, actor=self.actor, rows=[row])
-            return Response(one(outcome.entries[0]).data, 201 if outcome.added else 200)
+            return answer(outcome, one(outcome.entries[0]).data, 201 if outcome.added else 200)
 
         @extend_schema(
             summary=f"Add or update one {resource.singular}",

@@ -51,6 +51,7 @@ class Outcome(Generic[M]):
     entries: list[M] = field(default_factory=list)
     added: list[M] = field(default_factory=list)
     changed: list[M] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # what the sender may not have meant
 
     @property
     def unchanged(self) -> int:
@@ -143,15 +144,20 @@ class Resource(Declaration[M]):
             self.delete_all(current, [self.get(facility, key)], reason)
 
     def delete_all(self, current: Change, entries: Sequence[M], reason: str) -> None:
+        if why := self.locked_in(current, entries):
+            raise Refused(why)
+        delete_entries(current, self, entries, reason)
+
+    def locked_in(self, current: Change, entries: Sequence[M]) -> str:
         """A locked register loses only what it would also accept without approval."""
         if self.calculated and current.facility.locked:
             as_new = Batch(current, [Draft(0, {}, entry, None, []) for entry in entries])
             if problem := next(self.for_approval(as_new), None):
-                raise Refused(
+                return (
                     f"The register is locked, so {problem.value} cannot be deleted. "
                     "Remove a tag, or retire a SIF, by a revision."
                 )
-        delete_entries(current, self, entries, reason)
+        return ""
 
     def put_back(self, current: Change, earlier: Mapping[M, Row], reason: str) -> None:
         """Give entries their rows from before an import. Every check and lock applies."""

@@ -87,7 +87,7 @@ def _fill(
 ) -> None:
     row = draft.row if draft.old else {**dict.fromkeys(resource.required), **draft.row}
     for column, given in row.items():
-        if column in (resource.key, "updated_at") or (
+        if column in (resource.key, "updated_at", "warnings") or (
             column in resource.derived and column not in carried
         ):
             continue  # The API sends these out, so a client may send them back.

@@ -1,23 +1,22 @@
 """The rules for equipment types and tags."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any
 
 from django.db.models import QuerySet
 
+from calc.engine.inputs import listed
 from sisapp.core.errors import Problem, Refused
 from sisapp.register.changes import Change
-from sisapp.register.filters import (
-    TagFilters,
-    TypeFilters,
-)
+from sisapp.register.filters import TagFilters, TypeFilters
 from sisapp.register.models import EquipmentType, Facility, FormerKey, Schedule, Tag
 from sisapp.register.models.facility import fold
-from sisapp.register.resources.base import Batch, Resource
+from sisapp.register.resources.base import Batch, Outcome, Resource
 from sisapp.register.resources.declaration import M
 from sisapp.register.resources.drafts import Draft
 from sisapp.register.resources.files import TagFiles, TypeFiles
+from sisapp.register.values import clean_value
 
 
 class Equipment(Resource[M]):
@@ -105,13 +104,31 @@ class Tags(Equipment[Tag]):
             tag = draft.new
             tag.folded_external_id = fold(tag.external_id)
             if tag.removed and tag.removed < tag.installed:
-                draft.refuse("removed", f"Is before the installation on {tag.installed}.")
+                draft.refuse(
+                    "removed", f"The tag was installed on {tag.installed}, which is later."
+                )
             if not _keep_revised_schedule(draft, batch.change):
                 _check_schedule(draft)
         _check_parents(batch)
         _check_external_ids(batch)
         for guard in self.guards:
             guard(batch)
+
+    def for_approval(self, batch: Batch[Tag]) -> Iterator[Problem]:
+        yield from super().for_approval(batch)
+        for draft in batch.drafts:
+            for column, value in _new_schedule(draft, batch.change).items():
+                yield Problem("this can be changed", column, value, draft.index)
+
+    def saved(self, batch: Batch[Tag], outcome: Outcome[Tag]) -> None:
+        if not batch.change.by_revision:
+            outcome.warnings += _warnings(batch)
+            return
+        # A rehearsal reads its edits from the audit rows, and a revised schedule is not in the row.
+        for draft in batch.drafts:
+            if wanted := _new_schedule(draft, batch.change):
+                held = draft.new.schedule()._asdict()
+                batch.change.log("changed", self.name, draft.new, before=held, after=wanted)
 
     def insert(self, entries: list[Tag]) -> None:
         # A parent needs its id before an auxiliary can point to it.
@@ -120,19 +137,60 @@ class Tags(Equipment[Tag]):
         super().insert(auxiliaries)
 
 
+def _warnings(batch: Batch[Tag]) -> Iterator[str]:
+    """Where an edit does more, or less, than its sender may think."""
+    retyped, designs, typed = [], defaultdict(list), batch.actor.source == "page"
+    for draft in batch.drafts:
+        tag = draft.new
+        if draft.changes("type_id", "first_type_id") and not typed:  # The form asks beforehand.
+            retyped.append(str(tag))
+        design_given = draft.changes("design_test_months") or (
+            not typed and draft.row.get("design_test_months")
+        )
+        differs = tag.design_test_months not in (None, tag.test_months)
+        if draft.changes("test_months") and differs and not design_given:
+            designs[tag.design_test_months].append(str(tag))
+    if retyped:
+        yield (
+            f"The type of {listed(retyped, 20)} is corrected for past days too, so earlier service "
+            "time and failures count for the new type. If a new unit went in, keep the old type "
+            "here and record a replacement."
+        )
+    for months, tags in designs.items():
+        yield (
+            f"The design interval stays {months:g} months for {listed(tags, 20)}. If that figure "
+            "was a mistake, correct it too: the design PFD and the proposals rest on it."
+        )
+
+
+def _new_schedule(draft: Draft[Tag], current: Change) -> dict[str, float | None]:
+    """What a row asks to change in a revised schedule. An old file may repeat an old one."""
+    if draft.old is None or not (changes := list(draft.old.interval_changes.all())):
+        return {}
+    typed = current.actor.source in ("page", "revision")
+    past = [draft.old.registered_schedule, *(change.schedule for change in changes)]
+    harmless = [draft.old.schedule()] if typed else past
+    wanted = {}
+    for column in filter(draft.row.__contains__, Schedule._fields):
+        sent = clean_value(TAGS.fields[column], draft.row[column])
+        meant = sent is not None or (typed and column == "partial_test_months")
+        if meant and sent not in [getattr(schedule, column) for schedule in harmless]:
+            wanted[column] = sent
+    return wanted
+
+
 def _keep_revised_schedule(draft: Draft[Tag], current: Change) -> bool:
-    """Once revised, a schedule changes only by revision. An old file may repeat an old one."""
+    """Once revised, a schedule changes only by revision."""
     tag, old = draft.new, draft.old
     if old is None or not (changes := list(old.interval_changes.all())):
         return False
     past = [old.registered_schedule, *(change.schedule for change in changes)]
-    harmless = [old.schedule()] if current.actor.source == "page" else past
+    # A locked register refuses through `for_approval`, and so offers to raise the revision.
+    if not (current.by_revision or current.facility.locked):
+        why = f"Revision {changes[-1].revision} set this. Raise a new revision to change it."
+        for column in _new_schedule(draft, current):
+            draft.refuse(column, why)
     for column in Schedule._fields:
-        sent = getattr(tag, column) if column in draft.row else None
-        if sent not in [None, *(getattr(schedule, column) for schedule in harmless)]:
-            draft.refuse(
-                column, f"Is set by revision {changes[-1].revision}. Raise a new revision."
-            )
         setattr(tag, column, getattr(old, column))
     tag.design_test_months = tag.design_test_months or old.design_test_months
     if tag.parent:

@@ -136,14 +136,6 @@ class TypeFiles(FileRules[EquipmentType]):
 class TagFiles(FileRules[Tag]):
     order, starts_facility = 20, True
 
-    def remarks(self, entry: Tag, row: Row) -> Iterator[str]:
-        months, design = row.get("test_months"), entry.design_test_months
-        if months and design and months != design and not row.get("design_test_months"):
-            yield (
-                f"The design interval stays {design:g} months, which is not the interval in the "
-                "file. If the old figure was a mistake, give the design interval too"
-            )
-
 
 class SifFiles(FileRules[Sif]):
     order, list_column = 30, "groups"

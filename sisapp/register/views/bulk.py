@@ -121,7 +121,7 @@ def bulk_edit(
             rows = [{resource.key: str(entry), **form.changes()} for entry in entries]
             try:
                 reason = form.cleaned_data["reason"]
-                resource.save(
+                outcome = resource.save(
                     facility=request.facility, actor=request.actor, rows=rows, reason=reason
                 )
             except Refused as refusal:
@@ -129,22 +129,13 @@ def bulk_edit(
                     Problem(f"{entries[problem.index or 0]}: {resource.in_words(problem)}")
                     for problem in refusal.problems[:10]
                 ) from None
+        for warning in outcome.warnings:
+            messages.warning(request, warning)
         return selection.back
 
     def save(values: Row) -> str | HttpResponse:
         title = f"Change {len(selection.entries):,} {resource.plural}"
-        answer = save_or_revise(request, save_rows, title=title, back=selection.back)
-        changes = form.changes()
-        if (
-            isinstance(answer, str)
-            and "test_months" in changes
-            and "design_test_months" not in changes
-        ):
-            messages.warning(
-                request,
-                "The design intervals stay as they were. If they were mistaken, correct them too.",
-            )
-        return answer
+        return save_or_revise(request, save_rows, title=title, back=selection.back)
 
     if "revise" in request.GET:
         intro = "Fill in what is to change. Next you see the effect, and ask for approval."

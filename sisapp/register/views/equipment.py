@@ -87,12 +87,12 @@ def tag_list(request: FacilityRequest) -> HttpResponse:
 
 @facility_page(Role.ENGINEER)
 def tag_form(request: FacilityRequest, key: str | None = None) -> HttpResponse:
-    intro = "Once a tag has a test on record, a longer interval needs an interval revision."
+    intro = "Once a tag has a test on record, a longer interval needs a revision."
 
     def save_or_replace(save: Save, tag: Tag, form: Row) -> str | HttpResponse:
         row = dict(form)
         if row.pop("type_change", "") != REPLACEMENT:
-            return _noting_design(request, tag, row, save(row))
+            return save(row)
         new_unit = {"type": row.pop("type"), "serial": row.pop("serial")}
         if new_unit["serial"] == tag.serial:
             del new_unit["serial"]
@@ -111,26 +111,6 @@ def tag_form(request: FacilityRequest, key: str | None = None) -> HttpResponse:
         adapt=adapt_tag_form,
         around=save_or_replace,
     )
-
-
-def _noting_design(
-    request: FacilityRequest, old: Tag | None, row: Row, answer: str | HttpResponse
-) -> str | HttpResponse:
-    """Whoever corrects a mistaken interval must hear that it is still the design interval."""
-    months, design = row["test_months"], old and old.design_test_months
-    changed = old and months and months not in (old.schedule().test_months, design)
-    if (
-        changed
-        and design
-        and row["design_test_months"] in (None, design)
-        and isinstance(answer, str)
-    ):
-        messages.warning(
-            request,
-            f"The design interval stays {design:g} months. If that figure was a mistake, correct "
-            "it too: the design PFD and the proposals rest on it.",
-        )
-    return answer
 
 
 @facility_page()

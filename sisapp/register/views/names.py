@@ -9,6 +9,7 @@ from django.urls import reverse
 from sisapp.accounts.models import Role
 from sisapp.core.forms import form_page, posted
 from sisapp.register.access import FacilityRequest, facility_page
+from sisapp.register.changes import Change
 from sisapp.register.forms.names import DeleteForm, RenameForm
 from sisapp.register.models import FormerKey
 from sisapp.register.resources import Resource, Row
@@ -61,5 +62,6 @@ def delete_page(request: FacilityRequest, resource: Resource[Any], key: str) -> 
         template="register/delete.html",
         cancel=entry.get_absolute_url(),
         entry=entry,
+        locked=resource.locked_in(Change(facility, request.actor), [entry]),
         references=list(islice(references_to(resource, [entry]), REFERENCES_SHOWN)),
     )

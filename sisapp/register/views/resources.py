@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 import django_filters
+from django.contrib import messages
 from django.core.exceptions import ObjectDoesNotExist
 from django.db.models import QuerySet
 from django.forms import BaseForm
@@ -98,7 +99,10 @@ def save_form(
         return resource.add(facility=facility, actor=actor, row=row, reason=reason)
     with edit.of(resource.name, entry):
         row = {**row, resource.key: str(entry)}
-        return resource.save_one(facility=facility, actor=actor, row=row, reason=reason)
+        outcome = resource.save(facility=facility, actor=actor, rows=[row], reason=reason)
+    for warning in outcome.warnings:
+        messages.warning(request, warning)
+    return outcome.entries[0]
 
 
 def resource_form(

@@ -35,6 +35,10 @@ class Command(DatabaseCommand):
         ]
         if summary.du_failures_lost:
             lines.append(f"No longer counted as DU: {', '.join(summary.du_failures_lost)}.")
+        if summary.tested_less:
+            lines.append(
+                f"A longer test interval comes back for: {listed(summary.tested_less, 20)}."
+            )
         lines.append(
             f"Import {number} is undone." if summary.saved else "Dry run: nothing was saved."
         )
