@@ -58,6 +58,20 @@ def test_a_longer_interval_does_not_undo_a_due_date_that_has_passed(plant):
     assert (shares[3], shares[8]) == (0, 1)
 
 
+def test_a_new_unit_starts_as_tested_and_is_no_test_on_time(plant):
+    record_tests(plant, "27-XSV-0001", "2024-09-10", "2025-07-01")
+    save(plant, "replacements", {"tag": "27-XSV-0001", "date": "2025-02-01"})
+    shares = by_month(plant, "tests_on_time")
+    assert (shares[2], shares[3], shares[7]) == (None, None, 1)
+
+
+def test_a_repair_by_the_next_day_is_not_slow_where_no_repair_time_is_given(plant):
+    fail(plant, "27-XSV-0010", "2025-09-01", repaired="2025-09-02")
+    fail(plant, "27-XSV-0011", "2025-10-01", repaired="2025-10-03")
+    slow = by_month(plant, "slow_repairs")
+    assert (slow[9], slow[10]) == (0, 1)
+
+
 def test_records_count_in_their_own_months(plant):
     why = {"reason": "Work", "compensating_measure": "Watch", "expires": "2025-07-02"}
     bypass = {"tag": "27-PST-0001", "date": "2025-06-29", "ended": "2025-07-02", "reference": "B"}

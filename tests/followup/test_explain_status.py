@@ -1,6 +1,7 @@
 """What the pages, alerts and files say of the small plants in test_stories.py."""
 
 import io
+import re
 from datetime import timedelta
 
 import pytest
@@ -14,6 +15,7 @@ from sisapp.records.resources import BYPASSES, DEMANDS
 from sisapp.register.resources import SIFS
 from tests.conftest import flat, submit
 from tests.followup.helpers import API, TODAY, command, fail
+from tests.followup.test_issue_report import issued
 from tests.followup.test_stories import BYPASS, STORIES, Story, ago, build, vote
 
 pytestmark = pytest.mark.usefixtures("go_to")
@@ -96,6 +98,24 @@ def test_a_missed_pfd_target_is_never_shown_beside_a_bare_sil(facility, read):
     assert "SIL achieved" not in text
     assert "Own PFD target Missed" in text
     assert "own limit" in command("status")
+
+
+@pytest.mark.parametrize(
+    ("more", "caveat"),
+    [
+        ({"bypasses": [BYPASS | {"compensating_measure": "Rounds"}]}, "only when it can act"),
+        ({"demands": [FAILED_DEMAND]}, "SIL achieved In doubt"),
+    ],
+)
+def test_an_impaired_or_unverified_sif_shows_no_chance_of_being_met(facility, read, more, caveat):
+    """With λ0 = 2e-6 and T = 140,160 h, the chance is 1 − exp(−640,160 × 0.01/4,380) = 77 %."""
+    small(facility, more=more)
+    assert status_json(facility)["sifs"][0]["current"]["probability_met"] == pytest.approx(
+        0.768, abs=0.001
+    )
+    assert caveat in read("sifs/SIF-1/")
+    shown = read("sifs/SIF-1/"), read("sifs/"), command("status"), issued(facility).html
+    assert not any(re.search(r"\b77\s%", text) for text in shown)
 
 
 def test_met_on_paper_is_never_green_and_is_counted_apart(facility, read, client_as):

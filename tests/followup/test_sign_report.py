@@ -1,6 +1,7 @@
 """What an auditor reads in a follow-up report and a dossier, and the countersignature."""
 
 import json
+from dataclasses import replace
 from datetime import timedelta
 
 import msgspec
@@ -50,8 +51,12 @@ def test_a_quiet_plants_report_leaves_out_empty_chapters_and_links_to_its_day(fa
         },
     ],
 )
-def test_a_sif_that_a_recommendation_disputes_is_not_counted_as_on_target(facility, changes):
+def test_a_sif_that_a_recommendation_disputes_is_not_counted_as_on_target(
+    facility, changes, client_as
+):
     small(facility, **changes)
+    page = flat(client_as("viewer").get("/f/NORTH/sifs/SIF-1/"))
+    assert "a follow-up report shows it as disputed" in page
     report = issued(facility)
     assert "SIF-1" in [row[2] for row in sheet(report, "Recommendations")]
     assert sheet(report, "Summary")[0][1].startswith("0 of 1 on target")
@@ -98,6 +103,7 @@ def test_another_approver_countersigns_once_and_the_report_stays_as_issued(
     assert api_as("viewer").get(f"{API}/reports/{report}/").json()["countersigned_by"] == "approver"
 
     own = issue_report(facility=facility, actor=actor("approver"), start=ago(1), end=TODAY)
+    assert client_as("approver").get(f"{own.get_absolute_url()}countersign/").status_code == 302
     with pytest.raises(Refused, match="another approver"):
         countersign(report=own, actor=actor("approver"))
 
@@ -119,13 +125,37 @@ def test_a_dossier_holds_the_rates_against_design(facility, api_as, client_as, t
         ["Continuous condition monitoring", 0, 1],
     ]
     assert len(tables["Units"]) == 51
-    assert tables["Units"][11] == ["XV-011", str(ago(8)), None, 8, str(TODAY), 1]
+    assert tables["Units"][11] == ["XV-011", None, str(ago(8)), None, 8, str(TODAY), 1]
     page = client_as("viewer").get("/f/NORTH/populations/Valve/dossier/").text
     command("dossier", tmp_path / "valve.html", "--type", "Valve")
     for text in page, (tmp_path / "valve.html").read_text("utf-8"):
         assert "Invented &lt;Valves&gt;" in text
     with pytest.raises(CommandError, match="must end in"):
         command("dossier", tmp_path / "valve.pdf", "--type", "Valve")
+
+
+def test_a_dossier_names_each_unit_by_its_serial_number(facility, api_as):
+    replaced = {"tag": "XV-001", "date": ago(1), "serial": "B-2"}
+    small(facility, tag={"serial": "A-1"}, more={"replacements": [replaced]})
+    units = api_as("viewer").get(f"{API}/dossiers/Valve/").json()["tables"]["Units"]
+    assert [row[:2] for row in units[1:]] == [
+        ["XV-001", "A-1"],
+        ["XV-001", "B-2"],
+        ["XV-002", "A-1"],
+    ]
+
+
+def test_failures_before_the_records_are_complete_are_shown_to_the_auditor(facility, api_as):
+    build(facility, replace(STORIES["healthy"], settings={"records_from": ago(5)}))
+    report = issued(facility)
+    assert sheet(report, "DU failures that do not count")[0][1] == "failures-0"
+    assert [row[1] for row in sheet(report, "DU failures since installation")] == ["failures-1"]
+    assert "The rates leave out 1 DU failure from before" in report.html
+    tables = api_as("viewer").get(f"{API}/dossiers/Valve/").json()["tables"]
+    assert [f"DU failures before {ago(5)}, which do not count", "failures-0"] in tables[
+        "Signs in the records"
+    ]
+    assert tables["Failure rates"][1][-1] == "Within design on paper, with doubts (see below)"
 
 
 def test_a_type_without_tags_has_a_dossier_that_claims_nothing(facility, api_as):

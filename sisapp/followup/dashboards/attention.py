@@ -23,7 +23,7 @@ RECENT = timedelta(days=730)  # sisapp's choice: older patterns stay in the list
 OFF_TARGET = {
     "error": "{n} SIF{s} cannot be calculated",
     "missed": "{n} SIF{s} past the limit for PFD or PFH",
-    "limited": "{n} SIF{s} short in architecture, capability or speed",
+    "limited": "{n} SIF{s} with too little fault tolerance, systematic capability or speed",
     "incomplete": "{n} SIF{s} with a tag that is not installed",
     "impaired": "{n} SIF{s} unable to act, because of a bypass or a failure",
     "unverified": "{n} SIF{s} within the limit, but in doubt",
@@ -68,13 +68,13 @@ class Attention:
                 look, keys = STANDINGS[state], list(sifs.filter(rank=list(STANDINGS).index(state)))
                 route = f"sifs?state={state}"
                 yield from self._item(look.tone, look.brief, text, route, keys, "sifs")
-        expired = [each.tag for each in self.impaired if each.expired]
+        expired = [bypass.tag for bypass in self.impaired if bypass.expired]
         text = "{n} tag{s} still bypassed after the time allowed"
         yield from self._item("bad", "Expired", text, "impaired", expired, "tags")
         unpermitted = [bypass.tag for bypass in self.impaired if bypass.without_permit]
         text = "{n} tag{s} bypassed without a permit"
         yield from self._item("bad", "No permit", text, "impaired", unpermitted, "tags")
-        failed = [each.tag for each in self.impaired if each.kind == "failures"]
+        failed = [down.tag for down in self.impaired if down.kind == "failures"]
         text = "{n} tag{s} failed and awaiting repair"
         yield from self._item("bad", "Failed", text, "impaired", failed, "tags")
         lost = [str(row.demand) for row in unreported(self.facility, self.status.as_of)]
@@ -89,7 +89,7 @@ class Attention:
         text = "{n} action{s} past the due date"
         yield from self._item("warn", "Overdue", text, "actions", late, "actions")
         yield from self._populations(shorter=True)
-        waiting = [str(each) for each in waiting_revisions(self.facility)]
+        waiting = [str(revision) for revision in waiting_revisions(self.facility)]
         text = "{n} revision{s} waiting for approval"
         yield from self._item("info", "Decide", text, "revisions", waiting, "revisions")
         asked = Deferral.objects.awaiting_approval(self.status.as_of).filter(facility=self.facility)
@@ -99,8 +99,12 @@ class Attention:
 
     def worth_a_look(self) -> Iterator[Item]:
         status = self.status
-        often = [r.sif for r in demand_rates(self.facility, status.as_of) if r.too_frequent]
+        rates = demand_rates(self.facility, status.as_of)
+        often = [rate.sif for rate in rates if rate.too_frequent]
         text = "{n} low-demand SIF{s} demanded more than once a year"
+        yield from self._item("warn", "Demands", text, "demand-rates", often, "sifs")
+        often = [rate.sif for rate in rates if rate.above_assumed and not rate.too_frequent]
+        text = "{n} SIF{s} demanded clearly more often than assumed"
         yield from self._item("warn", "Demands", text, "demand-rates", often, "sifs")
         recent = status.as_of - RECENT
         repeats = [f.tags[0] for f in status.repeat_failures if f.last >= recent]

@@ -38,7 +38,7 @@ def explanation(functions: Functions, sif: Sif, view: str = "current") -> dict[s
     study, scenario = functions.study(sif, view), functions.scenario(view)
     context |= {
         "method": Method(verdict.method).label,
-        "budget": [(SUBSYSTEM_NAMES[each.name], each) for each in budgets[view]],
+        "budget": [(SUBSYSTEM_NAMES[part.name], part) for part in budgets[view]],
         "budget_chart": budget_bars(budgets) if all(budgets.values()) and sif.limit else None,
         "inputs": [
             (plant.tags[name], element, functions.calculator.interval(name, scenario))
@@ -53,7 +53,7 @@ def explanation(functions: Functions, sif: Sif, view: str = "current") -> dict[s
         return context
     if verdict.method in FORMULAS:
         written = written_out(study, verdict.method)
-        context["written"] = [(SUBSYSTEM_NAMES[each.group.subsystem], each) for each in written]
+        context["written"] = [(SUBSYSTEM_NAMES[row.group.subsystem], row) for row in written]
     return context
 
 

@@ -62,7 +62,7 @@ def rates_against_design(populations: Sequence[shapes.Population]) -> Figure:
 def budget_bars(views: Mapping[str, Sequence[Budget]]) -> Figure:
     """Each view as one bar of its subsystems' shares of the limit."""
     shares = {
-        view.capitalize(): {each.name: each.share_of_limit or 0 for each in budgets}
+        view.capitalize(): {part.name: part.share_of_limit or 0 for part in budgets}
         for view, budgets in views.items()
     }
     bars = [
@@ -71,14 +71,14 @@ def budget_bars(views: Mapping[str, Sequence[Budget]]) -> Figure:
             "orientation": "h",
             "name": title,
             "y": list(shares),
-            "x": [each[name] for each in shares.values()],
+            "x": [own[name] for own in shares.values()],
             "marker": {"color": _COLOURS[name], "line": {"color": "#fff", "width": 1}},
             "hovertemplate": f"{title}: %{{x:.0%}} of the limit<extra></extra>",
         }
         for name, title in SUBSYSTEM_NAMES.items()
-        if all(name in each for each in shares.values())
+        if all(name in own for own in shares.values())
     ]
-    longest = max(1, *(sum(each.values()) for each in shares.values()))
+    longest = max(1, *(sum(own.values()) for own in shares.values()))
     return figure(
         bars,
         height=190,

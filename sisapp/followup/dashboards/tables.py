@@ -72,9 +72,9 @@ class FacilityTable(Table):
 
 def experience(population: shapes.Population) -> tuple[str, str]:
     if population.clearly_above_expected:
-        return "bad", "Clearly above design"
+        return "bad", "Clearly worse than design"
     if population.above_design:
-        return "warn", "Above design"
+        return "warn", "Worse than design"
     if population.sufficient and population.assumed_hours > population.examined_hours / 2:
         return "info", "Within design on paper"
     if population.sufficient:

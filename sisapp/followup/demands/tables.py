@@ -6,7 +6,9 @@ def _finding(rate: DemandRate) -> tuple[str, str]:
     if rate.too_frequent:
         return "bad", "Over one a year"
     if rate.above_assumed:
-        return "warn", "Clearly above assumed"
+        return "warn", "More demands than assumed"
+    if rate.failed:
+        return "warn", "Failed on demand"
     if rate.assumed_per_year is None:
         return "muted", "No rate assumed"
     return "good", "Fits the assumption"
@@ -30,7 +32,7 @@ def _trip_finding(rate: DemandRate) -> tuple[str, str]:
     if rate.predicted_trips_per_year is None:
         return "muted", "No prediction"
     if rate.trips_above_predicted:
-        return "warn", "Clearly above predicted"
+        return "warn", "More trips than predicted"
     return "good", "Fits the prediction"
 
 

@@ -12,9 +12,11 @@ from sisapp.followup.reports.document import Column, Section, Table, figure, key
 from sisapp.register.models import EquipmentType
 
 
-def rates(equipment_type: EquipmentType, estimate: Estimate, dd_failures: int) -> Section:
-    weak = "assumed time" if estimate.assumed_hours else ""
-    weak = weak or ("unclassed reports left out" if estimate.readings.unclassed else "")
+def rates(
+    equipment_type: EquipmentType, estimate: Estimate, dd_failures: int, *, in_doubt: bool
+) -> Section:
+    """`in_doubt` says that the dossier lists signs against the rate."""
+    weak = "assumed time" if estimate.assumed_hours else "doubts (see below)" * in_doubt
     undetected = (estimate.du_failures, estimate.examined_hours, equipment_type.lambda_du)
     detected = (dd_failures, estimate.service_hours, equipment_type.lambda_dd)
     rows = [

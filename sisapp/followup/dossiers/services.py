@@ -1,21 +1,19 @@
 """What a facility's records say of one equipment type, as a document to print."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
 
-from django.db.models import Q
+from django.db.models import QuerySet
 from django.template.loader import render_to_string
 
 from calc.engine.inputs import listed
 from calc.followup import Plant
 from calc.followup.experience import Unit, units_of
 from calc.followup.populations import no_experience
-from calc.followup.rates import (
-    Estimate,
-)
+from calc.followup.rates import Estimate
 from sisapp import __version__
 from sisapp.core import formats
 from sisapp.core.database import snapshot
@@ -38,11 +36,13 @@ from sisapp.followup.reports.sifs import doubt_tables
 from sisapp.followup.status.loading import load_sifs
 from sisapp.followup.status.services import current_status
 from sisapp.followup.status.shapes import RecordGap
-from sisapp.records.models import FailureClass, FailureReport
-from sisapp.records.models.replacements import in_population
+from sisapp.records.models import FailureClass, FailureReport, Replacement
+from sisapp.records.models.replacements import ever_of_type, in_population
 from sisapp.register.models import EquipmentType, Tag
 
 UNITS_PRINTED = 200  # About four pages. The workbook has all.
+# These count by their suggested class meanwhile, so they do not speak against the rate.
+_UNREVIEWED = "Failure reports that await review"
 _PAIRS = (key("Subject"), Column("Finding"))
 
 
@@ -53,7 +53,11 @@ class Dossier:
     plant: Plant
     """It holds the tags that have, or have had, a unit of this type."""
     estimate: Estimate
+    serials: Mapping[tuple[str, date], str]
+    """By tag and the day on which the unit went in."""
     reports: Sequence[FailureReport]
+    left_out: Sequence[FailureReport]
+    """The DU failures from before the records are complete."""
     doubts: Sequence[SifDoubt]
     record_gap: RecordGap | None
 
@@ -100,12 +104,14 @@ class Dossier:
             "Cause": lambda report: report.get_cause_display(),
             "Way found": lambda report: report.detection and report.detection.name,
         }
+        signs = self._signs()
+        in_doubt = any(sign != _UNREVIEWED for sign, _ in signs.rows)
         return [
             Section("Experience", [Table("Experience", _PAIRS, list(self._experience()))], limits),
-            rates(self.type, self.estimate, detected),
+            rates(self.type, self.estimate, detected, in_doubt=in_doubt),
             Section(
                 "Doubts",
-                [self._signs(), *(table for table in doubt_tables(self.doubts) if table.rows)],
+                [signs, *(table for table in doubt_tables(self.doubts) if table.rows)],
             ),
             Section(
                 "Failures",
@@ -167,7 +173,10 @@ class Dossier:
             and readings.rising.references,
             "Tags that fail far more often than the others": list(readings.bad_tags),
             "Failures marked as common cause": readings.common_cause,
-            "Failure reports that await review": [str(r) for r in self.reports if r.needs_review],
+            _UNREVIEWED: [str(r) for r in self.reports if r.needs_review],
+            f"DU failures before {self.plant.settings.records_from}, which do not count": [
+                str(report) for report in self.left_out
+            ],
             "Units past their useful life": [
                 name for name, end in ends.items() if end and end < day
             ],
@@ -221,6 +230,7 @@ class Dossier:
             rows.append(
                 (
                     tag.name,
+                    self.serials.get((tag.name, unit.installed)),
                     unit.installed,
                     unit.removed,
                     len(tests),
@@ -230,7 +240,7 @@ class Dossier:
             )
         columns = (
             TAG,
-            *map(key, ("Installed", "Taken out")),
+            *map(key, ("Serial number", "Installed", "Taken out")),
             figure("Full tests"),
             key("Last full test"),
             figure("DU failures"),
@@ -243,19 +253,14 @@ def dossier_of(equipment_type: EquipmentType) -> Dossier:
     status, name = current_status(equipment_type.facility), equipment_type.type
     facility = status.facility
     with snapshot():
-        ever = (
-            Q(type=equipment_type)
-            | Q(first_type=equipment_type)
-            | Q(replacements__type=equipment_type)
-        )
-        tags = set(Tag.objects.filter(ever).order_by().values_list("tag", flat=True))
+        members = Tag.objects.filter(ever_of_type(equipment_type)).order_by()
+        serials = _serials(members)
+        tags = {tag for tag, _ in serials}
         plant = load_sifs(facility, [], status.as_of, tags)
         reports = FailureReport.objects.filter(
-            in_population(equipment_type),
-            facility=facility,
-            voided=False,
-            date__range=(plant.settings.records_from or date.min, status.as_of),
+            in_population(equipment_type), facility=facility, voided=False, date__lte=status.as_of
         )
+        first = plant.settings.records_from or date.min
         reports = reports.select_related("tag", "failure_mode", "detection").order_by("date", "id")
         doubts = [
             held
@@ -263,5 +268,26 @@ def dossier_of(equipment_type: EquipmentType) -> Dossier:
             if tags.intersection(held.doubt.tags or held.sif.tags)
         ]
         estimate = status.estimates.get(name) or no_experience(plant.types[name])
-        gap = status.stored.record_gap
-        return Dossier(equipment_type, status.revision, plant, estimate, list(reports), doubts, gap)
+        return Dossier(
+            type=equipment_type,
+            data_version=status.revision,
+            plant=plant,
+            estimate=estimate,
+            serials=serials,
+            reports=[report for report in reports if report.date >= first],
+            left_out=[report for report in reports if report.date < first and report.is_du],
+            doubts=doubts,
+            record_gap=status.stored.record_gap,
+        )
+
+
+def _serials(tags: QuerySet[Tag]) -> dict[tuple[str, date], str]:
+    """Of every unit that these tags have had."""
+    rows = tags.values_list("tag", "installed", "first_type", "first_serial", "serial")
+    serials = {
+        (tag, installed): first if replaced else present
+        for tag, installed, replaced, first, present in rows
+    }
+    later = Replacement.objects.filter(tag__in=tags, voided=False).order_by()
+    put_in = later.values_list("tag__tag", "date", "serial")
+    return serials | {(tag, day): serial for tag, day, serial in put_in}

@@ -25,6 +25,8 @@ from sisapp.records.models.replacements import unit_type_id
 from sisapp.register.models import Facility, IntervalChange, Tag
 
 Series = list[float | None]
+# A failure report has dates and no times, so a repair on the next day may have taken one hour.
+OVERNIGHT_HOURS = 24
 
 
 class Period(NamedTuple):
@@ -85,6 +87,11 @@ def _punctuality(facility: Facility, first: date, today: date) -> tuple[list[dat
     for tag, start, end in outages.values_list("tag", "date", "ended"):
         idle[tag].append((start, end or date.max))
 
+    renewed: dict[int, set[date]] = defaultdict(set)
+    replacements = Replacement.objects.filter(facility=facility, voided=False, date__lte=today)
+    for tag, day in replacements.values_list("tag", "date"):
+        renewed[tag].add(day)
+
     on_time, late = [], []
     tags = Tag.objects.filter(facility=facility, parent=None).order_by()
     for tag, installed, removed, registered in tags.values_list(
@@ -92,7 +99,8 @@ def _punctuality(facility: Facility, first: date, today: date) -> tuple[list[dat
     ):
         if facility.all_tests_recorded:
             tested[tag].add(max(installed, facility.records_from or installed))
-        days = sorted(tested[tag])
+        # A new unit starts as tested, but putting it in is no test that was done on time.
+        days = sorted(tested[tag] | renewed[tag]) if tested[tag] else []
         for last, following in zip_longest(days, days[1:]):
             if registered is None or (following and following < first):
                 continue
@@ -100,7 +108,7 @@ def _punctuality(facility: Facility, first: date, today: date) -> tuple[list[dat
             missed = list(_due_before(until, last, registered, revised[tag]))
             missed = [due for due in missed if not any(a <= due < b for a, b in idle[tag])]
             late += missed
-            if following and not missed:
+            if following in tested[tag] and not missed:
                 on_time.append(following)
     return on_time, late
 
@@ -164,7 +172,8 @@ def _slow_repairs(facility: Facility, today: date) -> list[date] | None:
     for day, repaired, replaced, counted_as, type_id in rows:
         unit = types[type_id]
         hours = 24 * (min(repaired or today, replaced or today) - day).days
-        if hours > (unit.mttr_hours if counted_as == FailureClass.DD else unit.mrt_hours):
+        assumed = unit.mttr_hours if counted_as == FailureClass.DD else unit.mrt_hours
+        if hours > max(assumed, OVERNIGHT_HOURS):
             slow.append(day)
     return slow if rows else None
 

@@ -38,7 +38,8 @@ INDICATORS = {
     "slow_repairs": Indicator(
         "Slow repairs",
         "Dangerous failures whose repair took longer than the repair time of their equipment "
-        "type. A repair that is still open counts once it has passed that time.",
+        "type. A repair by the next day never counts. One that is still open counts once it has "
+        "passed that time.",
         "failures",
     ),
     "demands": Indicator("Demands", "Real demands on a SIF.", "demands"),

@@ -6,8 +6,6 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from calc.engine.inputs import listed
-from calc.followup import SifStatus
-from calc.followup.plant import YEAR_HOURS
 from calc.followup.proposals import Proposal
 from sisapp.core import formats
 from sisapp.followup.alerts.services import off_target
@@ -16,11 +14,16 @@ from sisapp.followup.reports.facts import Facts
 from sisapp.followup.reports.operation import in_place, overran
 from sisapp.followup.reports.rows import RevisionRow
 from sisapp.followup.revisions.shapes import words
+from sisapp.followup.status.cautions import demand_cautions, downtime_cautions
 from sisapp.followup.status.reasons import reason_of
 from sisapp.records.models import Action
 from sisapp.records.services.actions import raising_address
 
 ACT, LOOK, MAY = ("bad", "Act"), ("warn", "Look into"), ("info", "Consider")
+BEYOND_TESTING = (
+    "Even the shortest allowed test interval is too long for this failure rate. Find the cause of "
+    "the failures, or change the equipment."
+)
 NAMED = 20  # How many SIFs a line names before it counts the rest.
 
 
@@ -92,48 +95,24 @@ def _on_states(facts: Facts) -> Iterator[Advice]:
 def _on_service(facts: Facts) -> Iterator[Advice]:
     """What the period's demands, bypasses and repairs say. A doubt already says some of it."""
     sifs = facts.assessed.sifs
-    for rate in facts.demand_rates:
-        said = _doubt_codes(sifs[rate.sif]) if rate.sif in sifs else set()
-        if rate.failed and "failed_demand" not in said:
-            text = f"It failed on {counted(rate.failed, 'demand')}. Find the cause."
-            yield Advice(ACT, rate.sif, text, [rate.sif])
-        if rate.too_frequent and "demand_rate" not in said:
-            text = "It is demanded more than once a year. Remove the cause, or judge it by PFH."
-            yield Advice(ACT, rate.sif, text, [rate.sif])
-        elif rate.above_assumed and not rate.too_frequent:
-            text = "It is demanded clearly more than assumed. Check its SIL target."
-            yield Advice(LOOK, rate.sif, text, [rate.sif])
-    for number, status in sifs.items():
-        allowed = (status.sif.limit or 1) * (YEAR_HOURS if status.sif.high_demand else 1)
-        if status.share_defeated > allowed and not status.defeated:
-            text = (
-                f"It could not act for {status.share_defeated * 365:.3g} of the last 365 days, "
-                "which is more than its limit allows. Check the compensating measures."
-            )
-            yield Advice(LOOK, number, text, [number])
-
-
-def _doubt_codes(status: SifStatus) -> set[str]:
-    """Those that an engineer has settled, and the open one that gives it its state."""
-    leading = status.doubts[:1] if status.state == "unverified" else ()
-    return {doubt.code for doubt in (*status.settled_doubts, *leading)}
+    cautions = [(r.sif, demand_cautions(r, sifs.get(r.sif))) for r in facts.demand_rates]
+    cautions += [(number, downtime_cautions(status)) for number, status in sifs.items()]
+    for number, own in cautions:
+        for caution in own:
+            yield Advice(ACT if caution.urgent else LOOK, number, str(caution), [number])
 
 
 def _on_populations(facts: Facts) -> Iterator[tuple[tuple[str, str], str, str]]:
     for name, population in facts.assessed.populations.items():
-        if (found := population.estimate).clearly_above_expected:
-            yield (
-                LOOK,
-                name,
-                (
-                    f"{counted(found.du_failures, 'DU failure')}, against "
-                    f"{formats.number(found.expected_failures)} expected. Find the causes."
-                ),
-            )
+        if (estimate := population.estimate).clearly_above_expected:
+            seen = counted(estimate.du_failures, "DU failure")
+            expected = f"{estimate.expected_failures:,.2f}"
+            finding = f"It has had {seen}, where its design rate expects {expected}."
+            yield LOOK, name, f"{finding} Find the causes."
         for proposal in _merged(population.proposals):
             beyond = proposal.methods[proposal.method].choice.beyond_testing
             if beyond:
-                yield ACT, name, "No listed interval is short enough. Testing cannot repair this."
+                yield ACT, name, BEYOND_TESTING
             if proposal.proposed_months != proposal.in_force_months:
                 longer = proposal.proposed_months > proposal.in_force_months
                 yield MAY if longer else ACT, name, " ".join(_change(facts, proposal, longer))
@@ -192,9 +171,7 @@ def _change(facts: Facts, proposal: Proposal, longer: bool) -> Iterator[str]:
         if option.breaks:
             yield f"With that, {listed(list(option.breaks))} would not meet the limit."
     yield from proposal.notes
-    if answers := [
-        each["reference"] for each in facts.revisions if _answers(facts, each, proposal)
-    ]:
+    if answers := [row["reference"] for row in facts.revisions if _answers(facts, row, proposal)]:
         yield f"See revision {listed(answers)}."
 
 
@@ -214,13 +191,17 @@ def _on_operation(facts: Facts) -> Iterator[tuple[tuple[str, str], str, str]]:
     if down := sorted(tag.name for tag in tags if tag.unrepaired and tag.in_service_on(end)):
         yield ACT, "Repairs", f"Repair {listed(down, 10)}, still failed on {end}."
     if late := counts.overdue_tests + counts.overdue_partial_tests:
-        why = "A figure counts the delay only once a tag's tests are over a tenth late."
+        why = "The figures count a delay only when it adds over 10 % to the interval."
         yield ACT, "Tests", f"Carry out {counted(late, 'overdue test')}. {why}"
     if untested := counts.never_tested:
         why = "Where none was done, failures are still hidden and the rates are too low."
         yield LOOK, "Tests", f"No test is on record for {counted(untested, 'tag')}. {why}"
     if gap := facts.record_gap:
         yield LOOK, "Records", str(gap)
+    if left_out := facts.left_out:
+        first = facts.assessed.plant.settings.records_from
+        text = f"The rates leave out {counted(len(left_out), 'DU failure')} from before {first}."
+        yield LOOK, "Records", f"{text} Check that the records before that day are incomplete."
     if overdue := [action["reference"] for action in facts.actions if action["due"] < end]:
         yield ACT, "Actions", f"Complete {listed(overdue, 10)}, overdue on {end}."
     if facts.unreviewed:

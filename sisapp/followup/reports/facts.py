@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 from django.db.models import Max, Q, QuerySet
 from django.utils import timezone
 
-from calc.followup import Plant, PlantStatus, SifStatus
+from calc.followup import Failure, Plant, PlantStatus, SifStatus
 from sisapp.core.database import snapshot
 from sisapp.followup.models import Alert
 from sisapp.followup.periods.services import Chain, chains_of
@@ -67,6 +67,13 @@ class Facts:
     @cached_property
     def worst_first(self) -> list[SifStatus]:
         return sorted(self.assessed.sifs.values(), key=lambda s: (rank_of(s), s.sif.number))
+
+    @cached_property
+    def left_out(self) -> list[Failure]:
+        """The DU failures from before the day from which the records are complete."""
+        plant = self.assessed.plant
+        early = (f for f in plant.failures if f.date < (plant.settings.records_from or date.min))
+        return sorted(early, key=lambda failure: (failure.date, failure.reference))
 
     def inputs(self) -> dict[str, object]:
         """Enough to calculate the report again: `plant` holds the fields of `calc`'s Plant."""

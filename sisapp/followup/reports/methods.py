@@ -73,12 +73,12 @@ def methods(facts: Facts) -> Section:
         f"that are due are neither on record nor confirmed in the last {CONFIRMATION_DAYS} days. "
         "Disputed: it is met, but a recommendation of this report questions that.",
         "Doubts": "A SIF that is within its limit is calculated again under other readings of the "
-        "records, such as a rising rate or unclassed reports counted as DU. A reading under which "
-        "it misses is a doubt, as is a failed demand or a unit past its useful life. A doubt is "
-        "open until its cause goes or an engineer settles it (sisapp extension).",
+        "records, such as a rising rate or failure reports without a class counted as DU. A "
+        "reading under which it misses is a doubt, as is a failed demand or a unit past its useful "
+        "life. A doubt is open until its cause goes or an engineer settles it (sisapp extension).",
         "Chance met": "The share of seeded draws from the rates' gamma distributions in "
         "which the current figure is under the limit (sisapp extension). It covers only the "
-        "uncertainty of the rates.",
+        "uncertainty of the rates, so it is given only for a SIF that is met or missed.",
         "Other checks": f"Fault tolerance by {Facility.Route(settings.architecture_route).label}, "
         "from tables not verified against the standard; systematic capability; response time."
         + (

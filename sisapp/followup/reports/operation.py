@@ -33,8 +33,8 @@ def _findings(report: FailureRow) -> str:
         (report["common_cause"], "Common cause."),
         (report["needs_review"], "Not yet reviewed."),
     )
-    found = " ".join(filter(None, [cause, *(text for holds, text in marks if holds)]))
-    return "\n".join(filter(None, [report["description"], found]))
+    findings = " ".join(filter(None, [cause, *(text for holds, text in marks if holds)]))
+    return "\n".join(filter(None, [report["description"], findings]))
 
 
 def failures(facts: Facts) -> Section:
@@ -83,7 +83,8 @@ def failures(facts: Facts) -> Section:
         "Possible DU, not counted",
         (*record, key("Why not"), Column("Reason or description")),
         sorted(left_out),
-        "Those whose mode and detection suggest DU, that have no class, or that were voided DU.",
+        "These failure reports have no class, were voided as DU, or have another class although "
+        "their mode and the way they were found suggest DU.",
     )
     return Section("Failures in the period", [by_type, dangerous, doubtful])
 
@@ -97,10 +98,10 @@ def demands(facts: Facts) -> Section:
         marks = (
             (rate.failed, "Failed on demand"),
             (rate.too_frequent, "Too frequent for low demand"),
-            (rate.above_assumed, "Above the assumed rate"),
+            (rate.above_assumed, "More demands than assumed"),
             (rate.trips_above_predicted, "More spurious trips than predicted"),
         )
-        remark = "; ".join(text for found, text in marks if found)
+        remark = "; ".join(text for holds, text in marks if holds)
         counts = (rate.demands, rate.failed, rate.trips, rate.per_year, rate.assumed_per_year)
         rows.append((rate.sif, rate.name, *counts, marked("warn", remark) if remark else None))
     headings = ("Real demands", "Failed", "Spurious trips", "Demands a year", "Assumed a year")
@@ -127,23 +128,25 @@ def overran(bypass: BypassRow, day: date) -> bool:
 
 def bypasses(facts: Facts) -> Section:
     rows = []
-    for each in facts.bypasses:
-        on, late = in_place(each, facts.end), overran(each, facts.end)
-        state = "Still on" if on else f"Off {moment(each['ended'] or facts.end, each['end_time'])}"
+    for bypass in facts.bypasses:
+        on, late = in_place(bypass, facts.end), overran(bypass, facts.end)
+        state = (
+            "Still on" if on else f"Off {moment(bypass['ended'] or facts.end, bypass['end_time'])}"
+        )
         shown = marked("bad" if on else "warn", f"{state}, past expiry") if late else state
-        why = f"{each['reason']}\nMeasure: {each['compensating_measure']}"
-        if each["approved_by"]:
-            why += f"\nPermit: {each['approved_by']}"
+        why = f"{bypass['reason']}\nMeasure: {bypass['compensating_measure']}"
+        if bypass["approved_by"]:
+            why += f"\nPermit: {bypass['approved_by']}"
         elif facts.facility.bypass_permits:
             why += "\nNo permit is on record."
         period = [
             moment(day, clock) if clock else day
             for day, clock in (
-                (each["date"], each["start_time"]),
-                (each["expires"], each["expiry_time"]),
+                (bypass["date"], bypass["start_time"]),
+                (bypass["expires"], bypass["expiry_time"]),
             )
         ]
-        rows.append((each["reference"], each["tag"], *period, shown, why))
+        rows.append((bypass["reference"], bypass["tag"], *period, shown, why))
     columns = (
         key("Bypass", "bypasses-detail"),
         TAG,
@@ -163,6 +166,7 @@ def all_records(facts: Facts) -> list[Table]:
     counted = [
         {"type": plant.tags[failure.tag].type_failing_on(failure.date), **failure._asdict()}
         for failure in sorted(plant.failures, key=lambda failure: failure.date)
+        if failure.date >= (plant.settings.records_from or date.min)
     ]
     named: dict[str, Sequence[Mapping[str, object]]] = {
         "DU failures since installation": counted,
@@ -171,7 +175,7 @@ def all_records(facts: Facts) -> list[Table]:
         "All demands": facts.demands,
     }
     return [
-        Table(name, [Column(each) for each in rows[0]], [list(row.values()) for row in rows])
+        Table(name, [Column(heading) for heading in rows[0]], [list(row.values()) for row in rows])
         for name, rows in named.items()
         if rows
     ]

@@ -10,7 +10,9 @@ from calc.followup.proposals import Proposal
 from sisapp.core.formats import scientific
 from sisapp.followup.periods.services import Chain
 from sisapp.followup.reports.document import (
+    FAILURE,
     POPULATION,
+    TAG,
     Bar,
     Cell,
     Chart,
@@ -23,6 +25,7 @@ from sisapp.followup.reports.document import (
 from sisapp.followup.reports.facts import Facts
 
 BARS = 16
+LEFT_OUT_PRINTED = 40  # About one page. The workbook has all.
 
 
 def _chart(facts: Facts) -> Chart:
@@ -43,10 +46,7 @@ def _rule(proposal: Proposal) -> str:
     rule = proposal.methods[proposal.method].choice.rule
     if proposal.held not in HOLDS:
         return rule
-    hold = (
-        "" if HOLDS[proposal.held] in rule else f" It cannot be lengthened: {HOLDS[proposal.held]}."
-    )
-    return f"{listed(list(proposal.tags), 3)}: {rule}{hold}"
+    return f"{listed(list(proposal.tags), 3)}: {rule}"
 
 
 def populations(facts: Facts) -> Section:
@@ -105,8 +105,8 @@ def populations(facts: Facts) -> Section:
             ),
             experience,
             "Rates are per hour, and rest on examined time. Assumed time has no test on record. "
-            "A count in bold with * is clearly above the expected: at the "
-            "design rate, the chance of as many is under 5 %.",
+            "A count in bold with * is clearly worse than design: at the design rate, the chance "
+            "of at least that many failures is under 5 %.",
         ),
         Table(
             "Test intervals",
@@ -121,6 +121,8 @@ def populations(facts: Facts) -> Section:
             "A month is 730 h. Auxiliary tags are tested with their parents and have no line.",
         ),
     ]
+    if facts.left_out:
+        tables.append(_left_out(facts))
     if closed := [chain for chain in facts.chains if len(chain.links) > 1]:
         tables.append(_periods(closed, facts.end))
     return Section(
@@ -130,6 +132,21 @@ def populations(facts: Facts) -> Section:
         f"{facts.assessed.plant.settings.records_from or 'installation'} to {facts.end}, "
         "and not only over this report's period. The workbook lists every failure that is counted.",
         _chart(facts),
+    )
+
+
+def _left_out(facts: Facts) -> Table:
+    plant = facts.assessed.plant
+    return Table(
+        "DU failures that do not count",
+        (key("Date"), FAILURE, TAG, POPULATION),
+        [
+            (f.date, f.reference, f.tag, plant.tags[f.tag].type_failing_on(f.date))
+            for f in facts.left_out
+        ],
+        f"These are from before {plant.settings.records_from}, the day from which the facility's "
+        "records are set to be complete. The service time before that day does not count either.",
+        most=LEFT_OUT_PRINTED,
     )
 
 

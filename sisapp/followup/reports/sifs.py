@@ -22,7 +22,8 @@ from sisapp.followup.reports.document import (
 )
 from sisapp.followup.reports.facts import Facts
 from sisapp.followup.status.reasons import has_own_limit, lateness
-from sisapp.followup.status.states import State, look_of
+from sisapp.followup.status.states import State, chance_shown, look_of
+from sisapp.register.models import Method
 
 DISPUTED = State("warn", "Within its limit, but a recommendation disputes it", "Disputed")
 BARS = 12  # As many as leave room for the start of the table on one page.
@@ -47,7 +48,7 @@ def _remarks(facts: Facts, status: SifStatus) -> Iterator[str]:
     if status.sif.high_demand:
         yield "High demand: its limit and figures are PFH, per hour."
     if status.current.method not in (facts.assessed.plant.settings.method, ""):
-        yield f"Calculated with {status.current.method}."
+        yield f"Its method is: {Method(status.current.method).label}."
     yield from status.warnings
     yield from (f"{late.tag} {lateness(late)}." for late in status.late)
     if status.down:
@@ -65,7 +66,7 @@ def sifs(facts: Facts, disputed: Collection[str]) -> Section:
             _achieved(status),
             status.sif.limit,
             *map(_figure, (status.design, status.current, status.proposed)),
-            status.confidence and status.confidence.probability_met,
+            chance_shown(status, status.confidence and status.confidence.probability_met),
             marked(look.tone, look.brief),
         )
         for status, look in sorted(looks, key=lambda pair: pair[1].tone == "good")
@@ -82,8 +83,10 @@ def sifs(facts: Facts, disputed: Collection[str]) -> Section:
         "Figures are the average probability of failure on demand (PFD), unless marked PFH. One "
         "with * is not under its limit. † marks a SIF that misses its own limit, which is tighter "
         "than its SIL's bound. The status goes by the mean rates, so a SIF near its limit "
-        "can miss it and still have a better than even chance of meeting it. SIL achieved rests "
-        "only on the checks that have data: see Methods."
+        "can miss it and still have a better than even chance of meeting it. No chance is given "
+        "where something other than the figure decides the status. The figures of an impaired SIF "
+        "hold only for when it can act, and those of an unverified one only if its doubts are "
+        "unfounded. SIL achieved rests only on the checks that have data: see Methods."
     )
     remarks = [
         (status.sif.number, text)

@@ -38,15 +38,22 @@ def is_own(report: Report, actor: Actor) -> bool:
     return not report.facility.self_approval and actor.is_same_person(issuer, report.issued_by)
 
 
+def why_not(report: Report, actor: Actor) -> str:
+    """Why this approver cannot countersign the report. Blank if they can."""
+    if earlier := _signatures(report.facility).filter(key=str(report)).first():
+        return f"{report} is already countersigned by {earlier.actor}."
+    if is_own(report, actor):
+        return f"You issued {report}, so another approver must countersign it."
+    if altered := altered_in(report):
+        return f"{report} was altered in its {altered} after it was issued."
+    return ""
+
+
 def countersign(*, report: Report, actor: Actor, note: str = "") -> None:
     with change(report.facility, actor, Role.APPROVER, affects_status=False) as current:
         note = cleaned_as(Report, "conclusion", note, "note")
-        if earlier := _signatures(report.facility).filter(key=str(report)).first():
-            raise Refused(f"{report} is already countersigned by {earlier.actor}.")
-        if is_own(report, actor):
-            raise Refused(f"You issued {report}, so another approver must countersign it.")
-        if altered := altered_in(report):
-            raise Refused(f"{report} was altered in its {altered} after it was issued.")
+        if why := why_not(report, actor):
+            raise Refused(why)
         seal = seal_of(report)
         hashes = {name: seal[name] for name, _ in PARTS.values()}
         current.log(ACTION, Report.RESOURCE, report, after=hashes, reason=note)

@@ -32,9 +32,23 @@ def _follow_up(facts: Facts) -> str:
         f"{sum(len(sif.settled_doubts) for sif in sifs):,} settled. "
         f"{counted(len(facts.actions), 'open action')}, of which {overdue:,} overdue."
     )
+    if settled := [
+        sif.sif.number for sif in facts.worst_first if sif.settled_doubts and sif.state == "met"
+    ]:
+        text += f" Without the settlements, {listed(settled, NAMED)} would be unverified."
     if improved := sorted({edit["sif"] for edit in facts.improvements}):
         text += f" An edit of the register, and not the plant, improved {listed(improved, NAMED)}."
     return text
+
+
+def _proposals(shorter: int, longer: int) -> str:
+    """From the numbers of populations."""
+    lines = [
+        f"A {word} test interval is proposed in {counted(number, 'population')}."
+        for word, number in (("shorter", shorter), ("longer", longer))
+        if number
+    ]
+    return " ".join(lines) or "No change of a test interval is proposed."
 
 
 def summary(facts: Facts, disputed: Collection[str]) -> Section:
@@ -53,7 +67,7 @@ def summary(facts: Facts, disputed: Collection[str]) -> Section:
         f"{counts.populations_above_expected} with clearly more failures than expected.",
         "Failures": f"{counted(len(classes), 'failure report')} in the period, of which "
         f"{classes.count('DU'):,} dangerous undetected (DU), "
-        f"{classes.count(''):,} with no class and "
+        f"{classes.count(''):,} without a class and "
         f"{sum(report['needs_review'] for report in facts.failures):,} not yet reviewed.",
         "Tests": f"{len(facts.tests):,} in the period, of which "
         f"{sum(test['failed'] for test in facts.tests):,} failed or too slow. "
@@ -63,8 +77,7 @@ def summary(facts: Facts, disputed: Collection[str]) -> Section:
         f"{failed_demands:,} failed, and {counted(natures.count('spurious'), 'spurious trip')}.",
         "Bypasses": f"{len(facts.bypasses):,} in the period. {len(on):,} still on at its end, of "
         f"which {sum(overran(bypass, end) for bypass in on):,} past expiry.",
-        "Intervals": f"Shorter ones are proposed in {counted(shorter, 'population')}, and longer "
-        f"ones in {longer:,}.",
+        "Intervals": _proposals(shorter, longer),
         "Follow-up": _follow_up(facts),
     }
     table = Table("Summary", (key("Subject"), Column("Finding")), list(rows.items()))

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -22,7 +23,7 @@ from sisapp.followup.reports.services import (
     issue_report,
     reports_of,
 )
-from sisapp.followup.reports.signing import countersign, is_own
+from sisapp.followup.reports.signing import countersign, is_own, why_not
 from sisapp.followup.reports.tables import ReportTable
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.inputs import by_key
@@ -33,11 +34,12 @@ from sisapp.register.resources import Row
 def report_list(request: FacilityRequest) -> HttpResponse:
     return list_page(
         request,
-        title="Reports",
+        title="Follow-up reports",
         rows=reports_of(request.facility),
         table=ReportTable,
         filters=ReportFilters,
-        empty="No report is issued yet. Draft one for a period and read it; an engineer issues it.",
+        empty="No follow-up report is issued yet. Draft one for a period and read it. An engineer "
+        "can then issue it.",
         context={
             "intro": "An issued report is frozen, with its inputs, and always reads the same.",
             "actions": [("Draft a report", reverse("reports-new", args=[request.facility.code]))],
@@ -57,7 +59,7 @@ def new_report(request: FacilityRequest) -> HttpResponse:
     """Anyone may draft, which saves nothing. Issuing checks the role itself."""
     facility, action = request.facility, request.POST.get("action")
     form = ReportForm(posted(request), initial=_usual_period())
-    context: dict[str, object] = {"title": "Draft a report", "form": form}
+    context: dict[str, object] = {"title": "Draft a follow-up report", "form": form}
     if form.is_valid():
         values = form.cleaned_data
         period = f"{values['start']} {values['end']}"
@@ -103,6 +105,10 @@ def report_detail(request: FacilityRequest, key: str) -> HttpResponse:
 @facility_page(Role.APPROVER)
 def countersign_report(request: FacilityRequest, key: str) -> HttpResponse:
     report = by_key(reports_of(request.facility), key)
+
+    if request.method == "GET" and (why := why_not(report, request.actor)):
+        messages.warning(request, why)
+        return redirect(report)
 
     def save(values: Row) -> str:
         countersign(report=report, actor=request.actor, note=values["note"])

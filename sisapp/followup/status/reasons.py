@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from calc.engine.inputs import listed
 from calc.engine.sil import sil_limit
-from calc.followup import Functions, Sif, SifStatus
+from calc.followup import Functions, Plant, Sif, SifStatus
 from calc.followup.groups import tags_in
 from calc.followup.operated import Late
 from sisapp.core import formats
@@ -34,7 +34,7 @@ DOUBT_WORDS = {
         "Failure reports without a class",
         "failure reports without a class may be dangerous undetected (DU)",
         "The failure reports that have no mode and no class are counted as DU.",
-        "review those reports",
+        "review those failure reports",
     ),
     "rising_rate": DoubtWords(
         "Rising failure rate",
@@ -132,17 +132,7 @@ def reason_of(status: SifStatus, functions: Functions) -> Reason:
             finding = f"relies on {_these(status.absent, 'which is', 'which are')} not installed"
             return Reason(finding, "correct the dates in the register, or change the SIF")
         case "impaired":
-            bypassed = [name for name in status.down if plant.tags[name].bypassed]
-            failed = [name for name in status.down if plant.tags[name].unrepaired]
-            causes = {
-                f"{_these(failed, 'awaits', 'await')} repair": failed,
-                f"{_these(bypassed, 'is', 'are')} bypassed": bypassed,
-            }
-            cures = {"the repair is recorded": failed, "the bypass is ended": bypassed}
-            return Reason(
-                f"cannot act because {' and '.join(filter(causes.get, causes))}",
-                f"it is restored when {' and '.join(filter(cures.get, cures))}",
-            )
+            return impairment_of(status, plant)
         case "unverified":
             first, *others = (DOUBT_WORDS[doubt.code] for doubt in status.doubts)
             why = first.reason.format(tags=listed(list(status.doubts[0].tags), NAMED))
@@ -165,6 +155,21 @@ def reason_of(status: SifStatus, functions: Functions) -> Reason:
     if settled := len(status.settled_doubts):
         finding += f", and an engineer has settled {'a doubt' if settled == 1 else 'doubts'} on it"
     return Reason(finding)
+
+
+def impairment_of(status: SifStatus, plant: Plant) -> Reason:
+    """For a SIF that cannot act, also where a worse state comes first."""
+    bypassed = [name for name in status.down if plant.tags[name].bypassed]
+    failed = [name for name in status.down if plant.tags[name].unrepaired]
+    causes = {
+        f"{_these(failed, 'awaits', 'await')} repair": failed,
+        f"{_these(bypassed, 'is', 'are')} bypassed": bypassed,
+    }
+    cures = {"the repair is recorded": failed, "the bypass is ended": bypassed}
+    return Reason(
+        f"cannot act because {' and '.join(filter(causes.get, causes))}",
+        f"it is restored when {' and '.join(filter(cures.get, cures))}",
+    )
 
 
 def _these(names: Sequence[str], one: str, several: str) -> str:

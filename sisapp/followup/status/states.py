@@ -69,6 +69,15 @@ def look_of(sif: Judged) -> State:
     return STANDINGS[standing_of(sif)]
 
 
+def chance_shown(sif: Judged, chance: float | None) -> float | None:
+    """The chance that a SIF's figure is under its limit, where that figure decides its state.
+
+    It covers only the uncertainty of the rates. Beside a SIF that cannot act, is in doubt or fails
+    another check, it would read as a promise.
+    """
+    return chance if sif.state in ("met", "missed") else None
+
+
 def rank_of(sif: Judged) -> int:
     """0 is worst."""
     return list(STANDINGS).index(standing_of(sif))

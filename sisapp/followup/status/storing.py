@@ -19,7 +19,7 @@ from sisapp.followup.models.status import status_version
 from sisapp.followup.status import shapes
 from sisapp.followup.status.completeness import gap_before_records
 from sisapp.followup.status.loading import load_plant
-from sisapp.followup.status.states import rank_of
+from sisapp.followup.status.states import chance_shown, rank_of
 from sisapp.followup.status.timeline import Timeline
 from sisapp.followup.status.trend import history_of
 from sisapp.records.models import FailureReport
@@ -108,7 +108,9 @@ def _columns(status: followup.SifStatus) -> dict[str, object]:
         "met": current.met,
         "proposed_met": status.proposed.met,
         "sil_achieved": status.achieved.sil,
-        "probability_met": status.confidence and status.confidence.probability_met,
+        "probability_met": chance_shown(
+            status, status.confidence and status.confidence.probability_met
+        ),
         "pfd_today": status.pfd_today,
     }
 

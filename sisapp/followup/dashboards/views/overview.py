@@ -86,7 +86,7 @@ def facility_overview(request: FacilityRequest) -> HttpResponse:
         "has_tests": bool(facility.records_to)
         or ProofTest.objects.filter(facility=facility).exists(),
         "to_review": reports.filter(needs_review=True).count(),
-        "impaired": len({each.tag for each in impaired}),
+        "impaired": len({down.tag for down in impaired}),
         "urgent": list(attention.urgent()),
         "worth_a_look": list(attention.worth_a_look()),
         "worst": worst[:SIFS_SHOWN],

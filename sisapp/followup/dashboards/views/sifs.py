@@ -19,10 +19,11 @@ from sisapp.followup.dashboards.explain import analysis_context, explanation, me
 from sisapp.followup.dashboards.filters import SifListFilters
 from sisapp.followup.dashboards.tables import BudgetTable, SifTable
 from sisapp.followup.doubts.services import SifDoubt
+from sisapp.followup.status.cautions import demand_cautions, downtime_cautions
 from sisapp.followup.status.loading import not_followed
 from sisapp.followup.status.reasons import has_own_limit, reason_of
 from sisapp.followup.status.services import functions_for, stored_status
-from sisapp.followup.status.states import look_of
+from sisapp.followup.status.states import chance_shown, look_of
 from sisapp.followup.status.trend import trend_of
 from sisapp.records.services.demands import demand_rates
 from sisapp.register.access import FacilityRequest, facility_page
@@ -107,7 +108,7 @@ class SifPage:
             "sif": entry,
             "status": self.status,
             "source": next((study for study in entry.studies.all() if study.is_source), None),
-            "found": self.assessed,
+            "assessed": self.assessed,
             "shown": self.shown,
             "current_tab": here(self.request) + self.shown.query,
             "not_followed": self.not_followed,
@@ -128,18 +129,27 @@ def sif_detail(request: FacilityRequest, key: str) -> HttpResponse:
     view = wanted if (wanted := request.GET.get("view", "")) in VIEWS else "current"
     trend = trend_of(status, functions, sif, page.entry.followed_from)
     measure = "PFH" if sif.high_demand else "PFDavg"
+    assessed, confidence = page.assessed, page.assessed.confidence
+    rates = demand_rates(
+        request.facility, status.as_of, functions.plant.settings.records_from, page.entry
+    )
+    on_demands = [caution for rate in rates for caution in demand_cautions(rate, assessed)]
+    disputed = assessed.state == "met" and any([*on_demands, *downtime_cautions(assessed)])
     context = explanation(functions, sif, view) | {
-        "views": [(name, getattr(page.assessed, name)) for name in VIEWS],
+        "views": [(name, getattr(assessed, name)) for name in VIEWS],
         "trend": trend.points and sif.limit and figures.trend(*trend, measure),
-        "reason": str(reason_of(page.assessed, functions)),
-        "tone": look_of(page.assessed).tone,
-        "misses_own_limit": has_own_limit(sif) and page.assessed.state == "missed",
-        "doubts": [
-            SifDoubt(sif, d) for d in (*page.assessed.doubts, *page.assessed.settled_doubts)
-        ],
+        "reason": str(reason_of(assessed, functions)),
+        "tone": "warn" if disputed else look_of(assessed).tone,
+        "misses_own_limit": has_own_limit(sif) and assessed.state == "missed",
+        "doubts": [SifDoubt(sif, d) for d in (*assessed.doubts, *assessed.settled_doubts)],
         "today": not page.shown.day,
         "never_tested": untested(functions.plant, sif.tags),
-        "demands": next(iter(demand_rates(request.facility, status.as_of, sif=page.entry)), None),
+        "on_demands": on_demands,
+        "disputed": disputed,
+        "chance": chance_shown(assessed, confidence and confidence.probability_met),
+        "worst_doubt": max(
+            (d.value for d in assessed.doubts if d.value and d.code != "demand_rate"), default=None
+        ),
     }
     return page.render("followup/sif.html", context)
 

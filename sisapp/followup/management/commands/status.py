@@ -12,7 +12,7 @@ from sisapp.core.formats import MISSING, months, number, percent, plain, scienti
 from sisapp.core.shapes import to_json
 from sisapp.followup.status import shapes
 from sisapp.followup.status.services import whole_status
-from sisapp.followup.status.states import look_of, rank_of, standing_of
+from sisapp.followup.status.states import chance_shown, look_of, rank_of, standing_of
 from sisapp.register.services.facilities import facility_named
 
 
@@ -60,7 +60,7 @@ def _sifs(sifs: Sequence[shapes.SifStatus]) -> Table:
             if sif.misses_own_limit
             else f"{sif.sil_achieved or MISSING} of {sif.sil_target}",
             *(MISSING if v is None else scientific(v, sif.limit) + unit for v in values),
-            percent(sif.current.probability_met),
+            percent(chance_shown(sif, sif.current.probability_met)),
         )
     return table
 
@@ -74,7 +74,7 @@ def _populations(populations: Sequence[shapes.Population]) -> Table:
         "Rate in\nuse (/h)",
         "Interval\n(months)",
     ]
-    table = _table(["Population", "Suffices"], figures)
+    table = _table(["Population", "Sufficient"], figures)
     for population in populations:
         pairs = ((p.in_force_months, p.proposed_months) for p in population.intervals)
         intervals = [
