@@ -24,7 +24,7 @@ PAGE_SIZE = 50
 LARGE_EXPORT = 2000  # rows. sisapp's choice: about a second's work.
 # A list with more filters than fit in a row folds these away.
 FILTERS_IN_A_ROW = 4
-SELDOM_USED = ("tag", "sif", "date_from", "date_to", "voided")
+SELDOM_USED = ("tag", "sif", "detection", "date_from", "date_to", "voided")
 
 
 class Search(django_filters.CharFilter):

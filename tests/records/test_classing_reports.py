@@ -108,7 +108,7 @@ def test_a_decided_report_without_a_mode_still_waits(desk):
 
 def test_an_engineers_correction_may_take_du_away_but_not_unseen(desk):
     desk.report()
-    assert "took DU away" in desk.report("engineer", failure_mode="ELU").review_note
+    assert "no longer counts as DU" in desk.report("engineer", failure_mode="ELU").review_note
     assert (desk.du(), desk.queue()) == ([], ["N1"])
 
 

@@ -68,3 +68,25 @@ def test_an_unreviewed_du_moves_only_where_it_counts_as_before(desk, send, move,
     getattr(desk, send)()
     getattr(desk, send)(**move)
     assert (place(FailureReport.objects.earliest("id")) == HOME) == stays
+
+
+@pytest.mark.parametrize("decision", ["keep", "move"])
+def test_the_operator_sees_the_newly_named_tag_until_an_engineer_decides(
+    desk, api_as, client_as, decision
+):
+    def listed():
+        rows = api_as("viewer").get("/api/v1/facilities/NORTH/impaired/").json()
+        return [(row["tag"], row["unconfirmed"], row["sifs"]) for row in rows]
+
+    desk.report(tag="XV-2", awaiting_repair=True)
+    desk.review()
+    desk.report(tag="XV-1")
+    assert listed() == [("XV-2", False, []), ("XV-1", True, ["SIF-1"])]
+    for page in ("impaired/", "impaired/handover/"):
+        assert "May be failed" in client_as("viewer").get(f"/f/NORTH/{page}").text
+    if decision == "keep":
+        desk.review()
+        assert listed() == [("XV-2", False, [])]
+    else:
+        desk.report("engineer", tag="XV-1")
+        assert listed() == [("XV-1", False, ["SIF-1"])]

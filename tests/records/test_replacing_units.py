@@ -12,7 +12,8 @@ from sisapp.core.errors import Refused
 from sisapp.followup.status.loading import load_estimate
 from sisapp.followup.status.services import status_json
 from sisapp.records.models import FailureReport
-from sisapp.records.resources import FAILURES, REPLACEMENTS, TESTS
+from sisapp.records.resources import DEFERRALS, FAILURES, PROCEDURES, REPLACEMENTS, TESTS
+from sisapp.records.services.impairments import ex_defects
 from sisapp.register.resources import SIFS, TAGS, TYPES
 from sisapp.register.resources.locks import Locked
 from sisapp.register.services.facilities import update_facility
@@ -213,3 +214,32 @@ def test_later_replacements_and_renames_move_no_earlier_days_figures(save, facil
         seen = {earlier: text.replace(old, f"{old}x") for earlier, text in seen.items()}
         day += timedelta(random.randrange(90, 400))
     assert {earlier: figures(earlier) for earlier in seen} == seen
+
+
+def test_a_new_unit_ends_an_ex_defect_and_uses_up_a_deferral(save, facility):
+    before, after = date(2022, 12, 31), date(2023, 1, 1)
+    defect = {"failure_mode": "DEX", "awaiting_repair": True}
+    save(FAILURES, reference="N1", tag="XV-1", date="2022-12-01", **defect)
+    why = {"reason": "No shutdown", "compensating_measure": "Weekly stroke"}
+    save(DEFERRALS, reference="D1", tag="XV-1", date="2022-12-01", until="2023-06-01", **why)
+    save(REPLACEMENTS, **SWAP)
+    assert [len(ex_defects(facility, day)) for day in (before, after)] == [1, 0]
+    waiting = DEFERRALS.model.objects.awaiting_approval
+    assert [waiting(day).count() for day in (before, after)] == [1, 0]
+
+
+@pytest.mark.parametrize(
+    ("day", "fitting"),
+    [("2022-12-31", ["Old"]), ("2023-01-01", ["Old", "New"]), ("2023-01-02", ["New"])],
+)
+def test_a_test_follows_a_procedure_of_the_unit_that_was_in_place(save, day, fitting):
+    save(REPLACEMENTS, **SWAP)
+    steps = {"title": "Test", "coverage": 1, "steps": [{"instruction": "Close it."}]}
+    for make in ("Old", "New"):
+        save(PROCEDURES, reference=make, type=f"{make} make", **steps)
+        test = {"reference": make, "tag": "XV-1", "date": day, "result": "pass", "procedure": make}
+        if make in fitting:
+            assert save(TESTS, **test).procedure_version == 1
+        else:
+            with pytest.raises(Refused, match="and not for XV-1"):
+                save(TESTS, **test)

@@ -11,7 +11,7 @@ from sisapp.followup.bypasses import services
 from sisapp.records.models import Bypass
 from sisapp.records.models.bypasses import moment
 from sisapp.records.resources import BYPASSES
-from sisapp.records.services.impairments import ex_defects, impairments
+from sisapp.records.services.impairments import ex_defects, impairments, unconfirmed_failures
 from sisapp.records.views.common import detail_context
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.models import Sif
@@ -60,6 +60,7 @@ def handover(request: FacilityRequest) -> HttpResponse:
         "left": services.left_of(facility, Sif.objects.filter(facility=facility, sif__in=numbers)),
         "bypasses": [row for row in impaired if row.kind == Bypass.RESOURCE],
         "failures": [row for row in impaired if row.kind != Bypass.RESOURCE],
+        "unconfirmed": unconfirmed_failures(facility, now.date()),
         "ex_defects": ex_defects(facility, now.date()),
     }
     return render(request, "followup/bypasses/handover.html", context)

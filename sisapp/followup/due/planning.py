@@ -70,6 +70,15 @@ def _days(first: date, months: float, start: date, end: date) -> Iterator[tuple[
         yield first + timedelta(offset), offset > 0
 
 
+def procedures_by_type(facility: Facility) -> defaultdict[tuple[int | None, str], list[str]]:
+    """The references of the procedures that answer a due test, by type id and kind of test."""
+    procedures = defaultdict(list)
+    in_use = Procedure.objects.filter(facility=facility, withdrawn=False, leak_test=False)
+    for type_id, kind, reference in in_use.values_list("type", "kind", "reference"):
+        procedures[type_id, kind].append(reference)
+    return procedures
+
+
 class Job(NamedTuple):
     test: DueTest
     state: str
@@ -82,13 +91,10 @@ def work_pack(facility: Facility, tests: QuerySet[DueTest]) -> dict[str, list[Jo
     """The first MOST_IN_PACK tests by area and tag, which is the order of a walk through them."""
     ordered = tests.order_by("tag__area", "tag__tag", "kind").prefetch_related("tag__auxiliaries")
     chosen, today = list(ordered[:MOST_IN_PACK]), timezone.localdate()
-    sifs, procedures = defaultdict(list), defaultdict(list)
+    sifs, procedures = defaultdict(list), procedures_by_type(facility)
     served = Sif.tags.through.objects.filter(tag__in=[test.tag_id for test in chosen])
     for tag_id, number in served.exclude(sif__retired__lte=today).values_list("tag", "sif__sif"):
         sifs[tag_id].append(number)
-    in_use = Procedure.objects.filter(facility=facility, withdrawn=False, leak_test=False)
-    for type_id, kind, reference in in_use.values_list("type", "kind", "reference"):
-        procedures[type_id, kind].append(reference)
     pack: dict[str, list[Job]] = defaultdict(list)
     for test in chosen:
         tag = test.tag

@@ -6,10 +6,13 @@ from sisapp.core.tables import Figure, Key, Table, page
 class BadActorTable(Table):
     name = Key("Tag", linkify=page("tags-detail"))
     type = tables.Column()
-    reports = Figure(linkify=lambda table, record: table.address("failures", tag=record["name"]))
+    reports = Figure(
+        "Failure reports",
+        linkify=lambda table, record: table.address("failures", tag=record["name"]),
+    )
     du = Figure("DU")
     dd = Figure("DD")
     safe = Figure()
-    marked = Figure("Marked in review")
-    last = Key("Last report")
+    marked = Figure("Systematic or common cause")
+    last = Key("Last reported")
     secondary = ("dd", "safe")

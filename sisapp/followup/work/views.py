@@ -1,17 +1,17 @@
 """What a technician has to do today, and the two buttons that they need most."""
 
-from collections import defaultdict
 from datetime import timedelta
 
+from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 from django.utils import timezone
 
+from sisapp.followup.due.planning import procedures_by_type
 from sisapp.followup.due.services import SOON_DAYS, due_tests, state_of
 from sisapp.followup.models import DueTest
 from sisapp.followup.status.services import stored_status
-from sisapp.records.models import Procedure
 from sisapp.records.services.actions import open_actions
 from sisapp.register.access import FacilityRequest, facility_page
 
@@ -21,10 +21,7 @@ SHOWN = 10  # sisapp's choice: about one phone screen. The due list has the rest
 @facility_page()
 def my_work(request: FacilityRequest) -> HttpResponse:
     facility, status = request.facility, stored_status(request.facility)
-    procedures = defaultdict(list)
-    in_use = Procedure.objects.filter(facility=facility, withdrawn=False, leak_test=False)
-    for type_id, kind, reference in in_use.values_list("type", "kind", "reference"):
-        procedures[type_id, kind].append(reference)
+    procedures = procedures_by_type(facility)
 
     def start(test: DueTest) -> str:
         """Straight into the procedure, if the tag has just one for this kind of test."""
@@ -33,7 +30,7 @@ def my_work(request: FacilityRequest) -> HttpResponse:
             return reverse("procedures-follow", args=[facility.code, own[0]], query=query)
         return reverse("tests-new", args=[facility.code], query=query | {"kind": test.kind})
 
-    soon = due_tests(facility).filter(planned__lte=timezone.localdate() + timedelta(SOON_DAYS))
+    soon = due_tests(facility).filter(Q(planned__lte=timezone.localdate() + timedelta(SOON_DAYS)))
     own_actions = open_actions(facility, owner=request.actor.user)
     context = {
         "title": "My work",

@@ -9,7 +9,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from sisapp.records.services.impairments import ex_defects, impairments
+from sisapp.records.services.impairments import all_impaired
 from sisapp.register.access import FacilityAPIView
 from sisapp.register.values import EARLIEST
 
@@ -43,6 +43,9 @@ class ImpairmentSerializer(serializers.Serializer[Any]):
     approved_by = serializers.CharField(help_text="Who gave the bypass its permit.")
     without_permit = serializers.BooleanField(help_text="The facility requires one.")
     ex_protection = serializers.BooleanField(help_text="Defective Ex protection. It stops no SIF.")
+    unconfirmed = serializers.BooleanField(
+        help_text="The failure report counts on another tag, until an engineer moves it to this."
+    )
     sifs = serializers.ListField(child=serializers.CharField())
 
 
@@ -54,6 +57,5 @@ class Impaired(FacilityAPIView):
         responses=ImpairmentSerializer(many=True),
     )
     def get(self, request: Request, code: str) -> Response:
-        day = day_asked(request)
-        impaired = [*impairments(self.facility, day), *ex_defects(self.facility, day)]
+        impaired = all_impaired(self.facility, day_asked(request))
         return Response(ImpairmentSerializer(impaired, many=True).data)

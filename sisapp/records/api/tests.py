@@ -30,6 +30,8 @@ class SifTestSerializer(Strict):
     response_seconds = serializers.DictField(
         child=serializers.FloatField(), required=False, help_text="By tag."
     )
+    tester = serializers.CharField(required=False, allow_blank=True)
+    instruments = serializers.CharField(required=False, allow_blank=True)
     description = serializers.CharField(required=False, allow_blank=True)
 
 

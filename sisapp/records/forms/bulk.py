@@ -16,5 +16,5 @@ class BulkReviewForm(Form):
         max_length=1000,
         required=False,
         widget=forms.Textarea({"rows": 2}),
-        help_text="Required to take DU away. Every report gets this reason.",
+        help_text="Required if a DU failure gets another class. It is saved with each one.",
     )

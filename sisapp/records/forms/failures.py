@@ -34,9 +34,9 @@ class FailureForm(Form):
     )
 
     def __init__(self, data: Any, *, tag: Tag, report: FailureReport | None) -> None:
-        initial = {"date": timezone.localdate()}
+        initial: dict[str, object] = {"date": timezone.localdate()}
         if report:
-            initial = FAILURES.row(report)
+            initial = dict(FAILURES.row(report))
             told = report.awaiting_repair is not None or report.tests.exclude(as_left="").exists()
             if told or report.failure_mode or not report.from_test:
                 initial["working"] = "no" if report.needs_repair else "yes"

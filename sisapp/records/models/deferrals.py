@@ -7,22 +7,27 @@ from django.db import models
 from django.db.models import Exists, OuterRef, Q
 
 from sisapp.records.models.approvals import ApprovedRecord
+from sisapp.records.models.replacements import Replacement
 from sisapp.records.models.tests import ProofTest
 from sisapp.register.models import Tag
 
 
 class DeferralQuerySet(models.QuerySet["Deferral"]):
     def with_done(self, on: date) -> Self:
-        """Sets `done`: the test has been done since. A full test also serves as a partial one."""
+        """Sets `done`: the test has been done since. A full test also serves as a partial one.
+
+        A new unit starts as tested, so a replacement serves as both.
+        """
+        since = Q(voided=False, date__gte=OuterRef("date"), date__lte=on)
+        own_or_parent = Q(tag=OuterRef("tag")) | Q(tag=OuterRef("tag__parent"))
         tests = ProofTest.objects.filter(
             Q(kind=ProofTest.Extent.FULL) | Q(kind=OuterRef("kind")),
             Q(tag=OuterRef("tag")) | Q(tag=OuterRef("tag__parent"), kind=ProofTest.Extent.FULL),
-            voided=False,
+            since,
             leak_test=False,
-            date__gte=OuterRef("date"),
-            date__lte=on,
         )
-        return self.annotate(done=Exists(tests))
+        replacements = Replacement.objects.filter(own_or_parent, since)
+        return self.annotate(done=Exists(tests) | Exists(replacements))
 
     def awaiting_approval(self, on: date) -> Self:
         running = self.with_done(on).filter(done=False, date__lte=on, until__gte=on)

@@ -13,6 +13,8 @@ from sisapp.records.models.replacements import Replacement, type_on
 from sisapp.records.models.tests import MENDED, ProofTest
 from sisapp.register.models import DetectionMethod, EquipmentType, FailureMode, Tag
 
+MOVE_ASKED = "asked to move it to"  # In a review note, for as long as the request is open.
+
 
 class FailureClass(models.TextChoices):
     DU = "DU", "DU: dangerous, undetected"
@@ -43,6 +45,9 @@ class Heard(StrEnum):
 class FailureQuerySet(models.QuerySet["FailureReport"]):
     def counted_du(self, on: date) -> Self:
         return self.filter(voided=False, counted_as=FailureClass.DU, date__lte=on)
+
+    def on_units_in_place(self, on: date) -> Self:
+        return self.filter(~_replaced_by(on))
 
     def unrepaired(self, on: date) -> Self:
         """Dangerous failures whose tag is still failed on that day.
@@ -182,6 +187,18 @@ class FailureReport(Record):
     def unit_type(self) -> EquipmentType:
         """Its population. After a replacement, the tag may hold another type."""
         return type_on(self.tag, self.date)
+
+    @property
+    def asked_tag_id(self) -> int | None:
+        """The other tag to which a sender has asked to move it, until an engineer decides."""
+        if not (self.needs_review and MOVE_ASKED in self.review_note and self.moves_asked):
+            return None
+        tag_id = int(self.moves_asked[-1].split()[1])
+        return None if tag_id == self.tag_id else tag_id
+
+    @property
+    def moves_asked(self) -> list[str]:
+        return [stored for stored in self.heard if stored.startswith(Heard.MOVE)]
 
     def has_heard(self, code: Heard, value: object = "") -> bool:
         return code.stored(value) in self.heard

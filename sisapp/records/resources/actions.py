@@ -36,7 +36,7 @@ class Actions(RecordResource[Action]):
     adding = "Raise an action"
     filters, table, files = ActionFilters, ActionTable, ActionFiles()
     tab = Tab("alerts", "Actions", 5)
-    empty = "No actions yet. Raise one here, or from a failure, an alert, a doubt or a report."
+    empty = "No actions yet. Raise one here, or from a failure report, an alert or a doubt."
     columns = (
         "reference", "title", "owner", "priority", "date", "due", "tag", "sif", "failure", "origin",
         "origin_reference", *CLOSING, "description", *VOIDING,

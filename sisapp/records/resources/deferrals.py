@@ -29,16 +29,10 @@ class Deferrals(ApprovedResource[Deferral]):
     terms = ("tag_id", "kind", "date", "until", "reason", "compensating_measure", "description")
     sections = {
         "": [
-            "tag",
-            "kind",
-            "until",
-            "reason",
-            "compensating_measure",
-            "date",
-            "reference",
+            "tag", "kind", "until", "reason", "compensating_measure", "date", "reference",
             "description",
         ]
-    }
+    }  # fmt: skip
     form_template = "followup/deferrals/form.html"
     voiding_help = "Its test is due as it was before."
 
@@ -60,7 +54,7 @@ class Deferrals(ApprovedResource[Deferral]):
 
     def too_late(self, record: Deferral) -> str:
         if record.done:
-            return f"{record.tag} has been tested since {record.date}, so nothing is deferred."
+            return f"{record.tag} has been tested or replaced since {record.date}."
         return f"It ran out on {record.until}." if record.until < timezone.localdate() else ""
 
     def check(self, batch: Batch[Deferral]) -> None:
@@ -68,7 +62,7 @@ class Deferrals(ApprovedResource[Deferral]):
         for draft in batch.drafts:
             deferral = draft.new
             if deferral.until < deferral.date:
-                draft.refuse("until", f"Is before the deferral's own date, {deferral.date}.")
+                draft.refuse("until", f"Is before the deferral was asked for, on {deferral.date}.")
             named = draft.old is None or draft.changes("tag_id", "kind")
             if named and (why := has_no_such_test(deferral.tag, deferral.kind)):
                 draft.refuse("tag", why)
@@ -77,7 +71,7 @@ class Deferrals(ApprovedResource[Deferral]):
 def has_no_such_test(tag: Tag, kind: str) -> str:
     """Why the tag has no test of this kind to defer. Blank if it has."""
     if tag.parent_id and kind == ProofTest.Extent.FULL:
-        return f"Is tested with {tag.parent}. Defer that tag's test."
+        return f"{tag} is tested with {tag.parent}. Defer the test of {tag.parent} instead."
     return ""
 
 

@@ -6,6 +6,7 @@ from sisapp.accounts.audit import Actor
 from sisapp.core.errors import Refused
 from sisapp.records.filters import FailureFilters
 from sisapp.records.models import FailureClass, FailureReport, Heard
+from sisapp.records.models.failures import MOVE_ASKED
 from sisapp.records.resources.base import VOIDING, Ending, RecordResource
 from sisapp.records.resources.files import FailureFiles
 from sisapp.records.services.actions import raising_address
@@ -32,7 +33,7 @@ class Failures(RecordResource[FailureReport]):
     adding = "Report a failure"
     bulk_actions = {"review": "Review", "void": "Void"}
     filters, table = FailureFilters, FailureTable
-    tab = Tab("failures", "Reports", 0)
+    tab = Tab("failures", "Failure reports", 0)
     empty = "No failures yet. Report one, or import your notifications."
     columns = (
         "reference", "tag", "date", "failure_mode", "detection", "classification", "description",
@@ -100,6 +101,8 @@ class Failures(RecordResource[FailureReport]):
                 record.forget(Heard.CLASS, code)
         if imported.classification != record.classification:
             record.forget(Heard.DECISION, imported.classification)
+        if MOVE_ASKED in imported.review_note and MOVE_ASKED not in record.review_note:
+            record.heard = [stored for stored in record.heard if stored not in record.moves_asked]
         if not record.has_heard(Heard.RESTORED):
             record.forget(Heard.VOID, "")
         if record.failure_mode_id and not record.voided and not Modes().of_report(record):
@@ -126,7 +129,7 @@ def _keep_facts(draft: Draft[FailureReport], modes: Modes, actor: Actor) -> None
     if old is None:
         return
     if old.from_test and not old.voided and draft.changes("tag_id"):
-        draft.refuse("tag", "This report follows its test. Correct the tag on the test.")
+        draft.refuse("tag", "A failed test raised this failure report. Correct the tag there.")
     report.detection = report.detection or old.detection
     replaced = report.has_heard(Heard.REPLACED_MODE, report.failure_mode)
     if not report.failure_mode or (replaced and actor.source != "page"):
@@ -142,7 +145,7 @@ def _keep_place(draft: Draft[FailureReport], modes: Modes, change: Change) -> No
         return
     if report.hear(Heard.MOVE, f"{report.tag_id} {report.date}"):
         report.ask_review(
-            f"{change.actor.name} asked to move it to {report.tag} on {report.date}. "
+            f"{change.actor.name} {MOVE_ASKED} {report.tag} on {report.date}. "
             "It stays where it is until an engineer edits it."
         )
     report.tag, report.date = old.tag, old.date
@@ -193,10 +196,10 @@ def _guard_correction(draft: Draft[FailureReport], old: FailureReport, actor: Ac
     report = draft.new
     if old.is_du and report.counted_as != DU:
         if actor.can_engineer:
-            report.ask_review(f"A correction by {actor.name} took DU away.")
+            report.ask_review(f"After a correction by {actor.name}, it no longer counts as DU.")
         else:
             report.hold_as_du(Source.REPORTER)
-            report.ask_review(f"A correction by {actor.name} would take DU away.")
+            report.ask_review(f"A correction by {actor.name} would stop it counting as DU.")
     elif report.decided and draft.changes(*_FACTS):
         report.ask_review("Its tag, date, mode or detection changed after its class was decided.")
     if old.is_du and draft.changes("tag_id", "date"):
@@ -215,7 +218,7 @@ def _guard_void(draft: Draft[FailureReport], old: FailureReport, actor: Actor) -
         if report.hear(Heard.VOID):
             _ask_to_void(report, reason)
     elif old.is_du and not report.void_reason:
-        draft.refuse("void_reason", "Is required to void a report that counts as DU.")
+        draft.refuse("void_reason", "Is required to void a failure report that counts as DU.")
 
 
 def _ask_to_void(report: FailureReport, reason: str) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import TypeVar
 
-from sisapp.records.models import FailureClass, FailureReport, Heard, Procedure, ProofTest, Record
+from sisapp.records.models import FailureClass, FailureReport, Procedure, ProofTest, Record
 from sisapp.records.models.replacements import type_on
 from sisapp.register.models import DetectionMethod, Facility, GroupMode, Tag
 from sisapp.register.models.catalogue import Severity
@@ -25,7 +25,7 @@ class RecordFiles(FileRules[R]):
         if entry.voided and not row.get("voided"):
             yield "Voided here, and not brought back by the file"
         elif row.get("voided") and not entry.voided:
-            yield "Not voided, since that is for an engineer in review"
+            yield "Not voided, because an engineer must decide that in review"
 
 
 class TestFiles(RecordFiles[ProofTest]):
@@ -60,11 +60,10 @@ class FailureFiles(RecordFiles[FailureReport]):
         if entry.voided:
             return
         if row.get("classification") not in (None, entry.counted_as):
-            yield "The class that we hold stands, not the file's"
+            yield "The class in sisapp stands, not the file's"
         place = row.get("tag") or entry.tag.tag, row.get("date") or entry.date
-        held_back = any(code.startswith(Heard.MOVE) for code in entry.heard)
-        if held_back and place != (entry.tag.tag, entry.date):
-            yield "Not moved to the file's tag or date, since that is for an engineer"
+        if entry.moves_asked and place != (entry.tag.tag, entry.date):
+            yield "Not moved to the file's tag or date, because an engineer must decide that"
         if not entry.counted_as:
             yield "Without a mode or class, so not counted until reviewed"
 

@@ -10,9 +10,10 @@ from django.db.models import Q
 from sisapp.accounts.audit import Actor
 from sisapp.records.models import Bypass, FailureReport
 from sisapp.records.models.bypasses import moment
+from sisapp.records.models.failures import MOVE_ASKED
 from sisapp.records.resources.base import R, RecordResource
 from sisapp.register.changes import change
-from sisapp.register.models import Facility, Sif
+from sisapp.register.models import Facility, Sif, Tag
 
 EX_MODE = "DEX"  # The catalogue's code for defective Ex protection.
 
@@ -33,6 +34,7 @@ class Impairment:
     approved_by: str = ""
     without_permit: bool = False
     ex_protection: bool = False  # It could ignite a gas leak, but stops no SIF.
+    unconfirmed: bool = False  # Its failure report counts on another tag until an engineer agrees.
 
     @property
     def began(self) -> str:
@@ -87,7 +89,7 @@ def impairments(facility: Facility, on: date) -> list[Impairment]:
 
 def ex_defects(facility: Facility, on: date) -> list[Impairment]:
     """Reports of defective Ex protection that await repair, oldest first."""
-    reports = FailureReport.objects.filter(
+    reports = FailureReport.objects.on_units_in_place(on).filter(
         Q(awaiting_repair=True) | Q(repaired__gt=on),
         facility=facility,
         failure_mode__code=EX_MODE,
@@ -100,6 +102,31 @@ def ex_defects(facility: Facility, on: date) -> list[Impairment]:
         Impairment(r.RESOURCE, str(r), str(r.tag), r.date, r.description, [], ex_protection=True)
         for r in reports.select_related("tag")
     ]
+
+
+def unconfirmed_failures(facility: Facility, on: date) -> list[Impairment]:
+    """Tags to which a sender has asked to move a failure that awaits repair, oldest first."""
+    reports = FailureReport.objects.unrepaired(on).filter(
+        facility=facility, needs_review=True, review_note__contains=MOVE_ASKED
+    )
+    asked = [(r, r.asked_tag_id) for r in reports.select_related("tag").order_by("date", "id")]
+    tags = Tag.objects.prefetch_related("sifs", "parent__sifs").in_bulk({pk for _, pk in asked})
+    rows = []
+    for report, pk in asked:
+        if pk in tags:
+            tag = tags[pk]
+            sifs = (sif for own in (tag, tag.parent) if own for sif in own.sifs.all())
+            served = sorted({str(sif) for sif in sifs if (sif.retired or date.max) > on})
+            why = f"It was first reported on {report.tag}. An engineer has yet to confirm this tag."
+            named = report.RESOURCE, str(report), str(tag)
+            rows.append(Impairment(*named, report.date, why, served, unconfirmed=True))
+    return rows
+
+
+def all_impaired(facility: Facility, on: date) -> list[Impairment]:
+    """All that an operator must know of, including what no figure counts."""
+    lists = (impairments, unconfirmed_failures, ex_defects)
+    return [row for rows in lists for row in rows(facility, on)]
 
 
 def end_today(*, resource: RecordResource[R], facility: Facility, actor: Actor, key: str) -> R:

@@ -198,7 +198,7 @@ class Linker:
                     setattr(report, name, getattr(stand_in, name))
                 if own not in ("", report.counted_as):
                     report.ask_review(f"By itself it is {own}. The class comes from {stand_in}.")
-        self.void_duplicate(stand_in, report, f"Replaced by report {report}.")
+        self.void_duplicate(stand_in, report, f"Replaced by failure report {report}.")
 
     def _attach(self, test: ProofTest, report: FailureReport | None) -> None:
         with editing(self.change, test, "linked"):

@@ -4,10 +4,12 @@ import json
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import timedelta
 from typing import NamedTuple
 
 from sisapp.core.errors import Refused
-from sisapp.records.models import ProcedureVersion, ProofTest, Step
+from sisapp.records.models import Procedure, ProcedureVersion, ProofTest, Step
+from sisapp.records.models.replacements import type_on
 from sisapp.records.services.steps import MAX_STEPS
 from sisapp.register.models import Sif
 from sisapp.register.resources import Draft
@@ -28,6 +30,13 @@ class Reading(NamedTuple):
 
 def readings_of(test: ProofTest) -> list[Reading]:
     return [Reading(**reading) for reading in test.readings or []]
+
+
+def version_of(test: ProofTest) -> ProcedureVersion | None:
+    """None without a procedure, or if the test came from another site without its version."""
+    if not (test.procedure and test.procedure_version):
+        return None
+    return test.procedure.versions.filter(version=test.procedure_version).first()
 
 
 def steps_of(test: ProofTest, version: ProcedureVersion) -> list[Step]:
@@ -62,7 +71,7 @@ class Followed:
         exported = draft.old is None and test.coverage is not None
         chosen = not exported and (draft.old is None or draft.changes("procedure_id", "tag_id"))
         in_sif = (procedure.sif_id, test.tag_id) in self.members
-        if chosen and not (in_sif or procedure.type_id == test.tag.type_id):
+        if chosen and not (in_sif or _is_for_unit(procedure, test)):
             scope = procedure.type or procedure.sif
             raise Refused(f"{procedure} is for {scope}, and not for {test.tag}.", "procedure")
         if draft.changes("procedure_id") and not draft.changes("procedure_version"):
@@ -82,6 +91,12 @@ class Followed:
         return version
 
 
+def _is_for_unit(procedure: Procedure, test: ProofTest) -> bool:
+    """On the day of a replacement, both the old and the new unit may have been tested."""
+    days = (test.date, test.date + timedelta(days=1))
+    return any(procedure.type_id == type_on(test.tag, day).pk for day in days)
+
+
 def _take_kind(draft: Draft[ProofTest], version: ProcedureVersion) -> None:
     """A test is never more than its procedure."""
     test = draft.new
@@ -96,7 +111,7 @@ def _clean(given: object) -> list[Reading]:
     try:
         given = json.loads(given) if isinstance(given, str) else given  # A file holds it as text.
     except (ValueError, RecursionError):
-        raise Refused("Is not JSON.", "readings") from None
+        raise Refused("Is not a list of readings in JSON.", "readings") from None
     if given is None:
         return []
     if not isinstance(given, list) or len(given) > MAX_STEPS:

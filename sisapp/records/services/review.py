@@ -96,7 +96,7 @@ def void_in_review(
             return FAILURES.void(facility=facility, actor=actor, key=reference, reason=reason)
         others = report.tag.failures.filter(voided=False).exclude(pk=report.pk)
         if not (kept := others.filter(folded_key=fold(duplicate_of)).first()):
-            raise Refused(f"Is not another report that counts on {report.tag}.", "duplicate_of")
+            raise Refused(f"Must be another failure report on {report.tag}.", "duplicate_of")
         why = FAILURES.clean_reason(f"Duplicate of {kept}. {reason}")
         Linker(current).void_duplicate(report, kept, why)
     return report

@@ -15,6 +15,8 @@ from sisapp.records.tables.base import end_button
 def _impairment(record: Impairment) -> tuple[str, str]:
     if record.ex_protection:
         return "warn", "Ex defect"
+    if record.unconfirmed:
+        return "warn", "May be failed"
     if record.without_permit and not record.expired:
         return "bad", "No permit"
     if record.kind == FailureReport.RESOURCE:

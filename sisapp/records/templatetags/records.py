@@ -9,7 +9,7 @@ from sisapp.records.models import ProofTest, Step
 from sisapp.records.services import attachments as attached
 from sisapp.records.services import measurements as measured
 from sisapp.records.services.coverage import assumed_coverage
-from sisapp.records.services.readings import Value, readings_of, steps_of
+from sisapp.records.services.readings import Value, readings_of, steps_of, version_of
 from sisapp.register.models import Entry, Tag
 
 register = template.Library()
@@ -29,10 +29,8 @@ def attachments(context: template.Context, owner: Entry) -> dict[str, object]:
 
 @register.inclusion_tag("records/readings.html")
 def readings(test: ProofTest) -> dict[str, object]:
-    assert test.procedure
-    version = test.procedure.versions.filter(version=test.procedure_version).first()
+    version = version_of(test)
     given = {reading.step: reading for reading in readings_of(test)}
-    # A test that came from another site may name a version that is not here.
     steps = dict(enumerate(steps_of(test, version), 1)) if version else dict.fromkeys(given)
     lines = [
         (

@@ -68,7 +68,8 @@ def failure_form(request: FacilityRequest, key: str | None = None) -> HttpRespon
             (saved,) = add_from_form(request, form, FAILURES, [form.row()])
         if (saved.tag, saved.date) != (tag, values["date"]):
             stays = f"It stays on {saved.tag} on {saved.date}, until an engineer agrees to move it."
-            messages.warning(request, stays)
+            urgent = f" Tell the control room that {tag} is failed." if saved.asked_tag_id else ""
+            messages.warning(request, stays + (urgent if saved.impairs else ""))
         elif report and report.decided and saved.needs_review:
             waits = f"It still counts as {saved.counted_as}, until an engineer reviews it again."
             messages.warning(request, waits)

@@ -15,6 +15,7 @@ from sisapp.records.forms.following import FollowForm
 from sisapp.records.resources import PROCEDURES, TESTS
 from sisapp.records.resources.base import VOIDING
 from sisapp.records.services.attachments import attach
+from sisapp.records.services.readings import version_of
 from sisapp.records.services.rounds import tags_to_test
 from sisapp.records.views.choosing import choose_tag, tag_named
 from sisapp.records.views.common import add_from_form
@@ -45,7 +46,8 @@ def follow(request: FacilityRequest, key: str) -> HttpResponse:
             return redirect(procedure.get_absolute_url())
     if request.method != "POST" and not request.GET.get("version"):
         # The address names the version, so that a reload shows the steps that were answered.
-        return redirect(f"{here(request)}?{urlencode({**query, 'version': procedure.version})}")
+        query["version"] = str(procedure.version)
+        return redirect(f"{here(request)}?{urlencode(query)}")
     version = version_asked(request, procedure)
     initial = {"date": today, "tester": tester_name(request)}
     form = FollowForm(
@@ -88,16 +90,11 @@ def edit_test(request: FacilityRequest, key: str) -> HttpResponse:
     """A test with readings is corrected through them, since they decide its results."""
     edit = Edit(request)
     test = entry_or_404(request, TESTS, key)
-    versions = (
-        test.procedure.versions.filter(version=test.procedure_version) if test.procedure else []
-    )
-    if not (test.readings and versions):
-        left_out = {
-            *VOIDING,
-            "readings",
-            "procedure_version",
-            *(["result"] if test.as_found else []),
-        }
+    version = version_of(test)
+    if not (test.readings and version):
+        left_out = {*VOIDING, "readings", "procedure_version"}
+        if test.as_found:
+            left_out.add("result")
         if not (test.procedure or PROCEDURES.all(request.facility).exists()):
             left_out.add("procedure")
         names = [name for name in TESTS.columns if name not in left_out]
@@ -105,7 +102,7 @@ def edit_test(request: FacilityRequest, key: str) -> HttpResponse:
     form = FollowForm(
         posted(request),
         None,
-        version=versions[0],
+        version=version,
         tags=[test.tag],
         initial=TESTS.row(test),
         is_new=False,

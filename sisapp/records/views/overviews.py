@@ -5,7 +5,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from sisapp.core.lists import list_page
-from sisapp.records.services.impairments import ex_defects, impairments
+from sisapp.records.services.impairments import all_impaired
 from sisapp.records.tables.overviews import ImpairedTable
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.navigation import tabs
@@ -17,13 +17,13 @@ def impaired(request: FacilityRequest) -> HttpResponse:
     add = ("Add bypass", reverse("bypasses-new", args=[facility.code]))
     handover = ("Print for handover", reverse("impaired-handover", args=[facility.code]))
     intro = (
-        "Tags that would not act on a demand, which their SIFs' PFD today counts, and tags whose "
-        "Ex protection is defective."
+        "These tags are bypassed or await repair, so they would not act on a demand. The list "
+        "also has tags whose Ex protection is defective."
     )
     return list_page(
         request,
         title="Impaired now",
-        rows=[*impairments(facility, today), *ex_defects(facility, today)],
+        rows=all_impaired(facility, today),
         table=ImpairedTable,
         searched=["tag", "reference", "reason", "sifs"],
         empty="Nothing is bypassed or awaiting repair. Add a bypass when a tag is blocked.",
