@@ -230,7 +230,7 @@ class Dossier:
             rows.append(
                 (
                     tag.name,
-                    self.serials.get((tag.name, unit.installed)),
+                    self.serials.get((tag.name, unit.installed)) or None,
                     unit.installed,
                     unit.removed,
                     len(tests),
