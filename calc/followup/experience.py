@@ -14,6 +14,7 @@ import numpy as np
 from .plant import MONTH_HOURS, Failure, Plant, Tag
 
 _NEVER = date.max.toordinal()
+_DAY = np.int32  # for the number of a day, and for counts of days
 
 
 class Unit(NamedTuple):
@@ -56,29 +57,20 @@ def hours_of(plant: Plant, units: Sequence[Unit], days: Sequence[date]) -> Hours
     examined up to the last test that could reveal them.
     """
     settings = plant.settings
-    asked = np.array([day.toordinal() for day in days])
-    spans = np.array(
-        [(row, *span) for row, unit in enumerate(units) for span in _in_service(unit)], dtype=int
-    ).reshape(-1, 3)
-    rows, starts, ends = spans[:, 0], spans[:, 1:2], spans[:, 2:]
-    served_rows, first_spans = np.unique(rows, return_index=True)
-
-    def served(until: np.ndarray, since: date | None = settings.records_from) -> np.ndarray:
-        first = np.clip(since.toordinal(), starts, ends) if since else starts
-        in_span = np.clip(until[rows] if until.ndim > 1 else until, first, ends) - first
-        hours = np.zeros((len(units), len(days)))
-        hours[served_rows] = 24.0 * np.add.reduceat(in_span, first_spans) if len(rows) else 0
-        return hours
-
+    asked = np.array([day.toordinal() for day in days], dtype=_DAY)
+    served = _Service(units, settings.records_from).until
+    service = served(asked)
     tests = [_full_tests(plant, unit) for unit in units]
     tested = _latest(tests, asked)
     failed = _latest([[failure.date for failure in unit.failures] for unit in units], asked)
-    coverage = np.array([[unit.tag.test_coverage] for unit in units])
+    coverage = np.array([unit.tag.test_coverage for unit in units])[:, None]
     examined = seen = served(np.maximum(tested, failed))
     if not settings.all_tests_recorded:
         trusted = np.minimum(asked, (settings.records_to or date.max).toordinal())
-        due = served(trusted, None) >= _interval_hours(plant, units, trusted)
-        examined = np.maximum(seen, served(trusted) * (due & (tested == 0)))
+        counted = served(trusted) if settings.records_to else service
+        since_new = _Service(units, None).until(trusted) if settings.records_from else counted
+        due = since_new >= _interval_hours(plant, units, trusted)
+        examined = np.maximum(seen, counted * (due & (tested == 0)))
     assumed, examined = (examined - seen) * coverage, examined * coverage
     weak = [_weak_tests(plant, unit.tag) for unit in units]
     for low, high in pairwise(sorted({1.0, *(share for own in weak for share in own.values())})):
@@ -90,7 +82,30 @@ def hours_of(plant: Plant, units: Sequence[Unit], days: Sequence[date]) -> Hours
         share = np.minimum(coverage, high) - np.minimum(coverage, low)
         unseen = (seen - served(_latest(revealing, asked))) * (tested > 0)
         examined = np.maximum(examined - share * unseen, 0)
-    return Hours(served(asked), examined, assumed)
+    return Hours(service, examined, assumed)
+
+
+class _Service:
+    """The units' stretches in service, from a first day on."""
+
+    def __init__(self, units: Sequence[Unit], since: date | None) -> None:
+        spans = [(row, *span) for row, unit in enumerate(units) for span in _in_service(unit)]
+        table = np.array(spans, dtype=_DAY).reshape(-1, 3)
+        self.rows, self.starts, self.ends = table[:, 0], table[:, 1:2], table[:, 2:]
+        if since:
+            self.starts = np.clip(since.toordinal(), self.starts, self.ends)
+        self.count = len(units)
+        self.later = np.diff(self.rows, prepend=-1) == 0  # Few units have more than one stretch.
+
+    def until(self, days: np.ndarray) -> np.ndarray:
+        """Each unit's hours up to some days, which are the same for all or in a row for each."""
+        rows, later = self.rows, self.later
+        last = np.minimum(days[rows] if days.ndim > 1 else days, self.ends)
+        in_span = np.maximum(last - self.starts, 0)
+        served = np.zeros((self.count, days.shape[-1]), dtype=_DAY)
+        served[rows[~later]] = in_span[~later]
+        np.add.at(served, rows[later], in_span[later])
+        return 24.0 * served
 
 
 def days_in_service(tag: Tag, start: date, end: date) -> int:
@@ -114,8 +129,8 @@ def _weak_tests(plant: Plant, tag: Tag) -> dict[date, float]:
 def _latest(dates_by_unit: Sequence[Sequence[date]], asked: np.ndarray) -> np.ndarray:
     """For each unit and day asked for, its last date up to that day; 0 where it has none."""
     rows = np.repeat(np.arange(len(dates_by_unit)), [len(dates) for dates in dates_by_unit])
-    events = np.array([day.toordinal() for dates in dates_by_unit for day in dates], dtype=int)
-    latest = np.zeros((len(dates_by_unit), len(asked) + 1), dtype=int)
+    events = np.array([day.toordinal() for dates in dates_by_unit for day in dates], dtype=_DAY)
+    latest = np.zeros((len(dates_by_unit), len(asked) + 1), dtype=_DAY)
     np.maximum.at(latest, (rows, np.searchsorted(asked, events)), events)
     return np.maximum.accumulate(latest[:, :-1], axis=1)
 
@@ -123,12 +138,12 @@ def _latest(dates_by_unit: Sequence[Sequence[date]], asked: np.ndarray) -> np.nd
 def _interval_hours(plant: Plant, units: Sequence[Unit], days: np.ndarray) -> np.ndarray:
     """Each unit's full-test interval in force on each day. Without one, no test falls due."""
     mains = [plant.tags[unit.tag.parent] if unit.tag.parent else unit.tag for unit in units]
-    today = [[main.interval.test_months if main.interval else np.inf] for main in mains]
-    months = np.repeat(np.array(today, dtype=float), len(days), axis=1)
+    today = [own.test_months if (own := main.interval) else np.inf for main in mains]
+    hours = np.repeat(np.array(today)[:, None] * MONTH_HOURS - 1e-6, len(days), axis=1)
     for row, main in enumerate(mains):
         for until, interval in reversed(main.superseded):
-            months[row, days < until.toordinal()] = interval.test_months
-    return months * MONTH_HOURS - 1e-6
+            hours[row, days < until.toordinal()] = interval.test_months * MONTH_HOURS - 1e-6
+    return hours
 
 
 def _in_service(unit: Unit) -> Iterator[tuple[int, int]]:

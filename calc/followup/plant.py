@@ -10,7 +10,7 @@ from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from calc.engine.errors import StudyError
@@ -91,7 +91,11 @@ class Interval(NamedTuple):
     def every(self, months: float) -> Interval:
         """The same tests with another full interval; a partial test is never the rarer one."""
         partial = min(self.partial_months, months) if self.partial_months else None
-        return Interval(months, partial, self.partial_coverage)
+        return shared_interval(months, partial, self.partial_coverage)
+
+
+shared_interval = lru_cache(maxsize=256, typed=True)(Interval)
+"""Makes an Interval, or finds an equal one. Thousands of tags have the same few."""
 
 
 def lengthens(old: Interval, new: Interval) -> bool:

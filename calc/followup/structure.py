@@ -10,7 +10,7 @@ from .groups import Group, tags_in
 from .plant import Plant, Sif
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Part:
     """Groups of a SIF that share no tag with its other groups: usually one voted group."""
 
@@ -27,7 +27,7 @@ def split(sif: Sif, method: str) -> tuple[Part, ...]:
     if not sif.groups:
         raise StudyError("", sif.damage or "The SIF has no voted groups yet.")
     if method in FORMULAS:
-        return tuple(_part(sif, [group], method) for group in sif.groups)
+        return tuple(_part(sif, (group,), method) for group in sif.groups)
     return (_part(sif, sif.groups, method),)
 
 

@@ -13,6 +13,7 @@ from django.utils import timezone
 
 from calc import followup
 from calc.followup import Interval, Plant, Settings
+from calc.followup.plant import shared_interval
 from calc.followup.populations import estimates_of, no_experience
 from calc.followup.rates import Estimate
 from sisapp.core.database import snapshot
@@ -225,7 +226,7 @@ def _types(facility: Facility, then: RegisterOn) -> dict[int, followup.Equipment
 def _interval(full: float | None, partial: float | None, coverage: float | None) -> Interval | None:
     """An auxiliary tag has no full interval, and its own counts only for its partial tests."""
     months = full or partial
-    return Interval(months, partial, coverage) if months else None
+    return shared_interval(months, partial, coverage) if months else None
 
 
 def _tags(
@@ -283,8 +284,8 @@ def _tags(
             downtime=records.downtime.get(pk, ()),
             weak_full_tests=records.weak_tests.get((pk, "full"), ()),
             weak_partial_tests=records.weak_tests.get((pk, "partial"), ()),
-            superseded=superseded,
-            replacements=replacements,
+            superseded=tuple(superseded),
+            replacements=tuple(replacements),
         )
     for some in in_parts(then.differences(Tag).keys() & tags.keys()):
         for entry in map(then.entry, Tag.objects.filter(pk__in=some)):

@@ -2,8 +2,10 @@
 
 from bisect import insort
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date, datetime, time
+from itertools import groupby
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from django.db.models import F, Max, Q, QuerySet
@@ -31,8 +33,8 @@ class TagRecords(NamedTuple):
     """By tag id."""
 
     outages: Mapping[int, list[tuple[date, date | None]]]
-    full_tests: Mapping[int, list[date]]
-    partial_tests: Mapping[int, list[date]]
+    full_tests: Mapping[int, Sequence[date]]
+    partial_tests: Mapping[int, Sequence[date]]
     bypassed: set[int]
     unrepaired: set[int]
     downtime: Mapping[int, list[tuple[datetime, datetime | None]]]
@@ -48,11 +50,8 @@ def tag_records(scope: Q, day: date) -> TagRecords:
     outages = defaultdict(list)
     for pk, start, end in counted(Outage.objects.all()).values_list("tag", "date", "ended"):
         outages[pk].append((start, end))
-    tested: dict[str, dict[int, set[date]]] = defaultdict(lambda: defaultdict(set))
     tests = counted(ProofTest.objects.filter(leak_test=False))
-    for pk, extent, on in tests.values_list("tag", "kind", "date"):
-        tested[extent][pk].add(on)
-    full, partial = ({pk: sorted(on) for pk, on in tested[e].items()} for e in ("full", "partial"))
+    full, partial = (_days_by_tag(tests.filter(kind=extent)) for extent in ("full", "partial"))
 
     since = max(day, date.min + YEAR) - YEAR
     downtime: dict[int, list[tuple[datetime, datetime | None]]] = defaultdict(list)
@@ -73,12 +72,18 @@ def tag_records(scope: Q, day: date) -> TagRecords:
     return TagRecords(outages, full, partial, bypassed, unrepaired, downtime, weak)
 
 
+def _days_by_tag(tests: QuerySet[ProofTest]) -> dict[int, tuple[date, ...]]:
+    """Oldest first, and each day once."""
+    rows = groupby(sorted(tests.values_list("tag", "date"), key=itemgetter(0)), itemgetter(0))
+    return {pk: tuple(sorted({day for _, day in own})) for pk, own in rows}
+
+
 def _start_of(day: date) -> datetime:
     return datetime.combine(day, time())
 
 
 def _waits_ended(
-    reports: QuerySet[FailureReport], since: date, full_tests: Mapping[int, list[date]]
+    reports: QuerySet[FailureReport], since: date, full_tests: Mapping[int, Sequence[date]]
 ) -> list[tuple[int, date, date]]:
     """The tag, first day and last day of each wait for repair among reports that wait no longer.
 
