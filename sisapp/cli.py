@@ -29,6 +29,7 @@ Working with a facility
   rename         Rename a type, tag or SIF
   status         Show each SIF against its target
   doubts         List the doubts on SIFs, or settle one
+  revisions      List the revisions, or raise, show or decide one
   dossier        Write the prior-use dossier of an equipment type
   indicators     Show the indicators of the last 30 days, or set their targets
   settings       Show or change a facility's settings

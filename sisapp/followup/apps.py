@@ -15,9 +15,9 @@ class FollowupConfig(AppConfig):
         from sisapp.followup.models import Report
         from sisapp.followup.names import drop_status, rename_in_alerts
         from sisapp.followup.revisions.guards import keep_tested_as_often
-        from sisapp.followup.revisions.pending import follow_rename
+        from sisapp.followup.revisions.pending import follow_rename, used_in_revisions
         from sisapp.followup.status.storing import status_stored
-        from sisapp.register.changes import deleted, renamed
+        from sisapp.register.changes import deleted, referring, renamed
         from sisapp.register.resources import TAGS
 
         issued = ("reference", "facility_id", "sha256", *Report.BULKY, *Report.SEALED)
@@ -29,4 +29,5 @@ class FollowupConfig(AppConfig):
         deleted.connect(drop_status)
         jobs.swept.connect(send_waiting)
         renamed.connect(follow_rename)
+        referring.connect(used_in_revisions)
         TAGS.guards.append(keep_tested_as_often)

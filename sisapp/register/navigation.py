@@ -29,7 +29,7 @@ MENU: dict[str, list[tuple[str, str, Role, tuple[str, ...]]]] = {
     "Decisions": [
         ("Revisions", "revisions", Role.VIEWER, ("new/revision/",)),
         ("Studies", "studies", Role.VIEWER, ()),
-        ("Reports", "reports", Role.VIEWER, ("new/report/",)),
+        ("Follow-up reports", "reports", Role.VIEWER, ("new/report/",)),
     ],
     "Facility": [
         ("Import", "import", Role.REPORTER, ()),

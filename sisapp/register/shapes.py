@@ -85,16 +85,20 @@ def _vote(group: Group) -> str:
 
 
 class Correction(Shape, frozen=True):
-    """An edit that no revision carried, and that therefore also changed earlier days."""
+    """A change to a calculation's inputs that no revision carried."""
 
     at: datetime
     actor: str
     edit: EntryEdit
     populations: tuple[str, ...] = ()
     """The types whose experience a tag's edit changes."""
+    tag: str = ""
+    """The tag of a failure report or a replacement."""
+    text: str = ""
+    """What happened, where the edit's columns do not say it."""
 
     def __str__(self) -> str:
-        return in_words(self.edit)
+        return self.text or in_words(self.edit)
 
     def bears_on(
         self, sifs: Collection[str], tags: Collection[str], types: Collection[str]
@@ -102,6 +106,6 @@ class Correction(Shape, frozen=True):
         """Whether it can move SIFs that hold these tags, which are of these types."""
         edit = self.edit
         named = {Sif.RESOURCE: sifs, Tag.RESOURCE: tags, EquipmentType.RESOURCE: types}
-        if edit.resource == SETTINGS or edit.key in named[edit.resource]:
+        if edit.resource == SETTINGS or edit.key in named.get(edit.resource, ()):
             return True
-        return any(name in types for name in self.populations)
+        return self.tag in tags or any(name in types for name in self.populations)

@@ -42,7 +42,7 @@ def test_the_partial_test_option_can_be_taken_for_some_tags(plant, client_as):
 
 def test_an_unknown_tag_or_interval_is_named(plant, client_as):
     page = client_as("engineer").get(f"{NEW}&months0=7&tags=27-PST-0001").text
-    assert "Not a main tag of this type: 27-PST-0001" in page
+    assert "a test interval of its own is called 27-PST-0001" in page
     assert "7 is not one of the available choices" in page
 
 

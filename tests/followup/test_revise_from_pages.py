@@ -3,14 +3,18 @@
 import pytest
 from django.urls import reverse
 
+from sisapp.accounts.audit import Actor
+from sisapp.accounts.services.users import add_user
 from sisapp.followup.models import Alert, Revision
 from sisapp.followup.revisions.services import approve
 from sisapp.followup.status.services import refresh
+from sisapp.records.resources import REPLACEMENTS
 from sisapp.register.resources import SIFS, TAGS, TYPES
+from sisapp.register.services.names import rename
 from sisapp.studies.editor.inputs import name_for
 from sisapp.studies.saved.services import STUDIES
 from tests.conftest import flat, submit
-from tests.followup.helpers import TODAY, raised
+from tests.followup.helpers import TODAY, command, raised
 from tests.followup.test_revise_register import (
     EVE,
     ONE,
@@ -112,6 +116,47 @@ def test_a_study_sets_its_target_by_revision_in_a_locked_register(valves, client
     assert (SIFS.get(valves, "A").sil_target, STUDIES.get(valves, "S").is_source) == (2, True)
 
 
+def drafted(client_as):
+    """This year's follow-up report."""
+    period = {"start": TODAY.replace(month=1, day=1), "end": TODAY, "action": "draft"}
+    address = reverse("reports-new", args=["NORTH"])
+    return flat(client_as("viewer").post(address, period, follow=True))
+
+
+def test_a_replacement_that_needs_no_approval_is_shown_to_approver_and_auditor(
+    valves, actor, client_as
+):
+    lock(valves)
+    for reference, tag in (("R1", "XV-1"), ("R2", "XV-2")):
+        save(REPLACEMENTS, valves, reference=reference, tag=tag, date=EVE)
+    revision = raised(valves, actor("engineer"), {"XV-1": 6})
+    page, words = flat(client_as("approver").get(revision.get_absolute_url())), "Replacement R"
+    assert f"{words}1, a new unit in XV-1 on {EVE}, was added" in page
+    assert f"{words}2" not in page
+
+
+@pytest.mark.parametrize(
+    ("administrator", "password", "shown"),
+    [(False, "a long password", True), (True, "a long password", False), (False, None, False)],
+)
+@pytest.mark.parametrize("maker_approves", [True, False])
+def test_an_approval_between_an_account_and_its_maker_says_so(
+    valves, actor, client_as, administrator, password, shown, maker_approves
+):
+    maker = actor("approver")
+    maker.user.is_superuser = administrator
+    maker.user.save()
+    account = add_user(actor=maker, username="second", password=password)
+    second = Actor("second", "page", maker.role, account)
+    author, approver = (second, maker) if maker_approves else (maker, second)
+    revision = approve(revision=raised(valves, author, {"XV-1": 6}), actor=approver)
+    assert revision.approval_caveat.startswith("approver made the account second") == shown
+    if shown and maker_approves:
+        assert revision.approval_caveat in flat(
+            client_as("viewer").get(revision.get_absolute_url())
+        )
+
+
 class TestAlerts:
     @pytest.fixture(autouse=True)
     def off_target(self, valves):
@@ -141,9 +186,32 @@ class TestAlerts:
     def test_the_follow_up_report_repeats_it(self, valves, client_as):
         save(SIFS, valves, sif="A", pfd_target=None)
         refresh(valves)
-        period = {"start": TODAY.replace(month=1, day=1), "end": TODAY, "action": "draft"}
-        page = client_as("viewer").post(reverse("reports-new", args=["NORTH"]), period, follow=True)
-        assert "which no revision approved" in flat(page)
+        assert "which no revision approved" in drafted(client_as)
+
+    def test_deleting_a_sif_that_is_off_target_is_told(self, valves, actor, client_as):
+        SIFS.delete(facility=valves, actor=actor("engineer"), key="A")
+        alert = self.newest(valves)
+        assert (alert.kind, alert.subject) == ("sif_edited", "A")
+        assert "by engineer, which no revision approved. The SIF A was deleted." in alert.message
+        assert drafted(client_as).count("The SIF A was deleted") == 2
+
+    def test_a_new_name_does_not_hide_an_edit(self, valves, actor):
+        save(SIFS, valves, sif="A", pfd_target=None)
+        given = {"key": "A", "name": "Z", "keep_old_name": False}
+        rename(resource=SIFS, facility=valves, actor=actor("engineer"), **given)
+        assert "Z: PFD target from 0.001 to blank" in self.newest(valves).message
+
+    def test_a_du_failure_that_an_undo_takes_away_is_told(self, valves, tmp_path, client_as):
+        save(SIFS, valves, sif="A", pfd_target=0.01)
+        (file := tmp_path / "f.csv").write_text(
+            f"reference,tag,date,failure_mode,repaired\nF1,XV-2,{EVE},FTC,{EVE}\n"
+        )
+        command("import", "failures", file)
+        refresh(valves)
+        command("undo", 1)
+        words = f"The DU failure F1 of XV-2 on {EVE} no longer counts"
+        assert words in self.newest(valves).message
+        assert drafted(client_as).count(words) == 2
 
     def test_a_revision_is_not_called_an_edit(self, valves, actor):
         save(SIFS, valves, sif="A", demands_per_year=0.1)

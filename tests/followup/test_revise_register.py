@@ -1,8 +1,10 @@
 """One valve with λDU = 2e-6, tested yearly and with no experience yet, has a PFD of 8.76e-3."""
 
+import json
 from datetime import timedelta
 
 import pytest
+from django.core.management import CommandError
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import AuditEntry
@@ -15,7 +17,7 @@ from sisapp.register.models import Sif
 from sisapp.register.resources import SIFS, TAGS, TYPES
 from sisapp.register.services.facilities import facility_named, update_facility
 from sisapp.register.services.names import rename
-from tests.followup.helpers import API, TODAY, raised
+from tests.followup.helpers import API, TODAY, command, raised
 
 pytestmark = pytest.mark.usefixtures("go_to")
 EVE, SOON = TODAY - timedelta(1), TODAY + timedelta(30)
@@ -269,6 +271,28 @@ def test_a_locked_register_takes_a_change_only_by_revision(valves, api_as, addre
     new_tag = {"installed": str(TODAY)} if key == "XV-3" else {}
     expected = {name: str(v) if hasattr(v, "year") else v for name, v in change.items()} | new_tag
     assert {name: held[name] for name in change} == expected
+
+
+def test_what_a_waiting_revision_changes_cannot_be_deleted(valves, actor):
+    raised(valves, actor("engineer"), {"XV-2": 6})
+    with pytest.raises(Refused, match="XV-2 is used by revision IR-0001"):
+        TAGS.delete(facility=valves, actor=actor("engineer"), key="XV-2")
+
+
+def test_the_command_raises_and_decides_but_does_not_approve_its_own(valves, actor, tmp_path):
+    file = tmp_path / "revision.json"
+    file.write_text(json.dumps({"title": "Second valve", **REDUNDANT}))
+    with pytest.raises(CommandError, match=r"reason.*required"):
+        command("revisions", "--raise", file)
+    file.write_text(json.dumps({"title": "Second valve", "reason": "Fitted", **REDUNDANT}))
+    assert "A: 5.40e-4 against 1.00e-1" in command("revisions", "--raise", file)
+    with pytest.raises(CommandError, match="Another approver must accept"):
+        command("revisions", "--approve", "IR-0001")
+    command("revisions", "--withdraw", "IR-0001", "--note", "Raised in a page instead")
+    raised(valves, actor("engineer"), {}, rows=REDUNDANT)
+    answer = json.loads(command("revisions", "--approve", "IR-0002", "--effective", SOON, "--json"))
+    assert (answer["state"], pfd(valves), pfd(valves, SOON)) == ("approved", ONE, PAIR)
+    assert "IR-0001 (withdrawn): Second valve" in command("revisions")
 
 
 def test_only_an_approver_locks_and_words_stay_free(valves, api_as):

@@ -51,6 +51,9 @@ class Revision(Entry):
     decided_by = models.CharField(max_length=150, blank=True)
     decided_at = models.DateTimeField(null=True)
     decision_note = models.TextField(max_length=5000, blank=True)
+    approval_caveat = models.TextField(
+        blank=True, help_text="Why the approval does not prove that a second person took part."
+    )
 
     class Meta(Entry.Meta):
         ordering = ["-id"]

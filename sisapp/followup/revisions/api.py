@@ -60,6 +60,7 @@ class CorrectionSerializer(serializers.Serializer[Any]):
     at = serializers.DateTimeField()
     actor = serializers.CharField()
     edit = EntryEditSerializer()
+    text = serializers.CharField(source="__str__", help_text="What happened, in words.")
 
 
 class EffectSerializer(serializers.Serializer[Any]):
@@ -96,7 +97,7 @@ class RevisionSerializer(RevisionSummarySerializer):
     class Meta(RevisionSummarySerializer.Meta):
         fields = [
             *RevisionSummarySerializer.Meta.fields, "decision_note", "reason", "justification",
-            "checklist", "schedules", "effect", "moved",
+            "approval_caveat", "checklist", "schedules", "effect", "moved",
         ]  # fmt: skip
 
     @extend_schema_field(ScheduleSerializer(many=True))

@@ -55,7 +55,8 @@ def effect_of(facility: Facility, contents: Contents) -> Effect:
         warnings += cautions.against_checklist(status, plant, types, longer)
     warnings += cautions.on_evidence(today.functions, rarer, new)
     since = timezone.now() - timedelta(RECENT_DAYS)
-    recent = (c for c in corrections(facility, since) if c.bears_on(effects, tags, types))
+    unapproved = corrections(facility, since, replacements=True)
+    recent = (c for c in unapproved if c.bears_on(effects, tags, types))
     names = find(Sif.objects.filter(facility=facility).only("sif", "name"), "sif", list(effects))
     titles = {number: sif.name for number, sif in names.items()}
     titles |= {

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Mapping
+from math import floor
 
 from django import forms
 
 from calc.engine.inputs import listed
+from calc.followup.plant import MONTH_HOURS
 from sisapp.core import formats
 from sisapp.core.forms import DateField, Form
 from sisapp.followup.models.revisions import CHECKLIST
@@ -34,7 +36,7 @@ class RaiseForm(Form):
         choices=list(CHECKLIST.items()),
         widget=forms.CheckboxSelectMultiple,
         required=False,
-        help_text="A longer interval needs all four.",
+        help_text="A longer interval needs all four points.",
     )
 
 
@@ -77,7 +79,8 @@ class ChoiceForm(Form):
             label="Only these tags",
             required=False,
             max_length=2000,  # They go into the address, and a proxy refuses a long one.
-            help_text="With commas between. Blank: all. For very many, tick them in the tag list.",
+            help_text="Put commas between them, or leave it blank for all. To choose very many, "
+            "tick them in the list of tags.",
         )
         self.harmed = {
             sif for one in self.proposals.values() for sif in (*one.breaks, *one.worsens)
@@ -106,11 +109,15 @@ class ChoiceForm(Form):
             )
             if option.breaks:
                 hint += f" With that, {listed(list(option.breaks))} would be past the limit."
+        if proposal.limit_hours is not None:
+            # Rounded down, so that the limit never reads as an interval that is past it.
+            limit = formats.months(floor(10 * proposal.limit_hours / MONTH_HOURS) / 10)
+            hint = f"The failure rate allows at most {limit}.{hint}"
         count = len(proposal.tags)
         return forms.ChoiceField(
             label=f"{count:,} tag{'' if count == 1 else 's'} now at {formats.months(now)}",
             choices=choices,
-            help_text=f"The limit is {formats.hours(proposal.limit_hours)}.{hint}",
+            help_text=hint.strip(),
         )
 
     def clean_tags(self) -> set[str]:
@@ -119,7 +126,10 @@ class ChoiceForm(Form):
             name.strip() for name in re.split("[,;]", self.cleaned_data["tags"]) if name.strip()
         ]
         if unknown := [name for name in given if fold(name) not in known]:
-            raise forms.ValidationError(f"Not a main tag of this type: {listed(unknown)}.")
+            raise forms.ValidationError(
+                f"No tag of this type with a test interval of its own is called {listed(unknown)}. "
+                "For a tag that is tested with a parent, name the parent."
+            )
         return {known[fold(name)] for name in given}
 
     def schedules(self) -> Wanted:

@@ -1,22 +1,24 @@
 """The revisions that await approval or their day. A thing can be in only one of them."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 from msgspec.structs import replace
 
 from calc.engine.inputs import listed
+from sisapp.core.errors import Problem
 from sisapp.core.shapes import to_json
 from sisapp.followup.models.revisions import Revision
 from sisapp.followup.revisions.contents import Contents
 from sisapp.followup.revisions.shapes import Effect
 from sisapp.register.history import renamed_in
-from sisapp.register.models import Facility
+from sisapp.register.models import Entry, Facility
 from sisapp.register.models.facility import fold
 from sisapp.register.rehearsal import rows_of
 from sisapp.register.resources import RESOURCES, SIFS, TAGS, TYPES, Row
+from sisapp.register.resources.deleting import in_use
 
 
 def contents_in(revision: Revision) -> Contents:
@@ -55,6 +57,13 @@ def in_the_way(facility: Facility, wanted: Contents | Collection[str]) -> dict[R
         "Have it approved or rejected first, or withdraw it."
         for revision, names in covered.items()
     }
+
+
+def used_in_revisions(entries: Sequence[Entry], **signal: object) -> list[Problem]:
+    """What a pending revision changes cannot be deleted, since another could take its name."""
+    pending = pending_revisions(entries[0].facility)
+    subjects = ((entry, pending.get((entry.RESOURCE, entry.folded_key))) for entry in entries)
+    return [in_use(entry, revision) for entry, revision in subjects if revision]
 
 
 def follow_rename(facility: Facility, resource: str, old: str, new: str, **signal: object) -> None:

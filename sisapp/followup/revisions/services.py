@@ -16,6 +16,7 @@ from sisapp.accounts.models import Role
 from sisapp.core.errors import Problem, Refused
 from sisapp.core.shapes import to_json
 from sisapp.followup.models.revisions import CHECKLIST, Revision
+from sisapp.followup.revisions import people
 from sisapp.followup.revisions.applying import (
     fitting_tags,
     put_in_force,
@@ -181,6 +182,11 @@ def approve(
             raise Refused(_why(effect), "note")
 
         revision.effective = day
+        revision.approval_caveat = (
+            people.ALONE
+            if is_author(revision, actor)
+            else people.caveat(revision.author_account, actor.person)
+        )
         _decide(current, revision, State.APPROVED, note)
         put_in_force(current, contents, day, revision.reference)
     return revision
@@ -272,6 +278,7 @@ def _decide(current: Change, revision: Revision, state: str, note: str) -> None:
     after: dict[str, object] = {"state": state}
     if state == State.APPROVED:
         after["effective"] = revision.effective
+        after["caveat"] = revision.approval_caveat or None
         effect = revision.latest_effect
         after["past_limit"] = ", ".join(effect.past_limit) or None
         old, new = _sides(effect)

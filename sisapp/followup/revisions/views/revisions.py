@@ -15,7 +15,7 @@ from sisapp.core.lists import list_page
 from sisapp.followup.models.revisions import CHECKLIST, Revision
 from sisapp.followup.revisions import services
 from sisapp.followup.revisions.contents import contents_of
-from sisapp.followup.revisions.effect import effect_of
+from sisapp.followup.revisions.effect import CORRECTIONS_KEPT, RECENT_DAYS, effect_of
 from sisapp.followup.revisions.filters import RevisionFilters
 from sisapp.followup.revisions.forms import DecisionForm, RaiseForm, text_field
 from sisapp.followup.revisions.pending import in_the_way
@@ -35,7 +35,15 @@ SHOWN = 100
 
 @facility_page()
 def revision_list(request: FacilityRequest) -> HttpResponse:
-    new = ("Raise a revision", reverse("revisions-new", args=[request.facility.code]))
+    code, intro = request.facility.code, "An engineer asks for a change, and an approver decides."
+    actions = [("Raise a revision", reverse("revisions-new", args=[code]))]
+    if request.facility.locked:
+        intro += " The register is locked, so its figures change only by revision."
+    else:
+        intro += " The register is not locked, so an engineer can also edit it without approval."
+        if request.actor.can_approve:
+            settings = reverse("facility-settings", args=[code], fragment="id_locked")
+            actions.insert(0, ("Lock the register", settings))
     return list_page(
         request,
         title="Revisions",
@@ -43,10 +51,7 @@ def revision_list(request: FacilityRequest) -> HttpResponse:
         table=RevisionTable,
         filters=RevisionFilters,
         empty="No revisions yet. Raise one from a proposed interval, or from an edit page.",
-        context={
-            "intro": "An engineer asks to change intervals or the register. An approver decides.",
-            "actions": [new] if request.actor.can_engineer else [],
-        },
+        context={"intro": intro, "actions": actions if request.actor.can_engineer else []},
     )
 
 
@@ -55,6 +60,8 @@ def _shown(effect: Effect, correction: bool) -> dict[str, object]:
     return {
         "effect": effect,
         "correction": correction,
+        "recent_days": RECENT_DAYS,
+        "more_corrections": len(effect.corrections) == CORRECTIONS_KEPT,
         "sifs": effect.sifs[:SHOWN],
         "new_sifs": {edit.key for edit in effect.edits if edit.before is None},
         "edits": [(edit, subject_of(edit), lines_of(edit)) for edit in effect.edits[:SHOWN]],
