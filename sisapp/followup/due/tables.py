@@ -95,7 +95,7 @@ class AchievedTable(Table):
     type = tables.Column(linkify=lambda table, value: table.address("achieved", type=value))
     in_force_months = Figure("In force", show=formats.months)
     effective_months = Figure("Achieved", show=formats.months)
-    ratio = Figure("Of the interval", show=formats.percent)
+    ratio = Figure("Achieved ÷ in force", show=formats.percent)
     late = Badge(_lateness, order_by=("late_tags", "ratio"))
     mean_months = Figure("Mean gap", show=formats.months)
     longest_months = Figure("Longest gap", show=formats.months)

@@ -41,7 +41,10 @@ class ReviewSerializer(Strict):
         help_text="Left out: confirm the class that counts.",
     )
     reason = serializers.CharField(
-        max_length=1000, required=False, allow_blank=True, help_text="Required to take DU away."
+        max_length=1000,
+        required=False,
+        allow_blank=True,
+        help_text="Required to change DU to another class.",
     )
     failure_mode = serializers.CharField(required=False)
     cause = serializers.ChoiceField(FailureReport.Cause.choices, required=False, allow_blank=True)

@@ -23,7 +23,7 @@ class ReviewForm(Form):
         label="Reason",
         max_length=1000,
         required=False,
-        help_text="Required to take DU away, and to void.",
+        help_text="Required to change DU to another class, and to void.",
     )
     failure_mode = forms.ChoiceField(label="Failure mode", required=False)
 

@@ -106,6 +106,7 @@ class TestsForm(Form):
             seconds.widget.attrs |= {
                 "aria-label": f"Response time of {tag}",
                 "inputmode": "decimal",
+                "placeholder": "Time",
             }
             self.fields[f"seconds-{tag.pk}"] = seconds
 

@@ -70,7 +70,7 @@ STARTERS = {
         "full",
         f"Agree the stop with the control room. {_UNTOUCHED}",
         [
-            Step("Look at the valve, actuator and tubing. Nothing can hinder the stroke."),
+            Step("Check that nothing on the valve, actuator or tubing can hinder the stroke."),
             Step("Trip the valve from the logic, and time the stroke.", "s", response_time=True),
             Step("Check at the valve that it is fully closed."),
             Step("Check that it holds as tight as the SRS requires."),
