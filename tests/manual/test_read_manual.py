@@ -2,7 +2,19 @@ import re
 
 import pytest
 
-from sisapp.manual.services import address_of, help_for, page_names, page_of, sections_by_route
+from benchmarks.pages import routes
+from sisapp.manual.services import (
+    CONTENTS,
+    FOLDER,
+    address_of,
+    help_for,
+    page_names,
+    page_of,
+    sections_by_route,
+)
+
+# These answer a page's script with a part of a page, so they show no help link.
+FRAGMENTS = {"freshness", "suggest"}
 
 
 def test_every_link_and_picture_in_the_manual_leads_somewhere(client_as):
@@ -18,6 +30,26 @@ def test_every_link_and_picture_in_the_manual_leads_somewhere(client_as):
         for picture in re.findall(r'src="([^"]*)"', html):
             assert b"".join(client.get(picture).streaming_content).startswith(b"\x89PNG"), picture
     assert broken == []
+
+
+def test_every_page_of_the_application_has_a_section():
+    pages = {name for name, pattern in routes() if not pattern.startswith("api/")}
+    assert {name for name in pages if help_for(name) == address_of(CONTENTS)} == FRAGMENTS
+
+
+def test_every_help_comment_is_under_a_heading_and_names_real_routes_once():
+    text = "".join(file.read_text(encoding="utf-8") for file in FOLDER.glob("*.md"))
+    named = " ".join(re.findall(r"^<!-- help: (.*) -->", text, re.MULTILINE)).split()
+    assert sorted(named) == sorted(sections_by_route())
+    assert set(named) - {name for name, _ in routes()} == set()
+
+
+def test_the_contents_lead_to_every_page_and_the_readme_to_no_missing_one():
+    contents = page_of(CONTENTS).html
+    assert [name for name in page_names() if f'"{address_of(name)}' not in contents] == []
+    readme = (FOLDER.parent / "README.md").read_text(encoding="utf-8")
+    linked = set(re.findall(r"\(docs/([\w.-]+)", readme))
+    assert linked and linked <= {file.name for file in FOLDER.iterdir()}
 
 
 def test_a_page_links_to_its_own_section_or_to_that_of_its_family(monkeypatch, client_as):
