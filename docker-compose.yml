@@ -1,4 +1,4 @@
-# Settings come from a file named .env beside this one. See docs/operations.md.
+# Settings come from a file named .env beside this one. See docs/install.md.
 name: sisapp
 
 x-sisapp: &sisapp

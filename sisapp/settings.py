@@ -1,4 +1,4 @@
-"""All settings, driven by the environment. docs/operations.md lists the variables."""
+"""All settings, driven by the environment. docs/install.md lists the variables."""
 
 import os
 from datetime import timedelta

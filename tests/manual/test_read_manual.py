@@ -49,7 +49,8 @@ def test_the_contents_lead_to_every_page_and_the_readme_to_no_missing_one():
     assert [name for name in page_names() if f'"{address_of(name)}' not in contents] == []
     readme = (FOLDER.parent / "README.md").read_text(encoding="utf-8")
     linked = set(re.findall(r"\(docs/([\w.-]+)", readme))
-    assert linked and linked <= {file.name for file in FOLDER.iterdir()}
+    assert "tutorial.md" in linked
+    assert linked <= {file.name for file in FOLDER.iterdir()}
 
 
 def test_a_page_links_to_its_own_section_or_to_that_of_its_family(monkeypatch, client_as):
