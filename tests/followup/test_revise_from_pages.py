@@ -133,6 +133,7 @@ def test_a_replacement_that_needs_no_approval_is_shown_to_approver_and_auditor(
     page, words = flat(client_as("approver").get(revision.get_absolute_url())), "Replacement R"
     assert f"{words}1, a new unit in XV-1 on {EVE}, was added" in page
     assert f"{words}2" not in page
+    assert drafted(client_as).count(words) == 2
 
 
 @pytest.mark.parametrize(
@@ -155,6 +156,7 @@ def test_an_approval_between_an_account_and_its_maker_says_so(
         assert revision.approval_caveat in flat(
             client_as("viewer").get(revision.get_absolute_url())
         )
+        assert revision.approval_caveat in drafted(client_as)
 
 
 class TestAlerts:

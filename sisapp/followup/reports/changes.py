@@ -100,6 +100,8 @@ def _revision(revision: RevisionRow) -> Iterator[object]:
     if approved and revision["justified"]:
         findings = ", and that ".join(revision["justified"])
         lines.append(f"The approver accepted that {findings}: {revision['decision_note']}")
+    if revision["approval_caveat"]:
+        lines.append(revision["approval_caveat"])
     decided = f"{revision['state'].capitalize()} by {revision['decided_by']}"
     yield from (revision["reference"], "\n".join(lines), revision["author"])
     yield decided if revision["decided_by"] else "Awaits approval"
@@ -122,6 +124,17 @@ def register(facts: Facts) -> Section:
             most=MOST_ROWS,
         ),
     ]
+    if facts.replacements:
+        tables.append(
+            Table(
+                "Replacements without a revision",
+                (key("Recorded"), Column("By"), Column("Replacement")),
+                [(one["date"], one["by"], one["text"]) for one in facts.replacements],
+                "Nobody else approved these. A new unit counts as tested on its day, and its "
+                "useful life starts then.",
+                most=MOST_ROWS,
+            )
+        )
     if facts.improvements:
         rows = [(edit["date"], edit["sif"], edit["text"]) for edit in facts.improvements]
         columns_of_edits = (key("Date"), SIF, Column("What happened"))

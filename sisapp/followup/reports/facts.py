@@ -31,8 +31,9 @@ from sisapp.followup.status.storing import compute
 from sisapp.records.models import Bypass, Demand, FailureReport, ProofTest
 from sisapp.records.services.actions import open_actions
 from sisapp.records.services.demands import DemandRate, demand_rates
-from sisapp.register.corrections import corrections
+from sisapp.register.corrections import REPLACEMENTS, corrections
 from sisapp.register.models import Facility
+from sisapp.register.shapes import Correction
 
 R = TypeVar("R")
 
@@ -59,6 +60,7 @@ class Facts:
     chains: list[Chain]
     revisions: list[RevisionRow]
     corrections: list[CorrectionRow]
+    replacements: list[CorrectionRow]
     improvements: list[ImprovementRow]
     actions: list[ActionRow]
     record_gap: shapes.RecordGap | None
@@ -104,7 +106,7 @@ class Facts:
 
 _KEPT = (
     "sif_names", "rnnp_categories", "failures", "voided_failures", "tests", "tested_before",
-    "demands", "bypasses", "revisions", "corrections", "improvements", "actions",
+    "demands", "bypasses", "revisions", "corrections", "replacements", "improvements", "actions",
 )  # fmt: skip
 
 
@@ -147,6 +149,10 @@ def gather(facility: Facility, start: date, end: date) -> Facts:
         )
         bypasses = Bypass.objects.filter(facility=facility, voided=False, date__lte=end)
         reports = FailureReport.objects.filter(facility=facility, voided=False, date__lte=end)
+        # What was deleted comes first, so that no long list of edits pushes it out of the table.
+        unapproved = sorted(
+            corrections(facility, began, replacements=True), key=lambda c: not c.text
+        )
         return Facts(
             facility=computed.status.facility,
             start=start,
@@ -185,10 +191,8 @@ def gather(facility: Facility, start: date, end: date) -> Facts:
             ),
             chains=chains_of(facility, status.populations),
             revisions=_revisions(facility, start),
-            corrections=[
-                CorrectionRow(date=timezone.localdate(edit.at), by=edit.actor, text=str(edit))
-                for edit in corrections(facility, began)
-            ],
+            corrections=[_dated(c) for c in unapproved if c.edit.resource != REPLACEMENTS],
+            replacements=[_dated(c) for c in unapproved if c.edit.resource == REPLACEMENTS],
             improvements=[
                 ImprovementRow(date=timezone.localdate(a.raised_at), sif=a.subject, text=a.message)
                 for a in facility.alert_set.filter(
@@ -199,6 +203,10 @@ def gather(facility: Facility, start: date, end: date) -> Facts:
             record_gap=computed.status.stored.record_gap,
             earlier=last_report(facility, end),
         )
+
+
+def _dated(change: Correction) -> CorrectionRow:
+    return CorrectionRow(date=timezone.localdate(change.at), by=change.actor, text=str(change))
 
 
 def _revisions(facility: Facility, start: date) -> list[RevisionRow]:
@@ -219,6 +227,7 @@ def _revisions(facility: Facility, start: date) -> list[RevisionRow]:
             lines=revision.latest_effect.lines,
             justified=revision.latest_effect.to_justify,
             correction=revision.correction,
+            approval_caveat=revision.approval_caveat,
         )
         for revision in revisions.order_by("id")
     ]

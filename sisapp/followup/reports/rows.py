@@ -85,6 +85,7 @@ class RevisionRow(TypedDict):
     lines: list[str]
     justified: list[str]
     correction: bool
+    approval_caveat: str
 
 
 class ActionRow(RecordRow):
