@@ -28,3 +28,13 @@ def test_the_range_holds_where_two_types_vary_apart():
     alone = [calculate(vote(*pair), "markov").pfd_avg for pair in zip(first, others, strict=True)]
     levels = (0.05, 0.5, 0.95)
     assert np.quantile(pfd, levels) == pytest.approx(np.quantile(alone, levels), rel=0.02)
+
+
+def test_a_very_uncertain_rate_does_not_raise_the_chance_of_meeting_a_limit():
+    rates = np.random.default_rng(0).gamma(0.2, 1e-5, 250)
+    pfd, _ = figures_for_rates(vote(0, 0), "markov", dict.fromkeys("ABC", rates))
+    # The PFD rises with the rate, so its quantiles are those of the rate.
+    for rank in 12, 75, 125, 175, 237:
+        rate = np.sort(rates)[rank]
+        alone = calculate(vote(rate, rate), "markov").pfd_avg
+        assert np.sort(pfd)[rank] == pytest.approx(alone, rel=0.01)
