@@ -155,6 +155,7 @@ def _by_fault_tolerance(study: Study, elements: dict[str, Element], hft: int) ->
     """Route 2H and IEC 61511.
 
     Route 2H is closed to a type B element that lacks diagnostics, so route 1H judges that element.
+    While such an element has no hardware type, the check is not assessed.
     """
     is_2h = study.architecture_route == "2H"
     sil = ROUTE_2H[study.demand_mode][min(hft, 2)]
@@ -170,6 +171,7 @@ def _by_fault_tolerance(study: Study, elements: dict[str, Element], hft: int) ->
         note += (
             f" No hardware type for {listed(untyped)}: type B would need 60 % diagnostic coverage."
         )
+        return Check("architecture", sil, False, note)
     return Check("architecture", sil, True, note)
 
 

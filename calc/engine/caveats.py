@@ -9,11 +9,11 @@ from calc.engine.model import Element, Study, Vote, names_in
 Caveats = dict[str, list[str]]
 """By the wording of a warning, the places in the study that it names."""
 
-BEYOND_RANGE = "λτ is above 0.1, where the formulas lose accuracy; use exact"
+BEYOND_RANGE = "λτ is above 0.1, where the formulas lose accuracy; use the exact method"
 SHORT_MISSION = "the mission ends before its first full test is due, which lowers the PFD"
 ANY_CHANNEL = (
     "the channels have different test intervals, and a test of any one is taken to reveal a "
-    "common cause in all; that holds only if the others are checked when one is places failed"
+    "common cause in all; that holds only if the others are checked when one is found failed"
 )
 PERFECT_CHANNEL = "a channel with a failure rate of 0 leaves the vote with no common cause"
 NO_BETA_D = "βD is 0, so detected failures have no common cause"
@@ -24,6 +24,10 @@ SAFE_STATE = (
 LITTLE_DIAGNOSTICS = (
     "a type B element has under 60 % diagnostic coverage, which is less than IEC 61511 asks of "
     "a programmable device"
+)
+NO_HARDWARE_TYPE = (
+    "an element has under 60 % diagnostic coverage and no hardware type; if it is type B, route 2H "
+    "does not apply to it, and the SIL may be lower"
 )
 
 
@@ -37,7 +41,7 @@ def caveats_about(study: Study, method: str) -> Caveats:
             places[BEYOND_RANGE].append(name)
         if mission and mission < element.test_hours and (not formula or element.test_coverage < 1):
             places[SHORT_MISSION].append(name)
-    if study.demand_mode == "high" or study.architecture_route == "61511":
+    if study.demand_mode == "high" or study.architecture_route in ("61511", "2H"):
         for name in study.uses:
             for caveat in _of_diagnostics(study, study.elements[name]):
                 places[caveat].append(name)
@@ -51,9 +55,11 @@ def caveats_about(study: Study, method: str) -> Caveats:
 def _of_diagnostics(study: Study, element: Element) -> Iterator[str]:
     if study.demand_mode == "high" and element.lambda_dd:
         yield SAFE_STATE
-    type_b = element.hardware_type == "B"
-    if study.architecture_route == "61511" and type_b and element.lacks_diagnostics:
+    case = study.architecture_route, element.hardware_type
+    if case == ("61511", "B") and element.lacks_diagnostics:
         yield LITTLE_DIAGNOSTICS
+    if case == ("2H", None) and element.lacks_diagnostics:
+        yield NO_HARDWARE_TYPE
 
 
 def _of_common_cause(study: Study, vote: Vote, method: str) -> Iterator[str]:

@@ -12,6 +12,7 @@ from calc.engine.inputs import FORMULAS
 from calc.engine.model import Study
 from calc.engine.result import Details, Figures, Outcome
 from calc.engine.terms import Number, Rates, Term, capped
+from calc.engine.words import figure_in_words
 
 
 def _formulas(method: str) -> ModuleType:
@@ -31,7 +32,7 @@ def solve(study: Study, method: str) -> Outcome:
         pfh[group.subsystem] += capped(frequency, float(len(group.names)))
     total = sum(pfd.values())
     if not total <= 1:
-        warnings.append("The formulas give a PFD above 1, which is shown as 1; use exact.")
+        warnings.append("The formulas give a PFD above 1, shown as 1. Use the exact method.")
     details: Details = {}
     caveats = iec61508.caveats(study, groups) if method == "iec61508" else {}
     if method == "pds":
@@ -40,12 +41,14 @@ def solve(study: Study, method: str) -> Outcome:
         used = [study.elements[name] for name in study.uses]
         if any(e.lambda_dd or e.mrt_hours or e.test_duration_hours for e in used):
             warnings.append(
-                "pds leaves detected failures, repair and test time (lambda_dd, mttr_hours, "
-                f"mrt_hours, test_duration_hours) out of the PFD; their downtime is "
-                f"{details['downtime']:.2e}."
+                "The PDS method leaves detected failures, repair time and test time out of the "
+                f"PFD. They would add {figure_in_words(details['downtime'])}."
             )
         if any(element.p_tif for element in used):
-            warnings.append(f"pds leaves p_tif out of the PFD; it is {details['p_tif']:.2e}.")
+            warnings.append(
+                "The PDS method leaves test-independent failures out of the PFD. They would add "
+                f"{figure_in_words(details['p_tif'])}."
+            )
     subsystems = {name: Figures(capped(pfd[name]), pfh[name]) for name in pfd}
     whole = Figures(capped(total), sum(pfh.values()))
     return Outcome(whole, subsystems, warnings, details, caveats)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from calc.engine.errors import Unsupported
 from calc.engine.model import Node, Study, Vote, names_in
+from calc.engine.words import METHOD_WORDS
 
 
 @dataclass(frozen=True)
@@ -25,13 +26,13 @@ class Group:
         return self.vote.voting if self.vote else "1oo1"
 
 
-def groups_of(study: Study, method: str = "a formula") -> list[Group]:
+def groups_of(study: Study, method: str = "pds") -> list[Group]:
     """The study's groups in order. Raises Unsupported if it is not a series of them."""
     for name, count in study.uses.items():
         if count > 1:
             raise Unsupported(
                 f"elements.{name}",
-                f"is used in {count} branches, which {method} cannot express; use exact",
+                f"is used in {count} branches, {_beyond(method)}",
             )
     return [
         group
@@ -47,11 +48,13 @@ def _split(node: Node, subsystem: str, place: str, method: str) -> Iterator[Grou
         for index, member in enumerate(node.of):
             yield from _split(member, subsystem, f"{place}.of[{index}]", method)
     elif any(_has_redundancy(member) for member in node.of):
-        raise Unsupported(
-            place, f"has a vote inside a vote, which {method} cannot express; use exact"
-        )
+        raise Unsupported(place, f"has a vote inside a vote, {_beyond(method)}")
     else:
         yield Group(subsystem, place, tuple(tuple(names_in(member)) for member in node.of), node)
+
+
+def _beyond(method: str) -> str:
+    return f"which {METHOD_WORDS[method]} cannot express; use the exact method"
 
 
 def _has_redundancy(node: Node) -> bool:

@@ -17,6 +17,7 @@ import numpy as np
 from calc.engine.common_cause import ANNEX_D_FACTORS, c_factor
 from calc.engine.errors import StudyError
 from calc.engine.groups import Group
+from calc.engine.inputs import name_of
 from calc.engine.model import Study
 from calc.engine.pds import interval_written_out
 from calc.engine.terms import Number, Parts, Rates, Term, figure, product
@@ -106,7 +107,8 @@ def caveats(study: Study, groups: list[Group]) -> dict[str, list[str]]:
     for group in groups:
         first, *others = (_channel(study, names, {}) for names in group.channels)
         if not all(all(map(math.isclose, first, other)) for other in others):
-            unequal.append(f"{group.place} (worst: {' + '.join(_worst(study, group))})")
+            worst = " + ".join(_worst(study, group))
+            unequal.append(f"{name_of(study, group.place)} (worst: {worst})")
     return {"the channels are unequal, so all are taken as the worst": unequal} if unequal else {}
 
 

@@ -85,7 +85,8 @@ class GroupChain:
         if count > limits.MARKOV_STATES:
             raise StudyError(
                 group.place,
-                f"needs {count:,} Markov states; the limit is {limits.MARKOV_STATES}; use exact",
+                f"needs {count:,} Markov states; the limit is {limits.MARKOV_STATES}; use the "
+                "exact method",
             )
         self._spans = list(pairwise([0, *np.cumsum(list(kinds.values())).tolist()]))
         choices = (combinations_with_replacement(c.states, n) for c, n in kinds.items())
@@ -209,7 +210,7 @@ def _check_work(chains: list[GroupChain], segments: int, clock: _Clock, settle: 
         raise StudyError(
             "",
             f"the Markov chains need {work:.1e} multiplications; the limit is "
-            f"{limits.MARKOV_WORK:.0e}; use exact",
+            f"{limits.MARKOV_WORK:.0e}; use the exact method",
         )
 
 
@@ -257,12 +258,12 @@ def _caveats(chains: list[GroupChain]) -> dict[str, list[str]]:
     for chain in chains:
         vote = chain.group.vote
         if any(len(channel.modes) > 1 for channel in chain.channels):
-            exclusive.append(chain.group.place)
+            exclusive.append(chain.group.place if vote else chain.group.names[0])
         if vote and any(c.mrt_hours or vote.beta_d * c.mttr_hours for c in chain.channels):
             parallel.append(chain.group.place)
     notes = (
         (exclusive, "takes failures that different tests reveal as modes that exclude one another"),
         (parallel, "repairs channels side by side and restores the group with the first ones back"),
     )
-    lower = "markov {}, which gives a lower PFD than exact"
+    lower = "the Markov method {}, which gives a lower PFD than the exact method"
     return {lower.format(text): places for places, text in notes if places}

@@ -57,7 +57,7 @@ def _result(study: Study, method: str, warnings: list[str], outcome: Outcome) ->
         pfh=pfh,
         sil=sil,
         demand_mode=study.demand_mode,
-        warnings=(*warnings, *outcome.warnings, *sentences(caveats)),
+        warnings=(*warnings, *outcome.warnings, *sentences(study, caveats)),
         subsystems=outcome.subsystems,
         assessment=assess_sil(study, sil),
         details=outcome.details,

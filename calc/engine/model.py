@@ -95,7 +95,7 @@ class Element:
         if self.partial_coverage > self.test_coverage:
             raise StudyError(
                 "partial_test_coverage",
-                f"{self.partial_coverage:g} is above the full test's test_coverage",
+                f"{self.partial_coverage:g} is above test_coverage",
             )
 
     def _check_test_dates(self) -> None:
@@ -245,7 +245,7 @@ class Study:
         if element.test_coverage < 1:
             raise StudyError(
                 f"elements.{name}.test_coverage",
-                "below 1 needs mission_hours: what no test reveals builds up until then",
+                "below 1 needs mission_hours, since what no test reveals builds up until then",
             )
         if element.tests_at_hours:
             raise StudyError(f"elements.{name}.tests_at_hours", "needs mission_hours")

@@ -19,6 +19,7 @@ from calc.engine.nets import nets_of, outages_of, weibull_scale
 from calc.engine.result import Details, Figures, Outcome
 from calc.engine.sil import sil_of
 from calc.engine.timeline import Array, Indices, Schedule, horizon, timeline
+from calc.engine.words import figure_in_words
 
 WORKING, HIDDEN, REPAIR = range(3)
 PRECISION = 0.01  # the aim for half the 95 % interval, as a share of the figure
@@ -211,7 +212,7 @@ def solve(study: Study, samples: int | None, seed: int) -> Outcome:
     work = simulator.steps * simulator.step_size
     most = min(int(limits.SIMULATION_WORK / work), limits.SAMPLES)
     if most < 1000:
-        raise StudyError("", "one history has too many events to simulate; use exact")
+        raise StudyError("", "one history has too many events to simulate; use the exact method")
     if samples is not None and samples > most:
         raise StudyError("samples", f"must be at most {most:,} for a study of this size")
     random = np.random.default_rng(seed)
@@ -234,7 +235,7 @@ def solve(study: Study, samples: int | None, seed: int) -> Outcome:
         raise Unsupported(
             "samples",
             f"only {min(seen[0], seen[judged]):.0f} of {done:,} histories had a failure of the "
-            "function, too few for an estimate; use more samples, or exact",
+            "function, too few for an estimate; use more samples, or the exact method",
         )
     means[0] = np.minimum(means[0] + simulator.test_pfd, 1.0)
     intervals = np.stack((means - errors, means + errors), axis=-1)[:, 0].clip(
@@ -245,7 +246,7 @@ def solve(study: Study, samples: int | None, seed: int) -> Outcome:
     if names := [name for name, few in zip(study.subsystems, rare, strict=True) if few]:
         warnings.append(f"{listed(names)}: too few failures for the subsystem's own figures.")
     if seen[1] < FEWEST_HITS and simulator.can_fail[0] and simulator.nets.hidden.any():
-        warnings.append(f"The PFH rests on only {seen[1]:.0f} failures; use exact for it.")
+        warnings.append(f"The PFH rests on only {seen[1]:.0f} failures. Use the exact method.")
     total, *subsystems = map(Figures, *means.tolist())
     details: Details = {
         "pfd_interval": intervals[0].tolist(),
@@ -259,12 +260,15 @@ def solve(study: Study, samples: int | None, seed: int) -> Outcome:
 def _caveats(study: Study, simulator: Simulator, low: float, high: float) -> list[str]:
     caveats = []
     if high - low > 0.05 * (high + low):
-        caveats.append(f"The 95 % interval is wide: {low:.2e} to {high:.2e}.")
+        ends = f"{figure_in_words(low)} to {figure_in_words(high)}"
+        caveats.append(f"The 95 % interval is wide: {ends}.")
     if (sil := sil_of(high, study.demand_mode)) != sil_of(low, study.demand_mode):
         caveats.append(f"The 95 % interval crosses a SIL limit: its upper end is in band {sil}.")
     if simulator.test_pfd[0]:
+        share = figure_in_words(simulator.test_pfd[0])
         caveats.append(
-            f"Testing alone keeps the function down for {simulator.test_pfd[0]:.2e} of the time. "
-            "Channels due at the same hour are out together; first_test_hours staggers them."
+            f"Testing alone keeps the function down for {share} of the time. "
+            "Channels due at the same hour are out together. To stagger them, give each its own "
+            "time for the first test."
         )
     return caveats

@@ -143,8 +143,8 @@ def horizon(schedules: Sequence[Schedule], mission_hours: float | None) -> tuple
         cycles = most // 2 + 1 + int(np.argmin(left_over))
         how = "the test intervals have no usable common period, so the mean is approximated over"
     return cycles * longest, [
-        f"Without mission_hours: {how} {cycles * longest / 8760:,.0f} years. Tests that fall "
-        "together during the plant's life can give a higher PFD; set mission_hours."
+        f"There is no mission time, and {how} {cycles * longest / 8760:,.0f} years. Tests that "
+        "fall together during the plant's life can give a higher PFD than this long-run mean."
     ]
 
 

@@ -16,6 +16,7 @@ from calc.engine.inputs import FORMULAS
 from calc.engine.methods import calculate_exact_many, figures_for_rates
 from calc.engine.result import Figures
 from calc.engine.sil import meets, rrf_of, share_of
+from calc.engine.words import in_words
 
 from .groups import Group, tags_in
 from .operated import Late, in_step
@@ -298,4 +299,6 @@ class Calculator:
 def reason_for(error: Exception) -> str:
     if isinstance(error, KeyError):
         return f"{error.args[0]} is not in the register."
+    if isinstance(error, StudyError):
+        return in_words(error)
     return str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"

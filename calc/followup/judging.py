@@ -12,6 +12,7 @@ import numpy as np
 
 from calc.engine.architecture import Assessment, assess_sil
 from calc.engine.inputs import FORMULAS
+from calc.engine.words import METHOD_WORDS
 
 from .calculator import View, reason_for, view_of
 from .confidence import Confidence, confidence_of, draw_rates
@@ -157,8 +158,8 @@ class Judge:
     def _on_method(self, sif: Sif, twins: Sequence[Part], current: View) -> Iterator[str]:
         if current.method != (chosen := self.calculator.chosen_method(sif)):
             yield (
-                f"The {chosen} method cannot express a tag in two branches or a vote inside a "
-                "vote, so this SIF is calculated with the exact method."
+                f"This SIF is calculated with the exact method, because {METHOD_WORDS[chosen]} "
+                "cannot express a tag in two branches or a vote inside a vote."
             )
         scenario = self.functions.current
         caveats = [caveat for twin in twins for caveat in self.caveats(twin, scenario)]

@@ -98,7 +98,7 @@ def test_a_lists_table_has_a_line_for_each_and_their_warnings(calc):
     assert ["pump", "markov", "1.00e-2", "9.90e-4", "1"] in [
         line.split() for line in text.splitlines()
     ]
-    assert "Warning ([0], pds): annex_d" in text
+    assert "Warning ([0], pds): Only the IEC 61508-6 method" in text
 
 
 def test_a_table_reaches_a_pipe_that_has_no_greek_letters():

@@ -12,6 +12,7 @@ from calc import Study, StudyError, calculate, compare
 from calc.engine.analysis import Analysis
 from calc.engine.formulas import written_out
 from calc.engine.inputs import FORMULAS
+from calc.engine.words import in_words
 from calc.followup import VIEWS, Functions, Plant, Sif
 from calc.followup.groups import Group
 from calc.followup.today import is_down
@@ -49,7 +50,7 @@ def explanation(functions: Functions, sif: Sif, view: str = "current") -> dict[s
     try:
         context["result"] = functions.result(sif, view)
     except StudyError as error:  # Each group could be calculated, but not all in one study.
-        context["result_error"] = str(error)
+        context["result_error"] = in_words(error)
         return context
     if verdict.method in FORMULAS:
         written = written_out(study, verdict.method)
@@ -104,7 +105,7 @@ def analysis_context(study: Study) -> dict[str, object]:
     try:
         cut_sets = analysis.cut_sets
     except StudyError as error:
-        return context | {"cut_set_error": str(error)}
+        return context | {"cut_set_error": in_words(error)}
     return context | {"cut_sets": cut_sets[:CUT_SETS_SHOWN], "cut_set_count": len(cut_sets)}
 
 
@@ -113,6 +114,7 @@ def methods_context(study: Study) -> list[dict[str, object]]:
     """`methods` for followup/parts/methods.html."""
     names = dict(Method.choices) | {"simulation": "Monte Carlo simulation"}
     return [
-        {"key": key, "name": names[key], "refusal" if isinstance(r, StudyError) else "result": r}
-        for key, r in compare(study).items()
+        {"key": key, "name": names[key]}
+        | ({"refusal": in_words(answer)} if isinstance(answer, StudyError) else {"result": answer})
+        for key, answer in compare(study).items()
     ]

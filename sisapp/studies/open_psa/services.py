@@ -8,6 +8,7 @@ from django.utils.text import slugify
 
 from calc import StudyError
 from calc.engine.open_psa import to_open_psa
+from calc.engine.words import in_words
 from sisapp.core.errors import Refused
 from sisapp.followup.status.services import current_status, functions_for
 from sisapp.register.models import Sif
@@ -40,7 +41,7 @@ def tree_of_sif(entry: Sif) -> FaultTree:
     try:
         return FaultTree(entry.sif, to_open_psa(functions.study(sif), title))
     except StudyError as refusal:
-        raise Refused(f"{entry} cannot be exported. {refusal}") from None
+        raise Refused(f"{entry} cannot be exported. {in_words(refusal)}") from None
 
 
 def tree_of_study(study: SavedStudy) -> FaultTree:
@@ -49,5 +50,5 @@ def tree_of_study(study: SavedStudy) -> FaultTree:
     try:
         xml = to_open_psa(model_of(study.inputs, study.facility), f"{study}: {study.title}")
     except StudyError as refusal:
-        raise Refused(f"{study} cannot be exported. {refusal}") from None
+        raise Refused(f"{study} cannot be exported. {in_words(refusal)}") from None
     return FaultTree(study.reference, xml)

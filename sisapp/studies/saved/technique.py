@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from calc import Study, StudyError
+from calc.engine.words import reason_in_words
 from sisapp.core.api import Strict, problems_in
 from sisapp.core.errors import Refused
 from sisapp.register.models import Facility, Sif
@@ -63,8 +64,7 @@ class Technique:
         try:
             return inputs, {"warnings": [], **self.calculate(inputs, facility)}
         except StudyError as error:
-            reason = f"{error.reason[0].upper()}{error.reason[1:]}".rstrip(".") + "."
-            raise Refused(reason, error.within("inputs").place) from None
+            raise Refused(reason_in_words(error), error.within("inputs").place) from None
 
 
 # By name, in the order of the Studies page. The package `techniques` fills it when the app starts,

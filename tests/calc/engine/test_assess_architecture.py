@@ -68,6 +68,13 @@ def test_a_type_b_element_without_diagnostics_gains_nothing_from_route_1h():
     assert assess(single(mostly_safe, architecture_route="2H")).sil_achieved == 2
 
 
+@pytest.mark.parametrize(("lambda_dd", "assessed"), [(1e-8, False), (7.5e-7, True)])
+def test_route_2h_is_not_assessed_while_a_missing_hardware_type_could_matter(lambda_dd, assessed):
+    result = calculate(single(Element(5e-7, YEAR, lambda_dd), architecture_route="2H"), "exact")
+    assert result.assessment.checks[1][:3] == ("architecture", 2, assessed)
+    assert any("no hardware type" in text for text in result.doubts) != assessed
+
+
 def test_iec_61511_warns_of_a_type_b_element_without_diagnostics():
     element = Element(5e-7, YEAR, 1e-8, mttr_hours=8, hardware_type="B")
     result = calculate(single(element, architecture_route="61511"), "exact")

@@ -1,4 +1,5 @@
 import json
+import re
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import fields
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 
 from calc import METHODS, Element, Study, StudyError, Vote, calculate, parse_study
 from calc.engine.parsing import parse_json
+from calc.engine.words import in_words
 from tests.calc.engine.making import YEAR, seeded, single, voted
 
 ELEMENT = {"lambda_du": 2e-6, "test_hours": YEAR, "lambda_dd": 1e-6, "mttr_hours": 8}
@@ -188,13 +190,20 @@ def test_the_inputs_below_are_all_that_a_study_has():
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("path", INPUTS)
-def test_every_input_is_used_warned_of_or_refused(method, path):
+def test_every_input_is_used_or_else_warned_of_or_refused_in_words(method, path):
     options = {"samples": 2000} if method == "simulation" else {}
     setting = SETTINGS.get(path, {})
     before = calculate(parse_study(changed(setting)), method, **options)
     study = parse_study(changed(setting | {path: INPUTS[path]}))
-    with suppress(StudyError):
-        assert calculate(study, method, **options) != before
+    try:
+        after = calculate(study, method, **options)
+    except StudyError as refusal:
+        said = [in_words(refusal)]
+    else:
+        assert after != before
+        said = after.warnings
+    # What a page shows has no JSON key, path or method code.
+    assert not re.search(r"_|\.of\[|subsystems\.|pds|iec61508|markov", " ".join(said))
 
 
 extremes = st.sampled_from([0, 5e-324, 1e-300, 1e-3, 0.5, 1, 2, 1e9, 1e300, None, "A", [1.0], {}])

@@ -69,7 +69,7 @@ def test_the_long_run_covers_the_common_period_of_the_intervals():
 def test_intervals_that_drift_apart_give_the_product_of_the_means_and_a_warning(other):
     result = calculate(voted(1, [VALVE, Element(2e-6, other)]), "exact")
     assert result.pfd_avg == pytest.approx(mean_over(2e-6, YEAR) * mean_over(2e-6, other), rel=1e-4)
-    assert "set mission_hours" in result.warnings[0]
+    assert "There is no mission time" in result.warnings[0]
 
 
 def test_a_test_of_any_channel_reveals_a_common_cause():

@@ -109,7 +109,7 @@ def test_wrappers_and_groups_in_series_add_up(method):
     ],
 )
 def test_what_groups_cannot_express_is_refused_naming_exact(method, subsystems):
-    with pytest.raises(Unsupported, match="use exact"):
+    with pytest.raises(Unsupported, match="use the exact method"):
         calculate(Study(dict.fromkeys("ABC", VALVE), subsystems), method)
 
 

@@ -54,7 +54,7 @@ def test_markov_says_where_it_is_kinder_than_exact(site):
     site.sif("T", vote, method="exact", pfd_target=5.4e-4)
     found = status(site)
     assert (found.current.met, status(site, "T").current.met) == (True, False)
-    assert "lower PFD than exact" in found.warnings[0]
+    assert "lower PFD than the exact method" in found.warnings[0]
     assert (
         found.warnings[1] == "It meets its limit by the Markov method, but not by the exact method."
     )

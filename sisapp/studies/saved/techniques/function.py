@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 
 from rest_framework import serializers
@@ -10,6 +10,7 @@ from rest_framework.exceptions import Throttled
 
 from calc import Analysis, Element, Result, Study, StudyError, calculate, dump_study
 from calc.engine.model import ELEMENT_RANGES, names_in
+from calc.engine.words import in_words
 from calc.studies.notation import SIGNS, read_structure, write_structure
 from sisapp.core import jobs
 from sisapp.core.api import Strict
@@ -86,14 +87,26 @@ def _study(inputs: Values) -> Study:
                 raise StudyError("", f"there is no element named “{min(unknown)}”")
         except StudyError as error:
             raise StudyError(f"subsystems.{index}.structure", str(error)) from None
-    return Study(
-        elements, subsystems, **blanks_left_out(inputs, "method", "elements", "subsystems")
-    )
+    settings = blanks_left_out(inputs, "method", "elements", "subsystems")
+    with _naming_the_element():
+        return Study(elements, subsystems, **settings)
+
+
+@contextmanager
+def _naming_the_element() -> Iterator[None]:
+    """The engine knows an element or a vote by name and not by row, so the reason must name it."""
+    try:
+        yield
+    except StudyError as error:
+        table, _, rest = error.place.partition(".")
+        raise StudyError(table, in_words(error) if rest else error.reason) from None
 
 
 @jobs.job
 def _calculated(inputs: Values) -> Result:
-    return calculate(_study(inputs), inputs["method"])
+    study = _study(inputs)
+    with _naming_the_element():
+        return calculate(study, inputs["method"])
 
 
 @lru_cache(maxsize=64)
