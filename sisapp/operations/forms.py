@@ -22,9 +22,9 @@ class UserForm(NewUserForm):
 
 class HeadForm(Form):
     head = forms.CharField(
-        label="A head that you kept",
+        label="Head of the audit trail, from an earlier day (optional)",
         max_length=200,
         required=False,
-        help_text="Copy it from the cover of a follow-up report, or from an earlier check. Without "
-        "it, a trail that was rewritten whole would pass too.",
+        help_text="A code of 64 characters. Copy it from the cover of a follow-up report, or from "
+        "an earlier check. Without it, the check cannot tell if the whole trail was rewritten.",
     )

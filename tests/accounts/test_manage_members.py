@@ -52,11 +52,14 @@ def test_an_account_that_a_colleague_made_gets_no_role_until_it_is_confirmed(
 ):
     for name in "auditor", "manager":
         add_user(actor=actor("engineer"), username=name, email=f"{name}@example.org")
+    auditor = User.objects.get(username="auditor")
+    kept = create_token(actor=COMMAND_LINE, user=auditor, facility="", role=Role.APPROVER)
     approver = client_as("approver")
     form = {"username": "auditor", "role": "approver", "email": "auditor@example.org"}
     for sent in form, form | {"confirmed": "manager"}:
         page = approver.post(NEW, sent).text
         assert "was made by engineer on" in page
+        assert f"which would work here: {kept[:12]}" in page
         assert 'type="checkbox" name="confirmed" value="auditor"' in page
         assert "confirmed that auditor is their account" in page
     with pytest.raises(CommandError, match="made by engineer"):

@@ -6,8 +6,10 @@ import pytest
 from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.core.management import call_command
 
-from sisapp.accounts.models import AuditEntry
-from tests.accounts.conftest import choose_password, logs_in, secret_in, trail
+from sisapp.accounts.audit import COMMAND_LINE
+from sisapp.accounts.models import AuditEntry, Role
+from sisapp.accounts.services.tokens import create_token
+from tests.accounts.conftest import choose_password, logs_in, opens, secret_in, trail
 from tests.conftest import PASSWORD
 
 NEW = "another long phrase"
@@ -79,6 +81,14 @@ def test_a_reset_by_an_administrator_ends_the_password_sessions_and_older_links(
     assert not choose_password(first, NEW)
     assert choose_password(second, NEW)
     assert logs_in("viewer", NEW) == 302
+
+
+@pytest.mark.parametrize(("ticked", "answer"), [({"tokens_too": "on"}, 401), ({}, 200)])
+def test_a_reset_offers_to_revoke_the_tokens_too(user, administrator, ticked, answer):
+    token = create_token(actor=COMMAND_LINE, user=user("viewer"), facility="", role=Role.VIEWER)
+    assert 'name="tokens_too" checked' in administrator.get("/site/users/viewer/").text
+    administrator.post("/site/users/viewer/", {"reset": "", **ticked})
+    assert opens(token) == answer
 
 
 def test_a_link_lasts_three_days(user, administrator, monkeypatch):

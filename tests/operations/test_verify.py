@@ -93,14 +93,14 @@ def test_a_trail_rewritten_whole_fails_only_against_a_kept_head(trail, facility)
     kept = [head_in(run("verify")), AuditChain.head_of("NORTH")]
     note(facility, "D")
     for head in kept:
-        assert "vouches" in run("verify", "--head", head.upper())
+        assert "confirms the audit trail" in run("verify", "--head", head.upper())
     trail.filter(key="B").update(after={"test_months": 48})
     head = ""
     for row in AuditEntry.objects.filter(facility="NORTH").order_by("id"):
         head = row_hash(head, row)
         AuditEntry.objects.filter(pk=row.pk).update(hash=head)
     AuditChain.objects.filter(pk="NORTH").update(head=head)
-    assert "rewritten whole would pass" in run("verify")
+    assert "cannot tell if the whole trail" in run("verify")
     for head, message in *((head, "does not lead") for head in kept), ("", "empty"), ("1", "64"):
         with pytest.raises(CommandError, match=message):
             run("verify", "--head", head)
@@ -112,7 +112,7 @@ def test_a_viewer_checks_their_facility_on_a_page_and_by_api(trail, client_as, a
     assert api.get(API + "audit/verify/", {"head": head}).json().items() >= {
         "intact": True, "head": head
     }.items()  # fmt: skip
-    assert "None found" in client.get("/f/NORTH/audit/verify/?head=").text
+    assert "No alteration found" in client.get("/f/NORTH/audit/verify/?head=").text
     trail.filter(key="B").update(reason="Made up")
     assert not api.get(API + "audit/verify/").json()["intact"]
     assert "tags B) was altered" in client.get("/f/NORTH/audit/verify/?head=").text
@@ -157,7 +157,7 @@ def test_a_released_site_joins_the_chain_and_an_altered_backup_of_it_is_noticed(
     file = tmp_path / "site.backup"
     assert "Warning" not in run("restore", RELEASED, "--force")
     head = head_in(run("backup", file))
-    assert "Issued reports: 1" in run("verify", "--head", head)
+    assert "Issued follow-up reports: 1" in run("verify", "--head", head)
     lines = gzip.decompress(file.read_bytes())
     assert json.loads(lines.splitlines()[0])["head"] == head
     file.write_bytes(gzip.compress(lines.replace(b"<h2", b"<h3")))

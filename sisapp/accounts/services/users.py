@@ -13,6 +13,7 @@ from django.utils.http import urlsafe_base64_encode
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import AuditChain, Role, User
 from sisapp.accounts.services.lockout import unlock
+from sisapp.accounts.services.tokens import revoke_token
 from sisapp.core.errors import Problem, Refused
 
 FIELDS = ("first_name", "last_name", "email", "is_superuser", "is_active", "is_service")
@@ -79,15 +80,18 @@ def update_user(*, actor: Actor, user: User, **values: Any) -> None:
         actor.entry("changed", "users", user.username, before=before, after=after).save()
 
 
-@transaction.atomic
-def withdraw_password(*, actor: Actor, user: User) -> None:
+def withdraw_password(*, actor: Actor, user: User, tokens_too: bool = False) -> None:
     """Ends the user's sessions and earlier password links too."""
     if user.is_service:
         raise Refused("A service account has no password.")
-    AuditChain.lock()
-    user.set_unusable_password()
-    user.save(update_fields=["password"])
-    actor.entry("withdrew password", "users", user.username).save()
+    with transaction.atomic():
+        AuditChain.lock()
+        user.set_unusable_password()
+        user.save(update_fields=["password"])
+        actor.entry("withdrew password", "users", user.username).save()
+    # Each in a transaction of its own, so that no two audit chains are locked together.
+    for token in user.tokens.filter(revoked_at=None) if tokens_too else ():
+        revoke_token(actor=actor, token=token)
 
 
 def note_new_password(*, actor: Actor, user: User) -> None:

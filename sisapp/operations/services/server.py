@@ -20,6 +20,10 @@ MOST_CONNECTIONS = 1000
 
 _FACILITY = re.compile(r"/(?:f|api/v1/facilities)/([^/]+)/")
 _LONG_READ = re.compile(r"[/?&](export|plan|verify|methods|as_of)[/=]|^/api/[^?]*/(status)/")
+# A POST that calculates, or waits for a job that does, must not take a failure report's turn.
+_LONG_POST = re.compile(
+    r"^[^?]*/(new/report|reports|calculations|study-preview)/\?|^/api/[^?]*/(what-if)/\?"
+)
 
 
 class Share(NamedTuple):
@@ -30,13 +34,14 @@ class Share(NamedTuple):
 
 
 def shares_of(method: str, address: str) -> list[Share]:
-    if method not in ("GET", "HEAD", "OPTIONS"):
-        facility = _FACILITY.match(address)
-        place = facility[1].upper() if facility else ""
-        return [Share("writes", WRITERS), Share(f"writes in {place}", WRITERS_IN_A_FACILITY)]
-    if sort := _LONG_READ.search(address):
+    reads = method in ("GET", "HEAD", "OPTIONS")
+    if sort := (_LONG_READ if reads else _LONG_POST).search(address):
         return [Share("long reads", LONG_READS), Share(sort[1] or sort[2], LONG_READS_OF_A_SORT)]
-    return []
+    if reads:
+        return []
+    facility = _FACILITY.match(address)
+    place = facility[1].upper() if facility else ""
+    return [Share("writes", WRITERS), Share(f"writes in {place}", WRITERS_IN_A_FACILITY)]
 
 
 class Turns:

@@ -57,7 +57,7 @@ def edit_user(request: HttpRequest, key: str) -> HttpResponse:
     back = reverse("users")
     may_reset = user.is_active and not user.is_service and user != request.user
     if "reset" in request.POST and may_reset:
-        users.withdraw_password(actor=actor, user=user)
+        users.withdraw_password(actor=actor, user=user, tokens_too="tokens_too" in request.POST)
         return show_password_link(request, user, back)
     if "unlock" in request.POST:
         unlock(actor=actor, user=user)
@@ -65,7 +65,7 @@ def edit_user(request: HttpRequest, key: str) -> HttpResponse:
         return redirect(back)
     form = UserForm(posted(request), initial={"username": user.username, **users.values_of(user)})
     form.fields["username"].disabled = True
-    form.fields["username"].help_text = "It stands in the audit trail, so it cannot be changed."
+    form.fields["username"].help_text = "The audit trail uses it, so it cannot be changed."
 
     def save(values: dict[str, object]) -> str:
         values.pop("username")
@@ -84,6 +84,7 @@ def edit_user(request: HttpRequest, key: str) -> HttpResponse:
         cancel=back,
         edit=edit,
         may_reset=may_reset,
+        token_count=user.tokens.filter(revoked_at=None).count(),
         locked=user.username in locked_names(),
         memberships=user.memberships.select_related("facility").order_by("facility__name"),
     )
@@ -111,8 +112,8 @@ def site_trail(request: HttpRequest) -> HttpResponse:
         filters=SiteAuditFilters,
         empty="Every change will be listed here.",
         context={
-            "intro": "Every change on the site. For accounts, filter by the kind users, members "
-            "or tokens.",
+            "intro": "Every change on the site. For changes to accounts, type users, members or "
+            "tokens under “What”.",
             "tabs": tabs(),
         },
     )

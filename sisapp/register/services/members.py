@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from calc.engine.inputs import listed
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.forms import single_sign_on
 from sisapp.accounts.models import Role, User
@@ -15,11 +16,15 @@ from sisapp.register.services.facilities import set_role
 
 class Unconfirmed(Refused):
     def __init__(self, user: User) -> None:
-        super().__init__(
+        message = (
             f"{whose(user)} Whoever made it may have chosen its password. Ask the person whether "
-            "the account is theirs.",
-            "username",
+            "the account is theirs."
         )
+        # A token outlives a new password, so the account's maker could still hold one.
+        if tokens := user.tokens.filter(facility="", revoked_at=None).order_by("id"):
+            names = listed([token.prefix for token in tokens])
+            message += f" Ask too whether they made its API tokens, which would work here: {names}."
+        super().__init__(message, "username")
         self.user = user
 
 

@@ -29,7 +29,9 @@ class Command(DatabaseCommand):
     help = "Migrate the database, make the first administrator and serve the site."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("--demo", action="store_true", help="Load two invented facilities.")
+        parser.add_argument(
+            "--demo", action="store_true", help="Load the invented demo facilities."
+        )
         parser.add_argument("--host", default="127.0.0.1", help="Default: 127.0.0.1.")
         parser.add_argument("--port", type=int, default=8000, help="Default: 8000.")
 

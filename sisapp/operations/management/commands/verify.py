@@ -29,11 +29,11 @@ class Command(DatabaseCommand):
         verdict = verify(head=options["head"] or "")
         if verdict.faults:
             raise CommandError("\n".join(verdict.faults))
-        counts = f"Audit rows: {verdict.rows:,}. Issued reports: {verdict.reports:,}."
+        counts = f"Audit rows: {verdict.rows:,}. Issued follow-up reports: {verdict.reports:,}."
         self.stdout.write(f"No alteration was found. {counts}")
         if verdict.vouched_until:
             until = f"{timezone.localtime(verdict.vouched_until):%Y-%m-%d %H:%M %Z}"
-            self.stdout.write(f"Your head vouches for its trail up to {until}.")
+            self.stdout.write(f"The head that you gave confirms the audit trail up to {until}.")
         else:
-            self.stdout.write("Without --head, a trail that was rewritten whole would pass too.")
+            self.stdout.write("Without --head, this cannot tell if the whole trail was rewritten.")
         self.stdout.write(f"The audit trail's head is {verdict.head}")
