@@ -19,6 +19,7 @@ from .solver import Picks, Row, solve
 SOLVER_SECONDS = 30.0
 MARGINS = (0.01, 1.0)
 _RULED_OUT = 1e6  # The load of an option that cannot be calculated.
+_IN_NO_SIF = "The tag is in no SIF, so it takes its population's proposal"
 _LEAST_HOURS = 1e-4  # So that tests that cost nothing are not planned at random.
 
 
@@ -146,10 +147,10 @@ class _Planner:
         if holds := self.holds.get(name):
             return months, f"{name} is not lengthened, because {HOLDS[holds[0]]}"
         if not self.estimates[self.plant.tags[name].type].sufficient:
-            return months, "Too little experience to lengthen"
+            return months, "Too little experience for a longer interval"
         if (ceiling := max(self.ceilings.get(name, math.inf), months)) < 2 * months:
             return ceiling, "No longer than if the failure reports without a class were DU"
-        return 2 * months, "At most twice the group's interval in force"
+        return 2 * months, "An interval may at most be doubled in one step"
 
     def _scenario(self, months: Months) -> Scenario:
         return Scenario(self.rates, {n: self.in_force[n].every(m) for n, m in months.items()})
@@ -168,19 +169,19 @@ class _Planner:
         return self._within(self.calculator.evaluate(sif, self._picked(self.mains[sif], picks)))
 
     def _unreachable(self) -> dict[Sif, str]:
-        found = {}
+        reasons = {}
         for sif in self.plant.sifs:
             view = self.calculator.evaluate(sif, self._picked(self.mains[sif], {}))
             if view.error:
-                found[sif] = f"It cannot be calculated: {view.error}"
+                reasons[sif] = f"It cannot be calculated: {view.error}"
             elif view.limit is None:
-                found[sif] = "It has no target."
+                reasons[sif] = "It has no target."
             elif not self._within(view):
                 share = f"{self.margin * 100:g} % of " if self.margin < 1 else ""
-                found[sif] = f"It is over {share}its limit even at the shortest listed interval."
+                reasons[sif] = f"It is over {share}its limit even at the shortest allowed interval."
                 if locked := [n for n in self.mains[sif] if n in self._block(n).locked]:
-                    found[sif] += f" Locked: {', '.join(locked)}."
-        return found
+                    reasons[sif] += f" These intervals are locked: {', '.join(locked)}."
+        return reasons
 
     def _block(self, name: str) -> Block:
         return self.blocks[self.block_of[name]]
@@ -191,11 +192,15 @@ class _Planner:
         It gives way only to a SIF that cannot be saved otherwise, and only by shortening.
         """
         kept = {
-            self.block_of[name]: f"no plan can save {sif.number}"
+            self.block_of[name]: f"no interval keeps {sif.number} within its limit"
             for sif in self.unreachable
             for name in self.mains[sif]
         }
-        kept |= {n: f"{min(b.locked)} is locked" for n, b in enumerate(self.blocks) if b.locked}
+        kept |= {
+            n: f"the interval of {min(b.locked)} is locked"
+            for n, b in enumerate(self.blocks)
+            if b.locked
+        }
         for block in kept:
             self.options[block] = [self.blocks[block].in_force]
         firm = set(kept)
@@ -232,12 +237,12 @@ class _Planner:
                 worst = 0.0
                 for option in range(1, len(own)):
                     try:
-                        found = self.calculator.figures(part, self._picked(names, {block: option}))
+                        tried = self.calculator.figures(part, self._picked(names, {block: option}))
                     except ValueError:
                         own[option] = _RULED_OUT
                     else:
-                        own[option] += (found[sif.high_demand] - first) / limit
-                        worst = max(worst, found.pfd_avg)
+                        own[option] += (tried[sif.high_demand] - first) / limit
+                        worst = max(worst, tried.pfd_avg)
                 overlap += worst if len(blocks) > 1 else 0.0
         doubt = 2 * (overlap if sif.high_demand else min(overlap, limit))
         frozen = {block: tuple(own) for block, own in loads.items()}
@@ -255,27 +260,27 @@ class _Planner:
         proposer = Proposer(self.calculator, self.estimates, self.holds)
         return {
             name: proposal.proposed_months
-            for kind, tags in tags_by_type(self.plant).items()
+            for type_name, tags in tags_by_type(self.plant).items()
             for proposal in proposer.proposals(
-                kind, [t for t in tags if t.name not in self.block_of]
+                type_name, [t for t in tags if t.name not in self.block_of]
             )
             for name in proposal.tags
         }
 
     def _hours(self, name: str, months: float, least: float = 0.0) -> float:
-        each = self.plant.types[self.plant.tags[name].type].test_effort_hours
-        return max(each, least) * 12 / months
+        hours = self.plant.types[self.plant.tags[name].type].test_effort_hours
+        return max(hours, least) * 12 / months
 
     def _tag(self, name: str, months: float, bound: Mapping[int, Sif]) -> PlannedTag:
         tag, old, block = self.plant.tags[name], self.in_force[name], self.block_of.get(name)
         if block is None:
-            reason = "Locked" if tag.interval_locked else "In no SIF: its proposal"
+            reason = "Its interval is locked" if tag.interval_locked else _IN_NO_SIF
         elif block in self.kept and months == old.test_months:
-            reason = f"Kept: {self.kept[block]}"
+            reason = f"Not changed, because {self.kept[block]}"
         elif block in bound:
-            reason = f"Bound by {bound[block].number}"
+            reason = f"A longer interval would take {bound[block].number} over its limit"
         elif months >= max(self.plant.settings.allowed_months):
-            reason = "The longest listed interval"
+            reason = "The longest interval that the facility allows"
         else:
             reason = min(map(self._longest, self.blocks[block].in_force))[1]
         new = old if months == old.test_months else old.every(months)

@@ -74,8 +74,8 @@ def types_in(plant: Plant, sif: Sif) -> list[str]:
     return list(dict.fromkeys(plant.tags[name].type for name in sif.tags))
 
 
-def try_out(functions: Functions, sif: Sif, trial: Trial) -> Outcome:
-    """The SIF with the rates in use and its planned intervals, and the trial's changes."""
+def try_out(functions: Functions, sif: Sif, trial: Trial, base: Scenario | None = None) -> Outcome:
+    """The SIF with the rates in use and its planned intervals, or `base`, and the changes."""
     plant, calculator = functions.plant, functions.calculator
     groups, copies = list(sif.groups), dict[str, str]()
     for index, (needs, size) in trial.votings.items():
@@ -93,7 +93,7 @@ def try_out(functions: Functions, sif: Sif, trial: Trial) -> Outcome:
             )
     for index, beta in trial.betas.items():
         groups[index] = replace(groups[index], beta=beta)
-    scenario = functions.planned.changed(rates=trial.rates, intervals=trial.intervals)
+    scenario = (base or functions.planned).changed(rates=trial.rates, intervals=trial.intervals)
     if copies:
         stand_ins: dict[str, Tag] = {
             name: plant.tags[like]._replace(
@@ -114,7 +114,7 @@ def try_out(functions: Functions, sif: Sif, trial: Trial) -> Outcome:
 
 def as_operated(functions: Functions, sif: Sif) -> Outcome:
     """The SIF as its status has it: with the intervals at which its tags are really tested."""
-    return try_out(functions, sif, Trial(functions.current.intervals))
+    return try_out(functions, sif, Trial(), functions.current)
 
 
 def status_of(functions: Functions, outcome: Outcome) -> SifStatus:

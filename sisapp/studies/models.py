@@ -1,7 +1,8 @@
 from django.db import models
 
-from sisapp.register.models import Entry, Sif
-from sisapp.studies.saved.findings import Finding, Target, target_findings
+from sisapp.register.models import Entry, Sif, Tag
+from sisapp.register.models.facility import fold
+from sisapp.studies.saved.findings import Finding, Target, coverage_findings, target_findings
 from sisapp.studies.saved.inputs import Values
 from sisapp.studies.saved.technique import TECHNIQUES, Technique
 
@@ -92,12 +93,30 @@ class SavedStudy(Entry):
             )
         if self.withdrawn:
             return findings
-        if self.technique.sets == "tags" and self.applied and self.applied != sets:
-            message = "The study has changed since it was applied to its tags."
-            findings.append(Finding("study_changed", message))
+        if self.technique.sets == "tags" and self.applied and sets:
+            findings += coverage_findings(self._tags(), applied=self.applied, asked=sets)
         if self.sif:
             findings += self.technique.contradictions(conclusion, self.sif, self.is_source)
         return findings
+
+    def _tags(self) -> list[Tag]:
+        """Those that it names, or whose type it names. The studies of a list share the queries."""
+        if not hasattr(self.facility, "studied_tags"):
+            studies = SavedStudy.objects.filter(facility=self.facility, kind=self.kind)
+            every = list(studies.values_list("inputs", flat=True))
+            tags = Tag.objects.filter(
+                models.Q(type__folded_key__in={fold(inputs["type"]) for inputs in every})
+                | models.Q(folded_key__in={fold(n) for inputs in every for n in inputs["tags"]})
+            )
+            tags = tags.select_related("type").prefetch_related("interval_changes")
+            shared = models.Prefetch("tag_set", tags, to_attr="studied_tags")
+            models.prefetch_related_objects([self.facility], shared)
+        names, type_ = set(map(fold, self.inputs["tags"])), fold(self.inputs["type"])
+        return [
+            tag
+            for tag in self.facility.studied_tags  # type: ignore[attr-defined]
+            if tag.folded_key in names or (tag.type.folded_key == type_ and not tag.removed)
+        ]
 
     @property
     def version(self) -> str:

@@ -3,7 +3,11 @@ from datetime import date, timedelta
 import pytest
 
 from sisapp.accounts.models import AuditEntry
+from sisapp.followup.models.revisions import CHECKLIST
+from sisapp.followup.revisions.services import approve
 from sisapp.register.models import IntervalChange, Sif, Tag
+from sisapp.studies.models import SavedStudy
+from tests.followup.test_revise_from_pages import raise_draft
 from tests.studies.saved_inputs import URL, study
 
 ROOT = "/api/v1/facilities/NORTH/"
@@ -109,6 +113,27 @@ def test_coverage_goes_to_the_tags_rounded_down(api):
     held = Tag.objects.values_list("test_coverage", "partial_test_coverage")
     assert list(held) == [(0.866, None), (0.866, 0.643)]
     api.post(URL, study("fmea", type="valve", partial_test_reliability=0.9))
+    assert findings(api) == ["study_changed"]
+
+
+def test_a_tag_that_leaves_the_study_s_coverage_is_named_until_it_is_back(api):
+    applied(api, study("fmea", type="Valve"))
+    api.patch(f"{ROOT}tags/XV-1/", {"test_coverage": 1})
+    (finding,) = api.get(f"{URL}S-1/").json()["findings"]
+    assert finding["message"] == "These tags do not have the study's coverage: XV-1."
+    api.patch(f"{ROOT}tags/XV-1/", {"test_coverage": 0.866})
+    assert findings(api) == []
+
+
+def test_coverage_offered_in_a_revision_counts_as_applied_only_once_approved(api, client_as, actor):
+    api.post(URL, study("fmea", type="Valve"))
+    client, saved = client_as("engineer"), SavedStudy.objects.get()
+    offer = client.post(saved.get_absolute_url(), {"seen": saved.version, "revise": "1"})
+    revision = raise_draft(client, offer, checklist=list(CHECKLIST))
+    assert findings(api) == ["target_changed"]
+    approve(revision=revision, actor=actor("approver"), note="Yes")
+    assert findings(api) == []
+    api.post(URL, study("fmea", type="Valve", partial_test_reliability=0.9))
     assert findings(api) == ["study_changed"]
 
 

@@ -1,4 +1,5 @@
 import pytest
+from django.utils.timezone import localdate
 
 from tests.conftest import flat
 from tests.studies.saved_inputs import URL, add_two_sifs, study
@@ -19,7 +20,7 @@ def test_a_shared_sensor_counts_once_and_the_valves_multiply(api):
     assert (result["pfd_avg"], result["shared_tags"]) == (pytest.approx(by_hand, 1e-3), ["PT"])
     assert result["product"] == pytest.approx(EXPOSURE**2, 2e-3)
     assert result["residual_per_year"] == pytest.approx(0.1 * by_hand, 1e-3)
-    assert "do not bring the hazard down" in result["warnings"][0]
+    assert "more frequent than is tolerable" in result["warnings"][0]
     assert "same type: Part" in result["warnings"][1]
 
 
@@ -40,7 +41,8 @@ def test_the_page_says_when_the_plant_has_moved_on(api, client_as):
     assert api.patch(f"{URL}S-1/", {"withdrawn": True}).status_code == 200
 
 
-@pytest.mark.parametrize("second", ["f1", "F9"])
-def test_the_second_layer_must_be_another_sif_of_the_register(api, second):
+@pytest.mark.parametrize("second", ["f1", "F9", "F2"])
+def test_the_second_layer_must_be_another_sif_that_is_in_service(api, second):
+    api.patch(f"{ROOT}sifs/F2/", {"retired": localdate()})
     (problem,) = api.post(URL, study("layers", second_sif=second)).json()["problems"]
     assert problem["field"] == "inputs.second_sif"

@@ -14,9 +14,10 @@ from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import Role
 from sisapp.accounts.services.tokens import create_token
 from sisapp.followup.models import Revision
-from sisapp.register.models import Facility
+from sisapp.register.models import EquipmentType, Facility
 from sisapp.register.resources import RESOURCES
 from sisapp.register.services.facilities import create_facility, set_role
+from sisapp.register.services.names import rename
 from sisapp.studies.fleet.services import design_rate_from, fleet_of
 
 API = "/api/v1/fleet/?type=shutdown+valve"
@@ -67,6 +68,14 @@ def test_the_command_pools_every_facility_on_examined_time():
     by_hand = (pooled["shape"] + 1) / (pooled["hours"] + EXAMINED)
     assert (north["lambda_pooled"], pooled["differs"]) == (pytest.approx(by_hand), True)
     assert "differ by more than chance" in command()
+
+
+def test_the_fleet_is_found_by_a_type_s_earlier_name():
+    for type_ in EquipmentType.objects.filter(type="Shutdown valve"):
+        where = {"resource": RESOURCES["types"], "facility": type_.facility}
+        rename(**where, actor=COMMAND_LINE, key=type_.type, name="Valve")
+    pooled = json.loads(command("--json"))
+    assert (pooled["type"], len(pooled["facilities"])) == ("Valve", 3)
 
 
 def test_a_past_day_knows_nothing_of_later_failures():

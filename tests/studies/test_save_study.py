@@ -20,7 +20,7 @@ def api(api_as):
         ("lopa", "SIL 1, PFD below 2.77e-2"),
         ("risk_graph", "SIL 2"),
         ("matrix", "SIL 2"),
-        ("calibration", "Differs from the usual in 16 of 18 outcomes"),
+        ("calibration", "Differs from the usual graph in 16 of 18 outcomes"),
         ("fmea", "Coverage 0.643 partial, 0.866 full"),
         ("interval", "Least unavailable at 2,449\xa0h, cheapest at 4,850\xa0h"),
         ("chain", "PFDavg 1.96e-2"),

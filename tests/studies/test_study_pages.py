@@ -75,7 +75,10 @@ def test_a_page_applies_only_what_it_showed(client_as, plant):
     address = new.get_absolute_url()
     assert "has changed since" in client.post(address, {"seen": old.version}, follow=True).text
     assert client_as("viewer").post(address, {"seen": new.version}).status_code == 403
-    assert "In step" in client.post(address, {"seen": new.version}, follow=True).text
+    assert (
+        "has its target from this study"
+        in client.post(address, {"seen": new.version}, follow=True).text
+    )
     sif.refresh_from_db()
     assert f'from <a href="{address}">' in flat(client.get(sif.get_absolute_url()))
 
@@ -115,7 +118,7 @@ def test_an_engineer_builds_a_lopa_and_sets_a_target(page_as, plant):
     page.locator("#id_sif").fill(str(sif))
     page.get_by_role("button", name="Save").click()
     page.get_by_role("button", name="Set the target").click()
-    expect(page.get_by_text("In step")).to_be_visible()
+    expect(page.get_by_text("has its target from this study")).to_be_visible()
     sif.refresh_from_db()
     assert (sif.sil_target, sif.pfd_target) == (2, 0.005)
 

@@ -46,7 +46,7 @@ def test_the_command_prints_only_json_whatever_the_solver_prints(valves, capfd, 
 
 def test_the_command_names_what_no_plan_can_save_and_refuses_a_bad_margin(valves, capsys):
     call_command("plan", facility="NORTH", margin=0.1)
-    assert "No plan can save A. It is over 10 % of its limit" in capsys.readouterr().out
+    assert "No interval is enough for A. It is over 10 % of its limit" in capsys.readouterr().out
     with pytest.raises(CommandError, match="margin"):
         call_command("plan", facility="NORTH", margin=1.5)
 
@@ -61,13 +61,21 @@ def test_the_api_gives_schedules_that_can_be_raised_as_a_revision(valves, api_as
     assert api_as("outsider").get(API).status_code == 404
 
 
-def test_the_page_shows_the_hours_added_and_the_sif_that_binds(valves, client_as):
+def test_a_plan_that_changes_nothing_says_so_and_lists_every_tag(valves, client_as):
+    lock(valves)
+    TAGS.save_one(facility=valves, actor=COMMAND_LINE, row={"tag": "XV-2", "interval_locked": True})
+    page = client_as("viewer").get(PAGE)
+    assert "keeps every interval as it is" in page.text
+    assert [row.tag for row in page.context["table"].data] == ["XV-1", "XV-2"]
+
+
+def test_the_page_shows_the_hours_added_and_the_sif_that_has_no_room(valves, client_as):
     client = client_as("viewer")
     page = flat(client.get(PAGE))
     assert "added a year <strong>2\xa0h" in page
-    assert "Bound by A" in page
+    assert "A longer interval would take A over its limit" in page
     assert "Raise an interval" not in page
-    assert "XV-2,Shutdown valve,12,6,-1,Bound by A" in client.get(PAGE, {"export": "csv"}).text
+    assert "XV-2,Shutdown valve,12,6,-1,A longer" in client.get(PAGE, {"export": "csv"}).text
     binding = client.get(f"{PAGE}sifs/", {"show": "binds", "sort": "state"}).context["table"]
     assert [row.sif for row in binding.data] == ["A"]
     assert "Must be from 0.01 to 1" in client.get(PAGE, {"margin": "0"}).text
@@ -158,5 +166,5 @@ def test_the_plan_warns_of_an_approved_revision_that_it_does_not_count(valves, a
     revision = raised(valves, actor("engineer"), {"XV-1": 9}, effective=day)
     approve(revision=revision, actor=actor("approver"))
     assert api_as("viewer").get(API).json()["warnings"] == [
-        f"Revision IR-0001 changes intervals from {day}. The plan does not count it."
+        f"Revision IR-0001 takes effect on {day}. The plan does not count it."
     ]

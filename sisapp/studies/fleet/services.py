@@ -15,7 +15,7 @@ from sisapp.core.shapes import Shape, about
 from sisapp.followup.models import FacilityStatus
 from sisapp.followup.status.loading import load_estimate
 from sisapp.followup.status.services import stored_status
-from sisapp.register.models import EquipmentType, Facility
+from sisapp.register.models import EquipmentType, Facility, FormerKey
 from sisapp.register.models.facility import fold
 from sisapp.register.resources import Row
 
@@ -69,7 +69,7 @@ Member = tuple[EquipmentType, Estimate]
 def fleet_of(facilities: QuerySet[Facility], name: str, as_of: date | None = None) -> Fleet:
     """The types of that name in `facilities`, which must be those that the asker may see."""
     today, key = timezone.localdate(), fold(name)
-    types = list(_types(facilities).filter(folded_key=key)) if key.isprintable() else []
+    types = _named(facilities, key) if key.isprintable() else []
     if as_of and as_of > today:
         raise Refused("Cannot be in the future.", "as_of")
     if as_of and as_of != today:
@@ -120,6 +120,15 @@ def design_rate_from(fleet: Fleet, own: EquipmentType) -> Row | None:
 def _types(facilities: QuerySet[Facility]) -> QuerySet[EquipmentType]:
     types = EquipmentType.objects.filter(facility__in=facilities)
     return types.select_related("facility").order_by("facility__code")
+
+
+def _named(facilities: QuerySet[Facility], key: str) -> list[EquipmentType]:
+    """If no type has this name today, an earlier name leads to the fleet of the present one."""
+    if types := list(_types(facilities).filter(folded_key=key)):
+        return types
+    earlier = FormerKey.objects.filter(resource=EquipmentType.RESOURCE, folded_key=key, finds=True)
+    renamed = _types(facilities).filter(pk__in=earlier.values("entry_id")).first()
+    return _named(facilities, renamed.folded_key) if renamed else []
 
 
 def _has_served(estimate: Estimate) -> bool:

@@ -15,6 +15,6 @@ TAG_CHOICES: Choices = {
 
 SIF_CHOICES: Choices = {
     "": ("All", lambda sif: True),
-    "unreachable": ("Unreachable", lambda sif: sif.unreachable),
-    "binds": ("Binding", lambda sif: sif.binds),
+    "unreachable": ("No interval is enough", lambda sif: sif.unreachable),
+    "binds": ("No room for longer intervals", lambda sif: sif.binds),
 }

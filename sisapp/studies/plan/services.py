@@ -56,7 +56,7 @@ def solve_plan(facility: Facility, as_of: date | None = None, margin: float = 1.
         warnings.insert(
             0,
             f"Tags that are tested late: {listed(late)}. The plan's figures hold only if every "
-            "test is done on time, so that comes first.",
+            "test is done on time. Catch up with those tests first.",
         )
     plan = plan_tests(plant, margin=margin)
     return SolvedPlan(plan, *_data_version(facility), day, margin, warnings)
@@ -95,7 +95,7 @@ def _warnings(facility: Facility, day: date) -> list[str]:
         )
     later = facility.interval_revisions.filter(state=Revision.State.APPROVED, effective__gt=day)
     return warnings + [
-        f"Revision {reference} changes intervals from {effective}. The plan does not count it."
+        f"Revision {reference} takes effect on {effective}. The plan does not count it."
         for reference, effective in later.values_list("reference", "effective")
     ]
 

@@ -13,17 +13,17 @@ from sisapp.followup.status.states import STANDINGS, State, standing
 class PlannedTagTable(Table):
     tag = Key(linkify=page("tags-detail"))
     type = tables.Column()
-    today = Figure("In force", accessor="in_force__test_months", show=formats.months)
+    today = Figure("Today", accessor="in_force__test_months", show=formats.months)
     months = Figure("Planned", accessor="planned__test_months", show=formats.months)
-    hours_saved = Figure("Saves (h a year)")
+    hours_saved = Figure("Hours saved a year")
     reason = Text("Why this interval", most=300)
     secondary = ("type",)
 
 
 def _state(sif: PlannedSif) -> tuple[str, str]:
     if sif.unreachable:
-        return "bad", "Unreachable"
-    return ("info", "Binds") if sif.binds else ("muted", "Has room")
+        return "bad", "No interval is enough"
+    return ("info", "No room") if sif.binds else ("muted", "Has room")
 
 
 class PlannedSifTable(Table):
@@ -31,9 +31,9 @@ class PlannedSifTable(Table):
     state = Badge(_state, "In the plan", order_by=("-unreachable", "-binds"))
     status = tables.Column("Status today", empty_values=(), orderable=False)
     limit = Figure(show=formats.scientific)
-    today = Figure("In force")
-    planned = Figure()
-    unreachable = Text("Why no plan saves it", most=300)
+    today = Figure("Intervals today")
+    planned = Figure("With the plan")
+    unreachable = Text("Why no interval is enough", most=300)
 
     @cached_property
     def _looks(self) -> dict[str, State]:

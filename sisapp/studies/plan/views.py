@@ -52,7 +52,10 @@ def plan_page(request: FacilityRequest, of_sifs: bool = False) -> HttpResponse:
         return render(request, "studies/plan/waiting.html", context)
 
     solved: SolvedPlan = jobs.result(job)
-    plan, wanted = solved.plan, choices[form.cleaned_data["show"]][1]
+    plan, show = solved.plan, form.cleaned_data["show"]
+    if not (of_sifs or show or plan.changes):  # The page must not open on an empty list.
+        show = form.data["show"] = "all"  # type: ignore[index]
+    wanted = choices[show][1]
     return list_page(
         request,
         title=TITLE,

@@ -70,7 +70,7 @@ def rows(label: str, row: type[Strict], *, most: int, least: int = 0, **options:
     def check(given: list[Values]) -> None:
         named = [row["name"] for row in given if "name" in row]
         if twice := [text for text in named if named.count(text) > 1]:
-            raise serializers.ValidationError(f"“{twice[0]}” stands twice.")
+            raise serializers.ValidationError(f"“{twice[0]}” is listed twice.")
 
     if not least:
         options["default"] = list

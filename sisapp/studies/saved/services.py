@@ -60,7 +60,7 @@ class Studies(Resource[SavedStudy]):
             if "/" in study.reference:
                 draft.refuse("reference", "Cannot hold a slash.")
             if draft.changes("sif_id") and draft.old and draft.old.is_source:
-                message = f"This study is the source of the target of {draft.old.sif}. Copy it."
+                message = f"This study set the target of {draft.old.sif}. Copy it for another SIF."
                 draft.refuse("sif", message)
             if draft.changes("kind"):
                 draft.refuse("kind", "Cannot be changed. Add a new study.")
@@ -228,10 +228,10 @@ def apply_study(
 
 
 def note_offered(*, facility: Facility, actor: Actor, reference: str) -> None:
-    """A revision is to set the study's target. Once it is approved, the study is the source."""
+    """A revision is to apply the study. Only its approval makes the study a target's source."""
     with change(facility, actor, STUDIES.role, affects_status=False) as current:
         study = STUDIES.get(facility, reference)
-        if study.technique.sets == "sif" and not study.is_source:
+        if not study.is_source:
             study.applied = study.conclusion["sets"]
             study.save(update_fields=["applied"])
             current.log("offered", STUDIES.name, study, after=study.applied)

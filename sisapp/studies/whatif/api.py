@@ -133,7 +133,7 @@ def _trial(facility: Facility, plant: Plant, sif: Sif, given: Row) -> Trial:
         assert tag.interval
         try:
             if name in intervals:
-                raise Refused("Stands twice.")
+                raise Refused("Is listed twice.")
             new: Any = changed(Schedule(*tag.interval), row, tag.test_coverage)
         except Refused as refusal:
             raise Refused(f"{name}: {refusal}", "schedules") from None

@@ -39,7 +39,7 @@ def random_plant(site, seed, method):
     for name in names:
         partial = rng.choice([None, None, 6])
         site.change(name, design=Interval(rng.choice([6, 10, 12, 12, 24]), partial))
-    site.population("S", 6e-7, 1)
+    site.population("S", 6e-7, 1, years=8)
     site.change("S1", design=None, parent=rng.choice(names))
     for number in range(3):
         a, b, c = rng.sample([*names, "S1"], 3)
@@ -156,7 +156,7 @@ def test_a_group_gets_one_interval_within_twice_the_shortest_in_force(site):
 
 def test_an_auxiliary_follows_its_parent_costs_nothing_and_does_not_hold_it_back(site):
     site.population("V", 1e-6, **QUIET, test_effort_hours=4)
-    site.population("S", 1e-7, 1)
+    site.population("S", 1e-7, 1, years=10)  # Too little experience of its own.
     site.change("S1", design=None, parent="V1")
     site.sif("F", "S1")
     plan = plan_tests(site.plant)
@@ -195,7 +195,7 @@ def test_a_lock_keeps_its_group_and_the_other_groups_make_up_for_it(site):
     plan = plan_tests(site.plant)
     assert [plan.test_months[name] for name in ("V1", "V2", "V3")] == [12, 12, 4]
     assert plan.unreachable == ["G"]
-    assert "Locked: V1" in plan.sifs[1].unreachable
+    assert "are locked: V1" in plan.sifs[1].unreachable
 
 
 def test_an_unreachable_sif_keeps_its_intervals_even_where_shortening_would_be_cheaper(site):

@@ -1,9 +1,11 @@
+from datetime import date
+
 import pytest
 
 from calc import StudyError
 from calc.followup import Interval, assess
 from calc.workbench.advice import remedies, sensitivity
-from calc.workbench.trial import Trial, try_out
+from calc.workbench.trial import Trial, as_operated, try_out
 
 YEAR = 8760
 
@@ -43,6 +45,17 @@ def test_a_new_voting_does_not_inherit_the_c_factor_of_the_old(site):
     assert tried.view.pfd_avg == pytest.approx(0.1 * 2e-6 * YEAR + (2e-6 * YEAR) ** 2)
     with pytest.raises(StudyError, match="M from 1 to N"):
         try_out(functions_of(site), sif, Trial(votings={0: (3, 2)}))
+
+
+def test_as_operated_gives_late_channels_no_credit_for_drifting_apart(site):
+    site.population("V", 2e-6, years=3, beta=0)
+    site.change("V1", full_tests=[date(2023, 6, 1)])
+    site.change("V2", full_tests=[date(2023, 9, 1)])
+    sif = site.sif("F", site.group("1oo2", "V1", "V2"), method="exact")
+    functions = functions_of(site)
+    hours = 730 * max(late.operated.test_months for late in functions.late.values())
+    in_step = (functions.planned.rates["V"] * hours) ** 2 / 3
+    assert as_operated(functions, sif).view.pfd_avg == pytest.approx(in_step, rel=0.05)
 
 
 def test_each_remedy_is_the_smallest_change_that_restores_the_sif(site):

@@ -44,11 +44,12 @@ def _lines(plan: Plan) -> Iterator[str]:
     yield f"Tags that change: {len(changed)} of {len(plan.tags)}."
     yield f"Testing a year: {hours(plan.hours_today)} today, {hours(plan.hours_planned)} planned."
     if plan.gap:
-        yield f"Not proven cheapest: the most that another plan could save is {percent(plan.gap)}."
-    yield f"SIFs that bind: {', '.join(sif.sif for sif in plan.sifs if sif.binds) or 'none'}."
+        yield f"Another plan may need less work, but at most {percent(plan.gap)} less."
+    if tight := [sif.sif for sif in plan.sifs if sif.binds]:
+        yield f"SIFs with no room for a longer interval: {', '.join(tight)}."
     for sif in plan.sifs:
         if sif.unreachable:
-            yield f"No plan can save {sif.sif}. {sif.unreachable}"
+            yield f"No interval is enough for {sif.sif}. {sif.unreachable}"
 
 
 @contextmanager

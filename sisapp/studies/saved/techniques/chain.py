@@ -34,14 +34,18 @@ class ChainInputs(Strict):
         "Test interval (h)", 1e-3, 1e9, default=None, help_text="Blank: the steady state."
     )
     states = rows(
-        "States", ChainState, least=2, most=limits.CHAIN_STATES, help_text="It starts in the first."
+        "States",
+        ChainState,
+        least=2,
+        most=limits.CHAIN_STATES,
+        help_text="The chain starts in the first state.",
     )
     transitions = rows("Transitions", ChainTransition, least=1, most=500)
     linking = rows(
         "What a test does",
         ChainRepair,
         most=500,
-        help_text="The chance that a test moves one state to another. What is left stays.",
+        help_text="The chance that a test moves one state to another. Otherwise the state stays.",
     )
 
 
@@ -54,7 +58,7 @@ def _table(inputs: Values, part: str, column: str) -> dict[str, dict[str, float]
                 raise StudyError(f"{part}.{index}.{end}", f"there is no state named “{row[end]}”")
         targets = table.setdefault(row["from_state"], {})
         if row["to_state"] in (row["from_state"], *targets):
-            reason = "must lead to another state, and stand only once"
+            reason = "must be another state, and each pair of states may be listed only once"
             raise StudyError(f"{part}.{index}.to_state", reason)
         targets[row["to_state"]] = row[column]
     return table

@@ -42,7 +42,9 @@ def _calculate(inputs: Values, facility: Facility) -> Values:
     if testing.lambda_du * max(marked) > 0.1:
         warnings.append("λτ is above 0.1 at an interval shown, so the formula is rough there.")
     if today and today < best:
-        warnings.append("Today's tests take away more availability than they give.")
+        warnings.append(
+            "Today's tests are so frequent that their downtime does more harm than good."
+        )
     span = np.geomspace(min(marked) / 5, max(marked) * 5, 61).tolist()
     return {
         "downtime_hours": testing.downtime_hours,

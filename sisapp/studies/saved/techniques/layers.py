@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from django.core.exceptions import ObjectDoesNotExist
+from django.utils.timezone import localdate
 
 from calc import Study, StudyError, both_layers, calculate
 from calc.engine.sil import meets
@@ -39,6 +40,8 @@ def _layers(inputs: Values, facility: Facility) -> tuple[Functions, dict[str, St
             entries.append(entry := SIFS.get(facility, inputs[place]))
         except ObjectDoesNotExist:
             raise StudyError(place, "there is no such SIF") from None
+        if entry.retired and entry.retired <= localdate():
+            raise StudyError(place, f"{entry} is retired, so it protects against nothing")
         if entry.demand_mode == entry.DemandMode.HIGH:
             raise StudyError(place, f"{entry} is in high demand, and a layer is judged by its PFD")
     if entries[0] == entries[1]:
@@ -49,12 +52,13 @@ def _layers(inputs: Values, facility: Facility) -> tuple[Functions, dict[str, St
         if error := functions.evaluate(sif).error:
             raise StudyError(place, f"{sif.number} cannot be calculated. {error}")
     first, second = map(functions.study, sifs)
-    # A SIF may have repair times of its own. A shared tag takes the longer ones.
+    # A SIF may have repair times of its own, and may stretch a late tag's interval to match its
+    # other channels. A shared tag takes the longer times.
     elements = {**first.elements, **second.elements}
     for name in first.elements.keys() & second.elements.keys():
         one, other = first.elements[name], second.elements[name]
         elements[name] = replace(
-            one,
+            max(one, other, key=lambda element: (element.test_hours, element.effective_hours(0))),
             mrt_hours=max(one.mrt_hours, other.mrt_hours),
             mttr_hours=max(one.mttr_hours, other.mttr_hours),
         )
@@ -83,7 +87,7 @@ def _calculate(inputs: Values, facility: Facility) -> Values:
     warnings += _dependencies(functions, first, second)
     residual = demands and demands * both.pfd_avg
     if tolerable and not meets(residual, tolerable):
-        warnings.insert(0, "The two SIFs together do not bring the hazard down to the tolerable.")
+        warnings.insert(0, "Even with both SIFs, the hazard is more frequent than is tolerable.")
     return {
         "as_of": (as_of := functions.plant.as_of.isoformat()),
         "pfd_avg": both.pfd_avg,

@@ -228,8 +228,8 @@ def _too_many_demands(result: Values, sif: Sif) -> Iterator[Finding]:
         yield Finding(
             "demand_rate",
             f"The demand log contradicts this LOPA. It assumes {number(assumed_per_year)} demands "
-            f"a year, but {sif} has had {count} since {start}. The chance of so many is "
-            f"{percent(chance)}.",
+            f"a year, but {sif} has had {count} since {start}. If the LOPA were right, the "
+            f"chance of that many demands would be {percent(chance)}.",
         )
 
 

@@ -201,7 +201,7 @@ def _calculate_calibration(inputs: Values, facility: Facility) -> Values:
     pairs = zip(inputs["rows"], USUAL["rows"], strict=True)
     moved = sum(row[column] != usual[column] for row, usual in pairs for column in COLUMNS)
     adds = ", and adds W0" if inputs["rows"][0]["w0"] else ""
-    return {"summary": f"Differs from the usual in {moved} of 18 outcomes{adds}"}
+    return {"summary": f"Differs from the usual graph in {moved} of 18 outcomes{adds}"}
 
 
 RISK_GRAPH = Technique(
