@@ -21,7 +21,7 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
-STUDIES, PEER_STUDIES, REPEATS = 5000, 200, 5
+STUDIES, PEER_STUDIES, REPEATS = 5000, 400, 5  # The two sides then take about as long.
 GROUPS = {"sensor": ("PT-1", "PT-2", "PT-3"), "logic": ("LS",), "final": ("V-1", "V-2")}
 
 
@@ -68,7 +68,7 @@ def ours(some: list[dict[str, Any]]) -> dict[str, Any]:
 
 
 def peer(some: list[dict[str, Any]]) -> dict[str, Any]:
-    """Build each study as a RePyability diagram with tested elements, and take its mean."""
+    """Build each study as a RePyability diagram and take its mean, also after a list of one."""
     import repyability
     from repyability import BetaFactor, CCFGroup, RepairableRBD
     from surpyval import Exponential
@@ -90,12 +90,11 @@ def peer(some: list[dict[str, Any]]) -> dict[str, Any]:
         diagram = RepairableRBD(edges, components, k={"LS": 2}, ccf_groups=common or None)
         return float(diagram.mean_unavailability())
 
-    times = []
-    for _ in range(3):
+    for given in some[:1], some:
         start = time.perf_counter()
-        pfds = [pfd(study) for study in some]
-        times.append((time.perf_counter() - start) / len(some))
-    return {"seconds": min(times), "pfds": pfds, "version": repyability.__version__}
+        pfds = [pfd(study) for study in given]
+        seconds = (time.perf_counter() - start) / len(given)
+    return {"seconds": seconds, "pfds": pfds, "version": repyability.__version__}
 
 
 SIDES = {"ours": ours, "peer": peer}
@@ -151,17 +150,18 @@ def main() -> int:
     met = True
     for beta in (0.0, 0.05):
         some = studies(beta)
-        theirs = in_new_process(arguments.peer_python, "peer", some[:PEER_STUDIES])
-        runs = [in_new_process(sys.executable, "ours", some) for _ in range(REPEATS)]
-        each, pfds = min(run["seconds"] for run in runs), runs[0]["pfds"]
-        gap = max(abs(mine / other - 1) for mine, other in zip(pfds, theirs["pfds"], strict=False))
-        ratio = theirs["seconds"] / each
-        print(
-            f"beta {beta}: sisapp {each * 1e6:.0f} us a study, "
-            f"RePyability {theirs['version']} {theirs['seconds'] * 1e6:.0f} us: {ratio:.0f} times "
-            f"faster (target 15); largest relative difference {gap:.0e} (target 1e-06)"
-        )
-        met = met and ratio >= 15 and gap <= 1e-6
+        for _ in range(REPEATS):  # The two sides take turns, and every run must meet the target.
+            theirs = in_new_process(arguments.peer_python, "peer", some[:PEER_STUDIES])
+            run = in_new_process(sys.executable, "ours", some)
+            pairs = zip(run["pfds"], theirs["pfds"], strict=False)
+            gap = max(abs(mine / other - 1) for mine, other in pairs)
+            ratio = theirs["seconds"] / run["seconds"]
+            print(
+                f"beta {beta}: sisapp {run['seconds'] * 1e6:.0f} us a study, RePyability "
+                f"{theirs['version']} {theirs['seconds'] * 1e6:.0f} us: {ratio:.1f} times as fast "
+                f"(target 15); largest relative difference {gap:.0e} (target 1e-06)"
+            )
+            met = met and ratio >= 15 and gap <= 1e-6
     large = large_study_seconds()
     print(f"30 elements over 25 years: {large * 1e3:.0f} ms (target 50)")
     return 0 if met and large < 0.05 else 1

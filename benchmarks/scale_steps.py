@@ -5,6 +5,7 @@
 import itertools
 import json
 import math
+import os
 import resource
 import socket
 import statistics
@@ -15,6 +16,7 @@ import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from http.client import HTTPConnection
 from typing import Any
 
@@ -35,8 +37,10 @@ from benchmarks.pages import pages
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import Role, User
 from sisapp.accounts.services.tokens import create_token
+from sisapp.followup.indicators.services import indicators_of
 from sisapp.followup.models import FacilityStatus
-from sisapp.followup.status.services import refresh
+from sisapp.followup.status.services import current_status, refresh
+from sisapp.records.models import FailureReport
 from sisapp.records.resources import FAILURES
 from sisapp.register.models import Facility, Tag
 
@@ -70,30 +74,52 @@ def build() -> dict[str, Any]:
     return {}
 
 
-def recompute() -> dict[str, Any]:
+def recomputes(count: int) -> list[float]:
+    """The seconds of each, after one more DU report."""
     facility, times = Facility.objects.get(code=CODE), []
-    for rows in facility.sif_statuses, facility.due_tests:
-        rows.all().delete()
-    for tag in itertools.islice(valves(), 6):
+    for tag in itertools.islice(valves(), count):
         FAILURES.save_one(facility=facility, actor=COMMAND_LINE, row=failure(tag, "FTC"))
         times.append(seconds(lambda: refresh(facility)))
+    return times
+
+
+def recompute() -> dict[str, Any]:
+    facility = Facility.objects.get(code=CODE)
+    for rows in facility.sif_statuses, facility.due_tests:
+        rows.all().delete()
+    first, *later = recomputes(6)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return {
-        "first_recompute": times[0],
-        "recompute": statistics.median(times[1:]),
+        "first_recompute": first,
+        "recompute": statistics.median(later),
         "memory_mb": peak / 1e6 if sys.platform == "darwin" else peak * 1024 / 1e6,
     }
 
 
 def baseline() -> dict[str, Any]:
-    def loading(*names: str) -> float:
-        tables = [apps.get_model(name).objects.filter(facility__code=CODE) for name in names]
-        tries = (seconds(lambda: [list(t.order_by()) for t in tables]) for _ in range(5))
-        return statistics.median(tries)
+    """As for the recompute, the first time is left out and the median of five is taken."""
+    records = (
+        "FailureReport",
+        "ProofTest",
+        "Demand",
+        "Bypass",
+        "Outage",
+        "Deferral",
+        "Replacement",
+    )
+    names = ("register.Tag", "register.Sif", *(f"records.{name}" for name in records))
+    tables = [apps.get_model(name).objects.filter(facility__code=CODE) for name in names]
+    _, *later = (seconds(lambda: [list(t.order_by()) for t in tables]) for _ in range(6))
+    return {"load_records": statistics.median(later)}
 
-    reports = ("register.Tag", "register.Sif", "records.FailureReport")
-    others = (f"records.{name}" for name in ("ProofTest", "Demand", "Bypass", "Outage"))
-    return {"load_reports": loading(*reports), "load_records": loading(*reports, *others)}
+
+def exact() -> dict[str, Any]:
+    facility = Facility.objects.filter(code=CODE)
+    facility.update(method="exact")
+    _, *later = recomputes(3)
+    facility.update(method="pds")
+    recomputes(1)
+    return {"exact": statistics.median(later)}
 
 
 class Site:
@@ -128,10 +154,12 @@ def running_site() -> Iterator[Site]:
         site = Site(spare.getsockname()[1])
     commands = [["serve", "--port", str(site.port)]]
     commands += [["worker", "--beat"]] if settings.REDIS_URL else []
+    environment = os.environ | {"DJANGO_SETTINGS_MODULE": "benchmarks.bare_site"}
     with ExitStack() as stack:
         for command in commands:
             line = [sys.executable, "-m", "sisapp", *command]
-            process = stack.enter_context(subprocess.Popen(line, stdout=subprocess.DEVNULL))
+            process = subprocess.Popen(line, stdout=subprocess.DEVNULL, env=environment)
+            stack.enter_context(process)
             stack.callback(process.terminate)
         for tries_left in reversed(range(300)):
             try:
@@ -151,13 +179,15 @@ def time_pages(site: Site) -> dict[str, Any]:
             skipped[name] = code
             continue
         with CaptureQueriesContext(connection) as queries:
-            site.client.get(address)
-        count = len(queries)
-        cpu = seconds(lambda address=address: site.client.get(address), time.process_time)
-        slow = seconds(lambda address=address: site.ask(address)) > 3
-        tries = range(1 if slow else REPEATS)
-        times = sorted(seconds(lambda address=address: site.ask(address)) for _ in tries)
-        timed[name] = {"p95": times[math.ceil(0.95 * len(times)) - 1], "queries": count, "cpu": cpu}
+            cpu = seconds(partial(site.client.get, address), time.process_time)
+        count, ask = len(queries), partial(site.ask, address)
+        times = sorted(seconds(ask) for _ in range(1 if seconds(ask) > 2 else REPEATS))
+        timed[name] = {
+            "median": statistics.median(times),
+            "p95": times[math.ceil(0.95 * len(times)) - 1],
+            "queries": count,
+            "cpu": cpu,
+        }
     return {"pages": timed, "skipped": skipped}
 
 
@@ -170,28 +200,53 @@ def wait_for_status() -> None:
         time.sleep(0.02)
 
 
-def writes_per_second(site: Site, clients: int, size: int = 1) -> float:
-    """While the status is being recomputed, as it would be."""
-    tags, started = valves(), time.perf_counter()
+def requests_per_second(send: Callable[[], None], clients: int = 1) -> float:
+    """It starts with the status up to date. sisapp's own writes then set off recomputes."""
+    wait_for_status()
+    started = time.perf_counter()
 
-    def write(_: int) -> int:
+    def keep_sending(_: int) -> int:
         count = 0
         while time.perf_counter() - started < WRITE_SECONDS:
-            rows = [failure(next(tags), "SPO") for _ in range(size)]
-            site.ask(API + "failures/", rows if size > 1 else rows[0])
-            count += size
+            send()
+            count += 1
         return count
 
     with ThreadPoolExecutor(clients) as pool:
-        return sum(pool.map(write, range(clients))) / (time.perf_counter() - started)
+        return sum(pool.map(keep_sending, range(clients))) / (time.perf_counter() - started)
+
+
+def time_writes(site: Site) -> dict[str, float]:
+    tags, held = valves(), FailureReport.objects.get(facility__code=CODE, reference="failures-7")
+    ids = {"facility": held.facility_id, "tag": held.tag_id, "failure_mode": held.failure_mode_id}
+
+    def one() -> None:
+        site.ask(API + "failures/", failure(next(tags), "SPO"))
+
+    def thousand() -> None:
+        site.ask(API + "failures/", [failure(next(tags), "SPO") for _ in range(1000)])
+
+    def bare() -> None:
+        row = failure("", "")
+        site.ask("/bare/", {**row, **ids, "folded_key": row["reference"]})
+
+    # The bare view comes last, since the reports that it saves have no class.
+    return {
+        "writes_1": requests_per_second(one),
+        "writes_8": requests_per_second(one, 8),
+        "bulk_writes": 1000 * requests_per_second(thousand),
+        "bare_writes": requests_per_second(bare),
+    }
 
 
 def serve() -> dict[str, Any]:
+    status = current_status(Facility.objects.get(code=CODE))
+    figures = {"first_indicators": seconds(lambda: indicators_of(status, wait=True))}
     with running_site() as site:
-        # The plan is solved once, in a thread. Pages are timed when that has finished.
-        first_plan = seconds(lambda: site.ask(API + "plan/"))
+        # The plan is solved once, in the background. Pages are timed when that has finished.
+        figures["first_plan"] = seconds(lambda: site.ask(API + "plan/"))
         site.client.get(API + "plan/")
-        found, tags = time_pages(site) | {"first_plan": first_plan}, valves()
+        timed_pages, tags = time_pages(site), valves()
 
         def report() -> None:
             site.ask(API + "failures/", failure(next(tags), "FTC"))
@@ -201,12 +256,9 @@ def serve() -> dict[str, Any]:
         for _ in range(5):
             latencies.append(seconds(report))
             time.sleep(1)
-        found |= {"latency": max(latencies), "bulk_writes": writes_per_second(site, 1, 1000)}
-        found |= {f"writes_{clients}": writes_per_second(site, clients) for clients in (1, 8)}
-        wait_for_status()
-    return found
+        return figures | timed_pages | {"latency": max(latencies)} | time_writes(site)
 
 
 if __name__ == "__main__":
-    steps = {step.__name__: step for step in (build, recompute, baseline, serve)}
+    steps = {step.__name__: step for step in (build, recompute, baseline, exact, serve)}
     print(json.dumps(steps[STEP]()))
