@@ -160,3 +160,11 @@ def test_spurious_trips_stand_against_the_sum_of_the_safe_rates(desk, api_as, cl
     demand(desk, reference="D2", kind="spurious")
     assert rate() == (pytest.approx(0.03504), True)
     assert "0.035" in client_as("viewer").get("/f/NORTH/trip-rates/").text
+
+
+def test_a_search_for_the_failed_tag_keeps_the_demand(desk, client_as):
+    demand(desk, result="fail")
+    client, address = client_as("reporter"), "/f/NORTH/new/failure/"
+    assert 'name="demand" value="D1"' in client.get(f"{address}?sif=SIF-1&demand=D1").text
+    form = client.get(f"{address}?demand=D1&q=XV-1", follow=True).context["form"]
+    assert form.initial["description"] == "Failed in demand D1."

@@ -2,8 +2,11 @@
 
 import pytest
 
+from sisapp.exchange.imports.undoing import undo
+from sisapp.exchange.services.importing import import_file
 from sisapp.followup.status.services import current_status
 from sisapp.records.models import FailureReport
+from sisapp.records.resources import FAILURES
 from sisapp.register.services.facilities import update_facility
 
 HOME = ("XV-1", "2025-03-01")
@@ -90,3 +93,14 @@ def test_the_operator_sees_the_newly_named_tag_until_an_engineer_decides(
     else:
         desk.report("engineer", tag="XV-1")
         assert listed() == [("XV-1", False, ["SIF-1"])]
+
+
+def test_a_move_whose_import_was_undone_is_asked_for_again_when_the_file_comes_back(desk):
+    desk.report()
+    desk.review()
+    file = {"resource": FAILURES, "data": b"reference,tag\nN1,XV-2", "name": "moved.csv"}
+    import_file(**desk.by("reporter"), **file)
+    undo(**desk.by("engineer"), number=1)
+    assert desk.queue() == []
+    import_file(**desk.by("reporter"), **file)
+    assert desk.queue() == ["N1"]

@@ -52,9 +52,11 @@ def test_the_form_says_what_is_wrong_and_saves_nothing(site, client_as):
 
 def test_the_api_records_a_whole_sif(desk, site, api_as):
     body = SHARED | {"sif": "sif-1", "failed_tags": [], "response_seconds": {"xv-1": 25}}
+    body["tester"] = "Night shift"
     for _ in range(2):
         answer = api_as("reporter").post(API, body).json()
     assert [test["failure"] for test in answer] == [None, "WO-1/XV-1-F"]
+    assert [test["tester"] for test in answer] == ["Night shift"] * 2
     assert desk.du() == ["WO-1/XV-1-F"]
 
 
