@@ -4,9 +4,9 @@ A hidden failure is found only when somebody looks, so only examined time is exp
 service is 24 h, and the day asked for adds none.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -54,7 +54,8 @@ def hours_of(plant: Plant, units: Sequence[Unit], days: Sequence[date]) -> Hours
     `records_to`, once it has served one interval. Examined time is weighted by test coverage.
 
     A test by a procedure of coverage c examines only that share of the failures. The rest stay
-    examined up to the last test that could reveal them.
+    examined up to the last test that could reveal them. Time from before a revision that raised
+    the tag's coverage keeps the earlier coverage.
     """
     settings = plant.settings
     asked = np.array([day.toordinal() for day in days], dtype=_DAY)
@@ -71,7 +72,14 @@ def hours_of(plant: Plant, units: Sequence[Unit], days: Sequence[date]) -> Hours
         since_new = _Service(units, None).until(trusted) if settings.records_from else counted
         due = since_new >= _interval_hours(plant, units, trusted)
         examined = np.maximum(seen, counted * (due & (tested == 0)))
-    assumed, examined = (examined - seen) * coverage, examined * coverage
+    revised = list(_coverage_raised(units, served))
+
+    def weighted(hours: np.ndarray) -> np.ndarray:
+        unearned = (gain * (np.clip(hours, first, last) - first) for first, last, gain in revised)
+        return hours * coverage - sum(unearned) if revised else hours * coverage
+
+    examined = weighted(examined)
+    assumed = examined - weighted(seen)
     weak = [_weak_tests(plant, unit.tag) for unit in units]
     for low, high in pairwise(sorted({1.0, *(share for own in weak for share in own.values())})):
         # The failures that only a test of coverage `high` or more reveals.
@@ -83,6 +91,21 @@ def hours_of(plant: Plant, units: Sequence[Unit], days: Sequence[date]) -> Hours
         unseen = (seen - served(_latest(revealing, asked))) * (tested > 0)
         examined = np.maximum(examined - share * unseen, 0)
     return Hours(service, examined, assumed)
+
+
+def _coverage_raised(
+    units: Sequence[Unit], served: Callable[[np.ndarray], np.ndarray]
+) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """For the units' first earlier coverages, then their second, and so on, a column each of:
+
+    the hours served when it began and when it ended, and how much higher today's coverage is.
+    """
+    first = np.zeros((len(units), 1))
+    for changes in zip_longest(*(u.tag.earlier_coverages for u in units), fillvalue=(date.max, 1)):
+        last = served(np.array([[day.toordinal()] for day, _ in changes], dtype=_DAY))
+        gains = [u.tag.test_coverage - old for u, (_, old) in zip(units, changes, strict=True)]
+        yield first, last, np.maximum(gains, 0)[:, None]
+        first = last
 
 
 class _Service:

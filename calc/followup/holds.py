@@ -21,7 +21,7 @@ HOLDS = {
     "sif_unverified": "it serves a SIF with an open doubt",
     "untried": "it has not served one interval since it was installed or last lengthened",
 }
-"""Each completes "No longer interval is proposed for this tag, because …". Most urgent first."""
+"""Each completes "The interval of such a tag is not lengthened, because …". Most urgent first."""
 
 
 def holds_of(

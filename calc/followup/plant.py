@@ -135,6 +135,8 @@ class Tag(NamedTuple):
     weak_full_tests: Sequence[tuple[date, float]] = ()
     """The day and the coverage of each full test that followed a procedure of coverage below 1."""
     weak_partial_tests: Sequence[tuple[date, float]] = ()
+    earlier_coverages: Sequence[tuple[date, float]] = ()
+    """The day of each revision of its `test_coverage`, with the coverage that this ended."""
 
     @property
     def interval(self) -> Interval | None:

@@ -100,7 +100,7 @@ def _limited(proposal: Proposal, tags: list[str], hold: str, ceiling: Proposal) 
     now, methods = proposal.in_force_months, dict(proposal.methods)
     rule = "It is limited as if the failure reports without a class were DU."
     if hold:
-        rule = f"No longer interval is proposed for such a tag, because {HOLDS[hold]}."
+        rule = f"The interval of such a tag is not lengthened, because {HOLDS[hold]}."
     for name, (limit, choice) in proposal.methods.items():
         longest = now if hold else max(now, ceiling.methods.get(name, methods[name]).choice.months)
         if choice.months > longest:

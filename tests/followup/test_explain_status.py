@@ -118,6 +118,18 @@ def test_an_impaired_or_unverified_sif_shows_no_chance_of_being_met(facility, re
     assert not any(re.search(r"\b77\s%", text) for text in shown)
 
 
+def test_a_wait_for_repair_that_a_replacement_ends_counts_as_repair_time(facility):
+    """The valve waited 200 days for its new unit."""
+    replaced = {"tag": "XV-002", "date": ago(0, -165)}
+    waiting = {"repaired": None, "awaiting_repair": True}
+    sifs = [vote(1, 1, sil=1, pfd_target=0.02)]
+    small(facility, failed=[(2, 1)], report=waiting, sifs=sifs, more={"replacements": [replaced]})
+    status = status_json(facility)
+    rate = status["populations"][0]["lambda_in_use"]
+    doubt = {"code": "repair_time", "value": pytest.approx(rate * (4380 + 200 * 24))}
+    assert status["sifs"][0]["doubts"] == [doubt]
+
+
 def test_met_on_paper_is_never_green_and_is_counted_apart(facility, read, client_as):
     small(facility, tested=())
     client = client_as("viewer")

@@ -63,6 +63,15 @@ def test_a_page_shows_a_past_day_and_says_so(revised, client_as, page, then, now
         assert "so this page shows today" in client.get(address, {"as_of": wrong}).text
 
 
+def test_a_raised_coverage_gives_no_examined_time_for_earlier_tests(facility, go_to, actor):
+    save(TAGS, build(facility), tag="XV-1", test_coverage=0.7)
+    save(TESTS, facility, reference="T", tag="XV-1", date=TODAY - timedelta(50), result="pass")
+    rows = {"tags": [{"tag": "XV-1", "test_coverage": 1}]}
+    approve(revision=raised(facility, actor("engineer"), {}, rows=rows), actor=actor("approver"))
+    (population,) = status_json(facility)["populations"]
+    assert population["examined_hours"] == pytest.approx(0.7 * 50 * 24)
+
+
 def test_a_past_page_follows_a_correction_at_once(revised, client_as):
     client = client_as("viewer")
     client.get("/f/NORTH/", {"as_of": EVE})

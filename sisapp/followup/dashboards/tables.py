@@ -19,7 +19,7 @@ from sisapp.followup.indicators.services import Indicators
 from sisapp.followup.models import FacilityStatus
 from sisapp.followup.status import shapes
 from sisapp.followup.status.shapes.sifs import SifView
-from sisapp.followup.status.states import STANDINGS, look_of
+from sisapp.followup.status.states import STANDINGS, chance_in_words, look_of
 from sisapp.followup.work.services import first_pages
 from sisapp.register.models import Facility, Sif
 
@@ -127,7 +127,7 @@ class SifTable(Table):
     design = Measure("Design", accessor="status__design_value")
     current = Measure("Current", accessor="status__value")
     share = Figure("Of the limit", accessor="status__share_of_limit", show=formats.percent)
-    chance = Figure("Chance it is met", accessor="status__probability_met", show=formats.percent)
+    chance = Figure("Chance it is met", accessor="status__probability_met", show=chance_in_words)
     secondary = ("limit", "design", "chance")
 
 

@@ -184,7 +184,8 @@ class Dossier:
         rows = [(sign, listed(list(names), 12)) for sign, names in signs.items() if names]
         rows += [("Early years without records", str(self.record_gap))] if self.record_gap else []
         columns = (Column("Sign", "name"), Column("Records or tags"))
-        return Table("Signs in the records", columns, rows, empty="The records raise no doubt.")
+        empty = "The failure reports and the units' ages give no reason to doubt the rate."
+        return Table("Signs in the records", columns, rows, empty=empty)
 
     def _breakdown(self, heading: str, name_of: Callable[[FailureReport], object]) -> Table:
         classes = [*FailureClass.values, ""]

@@ -187,9 +187,12 @@ def _on_operation(facts: Facts) -> Iterator[tuple[tuple[str, str], str, str]]:
         if in_place(bypass, end) and overran(bypass, end):
             expired = f"Bypass {bypass['reference']} expired on {bypass['expires']}."
             yield ACT, bypass["tag"], f"{expired} Take it off, or assess it again."
+        elif in_place(bypass, end) and facts.facility.bypass_permits and not bypass["approved_by"]:
+            lacking = f"Bypass {bypass['reference']} has no permit."
+            yield ACT, bypass["tag"], f"{lacking} Take it off, or have an approver permit it."
     tags = facts.assessed.plant.tags.values()
     if down := sorted(tag.name for tag in tags if tag.unrepaired and tag.in_service_on(end)):
-        yield ACT, "Repairs", f"Repair {listed(down, 10)}, still failed on {end}."
+        yield ACT, "Repairs", f"Repair the tags that have failed: {listed(down, 10)}."
     if late := counts.overdue_tests + counts.overdue_partial_tests:
         why = "The figures count a delay only when it adds over 10 % to the interval."
         yield ACT, "Tests", f"Carry out {counted(late, 'overdue test')}. {why}"
@@ -203,7 +206,7 @@ def _on_operation(facts: Facts) -> Iterator[tuple[tuple[str, str], str, str]]:
         text = f"The rates leave out {counted(len(left_out), 'DU failure')} from before {first}."
         yield LOOK, "Records", f"{text} Check that the records before that day are incomplete."
     if overdue := [action["reference"] for action in facts.actions if action["due"] < end]:
-        yield ACT, "Actions", f"Complete {listed(overdue, 10)}, overdue on {end}."
+        yield ACT, "Actions", f"Complete the actions that are overdue: {listed(overdue, 10)}."
     if facts.unreviewed:
         reports = f"{counted(facts.unreviewed, 'failure report')} of this and earlier periods"
         yield LOOK, "Review", f"Review {reports}. A changed class can move the rates."

@@ -57,8 +57,8 @@ def methods(facts: Facts) -> Section:
         "budget method keeps a voted group within a PFD budget at λ70. The limit is rounded down "
         f"to one of {', '.join(map(formats.number, settings.allowed_months))} months, at most "
         "twice the interval in force. Without sufficient experience no interval is lengthened. "
-        "Nor is that of a tag that is down, late, new or failing often, whose rate is rising, or "
-        "whose SIF is impaired or in doubt (sisapp extension).",
+        "Nor is that of a tag that is down, late, new, weakly tested or failing often, whose rate "
+        "is rising, or whose SIF is impaired or in doubt (sisapp extension).",
         "As operated": f"Where Σt²/Σt over the gaps t between a tag's last {TESTS_JUDGED} tests, "
         f"and an overdue wait, is over {LATE} times its interval in force, the current figure uses "
         "that (sisapp extension).",
@@ -92,7 +92,8 @@ def methods(facts: Facts) -> Section:
         "makes the rates too low.",
         "Failures": "Rates are constant, and alike within a population. Wear and systematic "
         "failures are not modelled, though signs of them raise doubts.",
-        "Tests": f"{_test_records(settings)} Each test has its tag's registered coverage.",
+        "Tests": f"{_test_records(settings)} Each test has its tag's registered coverage. "
+        "Where its procedure has less, examined time counts only that, and a doubt may follow.",
         "Downtime": "Bypasses, and waiting for repair beyond the registered repair times, are not "
         "in the averages.",
         "Data": f"Records count by their own dates, including those entered after {facts.end}. "

@@ -101,11 +101,11 @@ def demands(facts: Facts) -> Section:
             (rate.above_assumed, "More demands than assumed"),
             (rate.trips_above_predicted, "More spurious trips than predicted"),
         )
-        remark = "; ".join(text for holds, text in marks if holds)
+        remark = "\n".join(text for holds, text in marks if holds)
         counts = (rate.demands, rate.failed, rate.trips, rate.per_year, rate.assumed_per_year)
         rows.append((rate.sif, rate.name, *counts, marked("warn", remark) if remark else None))
     headings = ("Real demands", "Failed", "Spurious trips", "Demands a year", "Assumed a year")
-    columns = (SIF, Column("Name", "name"), *map(figure, headings), Column("Remark", "subject"))
+    columns = (SIF, Column("Name"), *map(figure, headings), Column("Remark", "name"))
     note = "The rate is over the period, or over one year if the period is shorter."
     return Section(
         "Demands and spurious trips in the period",

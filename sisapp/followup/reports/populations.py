@@ -6,6 +6,7 @@ from datetime import date
 from calc.engine.inputs import listed
 from calc.followup.holds import HOLDS
 from calc.followup.intervals import INTERVAL_METHODS
+from calc.followup.plant import MONTH_HOURS
 from calc.followup.proposals import Proposal
 from sisapp.core.formats import scientific
 from sisapp.followup.periods.services import Chain
@@ -71,13 +72,15 @@ def populations(facts: Facts) -> Section:
             )
         )
         for proposal in population.proposals:
+            limit = proposal.limit_hours if math.isfinite(proposal.limit_hours) else None
             proposals.append(
                 (
                     name,
                     len(proposal.tags),
                     proposal.design_months,
                     proposal.in_force_months,
-                    proposal.limit_hours if math.isfinite(proposal.limit_hours) else None,
+                    limit,
+                    limit and limit / MONTH_HOURS,
                     proposal.proposed_months,
                     INTERVAL_METHODS[proposal.method],
                     _rule(proposal),
@@ -95,7 +98,7 @@ def populations(facts: Facts) -> Section:
                         "Tags",
                         "Service time (h)",
                         "Examined (h)",
-                        "Of it assumed (h)",
+                        "Of which assumed (h)",
                         "DU failures",
                     ),
                 ),
@@ -113,12 +116,13 @@ def populations(facts: Facts) -> Section:
             (
                 POPULATION,
                 *map(figure, ("Tags", "Design (months)", "In force (months)", "Limit (h)")),
-                figure("Proposed (months)"),
+                *map(figure, ("Limit (months)", "Proposed (months)")),
                 Column("Method"),
                 Column("Rule"),
             ),
             proposals,
-            "A month is 730 h. Auxiliary tags are tested with their parents and have no line.",
+            "The limit is the longest interval that the method allows. A month is 730 h. "
+            "Auxiliary tags are tested with their parents and have no line.",
         ),
     ]
     if facts.left_out:

@@ -31,14 +31,14 @@ def tests(facts: Facts) -> Section:
 def _by_population(facts: Facts) -> Table:
     plant = facts.assessed.plant
 
-    def group(name: str) -> tuple[str, float]:
+    def group(name: str, day: date = date.max) -> tuple[str, float]:
         interval = plant.main_tag(name).interval
-        return plant.tags[name].type, interval.test_months if interval else 0
+        return plant.tags[name].type_failing_on(day), interval.test_months if interval else 0
 
     counts: dict[tuple[str, float], Counter[str]] = defaultdict(Counter)
     days: dict[tuple[str, float], dict[str, list[date]]] = defaultdict(dict)
     for test in facts.tests:
-        tag, place = test["tag"], group(test["tag"])
+        tag, place = test["tag"], group(test["tag"], test["date"])
         extent = "leak" if test["leak_test"] else test["kind"]
         counts[place].update([extent, *["failed"] * test["failed"]])
         if extent == "full":
@@ -113,7 +113,7 @@ def _deferred(facts: Facts) -> list[Table]:
         for test in sorted(facts.assessed.due_tests, key=lambda test: test.tag)
         if test.deferred_to
     ]
-    note = "A second person approved each. The figures still use the real gap between tests."
+    note = "An approver has accepted each. The figures still use the real gap between tests."
     return [Table("Deferred tests", columns, rows, note)] if rows else []
 
 

@@ -22,7 +22,7 @@ from sisapp.followup.reports.document import (
 )
 from sisapp.followup.reports.facts import Facts
 from sisapp.followup.status.reasons import has_own_limit, lateness
-from sisapp.followup.status.states import State, chance_shown, look_of
+from sisapp.followup.status.states import State, chance_in_words, chance_shown, look_of
 from sisapp.register.models import Method
 
 DISPUTED = State("warn", "Within its limit, but a recommendation disputes it", "Disputed")
@@ -41,7 +41,12 @@ def _figure(view: View) -> Cell:
 def _achieved(status: SifStatus) -> Cell:
     sil = status.achieved.sil
     short = status.state == "missed" and has_own_limit(status.sif)
-    return Cell(sil or None, f"{sil}{'†' * short}" if sil else formats.MISSING)
+    text = f"({sil})" if status.defeated or status.doubts else str(sil)
+    return Cell(sil or None, text + "†" * short if sil else formats.MISSING)
+
+
+def _chance(status: SifStatus) -> float | None:
+    return chance_shown(status, status.confidence and status.confidence.probability_met)
 
 
 def _remarks(facts: Facts, status: SifStatus) -> Iterator[str]:
@@ -66,7 +71,7 @@ def sifs(facts: Facts, disputed: Collection[str]) -> Section:
             _achieved(status),
             status.sif.limit,
             *map(_figure, (status.design, status.current, status.proposed)),
-            chance_shown(status, status.confidence and status.confidence.probability_met),
+            None if look is DISPUTED else _chance(status),
             marked(look.tone, look.brief),
         )
         for status, look in sorted(looks, key=lambda pair: pair[1].tone == "good")
@@ -76,7 +81,7 @@ def sifs(facts: Facts, disputed: Collection[str]) -> Section:
         Column("Name", "name"),
         *map(figure, ("SIL target", "SIL achieved")),
         *(figure(name, scientific) for name in ("Limit", "Design", "Current", "Proposed")),
-        figure("Chance met", formats.percent),
+        figure("Chance met", chance_in_words),
         key("Status"),
     )
     note = (
@@ -84,9 +89,9 @@ def sifs(facts: Facts, disputed: Collection[str]) -> Section:
         "with * is not under its limit. † marks a SIF that misses its own limit, which is tighter "
         "than its SIL's bound. The status goes by the mean rates, so a SIF near its limit "
         "can miss it and still have a better than even chance of meeting it. No chance is given "
-        "where something other than the figure decides the status. The figures of an impaired SIF "
-        "hold only for when it can act, and those of an unverified one only if its doubts are "
-        "unfounded. SIL achieved rests only on the checks that have data: see Methods."
+        "where something other than the figure decides the status. A SIL in brackets, with the "
+        "figures beside it, holds only when the SIF can act and if its doubts are unfounded. SIL "
+        "achieved rests only on the checks that have data: see Methods."
     )
     remarks = [
         (status.sif.number, text)

@@ -247,6 +247,12 @@ def _tags(
     )
     for pk, on, new_type in replaced.order_by("date").values_list("tag", "date", "type"):
         new_units[pk].append((on, new_type))
+    coverages = defaultdict(list)
+    revised_coverages = facility.dated_changes.filter(
+        before__has_key="test_coverage", effective__lte=day
+    )
+    for pk, on, before in revised_coverages.values_list("tag", "effective", "before"):
+        coverages[pk].append((on, before["test_coverage"]))
     rows = Tag.objects.filter(Q(facility=facility) if ids is None else Q(pk__in=ids)).values_list(
         "pk", "tag", "type", "installed", "removed", "parent__tag",
         "design_test_months", *Schedule._fields, "test_coverage", "response_seconds",
@@ -256,7 +262,7 @@ def _tags(
     for (
         pk, name, type_id, installed, removed, parent, design, full, partial, partial_coverage,
         coverage, seconds, inches, locked, first_type,
-    ) in rows.order_by():  # fmt: skip
+    ) in rows.order_by("id"):  # fmt: skip
         in_force, superseded = _interval(full, partial, partial_coverage), []
         for effective, revised in revisions.get(pk, ()):
             superseded += [(effective, in_force)] if in_force else []
@@ -284,6 +290,7 @@ def _tags(
             downtime=records.downtime.get(pk, ()),
             weak_full_tests=records.weak_tests.get((pk, "full"), ()),
             weak_partial_tests=records.weak_tests.get((pk, "partial"), ()),
+            earlier_coverages=coverages.get(pk, ()),
             superseded=tuple(superseded),
             replacements=tuple(replacements),
         )

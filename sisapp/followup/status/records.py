@@ -8,7 +8,8 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from django.db.models import F, Max, Q, QuerySet
+from django.db.models import Case, F, Max, OuterRef, Q, QuerySet, Subquery, When
+from django.db.models.functions import Coalesce
 
 from calc.followup import Failure, plant
 from calc.followup.impairment import YEAR
@@ -118,9 +119,14 @@ def failures_of(
     reports = FailureReport.objects.filter(
         facility=facility, voided=False, date__lte=day, counted_as__in=[FailureClass.DU, ""]
     )
+    # A replacement ends the wait for repair, so it gives the repair time where no repair is dated.
+    later = Replacement.objects.filter(
+        tag=OuterRef("tag"), date__gte=OuterRef("date"), voided=False
+    )
+    replaced = When(awaiting_repair=True, then=Subquery(later.order_by("date").values("date")[:1]))
     rows = reports.order_by().values_list(
         "counted_as", "reference", "tag", "date", "failure_mode__code", "systematic",
-        "common_cause", "repaired",
+        "common_cause", Coalesce("repaired", Case(replaced)),
     )  # fmt: skip
     failures: list[Failure] = []
     unclassed: list[Failure] = []

@@ -3,6 +3,7 @@
 from typing import NamedTuple, Protocol
 
 from calc import followup
+from sisapp.core import formats
 
 
 class State(NamedTuple):
@@ -76,6 +77,11 @@ def chance_shown(sif: Judged, chance: float | None) -> float | None:
     another check, it would read as a promise.
     """
     return chance if sif.state in ("met", "missed") else None
+
+
+def chance_in_words(chance: float | None) -> str:
+    """It comes from a limited number of draws, so it is never 0 % or 100 %."""
+    return formats.percent(None if chance is None else min(max(chance, 0.001), 0.999))
 
 
 def rank_of(sif: Judged) -> int:

@@ -6,6 +6,7 @@ from django import template
 from calc.followup import View
 from calc.followup.holds import HOLDS
 from calc.followup.intervals import INTERVAL_METHODS
+from calc.followup.plant import MONTH_HOURS
 from sisapp.core import formats
 from sisapp.core.templatetags.ui import badge
 from sisapp.followup.doubts.services import SifDoubt
@@ -16,6 +17,7 @@ from sisapp.followup.status.states import (
     STANDINGS,
     Judged,
     State,
+    chance_in_words,
     look_of,
     standing,
 )
@@ -27,6 +29,7 @@ from sisapp.register.models import Facility
 register = template.Library()
 register.filter(record_badge)
 register.filter(lateness)
+register.filter(chance_in_words)
 
 
 @register.simple_tag
@@ -50,11 +53,15 @@ def action_on_doubt(facility: Facility, held: SifDoubt) -> str:
 
 
 @register.simple_tag
-def limit_badge(verdict: View) -> str:
-    """Of one figure. "Meets its target" is kept for a SIF's status, which has more checks."""
+def limit_badge(verdict: View, state: str = "met") -> str:
+    """Of one figure. "Meets its target" is kept for a SIF's status, which has more checks.
+
+    It is not green where the SIF's `state` says that the figure cannot be relied on.
+    """
     if verdict.error:
         return state_badge("error")
-    return badge("good", "Within its limit") if verdict.met else badge("bad", "Past its limit")
+    tone = "muted" if state in ("incomplete", "impaired", "unverified") else "good"
+    return badge(tone, "Within its limit") if verdict.met else badge("bad", "Past its limit")
 
 
 @register.simple_tag
@@ -94,10 +101,13 @@ def rrf(factor: float | None) -> str:
 
 
 @register.filter
+def in_months(hours: float | None) -> str:
+    return formats.months(None if hours is None else hours / MONTH_HOURS)
+
+
+@register.filter
 def why_held(proposal: shapes.IntervalProposal) -> str:
     """Why a proposal offers less than its population's rate would allow."""
     if why := HOLDS.get(proposal.held):
-        what = "Partial tests cannot earn such a tag a longer interval"
-        what = what if proposal.shortens else "No longer interval is proposed for such a tag"
-        return f"{what}, because {why}."
+        return f"The interval of such a tag is not lengthened, because {why}."
     return "The proposal allows for failure reports without a class, which may prove to be DU."

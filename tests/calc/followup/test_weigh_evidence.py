@@ -40,6 +40,11 @@ def valve(age=1000, tests=(), **fields):
         (valve(tests=[300], out_of_service=[ago(400, 200)]), {}, 600, 0),
         (valve(tests=[300]), {"records_from": ago(500)[0]}, 200, 0),
         (valve(tests=[600]), {"records_from": ago(500)[0]}, 0, 0),
+        # A raised coverage counts from its revision, and a lowered one at once.
+        (valve(tests=[300], earlier_coverages=[(*ago(100), 0.7)]), {}, 490, 0),
+        (valve(tests=[300], earlier_coverages=[(*ago(800), 0.5), (*ago(400), 0.7)]), {}, 480, 0),
+        (valve(tests=[300], test_coverage=0.7, earlier_coverages=[(*ago(400), 1)]), {}, 490, 0),
+        (valve(earlier_coverages=[(*ago(100), 0.7)]), {}, 730, 730),
         (valve(), {}, 1000, 1000),
         (valve(), {"failures": [900]}, 1000, 900),
         (valve(), {"all_tests_recorded": True}, 0, 0),

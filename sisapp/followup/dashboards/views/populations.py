@@ -62,6 +62,7 @@ def population_detail(request: FacilityRequest, key: str) -> HttpResponse:
         "population": population,
         "state": badge(*experience(population)),
         "period": period,
+        "readings": status.estimates[name].readings,
         "degrees": 2 * posterior.shape,
         "belief": figures.prior_and_posterior(prior, posterior, design),
         "count": figures.observed_and_expected(*history, design),

@@ -8,11 +8,17 @@ from rich.console import Console
 from rich.table import Column, Table
 
 from sisapp.core.commands import DatabaseCommand, iso_date
-from sisapp.core.formats import MISSING, months, number, percent, plain, scientific
+from sisapp.core.formats import MISSING, months, number, plain, scientific
 from sisapp.core.shapes import to_json
 from sisapp.followup.status import shapes
 from sisapp.followup.status.services import whole_status
-from sisapp.followup.status.states import chance_shown, look_of, rank_of, standing_of
+from sisapp.followup.status.states import (
+    chance_in_words,
+    chance_shown,
+    look_of,
+    rank_of,
+    standing_of,
+)
 from sisapp.register.services.facilities import facility_named
 
 
@@ -60,7 +66,7 @@ def _sifs(sifs: Sequence[shapes.SifStatus]) -> Table:
             if sif.misses_own_limit
             else f"{sif.sil_achieved or MISSING} of {sif.sil_target}",
             *(MISSING if v is None else scientific(v, sif.limit) + unit for v in values),
-            percent(chance_shown(sif, sif.current.probability_met)),
+            chance_in_words(chance_shown(sif, sif.current.probability_met)),
         )
     return table
 
