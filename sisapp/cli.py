@@ -1,11 +1,11 @@
 """The `sisapp` command: our own commands and every Django management command."""
 
 import os
-import secrets
 import sys
 
+from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
-from django.core.management import execute_from_command_line
+from django.core.management import execute_from_command_line, load_command_class
 
 from sisapp import __version__
 
@@ -44,7 +44,6 @@ changepassword, work too; `sisapp help --commands` lists them all."""
 
 
 def main() -> None:
-    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "sisapp.settings")
     arguments = sys.argv[1:]
     if arguments in ([], ["help"], ["--help"], ["-h"]):
         print(HELP)
@@ -55,16 +54,22 @@ def main() -> None:
     name = 1 if arguments[0] == "help" else 0
     if arguments[name] == "close-period":
         arguments[name] = "close_period"
-    if arguments[0] == "calc":
-        # A calculation signs nothing, so it need not create the data folder for a key.
-        os.environ.setdefault("SISAPP_SECRET_KEY", secrets.token_urlsafe())
     try:
+        if arguments[0] == "calc":
+            return _calculate(arguments)
+        os.environ.setdefault("DJANGO_SETTINGS_MODULE", "sisapp.settings")
         # Django would hide a bad setting behind "Unknown command".
-        from django.conf import settings
-
         settings.INSTALLED_APPS  # noqa: B018
         execute_from_command_line(["sisapp", *arguments])
     except ImproperlyConfigured as error:
         sys.exit(f"sisapp: {error}")
     except KeyboardInterrupt:
         sys.exit(130)
+
+
+def _calculate(arguments: list[str]) -> None:
+    """A calculation needs no setting, data folder or app, so it does not wait for them to load."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The settings say why.
+    if not settings.configured:
+        settings.configure()
+    load_command_class("sisapp.studies", "calc").run_from_argv(["sisapp", *arguments])

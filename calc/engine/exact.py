@@ -12,10 +12,11 @@ channel of every common cause. A cause's exposure is C·β times the geometric m
 channels' exposures, so it never falls when a rate rises.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import accumulate
+from itertools import accumulate, pairwise, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -42,17 +43,17 @@ class Strands:
         channels = [channel for cause in causes for channel in cause.channels]
         self.elements = np.array([*range(count), *(e for channel in channels for e in channel)])
         self.size = len(self.elements) + len(structure.diagram.nodes)
-        self._channel_starts = np.array([0, *accumulate(map(len, channels))][:-1])
-        self._cause_starts = np.array([0, *accumulate(len(c.channels) for c in causes)][:-1])
-        roots = [1 / len(cause.channels) for cause in causes for _ in cause.channels]
-        self._roots = np.array(roots).reshape(-1, 1, 1)
+        rows = starmap(slice, pairwise(accumulate(map(len, channels), initial=count)))
+        self._rows = [[next(rows) for _ in cause.channels] for cause in causes]
 
     def to_events(self, values: Array) -> Array:
         """From strand × draw × instant to event × draw × instant, before scaling."""
         if not self.structure.causes:
             return values
-        channels = np.add.reduceat(values[self.count :], self._channel_starts) ** self._roots
-        causes = np.multiply.reduceat(channels, self._cause_starts)
+        causes = [
+            math.prod(values[rows].sum(axis=0) ** (1 / len(channels)) for rows in channels)
+            for channels in self._rows
+        ]
         return np.concatenate((values[: self.count], causes))
 
     def hidden_hours(self, tested: Sequence[Tested], now: Array) -> Array:
@@ -175,7 +176,8 @@ class Model:
         segments, offsets, weights = plan.grid(event_rates.sum(axis=0).max())
         total: Number = 0.0
         for block, down in self.blocks(plan, segments, offsets, rates):
-            both = down + (1 - down) * (event_rates * (1j * _STEP))
+            both = down.astype(complex)
+            both.imag = (1 - down) * (event_rates * _STEP)
             roots = self.diagram.chances(list(both.reshape(len(both), -1)))
             total = total + np.array(roots).reshape(-1, *down.shape[1:]) @ weights[block]
         return np.minimum(np.maximum(total.real, 0.0), 1.0), np.maximum(total.imag / _STEP, 0.0)

@@ -74,7 +74,7 @@ class Element:
     def __post_init__(self) -> None:
         values = self.__dict__
         for name, default, least, most in _ELEMENT_CHECKS:
-            if values[name] is not default:
+            if name in values and values[name] is not default:
                 check_number(name, values[name], least, most)
         if self.hardware_type is not None:
             check_choice("hardware_type", self.hardware_type, ("A", "B"))

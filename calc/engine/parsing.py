@@ -67,8 +67,7 @@ def parse_study(data: Any) -> Study:
     elements, subsystems = {}, {}
     for name, values in data["elements"].items():
         try:
-            check_fields(values, _ELEMENT, ("lambda_du", "test_hours"))
-            elements[name] = Element(**values)
+            elements[name] = _parse_element(values)
         except StudyError as error:
             check_name("elements", name)
             raise error.within(f"elements.{name}") from None
@@ -79,6 +78,15 @@ def parse_study(data: Any) -> Study:
             check_name("subsystems", name)
             raise error.within(f"subsystems.{name}") from None
     return Study(**{**data, "elements": elements, "subsystems": subsystems})
+
+
+def _parse_element(data: Any) -> Element:
+    """As `Element(**data)`, and faster: a field that is left out finds its default in the class."""
+    check_fields(data, _ELEMENT, ("lambda_du", "test_hours"))
+    element = Element.__new__(Element)
+    vars(element).update(data)
+    element.__post_init__()
+    return element
 
 
 def _parse_node(data: Any, depth: int) -> Node:

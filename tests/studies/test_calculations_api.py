@@ -7,7 +7,7 @@ from rest_framework.test import APIClient
 
 from calc import Element, Study
 from sisapp.studies.calculations import schema
-from sisapp.studies.calculations.services import slow_turn
+from sisapp.studies.calculations.tasks import slow_turn
 from tests.calc.engine.making import REFERENCE
 from tests.studies.test_calc_command import CHAIN, SHARED, STUDY
 

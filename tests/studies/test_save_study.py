@@ -1,7 +1,8 @@
 import pytest
 from django.db import connection
 
-from sisapp.studies.calculations.services import example_documents, run_calculation, slow_turn
+from sisapp.studies.calculations.services import example_documents, run_calculation
+from sisapp.studies.calculations.tasks import slow_turn
 from sisapp.studies.models import SavedStudy
 from sisapp.studies.saved.techniques import function
 from tests.studies.saved_inputs import INPUTS, URL, study

@@ -13,12 +13,8 @@ from calc.engine.parsing import parse_json
 from sisapp.core.api_limits import check_lengths, limited_body
 from sisapp.core.errors import Refused
 from sisapp.studies.calculations import schema
-from sisapp.studies.calculations.services import (
-    METHOD_CHOICES,
-    answer_json,
-    example_documents,
-    in_turn,
-)
+from sisapp.studies.calculations.services import METHOD_CHOICES, example_documents
+from sisapp.studies.calculations.tasks import answer_json, in_turn
 
 
 class OptionsSerializer(serializers.Serializer[Any]):

@@ -1,12 +1,12 @@
-"""Calculations as JSON in and JSON out, for the command and the API. No database is needed."""
+"""Calculations as JSON in and JSON out, for the command and the API.
+
+It imports nothing of Django, since `sisapp calc` runs without the site.
+"""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from importlib.resources import files
-from threading import BoundedSemaphore
 from typing import NamedTuple, TypedDict, TypeVar, cast
-
-from rest_framework import exceptions
 
 from calc import METHODS, Result, Study, StudyError, calculate, compare, parse_study
 from calc.engine.analysis import Analysis, MissionInterval
@@ -14,7 +14,6 @@ from calc.engine.chain import Chain, ChainResult, parse_chain, solve_chain
 from calc.engine.errors import check_choice, check_name
 from calc.engine.methods import calculate_exact_many
 from calc.engine.parsing import check_fields, parse_json
-from sisapp.core import jobs
 
 Given = TypeVar("Given")
 Done = TypeVar("Done")
@@ -175,33 +174,3 @@ def examples() -> dict[str, Example]:
         key: Example(doc["name"], doc["note"], doc["method"], parse_study(doc["study"]))
         for key, doc in example_documents().items()
     }
-
-
-# calc's limits keep one calculation to seconds. This keeps several from taking every thread.
-slow_calculations = BoundedSemaphore(2)
-
-
-SLOW_METHODS = ("markov", "simulation", "all")
-
-
-@contextmanager
-def slow_turn() -> Iterator[None]:
-    if not slow_calculations.acquire(blocking=False):
-        raise exceptions.Throttled(wait=5, detail="Other long calculations are running.")
-    try:
-        yield
-    finally:
-        slow_calculations.release()
-
-
-def in_turn(method: object, function: Callable[..., Done], *arguments: object) -> Done:
-    """Call a job's function: here if the method is quick, and else in its turn, as a job."""
-    if method not in SLOW_METHODS:
-        return function(*arguments)
-    with slow_turn():
-        return jobs.call(function, *arguments)
-
-
-@jobs.job
-def answer_json(document: object, options: Options) -> dict[str, object]:
-    return run_calculation(document, options).as_dict()

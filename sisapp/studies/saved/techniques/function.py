@@ -17,7 +17,8 @@ from sisapp.core.api import Strict
 from sisapp.core.formats import scientific
 from sisapp.followup.dashboards.explain import analysis_context
 from sisapp.register.models import Facility, Method
-from sisapp.studies.calculations.services import examples, in_turn
+from sisapp.studies.calculations.services import examples
+from sisapp.studies.calculations.tasks import in_turn
 from sisapp.studies.saved.inputs import Number, Values, blanks_left_out, choice, name, rows, switch
 from sisapp.studies.saved.technique import Technique
 
