@@ -55,8 +55,8 @@ def test_an_empty_facility_says_what_to_do_first(facility, client_as):
 def test_a_sif_shows_its_three_views_and_its_working(read):
     text = read("sifs/SIF-029/")
     assert "Design 8.67e-3 115 Within its limit" in text
-    assert "intervals as operated 5.86e-3 170 Within its limit" in text
-    assert "proposed intervals 7.60e-3 131 Within its limit" in text
+    assert "Current 5.86e-3 170 Within its limit" in text
+    assert "Proposed 7.60e-3 131 Within its limit" in text
     assert "27-PST-0001 λDU·τ/2 = 4.91719e-7 × 4380 / 2 1.08e-3" in text
     design = read("sifs/SIF-029/?view=design")
     assert "27-XSV-0001 λDU·τ/2 = 1.9e-6 × 4380 / 2 4.16e-3" in design

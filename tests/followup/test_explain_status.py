@@ -13,6 +13,7 @@ from sisapp.accounts.models import AuditEntry
 from sisapp.followup.status.services import refresh, status_json
 from sisapp.records.resources import BYPASSES, DEMANDS
 from sisapp.register.resources import SIFS
+from sisapp.register.services.facilities import update_facility
 from tests.conftest import flat, submit
 from tests.followup.helpers import API, TODAY, command, fail
 from tests.followup.test_issue_report import issued
@@ -196,7 +197,8 @@ def test_a_doubt_links_to_its_records_is_settled_and_comes_back(facility, client
     assert "The &lt;b&gt;relay" in client.get("/f/NORTH/doubts/").text
     assert AuditEntry.objects.first().reason == "The <b>relay</b> was replaced"
     assert sheet(client, "Doubts")[0]["Settled by"] == "engineer"
-    assert alerts(facility)[-1].endswith("A doubt on it was settled by engineer.")
+    assert "A doubt on it was settled by engineer: “" in alerts(facility)[-1]
+    assert facility.alert_set.first().badge == ("info", "Doubt settled")
 
     DEMANDS.save_one(facility=facility, actor=COMMAND_LINE, row=FAILED_DEMAND | {"reference": "2"})
     assert "have changed" in client.post(settle, {"seen": seen, "reason": "As before"}).text
@@ -230,6 +232,51 @@ def test_becoming_unverified_or_impaired_raises_one_alert_each(facility, go_to):
     for change in {}, {"reason": "Still sticks"}, {"ended": TODAY}:
         BYPASSES.save_one(facility=facility, actor=COMMAND_LINE, row=bypass | change)
         assert alerts(facility) == [in_doubt, "SIF-1 cannot act because XV-001 is bypassed."]
+
+
+def test_a_sif_that_already_misses_its_target_alerts_when_it_cannot_act(facility):
+    small(facility, sifs=[vote(1, 1, pfd_target=1e-3)])
+    (missed,) = alerts(facility)
+    bypass = BYPASS | {"reference": "B", "compensating_measure": "Rounds"}
+    for change in {}, {"ended": TODAY}:
+        BYPASSES.save_one(facility=facility, actor=COMMAND_LINE, row=bypass | change)
+        assert alerts(facility) == [missed, "SIF-1 cannot act because XV-001 is bypassed."]
+
+
+SIL_1 = {"sifs": [vote(1, 1, sil=1)]}
+
+
+@pytest.mark.parametrize(
+    ("story", "values", "topics"),
+    [
+        (SIL_1 | {"failed": [(2, 7), (2, 2)]}, {"records_from": ago(1)}, ["settings"]),
+        ({"tested": ()}, {"records_to": TODAY}, ["settings"]),
+        (
+            {"tested": (), "settings": {"all_tests_recorded": True}},
+            {"all_tests_recorded": False},
+            ["sif_edited"],
+        ),
+        (
+            {"type": {"mrt_hours": 240}, "settings": {"method": "iec61508"}},
+            {"method": "pds"},
+            ["settings"],
+        ),
+        ({}, {"records_from": ago(1)}, []),
+    ],
+)
+def test_a_setting_that_improves_a_sif_is_told_in_an_alert_and_in_the_report(
+    facility, read, story, values, topics
+):
+    small(facility, **story)
+    refresh(facility)
+    known = facility.alert_set.count()
+    update_facility(facility=facility, actor=COMMAND_LINE, values=values)
+    refresh(facility)
+    new = facility.alert_set.filter(number__gt=known)
+    assert [alert.kind for alert in new] == topics
+    report, inbox = issued(facility).html, read("alerts/")
+    assert ("and not the plant, improved" in report) == bool(topics)
+    assert ("which no revision approved. Facility settings" in inbox) == bool(topics)
 
 
 @pytest.mark.parametrize("method", ["pds", "exact"])

@@ -1,15 +1,19 @@
 """Telling a SIF that an edit of the register improved from one that the plant improved."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import datetime
 
 from calc.engine.inputs import listed
-from calc.followup import STATES, PlantStatus
-from sisapp.followup.status.states import look_of
+from calc.followup import STATES, PlantStatus, SifStatus
+from sisapp.accounts.models import AuditEntry
+from sisapp.followup.status.states import look_of, rank_of
+from sisapp.followup.status.storing import Standing
 from sisapp.register.corrections import corrections
 from sisapp.register.models import Facility
+from sisapp.register.shapes import SETTINGS
 
 NAMED = 3  # sisapp's choice: so many edits keep an alert short enough for a list and a mail
+LOWER = 0.99  # sisapp's choice: time alone moves a figure by less from one status to the next.
 
 
 def improved_by_edits(
@@ -40,3 +44,34 @@ def improved_by_edits(
             more = f" And {len(causes) - NAMED:,} more." if len(causes) > NAMED else ""
             why = f"after an edit of the register by {who}, which no revision approved"
             yield number, f"{number} was off target and now {now}, {why}. {what}{more}"
+
+
+def improved_by_settings(
+    facility: Facility,
+    assessed: PlantStatus,
+    before: Mapping[str, Standing],
+    since: datetime,
+    told: Collection[str],
+) -> str:
+    """One message for all the SIFs whose state or figure improved along with an edit of settings.
+
+    A setting moves a whole facility, and can earn longer intervals for SIFs that were on target.
+    It is blank if no SIF improved besides those that are `told` of in alerts of their own.
+    """
+    better = [n for n, sif in assessed.sifs.items() if n in before and _better(sif, before[n])]
+    trail = AuditEntry.objects.filter(facility=facility.code, kind=SETTINGS, at__gt=since)
+    if set(better) <= set(told) or not trail.exists():
+        return ""
+    if not (edits := [c for c in corrections(facility, since) if c.edit.resource == SETTINGS]):
+        return ""
+    who, what = listed(sorted({edit.actor for edit in edits})), " ".join(f"{e}." for e in edits)
+    return (
+        f"The status or figure of {listed(sorted(better), NAMED)} improved after a change of the "
+        f"facility's settings by {who}, which no revision approved. {what}"
+    )
+
+
+def _better(sif: SifStatus, was: Standing) -> bool:
+    share = sif.current.share_of_limit
+    lower = share is not None and share < LOWER * (was.share_of_limit or 0)
+    return lower or rank_of(sif) > was.rank

@@ -3,10 +3,12 @@
 from collections.abc import Collection, Iterator, Mapping
 from datetime import datetime
 from itertools import count, pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.db.models import Max, QuerySet
+from django.template.defaultfilters import pluralize
 from django.utils import timezone
+from django.utils.text import Truncator
 
 from calc.followup import Functions, PlantStatus, SifStatus
 from calc.followup.flags import REPEAT_DAYS
@@ -14,10 +16,11 @@ from sisapp.accounts.audit import COMMAND_LINE, Actor
 from sisapp.accounts.models import Role
 from sisapp.core import formats
 from sisapp.followup.alerts import mail
-from sisapp.followup.alerts.edits import improved_by_edits
+from sisapp.followup.alerts.edits import improved_by_edits, improved_by_settings
 from sisapp.followup.models.alerts import Alert
-from sisapp.followup.status.reasons import reason_of
+from sisapp.followup.status.reasons import impairment_of, reason_of
 from sisapp.followup.status.states import standing_of
+from sisapp.followup.status.storing import Standing
 from sisapp.records.models import Bypass
 from sisapp.records.models.bypasses import moment
 from sisapp.register.changes import change
@@ -25,6 +28,7 @@ from sisapp.register.inputs import cleaned
 from sisapp.register.models import Facility
 
 Topic = Alert.Topic
+REASON_SHOWN = 200  # Characters. The SIF's page has the whole reason.
 
 
 class Cause(NamedTuple):
@@ -53,7 +57,11 @@ def acknowledge(
 
 
 def raise_alerts(
-    facility: Facility, assessed: PlantStatus, since: datetime | None = None, **kwargs: Any
+    facility: Facility,
+    assessed: PlantStatus,
+    since: datetime | None,
+    before: Mapping[str, Standing],
+    **signal: object,
 ) -> None:
     """Compare the causes that stand with the alerts already raised for them.
 
@@ -75,10 +83,14 @@ def raise_alerts(
         since = alerts.filter(pk__in=ended.values()).earliest("raised_at").raised_at
     edited = dict(improved_by_edits(facility, assessed, left, since or now))
     new |= {Cause(Topic.SIF_EDITED, number): message for number, message in edited.items()}
+    if message := improved_by_settings(facility, assessed, before, since or now, edited):
+        new[Cause(Topic.SETTINGS, facility.code)] = message
     for cause in ended:
         sif = None if cause.subject in edited else assessed.sifs.get(cause.subject)
         if cause.kind == Topic.SIF_LOST and sif and sif.state == "met":
-            regained = Cause(Topic.SIF_REGAINED, cause.subject, standing_of(sif))
+            settled = cause.occasion == "unverified" and sif.settled_doubts and not sif.met_on_paper
+            occasion = Alert.SETTLED if settled else standing_of(sif)
+            regained = Cause(Topic.SIF_REGAINED, cause.subject, occasion)
             new[regained] = f"{cause.subject} {_on_target(sif)}"
     alerts.filter(pk__in=ended.values()).update(ended_at=now)
     if new:
@@ -92,9 +104,7 @@ def _raise(facility: Facility, new: Mapping[Cause, str]) -> None:
             facility=facility,
             number=number,
             message=message,
-            ended_at=timezone.now()
-            if cause.kind in (Topic.SIF_REGAINED, Topic.SIF_EDITED)
-            else None,
+            ended_at=timezone.now() if cause.kind in Alert.EVENTS else None,
             **cause._asdict(),
         )
         # SIFs come first among the causes, and so at the top of an inbox that is newest first.
@@ -108,14 +118,18 @@ def _causes(facility: Facility, status: PlantStatus) -> Iterator[tuple[Cause, st
     for number, sif in status.sifs.items():
         if why := off_target(sif, status.functions):
             yield Cause(Topic.SIF_LOST, number, sif.state), f"{number} {why}"
+        if sif.defeated and sif.state != "impaired":  # A worse state must not hide this.
+            why = impairment_of(sif, status.plant).finding
+            yield Cause(Topic.SIF_LOST, number, "impaired"), f"{number} {why}."
 
     for name, population in status.populations.items():
         if (estimate := population.estimate).clearly_above_expected:
+            failures = f"{estimate.du_failures:,} DU failure{pluralize(estimate.du_failures)}"
             yield (
                 Cause(Topic.POPULATION, name),
-                f"{name}: {estimate.du_failures} DU against "
-                f"{formats.number(estimate.expected_failures)} expected. At the design rate, "
-                f"the chance of as many is {formats.percent(estimate.chance)}.",
+                f"{name} has had {failures}, where its design rate expects "
+                f"{estimate.expected_failures:,.2f}. At that rate, the chance of at least as "
+                f"many is {formats.percent(estimate.chance)}.",
             )
 
     for flag in status.repeat_failures:
@@ -161,11 +175,11 @@ def raise_timed_alerts(**kwargs: object) -> None:
 
 
 def _hidden(cause: Cause, status: PlantStatus) -> bool:
-    """A SIF that is still in doubt, or still cannot act, while a worse state hides that."""
+    """A SIF that is still in doubt, while a worse state hides that."""
     sif = status.sifs.get(cause.subject)
-    if cause.kind != Topic.SIF_LOST or not sif:
-        return False
-    return {"impaired": sif.defeated, "unverified": bool(sif.doubts)}.get(cause.occasion, False)
+    return (cause.kind, cause.occasion) == (Topic.SIF_LOST, "unverified") and bool(
+        sif and sif.doubts
+    )
 
 
 def off_target(sif: SifStatus, functions: Functions) -> str:
@@ -178,8 +192,15 @@ def off_target(sif: SifStatus, functions: Functions) -> str:
 
 def _on_target(sif: SifStatus) -> str:
     text = f"meets its target again{', but only on paper' * sif.met_on_paper}: {_figure(sif)}."
-    names = sorted({d.settlement.settled_by for d in sif.settled_doubts if d.settlement})
-    return f"{text} A doubt on it was settled by {' and '.join(names)}." if names else text
+    answers = filter(None, (doubt.settlement for doubt in sif.settled_doubts))
+    reasons = (
+        f"A doubt on it was settled by {a.settled_by}: “{_brief(a.reason)}”" for a in answers
+    )
+    return " ".join([text, *reasons])
+
+
+def _brief(reason: str) -> str:
+    return Truncator(" ".join(reason.split())).chars(REASON_SHOWN)
 
 
 def _figure(sif: SifStatus) -> str:

@@ -18,8 +18,8 @@ class AlertTable(Table):
 
     def render_message(self, record: Alert) -> str:
         over = ""
-        if record.ended_at and record.kind != Alert.Topic.SIF_REGAINED:
-            over = f"No longer so since {timezone.localdate(record.ended_at)}."
+        if record.ended_at and record.kind not in Alert.EVENTS:
+            over = f"This ended on {timezone.localdate(record.ended_at)}."
         return format_html(
             '{} <span class="muted">{}</span> <a class="nowrap" href="{}">Open {}</a>{}',
             *(unbroken(record.message), over, record.subject_url, record.subject),

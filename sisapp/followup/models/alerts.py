@@ -13,6 +13,7 @@ class Alert(models.Model):
         SIF_LOST = "sif_lost", "SIF off target"
         SIF_REGAINED = "sif_regained", "SIF back on target"
         SIF_EDITED = "sif_edited", "SIF improved by an edit"
+        SETTINGS = "settings", "SIFs improved by a setting"
         POPULATION = "population", "Many failures"
         REPEAT = "repeat", "Repeated failure"
         BYPASS = "bypass", "Bypass expired"
@@ -22,11 +23,17 @@ class Alert(models.Model):
         Topic.SIF_LOST: ("bad", "sifs-detail"),
         Topic.SIF_REGAINED: ("good", "sifs-detail"),
         Topic.SIF_EDITED: ("warn", "sifs-detail"),
+        Topic.SETTINGS: ("warn", "facility"),
         Topic.POPULATION: ("warn", "populations-detail"),
         Topic.REPEAT: ("warn", "tags-detail"),
         Topic.BYPASS: ("bad", "bypasses-detail"),
         Topic.PERMIT: ("warn", "bypasses-detail"),
     }
+
+    EVENTS = (Topic.SIF_REGAINED, Topic.SIF_EDITED, Topic.SETTINGS)
+    """These have no cause that stands, so they end as they are raised."""
+    SETTLED = "settled"
+    """The occasion of a SIF that is back on target because its doubts were settled."""
 
     facility = models.ForeignKey(Facility, models.PROTECT, db_index=False)
     number = models.PositiveIntegerField()
@@ -57,6 +64,8 @@ class Alert(models.Model):
     @property
     def badge(self) -> tuple[str, str]:
         """A SIF's alert has the colour and words of the state that it is about."""
+        if (self.kind, self.occasion) == (self.Topic.SIF_REGAINED, self.SETTLED):
+            return "info", "Doubt settled"
         about_state = self.kind == self.Topic.SIF_LOST or self.occasion == ON_PAPER
         if about_state and self.occasion in STANDINGS:
             return STANDINGS[self.occasion].badge
@@ -65,6 +74,8 @@ class Alert(models.Model):
     @property
     def subject_url(self) -> str:
         route = self.LOOKS[self.Topic(self.kind)][1]
+        if self.kind == self.Topic.SETTINGS:
+            return self.facility.get_absolute_url()
         return reverse(route, args=[self.facility.code, self.subject])
 
 

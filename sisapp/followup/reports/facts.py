@@ -36,6 +36,7 @@ from sisapp.register.models import Facility
 from sisapp.register.shapes import Correction
 
 R = TypeVar("R")
+_IMPROVED = (Alert.Topic.SIF_EDITED, Alert.Topic.SETTINGS)
 
 
 @dataclass(frozen=True)
@@ -194,10 +195,8 @@ def gather(facility: Facility, start: date, end: date) -> Facts:
             corrections=[_dated(c) for c in unapproved if c.edit.resource != REPLACEMENTS],
             replacements=[_dated(c) for c in unapproved if c.edit.resource == REPLACEMENTS],
             improvements=[
-                ImprovementRow(date=timezone.localdate(a.raised_at), sif=a.subject, text=a.message)
-                for a in facility.alert_set.filter(
-                    kind=Alert.Topic.SIF_EDITED, raised_at__gte=began
-                )
+                _improvement(alert)
+                for alert in facility.alert_set.filter(kind__in=_IMPROVED, raised_at__gte=began)
             ],
             actions=_rows(ActionRow, open_actions(facility, on=end)),
             record_gap=computed.status.stored.record_gap,
@@ -207,6 +206,12 @@ def gather(facility: Facility, start: date, end: date) -> Facts:
 
 def _dated(change: Correction) -> CorrectionRow:
     return CorrectionRow(date=timezone.localdate(change.at), by=change.actor, text=str(change))
+
+
+def _improvement(alert: Alert) -> ImprovementRow:
+    """One that came from the facility's settings has no SIF: its text names them."""
+    sif = "" if alert.kind == Alert.Topic.SETTINGS else alert.subject
+    return ImprovementRow(date=timezone.localdate(alert.raised_at), sif=sif, text=alert.message)
 
 
 def _revisions(facility: Facility, start: date) -> list[RevisionRow]:

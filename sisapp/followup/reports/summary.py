@@ -36,7 +36,10 @@ def _follow_up(facts: Facts) -> str:
         sif.sif.number for sif in facts.worst_first if sif.settled_doubts and sif.state == "met"
     ]:
         text += f" Without the settlements, {listed(settled, NAMED)} would be unverified."
-    if improved := sorted({edit["sif"] for edit in facts.improvements}):
+    edited = {edit["sif"] for edit in facts.improvements}
+    if "" in edited:
+        text += " A change of the facility's settings, and not the plant, improved some SIFs."
+    if improved := sorted(edited - {""}):
         text += f" An edit of the register, and not the plant, improved {listed(improved, NAMED)}."
     return text
 

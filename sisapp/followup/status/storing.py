@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from datetime import date, datetime
+from typing import NamedTuple
 
 from django.db import transaction
 from django.db.models import Q
@@ -26,13 +27,19 @@ from sisapp.records.models import FailureReport
 from sisapp.register.models import Facility, Sif, Tag
 
 # Sent inside the storing transaction, under the facility's lock, with `facility`, `status` (the
-# FacilityStatus), `assessed` (the PlantStatus) and `since` (when the last change that the status
-# before it held was made, or None). A receiver that raises undoes the storing.
+# FacilityStatus), `assessed` (the PlantStatus), `since` (when the last change that the status
+# before it held was made, or None) and `before` (each SIF's Standing in that status). A receiver
+# that raises undoes the storing.
 status_stored = Signal()
 # sisapp's choices, both far below the number of values that one query can take.
 _AT_ONCE = 5000
 _NAMED_TAGS = 3000
 _DUE_FIELDS = (*schedule.DueTest._fields[1:], "late", "gaps")
+
+
+class Standing(NamedTuple):
+    rank: int
+    share_of_limit: float | None
 
 
 @dataclass(frozen=True)
@@ -78,11 +85,18 @@ def store(computed: Computed) -> bool:
             return False
         moment = held.values_list("data__changed_at", flat=True).first()
         since = datetime.fromisoformat(moment) if moment else None
+        rows = facility.sif_statuses.order_by().values_list("sif__sif", "rank", "share_of_limit")
+        before = {number: Standing(*columns) for number, *columns in rows} if since else {}
         status.save()
         _store_sifs(facility, assessed)
         _store_due_tests(facility, assessed)
         status_stored.send(
-            FacilityStatus, facility=facility, status=status, assessed=assessed, since=since
+            FacilityStatus,
+            facility=facility,
+            status=status,
+            assessed=assessed,
+            since=since,
+            before=before,
         )
     return True
 
