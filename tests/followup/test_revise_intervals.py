@@ -188,7 +188,7 @@ def test_a_decision_needs_a_reason_and_is_final(plant, actor, decide):
         ({VALVE: float("nan")}, "Must be a number"),
         ({VALVE: (4, 6, None)}, "cannot be rarer"),
         ({VALVE: (4, None, 0.6)}, "Is required when"),
-        ({VALVE: 4, VALVE.lower(): 3}, "Stands twice"),
+        ({VALVE: 4, VALVE.lower(): 3}, "named twice"),
     ],
 )
 def test_a_schedule_that_cannot_be_is_refused(plant, actor, schedules, message):
@@ -235,7 +235,7 @@ def test_lengthening_is_warned_against_doubtful_records(plant, actor):
         "Shutdown valve: tests would be rarer than the proposed 6\xa0months.",
         "Shutdown valve: The rate of the auxiliary Solenoid valve tags, tested with these, is "
         "above design.",
-        "Reports on this equipment that have no class, and may be DU: 1.",
+        "Failure reports on this equipment that have no class, and may be DU: 1.",
         "Repeated failures on 27-XY-0020.",
     ]
 

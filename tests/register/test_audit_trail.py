@@ -2,6 +2,8 @@ import pytest
 from django.db import DatabaseError, transaction
 
 from sisapp.accounts.models import AuditEntry
+from sisapp.register.templatetags.trail import labelled_changes
+from tests.conftest import flat
 
 
 @pytest.mark.parametrize("alter", [lambda rows: rows.update(actor="x"), lambda rows: rows.delete()])
@@ -15,7 +17,7 @@ def test_a_change_by_api_shows_who_and_what(plant, api_as, client_as):
     entry = api_as("viewer").get("/api/v1/facilities/NORTH/audit/?kind=types").json()["results"][0]
     assert (entry["actor"], entry["source"], entry["key"]) == ("engineer", "api", "I/O card")
     assert (entry["before"]["beta"], entry["after"]["beta"]) == (0.05, 0.1)
-    assert "0.05 → 0.1" in client_as("viewer").get("/f/NORTH/audit/").text
+    assert "0.05 → 0.1" in flat(client_as("viewer").get("/f/NORTH/audit/"))
     assert "beta: 0.05 → 0.1" in client_as("viewer").get("/f/NORTH/audit/?export=csv").text
 
 
@@ -25,3 +27,19 @@ def test_a_change_inside_a_sifs_groups_is_shown_by_its_place(plant, api_as):
     groups[0]["voting"] = "1oo3"
     api.patch(address, {"groups": groups})
     assert AuditEntry.objects.first().changes == [("groups.1.voting", "2oo3", "1oo3")]
+
+
+@pytest.mark.parametrize(
+    ("resource", "after", "label"),
+    [
+        ("facility", {"locked": True}, "Lock the register"),
+        ("revisions", {"changes": {"types": {"Mk 1.2": {"beta": 0.1}}}}, "Mk 1.2: β"),
+        (
+            "revisions",
+            {"changes": {"schedules": {"XV-1": {"test_months": 6}}}},
+            "XV-1: Test interval (months)",
+        ),
+    ],
+)
+def test_a_change_is_shown_under_its_forms_label(resource, after, label):
+    assert labelled_changes(AuditEntry(kind=resource, after=after))[0][0] == label

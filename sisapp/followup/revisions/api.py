@@ -145,7 +145,7 @@ class SchedulesSerializer(Strict):
     def validate_schedules(self, rows: list[Row]) -> Wanted:
         wanted = {row["tag"]: {k: v for k, v in row.items() if k != "tag"} for row in rows}
         if len(wanted) < len(rows):
-            raise serializers.ValidationError("A tag stands twice.")
+            raise serializers.ValidationError("A tag is named twice.")
         return wanted
 
 

@@ -55,7 +55,7 @@ def against_checklist(
     if count := reports.filter(
         in_population(*status.facility.equipmenttype_set.filter(type__in=types))
     ).count():
-        text = f"Reports on this equipment that have no class, and may be DU: {count}."
+        text = f"Failure reports on this equipment that have no class, and may be DU: {count}."
         yield Caution("unclassed_reports", [str(count)], text)
     for code, patterns, what in (
         ("repeat_failures", status.repeat_failures, "Repeated failures"),

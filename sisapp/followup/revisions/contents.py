@@ -42,7 +42,10 @@ def contents_of(
     """
     if not (rows := {resource: some for resource, some in (rows or {}).items() if some}):
         if not (new := new_schedules(facility, schedules)):
-            raise Refused("No tag would get another schedule than the one in force.", "schedules")
+            raise Refused(
+                "Every tag would keep its test interval, so there is nothing to revise.",
+                "schedules",
+            )
         return Contents(new, {}, correction)
     for settings in rows.get(SETTINGS, ()):
         if others := sorted(settings.keys() - set(CALCULATED)):
@@ -56,7 +59,7 @@ def contents_of(
         if tag and not tag.parent and not row.get("parent"):
             given = {name: row[name] for name in Schedule._fields if name in row}
             if given and tag.tag in wanted:
-                raise Refused(f"{tag.tag}: Stands twice.", "schedules")
+                raise Refused(f"{tag.tag}: This tag is named twice.", "schedules")
             wanted |= {tag.tag: given} if given else {}
             row = {name: value for name, value in row.items() if name not in given}
         left.append(row)

@@ -26,8 +26,8 @@ def keep_tested_as_often(batch: Batch[Tag]) -> None:
         if refusable:
             draft.refuse(
                 next(name for name in ("parent", *Schedule._fields) if draft.changes(name)),
-                f"{old} or a tag that is tested with it has had a test, and this would test it "
-                "less. Raise an interval revision instead.",
+                f"{old} or a tag that is tested with it has had a test, so a longer interval "
+                "needs approval. Raise an interval revision instead.",
             )
 
 

@@ -71,7 +71,7 @@ def new_schedules(
             if (tag := tags.get(fold(name))) is None:
                 raise Refused("Unknown tag.")
             if tag.pk in seen:
-                raise Refused("Stands twice.")
+                raise Refused("This tag is named twice.")
             seen.add(tag.pk)
             if tag.parent:
                 raise Refused(f"Is tested with {tag.parent}. Revise that tag.")

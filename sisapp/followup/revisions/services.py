@@ -169,7 +169,7 @@ def approve(
         effect = effect_of(facility, contents)
         revision.effect = to_json(effect)
         if seen != effect.id and (moved := differences(revision.first_effect, effect)):
-            head = "The data have moved since this was raised. Read its effect again first."
+            head = "The data have changed since this was raised. Read its effect again first."
             raise Refused(Problem(line) for line in [head, *moved[:5]])
         if effect.lengthens and set(revision.checklist) != set(CHECKLIST):
             raise Refused(

@@ -88,8 +88,8 @@ class Caution(Shape, frozen=True):
         return self.text
 
     def repeats(self, earlier: "Caution") -> bool:
-        if not earlier.code:  # Release 1.0.0 stored only the text.
-            return earlier.text == self.text
+        if not earlier.code:  # Release 1.0.0 stored only the text, and said "Reports".
+            return earlier.text.replace("Reports on", "Failure reports on") == self.text
         return (earlier.code, earlier.about) == (self.code, self.about)
 
 

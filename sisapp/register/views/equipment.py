@@ -45,7 +45,7 @@ TAG_SECTIONS = {
 
 @facility_page()
 def type_list(request: FacilityRequest) -> HttpResponse:
-    intro = "Design figures for each equipment type. Replace generic rates with your SRS's."
+    intro = "Design figures for each equipment type. Replace the generic rates with your own."
     empty = "Add an equipment type, or import them from a file."
     return resource_list(request, TYPES, table=TypeTable, empty=empty, context={"intro": intro})
 

@@ -17,8 +17,6 @@ from sisapp.register.resources.deleting import references_to
 from sisapp.register.services.names import rename
 from sisapp.register.views.resources import entry_or_404
 
-REFERENCES_SHOWN = 10
-
 
 @facility_page(Role.ENGINEER)
 def rename_page(request: FacilityRequest, resource: Resource[Any], key: str) -> HttpResponse:
@@ -55,13 +53,13 @@ def delete_page(request: FacilityRequest, resource: Resource[Any], key: str) -> 
         DeleteForm(posted(request)),
         save,
         title=f"Delete {entry}",
-        intro="Delete only what was added by mistake: it disappears from past dates too. "
-        "Remove a tag, or retire a SIF, that was really in service.",
+        intro="Delete only what was added by mistake: it disappears from past days too. "
+        "If it was really in service, edit it instead, and give the day it was removed or retired.",
         submit="Delete",
         done=f"{entry} is deleted. The audit trail keeps what it held.",
         template="register/delete.html",
         cancel=entry.get_absolute_url(),
         entry=entry,
         locked=resource.locked_in(Change(facility, request.actor), [entry]),
-        references=list(islice(references_to(resource, [entry]), REFERENCES_SHOWN)),
+        references=list(islice(references_to(resource, [entry]), 11)),  # Ten are shown.
     )
