@@ -183,7 +183,7 @@ def test_a_decision_needs_a_reason_and_is_final(plant, actor, decide):
     [
         ({"NONE": 4}, "NONE: Unknown tag"),
         ({"27-XY-0001": 4}, "Is tested with 27-XSV-0001"),
-        ({VALVE: 6}, "No tag would get another schedule"),
+        ({VALVE: 6}, "Every tag would keep its test interval"),
         ({VALVE: 0}, "at least 0.03"),
         ({VALVE: float("nan")}, "Must be a number"),
         ({VALVE: (4, 6, None)}, "cannot be rarer"),
