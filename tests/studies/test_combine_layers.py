@@ -20,6 +20,7 @@ def test_a_shared_sensor_counts_once_and_the_valves_multiply(api):
     assert (result["pfd_avg"], result["shared_tags"]) == (pytest.approx(by_hand, 1e-3), ["PT"])
     assert result["product"] == pytest.approx(EXPOSURE**2, 2e-3)
     assert result["residual_per_year"] == pytest.approx(0.1 * by_hand, 1e-3)
+    assert "which is not enough" in result["summary"]
     assert "more frequent than is tolerable" in result["warnings"][0]
     assert "same type: Part" in result["warnings"][1]
 

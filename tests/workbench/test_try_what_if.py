@@ -139,3 +139,12 @@ def test_a_sif_whose_valve_is_removed_has_the_state_that_the_status_gives(valves
     page = client.get(address, trial)
     assert page.context["states"] == ["incomplete", "incomplete"]
     assert "Meets its target" not in page.text
+
+
+def test_a_sil_never_stands_bare_beside_a_missed_pfd_target(valves, client_as):
+    client = client_as("viewer")
+    pages = (client.get(f"/f/NORTH/studies/what-if/{number}/") for number in "AB")
+    assert [dict(page.context["figures"])["SIL achieved"] for page in pages] == [
+        ["3, but over its own limit"],
+        ["2"],
+    ]

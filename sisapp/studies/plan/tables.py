@@ -1,6 +1,7 @@
 from functools import cached_property
 
 import django_tables2 as tables
+from django.http import HttpRequest
 
 from calc.workbench.plan import PlannedSif
 from sisapp.core import formats
@@ -31,9 +32,14 @@ class PlannedSifTable(Table):
     state = Badge(_state, "In the plan", order_by=("-unreachable", "-binds"))
     status = tables.Column("Status today", empty_values=(), orderable=False)
     limit = Figure(show=formats.scientific)
-    today = Figure("Intervals today")
+    today = Figure("Without the plan")
     planned = Figure("With the plan")
     unreachable = Text("Why no interval is enough", most=300)
+
+    def before_render(self, request: HttpRequest) -> None:
+        super().before_render(request)
+        if not any(sif.unreachable for sif in self.data):
+            self.columns.hide("unreachable")
 
     @cached_property
     def _looks(self) -> dict[str, State]:

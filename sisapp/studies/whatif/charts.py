@@ -31,7 +31,7 @@ def tornado(swings: list[Swing], today: Outcome) -> charts.Figure:
         bars,
         height=90 + 28 * len(swings),
         barmode="overlay",
-        xaxis={"tickformat": ".1e", "rangemode": "tozero"},
+        xaxis={"tickformat": ".1e", "rangemode": "tozero", "nticks": 3},
         yaxis={"autorange": "reversed", "ticksuffix": " "},
         shapes=[
             line

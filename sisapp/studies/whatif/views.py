@@ -150,13 +150,15 @@ def _figures(sif: Sif, outcomes: list[Outcome]) -> list[tuple[str, list[str]]]:
     def column(outcome: Outcome) -> dict[str, str]:
         view, checks = outcome.view, outcome.assessment
         assert checks
-        trips = checks.spurious_trip_rate
+        trips, sil = checks.spurious_trip_rate, formats.number(checks.sil_achieved or None)
+        if sif.limit and not view.met and checks.sil_achieved >= (sif.sil_target or 1):
+            sil += ", but over its own limit"
         return {
             "PFH (per hour)" if sif.high_demand else "PFDavg": formats.scientific(
                 view.value, view.limit
             ),
             "Share of the limit": formats.percent(view.share_of_limit),
-            "SIL achieved": formats.number(checks.sil_achieved or None),
+            "SIL achieved": sil,
             "Lowest fault tolerance": str(min(checks.hft.values())),
             "Spurious trips a year": formats.number(trips and trips * YEAR_HOURS),
             "Method": Method(view.method).label,

@@ -86,7 +86,9 @@ def _calculate(inputs: Values, facility: Facility) -> Values:
     warnings = [f"In the calculation, {caveat}." for caveat in both.doubts]
     warnings += _dependencies(functions, first, second)
     residual = demands and demands * both.pfd_avg
+    summary = f"PFDavg {scientific(both.pfd_avg)} for both"
     if tolerable and not meets(residual, tolerable):
+        summary += ", which is not enough"
         warnings.insert(0, "Even with both SIFs, the hazard is more frequent than is tolerable.")
     return {
         "as_of": (as_of := functions.plant.as_of.isoformat()),
@@ -95,7 +97,7 @@ def _calculate(inputs: Values, facility: Facility) -> Values:
         "product": math.prod(alone.values()),
         "shared_tags": [name for name in first.uses if name in second.uses],
         "residual_per_year": residual,
-        "summary": f"PFDavg {scientific(both.pfd_avg)} for both, on {as_of}",
+        "summary": f"{summary}, on {as_of}",
         "warnings": warnings,
     }
 
