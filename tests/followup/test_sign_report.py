@@ -15,7 +15,7 @@ from sisapp.followup.reports import earlier
 from sisapp.followup.reports.services import issue_report
 from sisapp.followup.reports.signing import countersign
 from sisapp.followup.status.states import standing_of
-from sisapp.records.resources import ACTIONS, BYPASSES
+from sisapp.records.resources import ACTIONS, BYPASSES, DEMANDS
 from sisapp.register.resources import SIFS, TYPES
 from tests.conftest import flat
 from tests.followup.helpers import API, TODAY, command, fail
@@ -84,6 +84,17 @@ def test_it_tells_changes_corrections_settled_doubts_and_open_actions(facility):
     assert "A wire was &lt;loose&gt;" in report.html
     assert "2025-12-30, overdue" in report.html
     assert sheet(report, "Summary")[0][1].startswith("1 of 1 on target")
+
+
+def test_a_settlement_is_printed_also_after_new_evidence_has_ended_it(facility):
+    small(facility, more={"demands": [FAILED_DEMAND]})
+    why = {"code": "failed_demand", "reason": "A loose wire"}
+    settle(facility=facility, actor=COMMAND_LINE, sifs=["SIF-1"], **why)
+    report = issued(facility)
+    assert "Without the settlements, SIF-1 would be unverified" in report.html
+    assert "Other settlements" not in report.html
+    DEMANDS.save_one(facility=facility, actor=COMMAND_LINE, row=FAILED_DEMAND | {"reference": "D"})
+    assert sheet(issued(facility), "Other settlements in the period")[0][-1] == "A loose wire"
 
 
 def test_another_approver_countersigns_once_and_the_report_stays_as_issued(

@@ -11,23 +11,18 @@ from django.utils import timezone
 from calc.followup.impairment import defeated, tags_down, votes_left
 from sisapp.core.shapes import Shape, about
 from sisapp.followup.status.loading import load_sifs
+from sisapp.followup.status.shapes.sifs import VoteLeft
 from sisapp.records.models import Bypass
 from sisapp.register.inputs import cleaned, named
 from sisapp.register.models import Facility, Sif, Tag
 from sisapp.register.resources import TAGS, Row
 
 
-class ReducedVote(Shape, frozen=True):
-    subsystem: str
-    built: Annotated[str, about("Such as 2oo3.")]
-    left: Annotated[str, about("Such as 2oo2.")]
-
-
 class SifLeft(Shape, frozen=True):
     sif: str
     name: str
     defeated: Annotated[bool, about("It would not act on a demand.")]
-    votes_left: Sequence[ReducedVote]
+    votes_left: Sequence[VoteLeft]
     tags_down: Annotated[Sequence[str], about("All its tags that would not act.")]
 
 
@@ -42,7 +37,7 @@ def left_of(facility: Facility, sifs: Collection[Sif], also: Collection[str] = (
     for sif in plant.sifs:
         absent = {tag for tag in sif.tags if not plant.tags[tag].installed_on(plant.as_of)}
         down = tags_down(plant, sif) | absent
-        votes = [ReducedVote(v.subsystem, str(v.built), str(v.left)) for v in votes_left(sif, down)]
+        votes = [VoteLeft.of(vote) for vote in votes_left(sif, down)]
         lost = bool(sif.damage) or defeated(sif, down)
         rows.append(SifLeft(sif.number, names[sif.number], lost, votes, sorted(down)))
     return sorted(rows, key=lambda row: (not row.defeated, row.sif))

@@ -21,7 +21,7 @@ from sisapp.followup.reports.document import (
     marked,
 )
 from sisapp.followup.reports.facts import Facts
-from sisapp.followup.status.reasons import has_own_limit, lateness
+from sisapp.followup.status.reasons import DOUBT_WORDS, has_own_limit, lateness
 from sisapp.followup.status.states import State, chance_in_words, chance_shown, look_of
 from sisapp.register.models import Method
 
@@ -184,10 +184,25 @@ def doubts(facts: Facts) -> Section:
         for status in facts.worst_first
         for doubt in (*status.doubts, *status.settled_doubts)
     ]
+    standing = {id(one.doubt.settlement) for one in held}
+    lapsed = [
+        (
+            number,
+            DOUBT_WORDS[answer.code].title,
+            f"{answer.settled_by}, {answer.date}",
+            answer.reason,
+        )
+        for number, answers in sorted(facts.assessed.plant.settlements.items())
+        for answer in answers
+        if answer.date >= facts.start and id(answer) not in standing
+    ]
+    columns = (SIF, Column("Doubt", "subject"), Column("Settled by"), Column("Reason"))
+    note = f"These no longer applied on {facts.end}: the doubt had gone, or had come back."
+    earlier = [Table("Other settlements in the period", columns, lapsed, note)] if lapsed else []
     return Section(
         "Doubts",
-        doubt_tables(held),
+        [*doubt_tables(held), *earlier],
         f"As of {facts.end}. A doubt is another reading of the records, under which a SIF would "
         "not be within its limit. One without a figure holds whatever the figures say.",
-        applies=bool(held),
+        applies=bool(held or lapsed),
     )

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from calc import dump_study, followup
 from calc.engine.sil import share_of
-from calc.followup import STATES, Functions, View
+from calc.followup import STATES, Functions, View, impairment
 from calc.followup.budgets import Budget
 from calc.followup.doubts import DOUBTS
 from calc.followup.operated import EVIDENCE, Late
@@ -86,6 +86,10 @@ class VoteLeft(Shape, frozen=True):
     built: Annotated[str, about("Such as 2oo3.")]
     left: Annotated[str, about("Such as 2oo2.")]
 
+    @staticmethod
+    def of(vote: impairment.VoteLeft) -> "VoteLeft":
+        return VoteLeft(vote.subsystem, str(vote.built), str(vote.left))
+
 
 class SifStatus(Shape, frozen=True):
     sif: str
@@ -160,9 +164,7 @@ class SifStatus(Shape, frozen=True):
                 if (answer := doubt.settlement)
             ],
             late_tags=[LateTag.of(late) for late in status.late],
-            votes_left=[
-                VoteLeft(v.subsystem, str(v.built), str(v.left)) for v in status.votes_left
-            ],
+            votes_left=[VoteLeft.of(vote) for vote in status.votes_left],
             share_defeated=status.share_defeated,
             spurious_trips_per_year=trips and trips * YEAR_HOURS,
         )
