@@ -64,12 +64,19 @@ def test_a_page_shows_a_past_day_and_says_so(revised, client_as, page, then, now
 
 
 def test_a_raised_coverage_gives_no_examined_time_for_earlier_tests(facility, go_to, actor):
+    """One failure in 0.7 × 1,200 h gives λ = 2/500,840 h, and the PFD is λ × 4,380 h."""
     save(TAGS, build(facility), tag="XV-1", test_coverage=0.7)
-    save(TESTS, facility, reference="T", tag="XV-1", date=TODAY - timedelta(50), result="pass")
+    day = TODAY - timedelta(50)
+    save(TESTS, facility, reference="T", tag="XV-1", date=day, result="pass")
+    save(FAILURES, facility, reference="F", tag="XV-1", date=day, failure_mode="FTC", repaired=day)
     rows = {"tags": [{"tag": "XV-1", "test_coverage": 1}]}
-    approve(revision=raised(facility, actor("engineer"), {}, rows=rows), actor=actor("approver"))
-    (population,) = status_json(facility)["populations"]
-    assert population["examined_hours"] == pytest.approx(0.7 * 50 * 24)
+    revision = raised(facility, actor("engineer"), {}, rows=rows)
+    (foreseen,) = revision.latest_effect.sifs
+    approve(revision=revision, actor=actor("approver"))
+    status = status_json(facility)
+    assert status["populations"][0]["examined_hours"] == pytest.approx(840)
+    pfd = pytest.approx(2 / 500_840 * 4380, rel=1e-6)
+    assert (foreseen.after, status["sifs"][0]["current"]["pfd_avg"]) == (pfd, pfd)
 
 
 def test_a_past_page_follows_a_correction_at_once(revised, client_as):

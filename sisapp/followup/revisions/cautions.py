@@ -75,7 +75,8 @@ def on_evidence(
     for code, why in HOLDS.items():
         if tags := sorted(n for n in rarer if code in holds.get(plant.main_tag(n).name, ())):
             each = "" if len(tags) == 1 else "each of "
-            text = f"sisapp proposes no longer interval for {each}{listed(tags)}, because {why}."
+            named = f"{each}{listed(tags)}"
+            text = f"sisapp would not lengthen the interval of {named}, because {why}."
             yield Caution(HELD, [code, *tags], text)
     if late := sorted(name for name in rescheduled if name in functions.late):
         text = f"The figures assume tests on time, but those of {listed(late)} run late."

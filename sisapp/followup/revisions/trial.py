@@ -17,7 +17,7 @@ from sisapp.followup.revisions.applying import add_schedules, fitting_tags, save
 from sisapp.followup.revisions.contents import Contents
 from sisapp.followup.status.loading import followed_sifs, load_plant, load_sifs
 from sisapp.register.history import take_effect
-from sisapp.register.models import Facility, Sif, Tag
+from sisapp.register.models import DatedChange, Facility, Sif, Tag
 from sisapp.register.models.facility import fold, in_parts
 from sisapp.register.rehearsal import rehearsal
 from sisapp.register.resources import SIFS, TAGS
@@ -95,6 +95,8 @@ def _rehearse(
         save_rows(facility, trial.actor, contents.rows)
         edits = trial.edits()
         _bring_forward(facility, edits, day, contents.correction)
+        if not contents.correction:
+            _date_coverages(facility, edits, day)
         return edits, before, load(facility)
 
 
@@ -114,3 +116,25 @@ def _bring_forward(facility: Facility, edits: list[EntryEdit], day: date, correc
         tags.filter(tag__in=some, removed__gt=day, installed__lte=day).update(removed=day)
     for some in names(SIFS.name, "retired", new=False):
         sifs.filter(sif__in=some, retired__gt=day).update(retired=day)
+
+
+def _date_coverages(facility: Facility, edits: list[EntryEdit], day: date) -> None:
+    """A revised test coverage holds from today, so it adds nothing to the examined time yet."""
+    revised = {
+        edit.key: (edit.before, edit.after)
+        for edit in edits
+        if edit.resource == TAGS.name and edit.before and "test_coverage" in edit.after
+    }
+    for some in in_parts(revised):
+        tags = facility.tag_set.filter(tag__in=some).values_list("pk", "tag")
+        DatedChange.objects.bulk_create(
+            DatedChange(
+                facility=facility,
+                tag_id=pk,
+                effective=day,
+                before={"test_coverage": revised[tag][0]["test_coverage"]},
+                after={"test_coverage": revised[tag][1]["test_coverage"]},
+                applied=True,
+            )
+            for pk, tag in tags
+        )
