@@ -59,7 +59,11 @@ def subject_of(edit: EntryEdit) -> str:
 def in_words(edit: EntryEdit) -> str:
     if edit.before is None:
         return f"New {edit.model._meta.verbose_name} {edit.key}"
-    changes = (f"{line.label} from {line.before} to {line.after}" for line in lines_of(edit))
+    # A setting's label is a sentence, such as "Records are complete from".
+    label = "“{}”" if edit.resource == SETTINGS else "{}"
+    changes = (
+        f"{label.format(line.label)} from {line.before} to {line.after}" for line in lines_of(edit)
+    )
     return f"{subject_of(edit)}: {'; '.join(changes)}".replace("\n", " + ")
 
 

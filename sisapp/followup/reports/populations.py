@@ -6,7 +6,6 @@ from datetime import date
 from calc.engine.inputs import listed
 from calc.followup.holds import HOLDS
 from calc.followup.intervals import INTERVAL_METHODS
-from calc.followup.plant import MONTH_HOURS
 from calc.followup.proposals import Proposal
 from sisapp.core.formats import scientific
 from sisapp.followup.periods.services import Chain
@@ -24,6 +23,7 @@ from sisapp.followup.reports.document import (
     key,
 )
 from sisapp.followup.reports.facts import Facts
+from sisapp.followup.status.shapes.populations import months_within
 
 BARS = 16
 LEFT_OUT_PRINTED = 40  # About one page. The workbook has all.
@@ -80,7 +80,7 @@ def populations(facts: Facts) -> Section:
                     proposal.design_months,
                     proposal.in_force_months,
                     limit,
-                    limit and limit / MONTH_HOURS,
+                    months_within(limit),
                     proposal.proposed_months,
                     INTERVAL_METHODS[proposal.method],
                     _rule(proposal),

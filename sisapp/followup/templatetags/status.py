@@ -6,7 +6,6 @@ from django import template
 from calc.followup import View
 from calc.followup.holds import HOLDS
 from calc.followup.intervals import INTERVAL_METHODS
-from calc.followup.plant import MONTH_HOURS
 from sisapp.core import formats
 from sisapp.core.templatetags.ui import badge
 from sisapp.followup.doubts.services import SifDoubt
@@ -98,11 +97,6 @@ def sil(level: int) -> str:
 def rrf(factor: float | None) -> str:
     """Rounded down, so that 99.6 never reads as the 100 that SIL 2 needs."""
     return formats.number(math.floor(factor) if factor else None)
-
-
-@register.filter
-def in_months(hours: float | None) -> str:
-    return formats.months(None if hours is None else hours / MONTH_HOURS)
 
 
 @register.filter

@@ -8,7 +8,13 @@ from typing import Annotated
 from calc import followup
 from calc.followup import Interval, proposals, rates
 from calc.followup.intervals import INTERVAL_METHODS
+from calc.followup.plant import MONTH_HOURS
 from sisapp.core.shapes import Shape, about, values_of
+
+
+def months_within(hours: float | None) -> float | None:
+    """To a tenth, rounded down, so that a limit of 2.996 months never reads as allowing 3."""
+    return None if hours is None else math.floor(10 * hours / MONTH_HOURS + 1e-9) / 10
 
 
 class IntervalLimit(Shape, frozen=True):
@@ -16,6 +22,10 @@ class IntervalLimit(Shape, frozen=True):
     proposed_months: float
     rule: str
     beyond_testing: Annotated[bool, about("Even the shortest listed interval is too long.")]
+
+    @property
+    def limit_months(self) -> float | None:
+        return months_within(self.limit_hours)
 
     @staticmethod
     def by(method: proposals.Alternative) -> "IntervalLimit":
