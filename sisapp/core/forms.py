@@ -91,6 +91,8 @@ def refusals_in(form: forms.BaseForm) -> Iterator[None]:
             field = form.fields.get(problem.field or "")
             if field and not field.widget.is_hidden:
                 form.add_error(problem.field, problem.message)
+            elif "." in (problem.field or ""):  # A place in an API request, such as `tags.0.type`.
+                form.add_error(None, problem.message)
             else:
                 form.add_error(None, str(problem))
 

@@ -29,7 +29,7 @@ def enter(user: Any, code: str, source: str, token: Token | None = None) -> tupl
         raise Http404("There is no such facility, or you are not a member of it.")
     role = Role.APPROVER if user.is_superuser else Role(facility.memberships.get(user=user).role)
     if token:
-        role = min(role, Role(token.role), key=lambda each: each.rank)
+        role = min(role, Role(token.role), key=lambda held: held.rank)
     return catch_up(facility), Actor(user.username, source, role, user, token)
 
 

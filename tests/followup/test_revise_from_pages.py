@@ -196,6 +196,7 @@ class TestAlerts:
         assert (alert.kind, alert.subject) == ("sif_edited", "A")
         assert "by engineer, which no revision approved. The SIF A was deleted." in alert.message
         assert drafted(client_as).count("The SIF A was deleted") == 2
+        assert "/f/NORTH/audit/?search=A" in client_as("viewer").get(alert.subject_url).text
 
     def test_a_new_name_does_not_hide_an_edit(self, valves, actor):
         save(SIFS, valves, sif="A", pfd_target=None)

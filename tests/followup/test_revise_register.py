@@ -224,7 +224,9 @@ def test_a_revision_that_no_longer_fits_still_opens_and_says_why(valves, actor, 
     rows = {"sifs": [{"sif": "A", "pfd_target": 0.05}]}
     revision = raised(valves, actor("engineer"), {}, rows=rows)
     save(SIFS, valves, sif="A", sil_target=2)
-    assert "Is looser than SIL 2" in client_as("approver").get(revision.get_absolute_url()).text
+    page = client_as("approver").post(revision.get_absolute_url(), {"decision": "approve"}).text
+    assert "A: PFD target: Is looser than SIL 2" in page
+    assert "pfd_target" not in page
     with pytest.raises(Refused, match="Is looser than SIL 2"):
         approve(revision=revision, actor=actor("approver"))
 

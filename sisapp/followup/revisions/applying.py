@@ -42,7 +42,7 @@ def _placed(problem: Problem, name: str, rows: Rows) -> Problem:
     place = ["settings" if name == SETTINGS else name, problem.index, problem.field]
     message = problem.message
     if problem.index is not None and (key := rows[name][problem.index].get(RESOURCES[name].key)):
-        message = f"{key}: {message}"
+        message = f"{key}: {RESOURCES[name].in_words(problem)}"
     field = ".".join(str(part) for part in place if part is not None)
     return replace(problem, message=message, field=field)
 

@@ -76,8 +76,8 @@ class IntervalFilters(TAGS.filters):  # type: ignore[name-defined]
     as_of = django_filters.DateFilter(method="dated", help_text="The day. Default: today.")
 
     def named(self, tags: QuerySet[Tag], name: str, value: str) -> QuerySet[Tag]:
-        found = Tag.lookup(self.request.facility, [fold(value)])
-        return tags.filter(pk__in=[tag.pk for tag in found.values()])
+        named = Tag.lookup(self.request.facility, [fold(value)])
+        return tags.filter(pk__in=[tag.pk for tag in named.values()])
 
     def dated(self, tags: QuerySet[Tag], name: str, value: date) -> QuerySet[Tag]:
         if self.form.cleaned_data["changed_since"]:
