@@ -262,7 +262,9 @@ def dossier_of(equipment_type: EquipmentType) -> Dossier:
             in_population(equipment_type), facility=facility, voided=False, date__lte=status.as_of
         )
         first = plant.settings.records_from or date.min
-        reports = reports.select_related("tag", "failure_mode", "detection").order_by("date", "id")
+        reports = reports.order_by("date", "id").prefetch_related(
+            "tag", "failure_mode", "detection"
+        )
         doubts = [
             held
             for held in doubts_of(status)

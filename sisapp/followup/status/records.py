@@ -8,7 +8,7 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from django.db.models import Case, F, Max, OuterRef, Q, QuerySet, Subquery, When
+from django.db.models import Case, Exists, F, Max, OuterRef, Q, QuerySet, Subquery, When
 from django.db.models.functions import Coalesce
 
 from calc.followup import Failure, plant
@@ -63,7 +63,7 @@ def tag_records(scope: Q, day: date) -> TagRecords:
     for _, pk, start in waiting:
         downtime[pk].append((_start_of(start), None))
     mended = counted(FailureReport.objects.exclude(pk__in=[row[0] for row in waiting]))
-    for pk, start, end in _waits_ended(mended, since, full):
+    for pk, start, end in _waits_ended(scope, mended, since, full):
         downtime[pk].append((_start_of(start), _start_of(end)))
     weak: dict[tuple[int, str], list[tuple[date, float]]] = defaultdict(list)
     followed = tests.filter(procedure__isnull=False).values_list("tag", "kind", "date")
@@ -84,24 +84,26 @@ def _start_of(day: date) -> datetime:
 
 
 def _waits_ended(
-    reports: QuerySet[FailureReport], since: date, full_tests: Mapping[int, Sequence[date]]
+    scope: Q,
+    reports: QuerySet[FailureReport],
+    since: date,
+    full_tests: Mapping[int, Sequence[date]],
 ) -> list[tuple[int, date, date]]:
     """The tag, first day and last day of each wait for repair among reports that wait no longer.
 
     Where no repair is dated, the wait ended with the next replacement, or with the next full test
     if the report itself does not say that it awaits repair.
     """
-    left_failed = ProofTest.objects.filter(~MENDED, failed=True, voided=False)
-    undated = Q(awaiting_repair=True) | Q(
-        awaiting_repair=None, pk__in=left_failed.values("failure")
+    left_failed = ProofTest.objects.filter(
+        ~MENDED, failure=OuterRef("pk"), failed=True, voided=False
     )
+    undated = Q(awaiting_repair=True) | Q(Exists(left_failed), awaiting_repair=None)
     rows = reports.filter(
         Q(repaired__gt=since) & Q(repaired__gt=F("date")) | Q(undated, repaired=None),
         counted_as__in=[FailureClass.DU, FailureClass.DD, ""],
     ).values_list("tag", "tag__parent", "date", "repaired", "awaiting_repair")
     replaced = defaultdict(list)
-    replacements = Replacement.objects.filter(voided=False, tag__in=rows.values("tag"))
-    for pk, day in replacements.values_list("tag", "date"):
+    for pk, day in Replacement.objects.filter(scope, voided=False).values_list("tag", "date"):
         replaced[pk].append(day)
     waits = []
     for pk, parent, start, repaired, awaiting in rows:

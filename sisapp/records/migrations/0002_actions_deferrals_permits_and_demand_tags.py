@@ -6,125 +6,311 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('records', '0001_initial'),
-        ('register', '0002_detection_method_code'),
+        ("records", "0001_initial"),
+        ("register", "0002_detection_method_code"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='bypass',
-            name='approved_at',
+            model_name="bypass",
+            name="approved_at",
             field=models.DateTimeField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='bypass',
-            name='approved_by',
+            model_name="bypass",
+            name="approved_by",
             field=models.CharField(blank=True, max_length=150),
         ),
         migrations.AddField(
-            model_name='bypass',
-            name='authors',
+            model_name="bypass",
+            name="authors",
             field=models.JSONField(default=list, editable=False),
         ),
         migrations.AddField(
-            model_name='bypass',
-            name='end_time',
+            model_name="bypass",
+            name="end_time",
             field=models.TimeField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='bypass',
-            name='expiry_time',
-            field=models.TimeField(blank=True, help_text='Blank: the end of that day.', null=True),
+            model_name="bypass",
+            name="expiry_time",
+            field=models.TimeField(blank=True, help_text="Blank: the end of that day.", null=True),
         ),
         migrations.AddField(
-            model_name='bypass',
-            name='start_time',
+            model_name="bypass",
+            name="start_time",
             field=models.TimeField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='demand',
-            name='acted_tags',
-            field=models.JSONField(blank=True, default=list, help_text='A list of tags that did their job.', verbose_name='tags that acted'),
+            model_name="demand",
+            name="acted_tags",
+            field=models.JSONField(
+                blank=True,
+                default=list,
+                help_text="A list of tags that did their job.",
+                verbose_name="tags that acted",
+            ),
         ),
         migrations.AddField(
-            model_name='demand',
-            name='cause',
-            field=models.CharField(blank=True, help_text='Why the SIF had to act.', max_length=300),
+            model_name="demand",
+            name="cause",
+            field=models.CharField(blank=True, help_text="Why the SIF had to act.", max_length=300),
         ),
         migrations.AddField(
-            model_name='demand',
-            name='credited_by',
-            field=models.CharField(blank=True, max_length=150, verbose_name='credited as a partial test by'),
+            model_name="demand",
+            name="credited_by",
+            field=models.CharField(
+                blank=True, max_length=150, verbose_name="credited as a partial test by"
+            ),
         ),
         migrations.AddField(
-            model_name='demand',
-            name='credited_tests',
-            field=models.ManyToManyField(editable=False, related_name='demands', to='records.prooftest'),
+            model_name="demand",
+            name="credited_tests",
+            field=models.ManyToManyField(
+                editable=False, related_name="demands", to="records.prooftest"
+            ),
         ),
         migrations.AddField(
-            model_name='demand',
-            name='failed_tags',
-            field=models.JSONField(blank=True, default=list, help_text='A list of tags that did not act, or that caused a spurious trip.', verbose_name='tags that failed'),
+            model_name="demand",
+            name="failed_tags",
+            field=models.JSONField(
+                blank=True,
+                default=list,
+                help_text="A list of tags that did not act, or that caused a spurious trip.",
+                verbose_name="tags that failed",
+            ),
         ),
         migrations.CreateModel(
-            name='Action',
+            name="Action",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('folded_key', models.CharField(editable=False, max_length=300)),
-                ('updated_at', models.DateTimeField(default=django.utils.timezone.now, editable=False, verbose_name='last changed')),
-                ('reference', models.CharField(help_text='The notification or work order, by which it is known.', max_length=100)),
-                ('date', models.DateField()),
-                ('description', models.TextField(blank=True, max_length=5000)),
-                ('voided', models.BooleanField(default=False, help_text='A voided record counts for nothing.')),
-                ('void_reason', models.CharField(blank=True, max_length=300)),
-                ('title', models.CharField(max_length=200, verbose_name='what to do')),
-                ('owner', models.CharField(blank=True, help_text='The user who is to do it, and is told by mail.', max_length=150)),
-                ('priority', models.CharField(choices=[('high', 'High'), ('medium', 'Medium'), ('low', 'Low')], default='medium', max_length=6)),
-                ('due', models.DateField(help_text='The last day for doing it.')),
-                ('origin', models.CharField(blank=True, choices=[('failure', 'A failure report'), ('alert', 'An alert'), ('doubt', 'A doubt'), ('recommendation', 'A recommendation')], max_length=14, verbose_name='raised from')),
-                ('origin_reference', models.CharField(blank=True, help_text="The alert's number, the doubt's code or the follow-up report's reference.", max_length=100, verbose_name='which one')),
-                ('closed', models.DateField(blank=True, null=True)),
-                ('closing_note', models.TextField(blank=True, help_text='What was done. It is required to close the action.', max_length=2000)),
-                ('facility', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, to='register.facility')),
-                ('failure', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='actions', to='records.failurereport', verbose_name='failure report')),
-                ('sif', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='actions', to='register.sif', verbose_name='SIF')),
-                ('tag', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='actions', to='register.tag')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("folded_key", models.CharField(editable=False, max_length=300)),
+                (
+                    "updated_at",
+                    models.DateTimeField(
+                        default=django.utils.timezone.now,
+                        editable=False,
+                        verbose_name="last changed",
+                    ),
+                ),
+                (
+                    "reference",
+                    models.CharField(
+                        help_text="The notification or work order, by which it is known.",
+                        max_length=100,
+                    ),
+                ),
+                ("date", models.DateField()),
+                ("description", models.TextField(blank=True, max_length=5000)),
+                (
+                    "voided",
+                    models.BooleanField(
+                        default=False, help_text="A voided record counts for nothing."
+                    ),
+                ),
+                ("void_reason", models.CharField(blank=True, max_length=300)),
+                ("title", models.CharField(max_length=200, verbose_name="what to do")),
+                (
+                    "owner",
+                    models.CharField(
+                        blank=True,
+                        help_text="The user who is to do it, and is told by mail.",
+                        max_length=150,
+                    ),
+                ),
+                (
+                    "priority",
+                    models.CharField(
+                        choices=[("high", "High"), ("medium", "Medium"), ("low", "Low")],
+                        default="medium",
+                        max_length=6,
+                    ),
+                ),
+                ("due", models.DateField(help_text="The last day for doing it.")),
+                (
+                    "origin",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("failure", "A failure report"),
+                            ("alert", "An alert"),
+                            ("doubt", "A doubt"),
+                            ("recommendation", "A recommendation"),
+                        ],
+                        max_length=14,
+                        verbose_name="raised from",
+                    ),
+                ),
+                (
+                    "origin_reference",
+                    models.CharField(
+                        blank=True,
+                        help_text="The alert's number, the doubt's code or the follow-up report's reference.",
+                        max_length=100,
+                        verbose_name="which one",
+                    ),
+                ),
+                ("closed", models.DateField(blank=True, null=True)),
+                (
+                    "closing_note",
+                    models.TextField(
+                        blank=True,
+                        help_text="What was done. It is required to close the action.",
+                        max_length=2000,
+                    ),
+                ),
+                (
+                    "facility",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="register.facility",
+                    ),
+                ),
+                (
+                    "failure",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="actions",
+                        to="records.failurereport",
+                        verbose_name="failure report",
+                    ),
+                ),
+                (
+                    "sif",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="actions",
+                        to="register.sif",
+                        verbose_name="SIF",
+                    ),
+                ),
+                (
+                    "tag",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="actions",
+                        to="register.tag",
+                    ),
+                ),
             ],
             options={
-                'ordering': ['-date', '-id'],
-                'abstract': False,
-                'indexes': [models.Index(fields=['facility', 'date'], name='records_act_facilit_b7a2e8_idx'), models.Index(fields=['facility', 'updated_at'], name='records_act_facilit_536c94_idx')],
-                'constraints': [models.UniqueConstraint(models.F('facility'), models.F('folded_key'), name='action_key')],
+                "ordering": ["-date", "-id"],
+                "abstract": False,
+                "indexes": [
+                    models.Index(
+                        fields=["facility", "date"], name="records_act_facilit_b7a2e8_idx"
+                    ),
+                    models.Index(
+                        fields=["facility", "updated_at"], name="records_act_facilit_536c94_idx"
+                    ),
+                ],
+                "constraints": [
+                    models.UniqueConstraint(
+                        models.F("facility"), models.F("folded_key"), name="action_key"
+                    )
+                ],
             },
         ),
         migrations.CreateModel(
-            name='Deferral',
+            name="Deferral",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('folded_key', models.CharField(editable=False, max_length=300)),
-                ('updated_at', models.DateTimeField(default=django.utils.timezone.now, editable=False, verbose_name='last changed')),
-                ('reference', models.CharField(help_text='The notification or work order, by which it is known.', max_length=100)),
-                ('date', models.DateField()),
-                ('description', models.TextField(blank=True, max_length=5000)),
-                ('voided', models.BooleanField(default=False, help_text='A voided record counts for nothing.')),
-                ('void_reason', models.CharField(blank=True, max_length=300)),
-                ('authors', models.JSONField(default=list, editable=False)),
-                ('approved_by', models.CharField(blank=True, max_length=150)),
-                ('approved_at', models.DateTimeField(blank=True, null=True)),
-                ('kind', models.CharField(choices=[('full', 'Full'), ('partial', 'Partial')], default='full', max_length=7, verbose_name='test')),
-                ('until', models.DateField(help_text='The last day for doing the test.', verbose_name='deferred until')),
-                ('reason', models.CharField(max_length=300)),
-                ('compensating_measure', models.CharField(max_length=300)),
-                ('facility', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, to='register.facility')),
-                ('tag', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='deferrals', to='register.tag')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("folded_key", models.CharField(editable=False, max_length=300)),
+                (
+                    "updated_at",
+                    models.DateTimeField(
+                        default=django.utils.timezone.now,
+                        editable=False,
+                        verbose_name="last changed",
+                    ),
+                ),
+                (
+                    "reference",
+                    models.CharField(
+                        help_text="The notification or work order, by which it is known.",
+                        max_length=100,
+                    ),
+                ),
+                ("date", models.DateField()),
+                ("description", models.TextField(blank=True, max_length=5000)),
+                (
+                    "voided",
+                    models.BooleanField(
+                        default=False, help_text="A voided record counts for nothing."
+                    ),
+                ),
+                ("void_reason", models.CharField(blank=True, max_length=300)),
+                ("authors", models.JSONField(default=list, editable=False)),
+                ("approved_by", models.CharField(blank=True, max_length=150)),
+                ("approved_at", models.DateTimeField(blank=True, null=True)),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("full", "Full"), ("partial", "Partial")],
+                        default="full",
+                        max_length=7,
+                        verbose_name="test",
+                    ),
+                ),
+                (
+                    "until",
+                    models.DateField(
+                        help_text="The last day for doing the test.", verbose_name="deferred until"
+                    ),
+                ),
+                ("reason", models.CharField(max_length=300)),
+                ("compensating_measure", models.CharField(max_length=300)),
+                (
+                    "facility",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="register.facility",
+                    ),
+                ),
+                (
+                    "tag",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="deferrals",
+                        to="register.tag",
+                    ),
+                ),
             ],
             options={
-                'ordering': ['-date', '-id'],
-                'abstract': False,
-                'indexes': [models.Index(fields=['facility', 'date'], name='records_def_facilit_abce20_idx'), models.Index(fields=['facility', 'updated_at'], name='records_def_facilit_a81500_idx')],
-                'constraints': [models.UniqueConstraint(models.F('facility'), models.F('folded_key'), name='deferral_key')],
+                "ordering": ["-date", "-id"],
+                "abstract": False,
+                "indexes": [
+                    models.Index(
+                        fields=["facility", "date"], name="records_def_facilit_abce20_idx"
+                    ),
+                    models.Index(
+                        fields=["facility", "updated_at"], name="records_def_facilit_a81500_idx"
+                    ),
+                ],
+                "constraints": [
+                    models.UniqueConstraint(
+                        models.F("facility"), models.F("folded_key"), name="deferral_key"
+                    )
+                ],
             },
         ),
     ]

@@ -6,35 +6,103 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('records', '0002_actions_deferrals_permits_and_demand_tags'),
-        ('register', '0003_units_and_former_keys'),
+        ("records", "0002_actions_deferrals_permits_and_demand_tags"),
+        ("register", "0003_units_and_former_keys"),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='Replacement',
+            name="Replacement",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('folded_key', models.CharField(editable=False, max_length=300)),
-                ('updated_at', models.DateTimeField(default=django.utils.timezone.now, editable=False, verbose_name='last changed')),
-                ('reference', models.CharField(help_text='The notification or work order, by which it is known.', max_length=100)),
-                ('date', models.DateField()),
-                ('description', models.TextField(blank=True, max_length=5000)),
-                ('voided', models.BooleanField(default=False, help_text='A voided record counts for nothing.')),
-                ('void_reason', models.CharField(blank=True, max_length=300)),
-                ('serial', models.CharField(blank=True, max_length=100, verbose_name='serial number of the new unit')),
-                ('reason', models.CharField(blank=True, help_text='Why the old unit was taken out.', max_length=300)),
-                ('facility', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, to='register.facility')),
-                ('tag', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='replacements', to='register.tag')),
-                ('type', models.ForeignKey(blank=True, help_text='Blank: the same as the old unit.', null=True, on_delete=django.db.models.deletion.PROTECT, related_name='replacements', to='register.equipmenttype', verbose_name='type of the new unit')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("folded_key", models.CharField(editable=False, max_length=300)),
+                (
+                    "updated_at",
+                    models.DateTimeField(
+                        default=django.utils.timezone.now,
+                        editable=False,
+                        verbose_name="last changed",
+                    ),
+                ),
+                (
+                    "reference",
+                    models.CharField(
+                        help_text="The notification or work order, by which it is known.",
+                        max_length=100,
+                    ),
+                ),
+                ("date", models.DateField()),
+                ("description", models.TextField(blank=True, max_length=5000)),
+                (
+                    "voided",
+                    models.BooleanField(
+                        default=False, help_text="A voided record counts for nothing."
+                    ),
+                ),
+                ("void_reason", models.CharField(blank=True, max_length=300)),
+                (
+                    "serial",
+                    models.CharField(
+                        blank=True, max_length=100, verbose_name="serial number of the new unit"
+                    ),
+                ),
+                (
+                    "reason",
+                    models.CharField(
+                        blank=True, help_text="Why the old unit was taken out.", max_length=300
+                    ),
+                ),
+                (
+                    "facility",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="register.facility",
+                    ),
+                ),
+                (
+                    "tag",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="replacements",
+                        to="register.tag",
+                    ),
+                ),
+                (
+                    "type",
+                    models.ForeignKey(
+                        blank=True,
+                        help_text="Blank: the same as the old unit.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="replacements",
+                        to="register.equipmenttype",
+                        verbose_name="type of the new unit",
+                    ),
+                ),
             ],
             options={
-                'ordering': ['-date', '-id'],
-                'abstract': False,
-                'indexes': [models.Index(fields=['facility', 'date'], name='records_rep_facilit_f17019_idx'), models.Index(fields=['facility', 'updated_at'], name='records_rep_facilit_dce891_idx')],
-                'constraints': [models.UniqueConstraint(models.F('facility'), models.F('folded_key'), name='replacement_key')],
+                "ordering": ["-date", "-id"],
+                "abstract": False,
+                "indexes": [
+                    models.Index(
+                        fields=["facility", "date"], name="records_rep_facilit_f17019_idx"
+                    ),
+                    models.Index(
+                        fields=["facility", "updated_at"], name="records_rep_facilit_dce891_idx"
+                    ),
+                ],
+                "constraints": [
+                    models.UniqueConstraint(
+                        models.F("facility"), models.F("folded_key"), name="replacement_key"
+                    )
+                ],
             },
         ),
     ]

@@ -7,156 +7,384 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('records', '0003_replacements'),
-        ('register', '0004_dated_changes_and_lock'),
+        ("records", "0003_replacements"),
+        ("register", "0004_dated_changes_and_lock"),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='Attachment',
+            name="Attachment",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('folded_key', models.CharField(editable=False, max_length=300)),
-                ('updated_at', models.DateTimeField(default=django.utils.timezone.now, editable=False, verbose_name='last changed')),
-                ('reference', models.CharField(max_length=100)),
-                ('owner_resource', models.CharField(max_length=30)),
-                ('owner_id', models.BigIntegerField(null=True)),
-                ('name', models.CharField(max_length=200)),
-                ('size', models.PositiveIntegerField(help_text='In bytes.')),
-                ('sha256', models.CharField(max_length=64)),
-                ('image_type', models.CharField(blank=True, help_text='The media type of a photo. Blank for any other file.', max_length=20)),
-                ('added_by', models.CharField(max_length=200)),
-                ('facility', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, to='register.facility')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("folded_key", models.CharField(editable=False, max_length=300)),
+                (
+                    "updated_at",
+                    models.DateTimeField(
+                        default=django.utils.timezone.now,
+                        editable=False,
+                        verbose_name="last changed",
+                    ),
+                ),
+                ("reference", models.CharField(max_length=100)),
+                ("owner_resource", models.CharField(max_length=30)),
+                ("owner_id", models.BigIntegerField(null=True)),
+                ("name", models.CharField(max_length=200)),
+                ("size", models.PositiveIntegerField(help_text="In bytes.")),
+                ("sha256", models.CharField(max_length=64)),
+                (
+                    "image_type",
+                    models.CharField(
+                        blank=True,
+                        help_text="The media type of a photo. Blank for any other file.",
+                        max_length=20,
+                    ),
+                ),
+                ("added_by", models.CharField(max_length=200)),
+                (
+                    "facility",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="register.facility",
+                    ),
+                ),
             ],
             options={
-                'ordering': ['id'],
-                'abstract': False,
+                "ordering": ["id"],
+                "abstract": False,
             },
         ),
         migrations.AddField(
-            model_name='prooftest',
-            name='as_found',
-            field=models.CharField(blank=True, choices=[('pass', 'Pass'), ('fail', 'Fail')], help_text='Before any repair or adjustment. A fail counts as one DU failure.', max_length=4),
+            model_name="prooftest",
+            name="as_found",
+            field=models.CharField(
+                blank=True,
+                choices=[("pass", "Pass"), ("fail", "Fail")],
+                help_text="Before any repair or adjustment. A fail counts as one DU failure.",
+                max_length=4,
+            ),
         ),
         migrations.AddField(
-            model_name='prooftest',
-            name='as_left',
-            field=models.CharField(blank=True, choices=[('pass', 'Pass'), ('fail', 'Fail')], help_text='When the work ended. After a pass, the tag does not await repair.', max_length=4),
+            model_name="prooftest",
+            name="as_left",
+            field=models.CharField(
+                blank=True,
+                choices=[("pass", "Pass"), ("fail", "Fail")],
+                help_text="When the work ended. After a pass, the tag does not await repair.",
+                max_length=4,
+            ),
         ),
         migrations.AddField(
-            model_name='prooftest',
-            name='coverage',
-            field=models.FloatField(blank=True, null=True, validators=[django.core.validators.MinValueValidator(0, 'Cannot be negative.'), django.core.validators.MaxValueValidator(1, 'Must be at most 1. Write 6 % as 0.06.')], verbose_name="procedure's coverage"),
+            model_name="prooftest",
+            name="coverage",
+            field=models.FloatField(
+                blank=True,
+                null=True,
+                validators=[
+                    django.core.validators.MinValueValidator(0, "Cannot be negative."),
+                    django.core.validators.MaxValueValidator(
+                        1, "Must be at most 1. Write 6 % as 0.06."
+                    ),
+                ],
+                verbose_name="procedure's coverage",
+            ),
         ),
         migrations.AddField(
-            model_name='prooftest',
-            name='instruments',
-            field=models.CharField(blank=True, help_text='With their serial numbers.', max_length=300, verbose_name='instruments used'),
+            model_name="prooftest",
+            name="instruments",
+            field=models.CharField(
+                blank=True,
+                help_text="With their serial numbers.",
+                max_length=300,
+                verbose_name="instruments used",
+            ),
         ),
         migrations.AddField(
-            model_name='prooftest',
-            name='procedure_version',
-            field=models.PositiveIntegerField(blank=True, help_text="Blank: the version in force on the test's date.", null=True),
+            model_name="prooftest",
+            name="procedure_version",
+            field=models.PositiveIntegerField(
+                blank=True, help_text="Blank: the version in force on the test's date.", null=True
+            ),
         ),
         migrations.AddField(
-            model_name='prooftest',
-            name='readings',
-            field=models.JSONField(blank=True, help_text='A list such as [{"step": 1, "as_found": "pass"}, {"step": 2, "as_found": 48, "as_left": 12}]. The readings set the results as found and as left.', null=True),
+            model_name="prooftest",
+            name="readings",
+            field=models.JSONField(
+                blank=True,
+                help_text='A list such as [{"step": 1, "as_found": "pass"}, {"step": 2, "as_found": 48, "as_left": 12}]. The readings set the results as found and as left.',
+                null=True,
+            ),
         ),
         migrations.AddField(
-            model_name='prooftest',
-            name='tester',
+            model_name="prooftest",
+            name="tester",
             field=models.CharField(blank=True, max_length=200),
         ),
         migrations.AlterField(
-            model_name='prooftest',
-            name='result',
-            field=models.CharField(blank=True, choices=[('pass', 'Pass'), ('fail', 'Fail')], help_text='Required unless as found is given. It is fail if as found or as left is.', max_length=4),
+            model_name="prooftest",
+            name="result",
+            field=models.CharField(
+                blank=True,
+                choices=[("pass", "Pass"), ("fail", "Fail")],
+                help_text="Required unless as found is given. It is fail if as found or as left is.",
+                max_length=4,
+            ),
         ),
         migrations.CreateModel(
-            name='AttachedFile',
+            name="AttachedFile",
             fields=[
-                ('attachment', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, primary_key=True, related_name='file', serialize=False, to='records.attachment')),
-                ('content', models.BinaryField()),
+                (
+                    "attachment",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="file",
+                        serialize=False,
+                        to="records.attachment",
+                    ),
+                ),
+                ("content", models.BinaryField()),
             ],
         ),
         migrations.CreateModel(
-            name='Procedure',
+            name="Procedure",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('folded_key', models.CharField(editable=False, max_length=300)),
-                ('updated_at', models.DateTimeField(default=django.utils.timezone.now, editable=False, verbose_name='last changed')),
-                ('title', models.CharField(max_length=200)),
-                ('kind', models.CharField(choices=[('full', 'Full'), ('partial', 'Partial')], default='full', max_length=7, verbose_name='kind of test')),
-                ('leak_test', models.BooleanField(default=False, help_text='A leak test never counts as a full test.', verbose_name='only a leak test')),
-                ('coverage', models.FloatField(help_text='The share of the DU failures that these steps reveal, such as 0.9.', validators=[django.core.validators.MinValueValidator(0, 'Cannot be negative.'), django.core.validators.MaxValueValidator(1, 'Must be at most 1. Write 6 % as 0.06.')])),
-                ('description', models.TextField(blank=True, help_text='Permits, tools and precautions. They do not decide the result.', max_length=5000, verbose_name='before you start')),
-                ('steps', models.JSONField(default=list)),
-                ('version', models.PositiveIntegerField(default=1)),
-                ('reference', models.CharField(help_text='Its number, such as TP-12.', max_length=100)),
-                ('withdrawn', models.BooleanField(default=False, help_text='Forms no longer offer it. Its tests still count.')),
-                ('facility', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, to='register.facility')),
-                ('sif', models.ForeignKey(blank=True, help_text='For testing all the tags of this SIF together. Give a type or a SIF.', null=True, on_delete=django.db.models.deletion.PROTECT, related_name='procedures', to='register.sif', verbose_name='SIF')),
-                ('type', models.ForeignKey(blank=True, help_text='For testing one tag of this type.', null=True, on_delete=django.db.models.deletion.PROTECT, related_name='procedures', to='register.equipmenttype', verbose_name='equipment type')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("folded_key", models.CharField(editable=False, max_length=300)),
+                (
+                    "updated_at",
+                    models.DateTimeField(
+                        default=django.utils.timezone.now,
+                        editable=False,
+                        verbose_name="last changed",
+                    ),
+                ),
+                ("title", models.CharField(max_length=200)),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("full", "Full"), ("partial", "Partial")],
+                        default="full",
+                        max_length=7,
+                        verbose_name="kind of test",
+                    ),
+                ),
+                (
+                    "leak_test",
+                    models.BooleanField(
+                        default=False,
+                        help_text="A leak test never counts as a full test.",
+                        verbose_name="only a leak test",
+                    ),
+                ),
+                (
+                    "coverage",
+                    models.FloatField(
+                        help_text="The share of the DU failures that these steps reveal, such as 0.9.",
+                        validators=[
+                            django.core.validators.MinValueValidator(0, "Cannot be negative."),
+                            django.core.validators.MaxValueValidator(
+                                1, "Must be at most 1. Write 6 % as 0.06."
+                            ),
+                        ],
+                    ),
+                ),
+                (
+                    "description",
+                    models.TextField(
+                        blank=True,
+                        help_text="Permits, tools and precautions. They do not decide the result.",
+                        max_length=5000,
+                        verbose_name="before you start",
+                    ),
+                ),
+                ("steps", models.JSONField(default=list)),
+                ("version", models.PositiveIntegerField(default=1)),
+                (
+                    "reference",
+                    models.CharField(help_text="Its number, such as TP-12.", max_length=100),
+                ),
+                (
+                    "withdrawn",
+                    models.BooleanField(
+                        default=False, help_text="Forms no longer offer it. Its tests still count."
+                    ),
+                ),
+                (
+                    "facility",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        to="register.facility",
+                    ),
+                ),
+                (
+                    "sif",
+                    models.ForeignKey(
+                        blank=True,
+                        help_text="For testing all the tags of this SIF together. Give a type or a SIF.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="procedures",
+                        to="register.sif",
+                        verbose_name="SIF",
+                    ),
+                ),
+                (
+                    "type",
+                    models.ForeignKey(
+                        blank=True,
+                        help_text="For testing one tag of this type.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="procedures",
+                        to="register.equipmenttype",
+                        verbose_name="equipment type",
+                    ),
+                ),
             ],
             options={
-                'ordering': ['reference'],
-                'abstract': False,
+                "ordering": ["reference"],
+                "abstract": False,
             },
         ),
         migrations.AddField(
-            model_name='prooftest',
-            name='procedure',
-            field=models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='tests', to='records.procedure'),
+            model_name="prooftest",
+            name="procedure",
+            field=models.ForeignKey(
+                blank=True,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="tests",
+                to="records.procedure",
+            ),
         ),
         migrations.CreateModel(
-            name='ProcedureVersion',
+            name="ProcedureVersion",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('title', models.CharField(max_length=200)),
-                ('kind', models.CharField(choices=[('full', 'Full'), ('partial', 'Partial')], default='full', max_length=7, verbose_name='kind of test')),
-                ('leak_test', models.BooleanField(default=False, help_text='A leak test never counts as a full test.', verbose_name='only a leak test')),
-                ('coverage', models.FloatField(help_text='The share of the DU failures that these steps reveal, such as 0.9.', validators=[django.core.validators.MinValueValidator(0, 'Cannot be negative.'), django.core.validators.MaxValueValidator(1, 'Must be at most 1. Write 6 % as 0.06.')])),
-                ('description', models.TextField(blank=True, help_text='Permits, tools and precautions. They do not decide the result.', max_length=5000, verbose_name='before you start')),
-                ('steps', models.JSONField(default=list)),
-                ('version', models.PositiveIntegerField(default=1)),
-                ('since', models.DateField()),
-                ('procedure', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='versions', to='records.procedure')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("title", models.CharField(max_length=200)),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("full", "Full"), ("partial", "Partial")],
+                        default="full",
+                        max_length=7,
+                        verbose_name="kind of test",
+                    ),
+                ),
+                (
+                    "leak_test",
+                    models.BooleanField(
+                        default=False,
+                        help_text="A leak test never counts as a full test.",
+                        verbose_name="only a leak test",
+                    ),
+                ),
+                (
+                    "coverage",
+                    models.FloatField(
+                        help_text="The share of the DU failures that these steps reveal, such as 0.9.",
+                        validators=[
+                            django.core.validators.MinValueValidator(0, "Cannot be negative."),
+                            django.core.validators.MaxValueValidator(
+                                1, "Must be at most 1. Write 6 % as 0.06."
+                            ),
+                        ],
+                    ),
+                ),
+                (
+                    "description",
+                    models.TextField(
+                        blank=True,
+                        help_text="Permits, tools and precautions. They do not decide the result.",
+                        max_length=5000,
+                        verbose_name="before you start",
+                    ),
+                ),
+                ("steps", models.JSONField(default=list)),
+                ("version", models.PositiveIntegerField(default=1)),
+                ("since", models.DateField()),
+                (
+                    "procedure",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="versions",
+                        to="records.procedure",
+                    ),
+                ),
             ],
             options={
-                'ordering': ['version'],
+                "ordering": ["version"],
             },
         ),
         migrations.CreateModel(
-            name='SentForm',
+            name="SentForm",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('form_id', models.UUIDField()),
-                ('digest', models.CharField(max_length=64)),
-                ('references', models.JSONField()),
-                ('facility', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.CASCADE, related_name='+', to='register.facility')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("form_id", models.UUIDField()),
+                ("digest", models.CharField(max_length=64)),
+                ("references", models.JSONField()),
+                (
+                    "facility",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="register.facility",
+                    ),
+                ),
             ],
         ),
         migrations.AddIndex(
-            model_name='attachment',
-            index=models.Index(fields=['owner_resource', 'owner_id'], name='records_att_owner_r_5f265b_idx'),
+            model_name="attachment",
+            index=models.Index(
+                fields=["owner_resource", "owner_id"], name="records_att_owner_r_5f265b_idx"
+            ),
         ),
         migrations.AddConstraint(
-            model_name='attachment',
-            constraint=models.UniqueConstraint(models.F('facility'), models.F('folded_key'), name='attachment_key'),
+            model_name="attachment",
+            constraint=models.UniqueConstraint(
+                models.F("facility"), models.F("folded_key"), name="attachment_key"
+            ),
         ),
         migrations.AddConstraint(
-            model_name='procedure',
-            constraint=models.UniqueConstraint(models.F('facility'), models.F('folded_key'), name='procedure_key'),
+            model_name="procedure",
+            constraint=models.UniqueConstraint(
+                models.F("facility"), models.F("folded_key"), name="procedure_key"
+            ),
         ),
         migrations.AddConstraint(
-            model_name='procedureversion',
-            constraint=models.UniqueConstraint(models.F('procedure'), models.F('version'), name='one_of_each_version'),
+            model_name="procedureversion",
+            constraint=models.UniqueConstraint(
+                models.F("procedure"), models.F("version"), name="one_of_each_version"
+            ),
         ),
         migrations.AddConstraint(
-            model_name='sentform',
-            constraint=models.UniqueConstraint(models.F('facility'), models.F('form_id'), name='one_sending_each'),
+            model_name="sentform",
+            constraint=models.UniqueConstraint(
+                models.F("facility"), models.F("form_id"), name="one_sending_each"
+            ),
         ),
     ]

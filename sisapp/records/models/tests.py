@@ -84,9 +84,18 @@ class ProofTest(Record):
         indexes = [
             *Record.Meta.indexes,
             models.Index(fields=["tag", "kind", "date"]),
-            # Holds all that the status and the achieved intervals read of every test.
-            models.Index(fields=["facility", "tag", "kind", "date", "voided"]),
+            # Holds all that the status reads of every test.
+            models.Index(
+                fields=["facility", "kind", "tag", "date", "voided", "leak_test", "procedure"]
+            ),
             models.Index(fields=["facility", "failed"]),
+            # Most tests have no failure report. After an ANALYZE, SQLite takes the link's
+            # own index for useless, and would read every test for each report.
+            models.Index(
+                fields=["failure"],
+                condition=models.Q(failure__isnull=False),
+                name="tests_of_report",
+            ),
         ]
 
     @property
