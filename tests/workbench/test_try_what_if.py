@@ -148,3 +148,8 @@ def test_a_sil_never_stands_bare_beside_a_missed_pfd_target(valves, client_as):
         ["3, but over its own limit"],
         ["2"],
     ]
+
+
+def test_a_share_typed_as_a_percentage_is_told_how_to_write_it(valves, client_as):
+    form = client_as("viewer").get("/f/NORTH/studies/what-if/A/", {"beta-0": 7}).context["form"]
+    assert form.errors["beta-0"] == ["Must be at most 1. Write 6 per cent as 0.06."]

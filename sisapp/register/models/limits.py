@@ -5,11 +5,14 @@ catch a wrong unit.
 from django.core.validators import MaxValueValidator, MinValueValidator
 
 _PER_HOUR = "Must be at most 0.01. Rates are per hour, such as 5e-7."
-_SHARE = "Must be at most 1. Write 6 % as 0.06."
+# Migrations hold this validator as it is constructed. Its message is replaced afterwards, because
+# Django reads a % in a message as a place for a value.
+_AT_MOST_ONE = MaxValueValidator(1, "Must be at most 1. Write 6 % as 0.06.")
+_AT_MOST_ONE.message = "Must be at most 1. Write 6 per cent as 0.06."
 _NOT_NEGATIVE = MinValueValidator(0, "Cannot be negative.")
 
 RATE = [_NOT_NEGATIVE, MaxValueValidator(0.01, _PER_HOUR)]
-SHARE = [_NOT_NEGATIVE, MaxValueValidator(1, _SHARE)]
+SHARE = [_NOT_NEGATIVE, _AT_MOST_ONE]
 TARGET = [MinValueValidator(1e-12, "Must be above zero."), MaxValueValidator(1, "Must be below 1.")]
 AMOUNT = [_NOT_NEGATIVE, MaxValueValidator(1e6, "Must be at most 1,000,000.")]
 MONTHS = [

@@ -60,9 +60,7 @@ def test_labels_keep_the_names_that_the_format_refuses():
 
 
 def test_the_file_says_what_it_leaves_out():
-    assert "test_duration_hours is left out" in to_open_psa(
-        pair({"test_duration_hours": 4}, {}), ""
-    )
+    assert "the test duration is left out" in to_open_psa(pair({"test_duration_hours": 4}, {}), "")
 
 
 @pytest.mark.parametrize("given", [{"weibull_shape": 2}, {"tests_at_hours": (100, 900)}])
