@@ -141,7 +141,7 @@ def _whole(
     if day > timezone.localdate():
         warnings.append("A projection: it assumes that nothing fails or is tested until this date.")
     if waiting := status.counts.reports_awaiting_mode:
-        warnings.append(f"Failure reports without a failure mode, which may be DU: {waiting}.")
+        warnings.append(f"Failure reports without a mode, which may prove to be DU: {waiting}.")
     if gap := status.stored.record_gap:
         warnings.append(str(gap))
     return shapes.Status(
