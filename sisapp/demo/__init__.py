@@ -1,4 +1,9 @@
-"""An invented offshore platform and two small plants, and the example plant of the tutorial."""
+"""An invented offshore platform, two small invented plants, and the tutorial's example plant.
+
+`platform` has the platform's equipment and SIFs, and `history` its routine records. `changes`,
+`procedures`, `daily_work`, `decisions` and `studies` each add a few stories to them, in the order
+that `loading` gives. All days are counted from today, so the demo never grows old.
+"""
 
 
 def load_demo() -> None:

@@ -6,6 +6,9 @@ from itertools import count
 from typing import Any
 
 from sisapp.demo.platform import Platform
+from sisapp.demo.site import ENGINEER, TECHNICIAN, Site
+from sisapp.records.resources import BYPASSES, DEMANDS, FAILURES, TESTS
+from sisapp.records.services.review import review
 from sisapp.register.resources import Row
 
 DAYS = 2200
@@ -41,6 +44,32 @@ EVERYDAY = [
     ("I/O card", "FTF", ALARM, 5, "Card diagnostics alarm"),
     ("Relay", "OTH", "Periodic maintenance", 2, "Contacts discoloured"),
 ]
+# What the review found, by what the failure report says.
+FINDINGS: dict[str, Row] = {
+    "Impulse line plugged with wax": {"cause": "design"},
+    "Opened too slowly; actuator greased": {"cause": "design", "systematic": True},
+    "Lens painted over during deck work": {"cause": "operation", "common_cause": True},
+}
+
+
+def add(site: Site) -> None:
+    history = History(site.platform, site.today)
+    site.save(FAILURES, TECHNICIAN, *history.reviewed, *history.recent)
+    site.save(TESTS, TECHNICIAN, *_with_a_late_valve(site.platform, history.tests()))
+    site.save(DEMANDS, TECHNICIAN, *history.demands())
+    site.save(BYPASSES, TECHNICIAN, *history.bypasses())
+    for report in history.reviewed:
+        findings = FINDINGS.get(report["description"], {})
+        review(facility=site.facility, actor=ENGINEER, reference=report["reference"], **findings)
+
+
+def _with_a_late_valve(platform: Platform, tests: list[Row]) -> list[Row]:
+    """The production riser's valve needs a shutdown, so it gets only one test in four."""
+    valves = platform.of_type("Shutdown valve")
+    valve = next(tag for tag in valves if platform.tags[tag]["description"] == "Production riser")
+    passed = [test for test in tests if test["tag"] == valve and test["result"] == "pass"]
+    skipped = {test["reference"] for place, test in enumerate(passed) if place % 4}
+    return [test for test in tests if test["reference"] not in skipped]
 
 
 class History:

@@ -24,21 +24,33 @@ EQUIPMENT = {
     "CB": ("Circuit breaker", 24, 16),
     "RY": ("Relay", 24, 20),
 }
-TYPES: list[Row] = [
-    {"type": "Limit switch", "group": "Limit switches", "lambda_du": 1.1e-6, "beta": 0.05},
-    *(
-        {"type": name, "response_seconds": seconds, "systematic_capability": 3}
-        for name, seconds in [
-            ("Pressure transmitter", 0.5),
-            ("Level transmitter", 2),
-            ("Temperature transmitter", 10),
-            ("I/O card", 2),
-            ("Solenoid valve", 0.2),
-        ]
+# What the platform adds to the catalogue's types, by column and then by type.
+TYPE_VALUES: dict[str, dict[str, object]] = {
+    "group": {"Limit switch": "Limit switches"},
+    "lambda_du": {"Limit switch": 1.1e-6},
+    "beta": {"Limit switch": 0.05},
+    "lambda_su": {"Pressure transmitter": 4e-7, "Level transmitter": 8e-7, "Shutdown valve": 2e-6},
+    "response_seconds": {
+        "Pressure transmitter": 0.5,
+        "Level transmitter": 2,
+        "Temperature transmitter": 10,
+        "I/O card": 2,
+        "Solenoid valve": 0.2,
+    },
+    "systematic_capability": dict.fromkeys(
+        [
+            *("Pressure transmitter", "Level transmitter", "Temperature transmitter", "I/O card"),
+            *("Solenoid valve", "Shutdown valve", "Blowdown valve"),
+        ],
+        3,
     ),
-    {"type": "Shutdown valve", "systematic_capability": 3, "test_effort_hours": 4},
-    {"type": "Blowdown valve", "systematic_capability": 3, "test_effort_hours": 6},
-]
+    "test_effort_hours": {"Shutdown valve": 4, "Blowdown valve": 6},
+    "useful_life_years": {
+        "Line gas detector": 7,
+        "Solenoid valve": 10,
+        "Temperature transmitter": 20,
+    },
+}
 # System number and name.
 VESSELS = [
     (20, "Inlet separator"),
@@ -51,6 +63,20 @@ VESSELS = [
     (45, "Fuel gas scrubber"),
 ]
 AREAS = ["Wellbay", "Separation deck", "Compressor module", "Riser balcony", "Utility deck"]
+# By system number. A detector stands in the area that it watches.
+AREA_OF_SYSTEM = {
+    **dict.fromkeys([20, 24, 44], "Separation deck"),
+    **dict.fromkeys([23, 27], "Compressor module"),
+    **dict.fromkeys([13, 21], "Riser balcony"),
+}
+
+
+def type_rows() -> list[Row]:
+    rows: dict[str, dict[str, object]] = {}
+    for column, values in TYPE_VALUES.items():
+        for name, value in values.items():
+            rows.setdefault(name, {"type": name})[column] = value
+    return [*rows.values()]
 
 
 def vote(subsystem: str, needs: int, *channels: list[str]) -> GroupJson:
@@ -76,12 +102,21 @@ class Platform:
     def of_type(self, name: str) -> list[str]:
         return [tag for tag, row in self.tags.items() if row["type"] == name]
 
+    def groups_of(self, number: str) -> list[GroupJson]:
+        groups: list[GroupJson] = next(sif["groups"] for sif in self.sifs if sif["sif"] == number)
+        return groups
+
+    def tags_of(self, number: str) -> list[str]:
+        groups = self.groups_of(number)
+        return [tag for group in groups for channel in group["channels"] for tag in channel]
+
     def tag(self, system: int, letters: str, place: str, **more: Any) -> list[str]:
         """A channel: the new tag, with its solenoid if it is a valve."""
         self._count[letters] += 1
         type_name, months, _ = EQUIPMENT[letters]
         name = f"{system}-{letters}-{1000 + self._count[letters]}"
         row = {"tag": name, "type": type_name, "installed": self.start, "description": place}
+        row["area"] = place if place in AREAS else AREA_OF_SYSTEM.get(system, "Utility deck")
         self.tags[name] = {**row, "test_months": months, **more}
         if letters not in ("XSV", "BDV"):
             return [name]

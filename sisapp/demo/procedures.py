@@ -5,13 +5,12 @@ import zlib
 
 from django.core.files.base import ContentFile
 
-from sisapp.accounts.audit import Actor
+from sisapp.demo.site import ENGINEER, TECHNICIAN, Site
 from sisapp.records.models import ProofTest
 from sisapp.records.resources import PROCEDURES, TESTS
 from sisapp.records.services.attachments import attach
 from sisapp.records.services.readings import Value
 from sisapp.records.services.starters import STARTERS
-from sisapp.register.models import Facility
 from sisapp.register.resources import Row
 
 # Reference, example, type and coverage. The tags assume 1, so the gas detectors' falls short.
@@ -23,13 +22,13 @@ WRITTEN = [
 ]
 
 
-def add_procedures(facility: Facility, engineer: Actor, technician: Actor) -> None:
+def add(site: Site) -> None:
     procedures = [
         {**STARTERS[example].row(), "reference": reference, "type": name, "coverage": coverage}
         for reference, example, name, coverage in WRITTEN
     ]
-    PROCEDURES.save(facility=facility, actor=engineer, rows=procedures)
-    tests = ProofTest.objects.filter(facility=facility, kind="full").order_by("date", "id")
+    site.save(PROCEDURES, ENGINEER, *procedures)
+    tests = ProofTest.objects.filter(facility=site.facility, kind="full").order_by("date", "id")
     slow = tests.filter(tag__type__type="Shutdown valve", failure__failure_mode__code="DOP")[0]
     limit = slow.tag.response_limit or 0
     rows = []
@@ -42,10 +41,10 @@ def add_procedures(facility: Facility, engineer: Actor, technician: Actor) -> No
     for number, test in enumerate(spare.filter(tag=spare[0].tag)):
         drifting = round(52 - 0.4 * number, 1)
         rows.append(_followed(test, "TP-04", "pass", 0.5, drifting, "pass", "pass"))
-    TESTS.save(facility=facility, actor=technician, rows=rows)
+    site.save(TESTS, TECHNICIAN, *rows)
     note = f"An invented certificate for stopwatch SW-4, checked in {slow.date.year}.\n".encode()
     files = [ContentFile(_drawing(), "invented-valve.png"), ContentFile(note, "stopwatch.txt")]
-    attach(actor=technician, owner=slow, files=files)
+    attach(actor=TECHNICIAN, owner=slow, files=files)
 
 
 def _followed(test: ProofTest, procedure: str, *values: Value | tuple[float, float]) -> Row:
@@ -53,7 +52,7 @@ def _followed(test: ProofTest, procedure: str, *values: Value | tuple[float, flo
     return {
         "reference": test.reference,
         "procedure": procedure,
-        "tester": "demo technician",
+        "tester": TECHNICIAN.name,
         "instruments": "Stopwatch SW-4" if procedure == "TP-01" else "Test gas, bottle 17",
         "readings": [
             {"step": number, "as_found": as_found, "as_left": as_left}

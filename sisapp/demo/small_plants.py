@@ -1,11 +1,13 @@
-"""Two small invented plants. They share three types with the platform, to give it a fleet."""
+"""The tutorial's example plant, and two invented plants that give the platform a fleet."""
 
 from datetime import timedelta
+from importlib.resources import files
 from typing import NamedTuple
 
 from django.utils import timezone
 
-from sisapp.accounts.audit import Actor
+from sisapp.demo.site import ENGINEER
+from sisapp.exchange.services.importing import import_file
 from sisapp.records.resources import FAILURES, TESTS
 from sisapp.register.resources import SIFS, TAGS, Row
 from sisapp.register.services.facilities import create_facility
@@ -31,12 +33,29 @@ SMALL_PLANTS = {
 }
 
 
-def load_small_plant(code: str, actor: Actor) -> None:
+def load_example_plant(code: str) -> None:
+    about = {
+        "name": "Example plant",
+        "description": "Counts and rates of a published example; tags and dates are invented.",
+    }
+    facility = create_facility(actor=ENGINEER, values={"code": code, **about})
+    for resource in (TAGS, SIFS, FAILURES):
+        file = files("sisapp.demo") / "example_plant" / f"{resource.name}.csv"
+        import_file(
+            facility=facility,
+            actor=ENGINEER,
+            resource=resource,
+            data=file.read_bytes(),
+            name=file.name,
+        )
+
+
+def load_small_plant(code: str) -> None:
     """Only each tag's last full test is on record, which is all that examined time needs."""
     plant, today = SMALL_PLANTS[code], timezone.localdate()
     description = "An invented onshore plant. Every tag and record is invented."
     values = {"code": code, "name": plant.name, "description": description}
-    facility = create_facility(actor=actor, values=values)
+    facility = create_facility(actor=ENGINEER, values=values)
     installed = today - timedelta(365 * plant.years)
     tags: list[Row] = []
     tests: list[Row] = []
@@ -57,7 +76,7 @@ def load_small_plant(code: str, actor: Actor) -> None:
         _trip("SIF-2", "High level stops the filling", "LT-110", "XV-110"),
     ]
     for resource, rows in (TAGS, tags), (SIFS, sifs), (FAILURES, reports), (TESTS, tests):
-        resource.save(facility=facility, actor=actor, rows=rows)
+        resource.save(facility=facility, actor=ENGINEER, rows=rows)
 
 
 def _trip(number: str, name: str, sensor: str, valve: str) -> Row:
