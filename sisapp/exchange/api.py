@@ -60,7 +60,7 @@ class FileImportSerializer(serializers.Serializer[Any]):
     holds = _texts("For a workbook. Each is SHEET=KIND; with no KIND the sheet is left out.")
     prefix = serializers.CharField(required=False, help_text="Goes before each reference.")
     overwrite = serializers.BooleanField(
-        default=False, help_text="Replace a record whose reference has another tag and date."
+        default=False, help_text="Replace a record that has the same reference and another tag."
     )
 
 

@@ -37,7 +37,10 @@ class LastChoices(models.Model):
 
 
 class Upload(models.Model):
-    """A file on its way through the import pages. Only the user who sent it can see it."""
+    """A file on its way through the import pages. Only the user who sent it can see it.
+
+    A workbook that starts a facility has none until it is saved, only `new_code` and `new_name`.
+    """
 
     class State(models.TextChoices):
         MAPPING = "mapping"
@@ -47,7 +50,9 @@ class Upload(models.Model):
         SAVED = "saved"
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
-    facility = models.ForeignKey(Facility, models.CASCADE, related_name="+")
+    facility = models.ForeignKey(Facility, models.CASCADE, related_name="+", null=True)
+    new_code = models.TextField(blank=True, default="")
+    new_name = models.TextField(blank=True, default="")
     user = models.ForeignKey(User, models.CASCADE, related_name="+")
     kind = models.CharField(max_length=20)
     name = models.CharField(max_length=255)
@@ -63,7 +68,24 @@ class Upload(models.Model):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return reverse("import-result", args=[self.facility.code, self.pk])
+        return self._address("result")
+
+    def columns_url(self) -> str:
+        return self._address("columns")
+
+    def faults_url(self) -> str:
+        return self._address("faults")
+
+    def again_url(self) -> str:
+        """Where to send another file in place of this one."""
+        if self.facility:
+            return reverse("import", args=[self.facility.code], query={"kind": self.kind})
+        return reverse("import-new-facility", query={"code": self.new_code, "name": self.new_name})
+
+    def _address(self, page: str) -> str:
+        if self.facility:
+            return reverse(f"import-{page}", args=[self.facility.code, self.pk])
+        return reverse(f"import-new-{page}", args=[self.pk])
 
     @property
     def working(self) -> bool:

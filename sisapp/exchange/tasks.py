@@ -13,10 +13,11 @@ from sisapp.core import jobs
 from sisapp.core.errors import Refused
 from sisapp.exchange.models import Upload
 from sisapp.exchange.reading.base import Fault, Options
-from sisapp.exchange.services.importing import import_file, resource_or_workbook
+from sisapp.exchange.services.importing import NewFacility, import_file, resource_or_workbook
 from sisapp.exchange.services.summary import FileRefused, ImportSummary
-from sisapp.exchange.services.uploads import keep_choices
+from sisapp.exchange.services.uploads import founder, keep_choices
 from sisapp.register.access import enter
+from sisapp.register.models import Facility
 
 # sisapp's choices. A file this small takes about a second, or a minute if it must wait its turn.
 AT_ONCE_BYTES = 100_000
@@ -66,7 +67,12 @@ def run_upload(upload_id: str) -> None:
     upload = row.get()
     row = row.filter(started=upload.started)
     try:
-        facility, actor = enter(upload.user, upload.facility.code, "import")
+        facility: Facility | NewFacility
+        if upload.facility:
+            facility, actor = enter(upload.user, upload.facility.code, "import")
+        else:
+            facility = NewFacility(upload.new_code, upload.new_name)
+            actor = founder(upload.user, "import")
         summary = import_file(
             facility=facility,
             actor=actor,
@@ -90,11 +96,11 @@ def run_upload(upload_id: str) -> None:
         summary = ImportSummary(
             upload.kind, faults=[Fault("The server failed. Its log has the cause.")]
         )
-    done = (
-        {"state": Upload.State.SAVED, "content": b""}
-        if summary.saved
-        else {"state": Upload.State.CHECKED}
+    if not summary.saved:
+        row.update(report=summary.as_json(), state=Upload.State.CHECKED)
+        return
+    upload.facility = upload.facility or Facility.objects.get(code__iexact=upload.new_code)
+    row.update(
+        report=summary.as_json(), state=Upload.State.SAVED, content=b"", facility=upload.facility
     )
-    row.update(report=summary.as_json(), **done)
-    if summary.saved:
-        keep_choices(upload)
+    keep_choices(upload)

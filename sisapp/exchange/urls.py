@@ -1,19 +1,30 @@
 from django.urls import path
 
-from sisapp.exchange import api, views
+from sisapp.exchange import api
+from sisapp.exchange.views import downloads, steps, uploads
 
-IMPORT = "f/<str:code>/import/"
+IMPORT, NEW = "f/<str:code>/import/", "facilities/new/workbook/"
+STEPS = [
+    ("result", "<uuid:id>/", steps.result_page),
+    ("columns", "<uuid:id>/columns/", steps.columns_page),
+    ("faults", "<uuid:id>/faults.csv", steps.faults_download),
+]
 
 urlpatterns = [
-    path("facilities/new/workbook/", views.new_facility_page, name="import-new-facility"),
-    path("facilities/new/example-workbook.xlsx", views.example_download, name="import-example"),
-    path(IMPORT, views.upload_page, name="import"),
-    path(f"{IMPORT}mapping/", views.mapping_page, name="import-mapping"),
-    path(f"{IMPORT}<slug:kind>.<slug:format>", views.template_download, name="import-template"),
-    path(f"{IMPORT}<uuid:id>/", views.result_page, name="import-result"),
-    path(f"{IMPORT}<uuid:id>/columns/", views.columns_page, name="import-columns"),
-    path(f"{IMPORT}<uuid:id>/faults.csv", views.faults_download, name="import-faults"),
-    path("f/<str:code>/export/<slug:kind>.<slug:format>", views.export_download, name="export"),
+    path(NEW, uploads.new_facility_page, name="import-new-facility"),
+    *(
+        path(NEW + end, steps.before_facility(view), name=f"import-new-{name}")
+        for name, end, view in STEPS
+    ),
+    path("facilities/new/example-workbook.xlsx", downloads.example_download, name="import-example"),
+    path(IMPORT, uploads.upload_page, name="import"),
+    path(f"{IMPORT}mapping/", uploads.mapping_page, name="import-mapping"),
+    path(f"{IMPORT}<slug:kind>.<slug:format>", downloads.template_download, name="import-template"),
+    *(
+        path(IMPORT + end, steps.in_facility(view), name=f"import-{name}")
+        for name, end, view in STEPS
+    ),
+    path("f/<str:code>/export/<slug:kind>.<slug:format>", downloads.export_download, name="export"),
 ]
 
 

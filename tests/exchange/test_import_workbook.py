@@ -150,6 +150,34 @@ def test_a_file_that_would_change_a_locked_register_is_offered_as_a_revision(pla
     assert TAGS.get(plant, "27-XSV-0001").test_months == 6
 
 
+def test_in_a_locked_register_the_command_and_the_api_say_how_to_revise(plant, load, api_as):
+    Facility.objects.update(locked=True)
+    file = b"tag,test_months\n27-XSV-0001,12"
+    with pytest.raises(CommandError, match="Raise as a revision"):
+        load("tags", file)
+    sent = {"file": SimpleUploadedFile("tags.csv", file)}
+    answer = api_as("engineer").post("/api/v1/facilities/NORTH/import/tags/", sent, "multipart")
+    assert "POST revisions/" in answer.json()["detail"]
+
+
+def test_a_workbook_adds_its_facility_only_when_it_is_imported(facility, client_as):
+    client = client_as("engineer")
+
+    def start(code):
+        file = SimpleUploadedFile("plant.xlsx", xlsx(A=INSTRUMENTS))
+        sent = {"code": code, "name": "New plant", "file": file}
+        return client.post("/facilities/new/workbook/", sent, follow=True)
+
+    assert "Another facility has this code." in start("north").text
+    abandoned, page = (preview(client, start("NEW")) for _ in range(2))
+    assert (page.context["summary"].added, Facility.objects.count()) == (1, 1)
+    assert page.request["PATH_INFO"] in client.get("/facilities/new/workbook/").text
+    assert client_as("approver").get(page.request["PATH_INFO"]).status_code == 404
+    assert commit(client, page).request["PATH_INFO"].startswith("/f/NEW/import/")
+    assert Tag.objects.get().facility.name == "New plant"
+    assert "Another facility has this code." in commit(client, abandoned).text
+
+
 def test_the_api_creates_a_facility_from_a_workbook_for_engineers_only(facility, api_as):
     def send(role, address, **fields):
         file = SimpleUploadedFile("plant.xlsx", xlsx(A=INSTRUMENTS))

@@ -47,7 +47,7 @@ class ColumnsForm(CodesForm):
         label="Text encoding",
         max_length=30,
         required=False,
-        help_text="Only if it is neither Unicode nor Western, such as cp1251.",
+        help_text="Only for a text file whose letters come out wrong, such as cp1251.",
     )
     percent = forms.MultipleChoiceField(
         label="Percentages: read 6 as 6 % in", required=False, widget=forms.CheckboxSelectMultiple
@@ -62,7 +62,7 @@ class ColumnsForm(CodesForm):
         help_text="For a log that starts at 1 each year, such as 2025-",
     )
     overwrite = forms.BooleanField(
-        label="Overwrite a record whose reference has another tag and date here", required=False
+        label="Overwrite a record that has the same reference and another tag", required=False
     )
     remember = forms.BooleanField(
         label="Keep these columns and codes for the facility's later imports", required=False
@@ -104,7 +104,7 @@ class ColumnsForm(CodesForm):
             **dict.fromkeys(["skip_unknown", "reference_prefix", "overwrite"], records),
             "modes": "failure_mode" in columns,
             "methods": "detection" in columns,
-            "remember": actor.can_engineer,
+            "remember": actor.can_engineer and upload.facility_id,
         }
         self.fields = {name: field for name, field in self.fields.items() if wanted.get(name, True)}
         self.tables = [

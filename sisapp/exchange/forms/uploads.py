@@ -1,6 +1,6 @@
 """The forms that take a file."""
 
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
@@ -11,6 +11,9 @@ from sisapp.exchange.reading import base
 from sisapp.exchange.services.columns import WORKBOOK, file_resources
 from sisapp.register.forms.resources import form_field
 from sisapp.register.models import Facility
+from sisapp.register.values import Field, clean_value
+
+CODE, NAME = (cast(Field, Facility._meta.get_field(name)) for name in ("code", "name"))
 
 
 def sentence_case(words: str) -> str:
@@ -51,8 +54,13 @@ class UploadForm(FileForm):
 class NewFacilityForm(FileForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        names = ("code", "name")
-        self.fields |= {name: form_field(Facility._meta.get_field(name)) for name in names}  # type: ignore[arg-type]
+        self.fields |= {"code": form_field(CODE), "name": form_field(NAME)}
         self.fields["file"].label = "Workbook"
         self.fields["file"].help_text = "Excel or ods, with your own headings and units."
-        self.order_fields(names)
+        self.order_fields(["code", "name"])
+
+    def clean_code(self) -> str:
+        code: str = clean_value(CODE, self.cleaned_data["code"])
+        if Facility.objects.filter(code__iexact=code).exists():
+            raise forms.ValidationError("Another facility has this code.")
+        return code

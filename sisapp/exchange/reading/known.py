@@ -10,7 +10,7 @@ ORDERS = (
 )
 # Best first: where a file has several of a column's headings, the earliest here is read.
 KNOWN = {
-    "reference": "Ref | Ref no. | Reference no. | Referanse"
+    "reference": "Ref | Ref no. | Reference no. | Referanse | Action no. | Deferral no."
     " | Notification | Notifictn | Notificatn | Notifctn | Notif."
     " | Notification no. | Notification number | QMNUM | Notifikasjon | Notifikasjonsnummer"
     " | Melding | Meldingsnummer"
@@ -39,16 +39,22 @@ KNOWN = {
     "status": "System status | Sys. status | SysStatus | STTXT | User status | Brukerstatus",
     "result": "Test result | Outcome | Pass/fail | Resultat | Testresultat",
     "kind": "Test kind | Test type | Demand type | Testtype | Type | Event | Event type"
-    " | Activity | Hendelse",
-    "as_found": "As found result | Result as found | Som funnet",
-    "as_left": "As left result | Result as left | Som forlatt",
+    " | Activity | Hendelse | Type of test | Kind of test",
+    "as_found": "As found result | Result as found | As found condition | Condition as found"
+    " | Som funnet",
+    "as_left": "As left result | Result as left | As left condition | Condition as left"
+    " | Som forlatt",
     "tester": "Tested by | Technician | Performed by | Utført av",
     "response_seconds": "Response time | Response (s) | Closing time | Stroke time | Travel time"
     " | Opening time | Responstid | Lukketid | Gangtid",
     "repaired": "Repair date | Repaired on | Date repaired | Reparert",
     "expires": "Expiry | Expiry date | Expires on | Valid until | Utløper",
     "ended": "End | End date | Ended on | Date ended | To | Sluttdato | Til",
-    "closed": "Done on",
+    "until": "New due date | Deferred to | Postponed to | Postponed until",
+    "title": "Action | Tiltak",
+    "due": "Due date | Deadline | Target date | Frist",
+    "owner": "Responsible | Assigned to | Ansvarlig",
+    "closed": "Done on | Closed on | Date closed | Completed on",
     "closing_note": "What was done?",
     "compensating_measure": "Compensating measures | Kompenserende tiltak",
     "type": "Equipment type | Instrument type | Device type | Component type | Type name | Device"
@@ -108,6 +114,12 @@ WITH_COLUMN = {
     },
     "ended": {"date": "Starts | Start | Start date | Started | From | Startdato | Fra | Dato"},
     "lambda_du": {"type": f"{KNOWN['type']} | Name"},
+    # A list of replacements may name both units. The row is about the new one.
+    "serial": {
+        "date": "Replacement date | Replaced on | Date replaced | Dato",
+        "type": f"New type | New equipment type | Replaced with | {KNOWN['type']}",
+        "serial": f"New serial number | New serial no. | New serial | {KNOWN['serial']}",
+    },
 }
 # Beside its problem code, these are Maximo's class of equipment, such as VALVES.
 PROBLEM_CODE, EQUIPMENT_CLASS = "problemcode", {"failurecode", "failureclass"}

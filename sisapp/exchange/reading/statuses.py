@@ -12,7 +12,13 @@ CANCELLED = re.compile(
 ARCHIVED = re.compile(r"(?i)\bmarc\b")
 NOT_IN_SERVICE = re.compile(
     r"(?im)\binak\b|^(inactive|decommissioned|removed|scrapped|retired|obsolete|spare|planned"
+    r"|demolished|dismantled|disposed|abandoned|mothballed|future|in (stock|storage)"
     r"|not (ready|installed|in (use|service))|out of (use|service)|fjernet|utgått)\b"
+)
+# Maximo's codes for an order that waits or is under way, and the usual words for that.
+NOT_DONE = re.compile(
+    r"(?im)^(wappr|wsch|wmatl|inprg|planned|scheduled|postponed|deferred|pending|in progress"
+    r"|not (done|started|performed|tested)|planlagt|utsatt)\b"
 )
 
 

@@ -11,6 +11,7 @@ from .known import ORDERS
 from .layout import Block, Layout, choose, layouts
 from .notices import ReadColumn, rows_listed
 from .records import Records
+from .unread import UnreadColumns
 
 ORDER_HEADINGS = set(map(fold, ORDERS.split("|")))
 
@@ -89,7 +90,9 @@ def records_of(table: Table, layout: Layout, columns: Sequence[Column]) -> Itera
         raise Unreadable(f"{' '.join(layout.doubts)} The headings in {place} are: {seen}.")
     table.seen.update(map(fold, block.headings))
     marked: dict[str, list[Place]] = defaultdict(list)
+    unread = UnreadColumns(layout, columns)
     for number, cells in Records(layout, columns, table.left_out, table.faults):
+        unread.see(number, cells)
         if number in block.sheet.marks:
             marked[block.sheet.marks[number]].append(Place(block.sheet.name, number))
         yield number, cells
@@ -97,12 +100,8 @@ def records_of(table: Table, layout: Layout, columns: Sequence[Column]) -> Itera
         f"Read like the others, though {mark} in the file: {rows_listed(places, 50)}."
         for mark, places in marked.items()
     ]
-    used = {at for positions in layout.positions.values() for at in positions}
-    if unread := [
-        heading for at, heading in enumerate(block.headings) if heading and at not in used
-    ]:
-        where = block.sheet.name and f" in “{block.sheet.name}”"
-        table.notes.append(f"Columns not read{where}: {', '.join(unread)}.")
+    table.notes += unread.notes()
+    table.warnings += unread.warnings()
     if block.sheet.note:
         table.notes.append(block.sheet.note)
 

@@ -45,6 +45,7 @@ SPELLINGS = {
     "FTO": ["fail to open", "fails to open", "failed to open", "failure to open on demand"],
     "demand": ["real", "genuine"],
     "spurious": ["false trip"],
+    "medium": ["normal"],
 }
 
 

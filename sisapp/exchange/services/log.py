@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from sisapp.exchange.reading.base import Column, Fault, Options, Place, Row, fold, shown
 from sisapp.exchange.reading.layout import Layout
+from sisapp.exchange.reading.notices import rows_listed
 from sisapp.exchange.reading.table import Table, read_rows, records_of
 from sisapp.exchange.reading.values import choice
 from sisapp.exchange.services.columns import columns_for, with_words
@@ -43,17 +44,25 @@ def read(tables: dict[str, Table], layout: Layout, known: list[Column], options:
     tests: dict[str, list[Row]] = {"": [], LEAK: []}
     failures: list[Row] = []
     unknown: list[Row] = []
+    doubtful: list[Place] = []
     for row in records_of(table, layout, known):
         event = _event(row, layout, by_name["kind"])
         if event == OTHER:
             place = Place(layout.block.sheet.name, row[0])
             table.left_out.append(Fault("Neither a test nor a failure.", place))
+            if _failed(row, layout, by_name["result"]):
+                doubtful.append(place)
         elif event is None:
             unknown.append(row)
         elif event == FAILURE:
             failures.append(row)
         else:
             tests[LEAK if event == LEAK else ""].append(row)
+    if doubtful:
+        table.warnings.append(
+            "Left out as neither a test nor a failure, though the row says that something failed: "
+            f"{rows_listed(doubtful, 50)}."
+        )
     read_rows(table, layout, [by_name["kind"]], options, unknown)  # It asks what each one means.
 
     own = [by_name[column.name] for column in columns_for(TESTS, options)]
@@ -72,6 +81,14 @@ def read(tables: dict[str, Table], layout: Layout, known: list[Column], options:
 def _says(row: Row, layout: Layout, names: Sequence[str]) -> bool:
     cells = (row[1][at] for name in names for at in layout.positions.get(name, []))
     return any(fold(cell) not in ("", "na", "none") for cell in cells)
+
+
+def _failed(row: Row, layout: Layout, result: Column) -> bool:
+    for at in (at for name in OUTCOMES for at in layout.positions.get(name, [])):
+        with suppress(ValueError):
+            if choice(row[1][at], result) == "fail":
+                return True
+    return _says(row, layout, ["failure_mode"])
 
 
 def _event(row: Row, layout: Layout, kind: Column) -> str | None:

@@ -1,19 +1,24 @@
 """From the rows of a file of records to those that its resource saves."""
 
 from collections import defaultdict
+from datetime import timedelta
 from functools import cache
 
 from calc.engine.inputs import listed
 from sisapp.exchange.reading import groups
 from sisapp.exchange.reading.base import Place
 from sisapp.exchange.reading.groups import Placed
-from sisapp.exchange.reading.statuses import is_cancelled
+from sisapp.exchange.reading.notices import rows_listed
+from sisapp.exchange.reading.statuses import NOT_DONE, is_cancelled
 from sisapp.exchange.services.names import Names
 from sisapp.exchange.services.parts import Part, Preparation
 from sisapp.exchange.services.references import References, subject_of
 from sisapp.exchange.services.summary import DuFailure
 from sisapp.register.resources import Row
 from sisapp.register.resources.files import Merge
+
+# sisapp's choice. A date that moves further is more likely another year's record than a correction.
+CORRECTION = timedelta(days=31)
 
 
 class RecordRows:
@@ -30,7 +35,7 @@ class RecordRows:
     def prepare(self, rows: list[Placed]) -> list[Placed]:
         merge = self.resource.files.merger(self.work.facility)
         self._identify(rows)
-        self.references.settle(rows, self.work.options.prefix, merges=merge is not None)
+        self.references.settle(rows, self.work.options, merges=merge is not None)
         live: dict[str, list[Placed]] = defaultdict(list)
         left_out = set(self.statuses)
         for place, row in rows:
@@ -48,18 +53,25 @@ class RecordRows:
 
     def _identify(self, rows: list[Placed]) -> None:
         """Find each row's tag or SIF, and take out the columns that are not saved."""
-        link, find = self.link, cache(self.subjects.find)
+        link, find, unfinished = self.link, cache(self.subjects.find), []
         for place, row in rows:
             status = None if "status" in self.resource.columns else row.pop("status", None)
             external_id, _ = row.pop("external_id", None), row.pop("code_group", None)
             if status and is_cancelled(status):
                 self.statuses[place] = " ".join(status.split())
+            elif status and row.get("result") == "pass" and NOT_DONE.search(status):
+                unfinished.append(place)
             if name := find(row.get(link)) or find(external_id):
                 row[link] = name
             elif name := row.get(link) or external_id:
                 self.unknown[place] = (link if row.pop(link, None) else "external_id", name)
             elif link in row and link in self.resource.required:
                 self.unknown[place] = (link, "")
+        if unfinished:
+            self.table.warnings.append(
+                "Read as a pass, though the status says that the work is not finished: "
+                f"{rows_listed(unfinished)}."
+            )
 
     def _skips(self, place: Place, row: Row) -> bool:
         """Whether a row about unknown equipment is left out. If it is not, it is a fault."""
@@ -94,10 +106,14 @@ class RecordRows:
 
     def _guard_held(self, rows: list[Placed]) -> None:
         """A log that numbers its rows from 1 each year must not overwrite last year's."""
-        moved = []
+        moved, redated = [], []
         for place, row in rows:
             held, subject = self.references.held.get(row["reference"]), row.get(self.link)
-            if not (held and held.subject and subject) or subject == held.subject:
+            if held is None:
+                continue
+            if not (held.subject and subject) or subject == held.subject:
+                if (day := row.get("date")) and abs(day - held.date) > CORRECTION:
+                    redated.append(f"{row['reference']} from {held.date} to {day}")
                 continue
             if self.work.options.overwrite or row.get("date") in (None, held.date):
                 moved.append(f"{row['reference']} from {held.subject} to {subject}")
@@ -110,6 +126,12 @@ class RecordRows:
             self.table.fault(place, "reference", row["reference"], message)
         if moved:
             self.table.warnings.append(f"The file moves {listed(moved, 10)}.")
+        if redated:
+            self.table.warnings.append(
+                f"The file moves {listed(redated, 10)}. If its rows are other records with the "
+                "same references, they replace the earlier ones. To keep both, give this file's "
+                "references a prefix with --prefix."
+            )
 
     def _voiding(self, cancelled: list[Placed], live: set[str]) -> list[Placed]:
         """Rows that void the records that we hold. A record stays while any of its rows does."""

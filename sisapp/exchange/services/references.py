@@ -7,6 +7,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from calc.engine.inputs import listed
+from sisapp.exchange.reading.base import Options
 from sisapp.exchange.reading.groups import Placed
 from sisapp.exchange.reading.notices import rows_listed
 from sisapp.exchange.reading.table import Table
@@ -47,14 +48,16 @@ class References:
             if reference.endswith(f"/{held.subject}")
         }
 
-    def settle(self, rows: Sequence[Placed], prefix: str, *, merges: bool) -> None:
+    def settle(self, rows: Sequence[Placed], options: Options, *, merges: bool) -> None:
         """Write each row's reference as we hold it, or as we will."""
         sharing: dict[str, list[Placed]] = defaultdict(list)
         for place, row in rows:
             if row.get("reference"):
-                row["reference"] = prefix + row["reference"]
+                row["reference"] = options.prefix + row["reference"]
                 sharing[same_id(row["reference"])].append((place, row))
         self._make([placed for placed in rows if not placed[1].get("reference")])
+        if not options.overwrite:
+            self._split_continued(sharing)
         split = []
         for key, own in sharing.items():
             if (len(own) > 1 or key in self.split) and self._split(key, own, merges):
@@ -68,6 +71,26 @@ class References:
         for _, row in rows:
             given = with_hyphens(row["reference"])
             row["reference"] = self.names.find(given) or spelled.setdefault(same_id(given), given)
+
+    def _split_continued(self, sharing: dict[str, list[Placed]]) -> None:
+        """A work order that we hold for another tag on the same day covers both tags."""
+        continued = []
+        for key, rows in sharing.items():
+            place, row = rows[0]
+            if key in self.split or place not in self.table.orders:
+                continue
+            held = self.held.get(self.names.find(row["reference"]) or "")
+            named = {row.get(self.link) for _, row in rows} - {None}
+            same_day = held and any(row.get("date") == held.date for _, row in rows)
+            if held and same_day and named and held.subject not in named:
+                self.split.add(key)
+                continued.append(f"{row['reference']} ({held.subject})")
+        if continued:
+            self.table.warnings.append(
+                "These work orders are already here for other equipment on the same day, and those "
+                f"records stay: {listed(continued, 10)}. If the file corrects them, replace them "
+                "with --overwrite."
+            )
 
     def _from_content(self, row: Row) -> str:
         """Only what tells one record from another goes in, so that a repair changes nothing."""

@@ -79,13 +79,17 @@ def _in_service(part: Part, work: Preparation, rows: list[Placed]) -> list[Place
     table, resource, key = part.table, part.resource, part.resource.key
     if "status" not in table.headings or "status" in resource.columns:
         return rows
-    gone, kept = {}, []
+    gone, kept, serving = {}, [], set()
     for place, row in rows:
         status = row.pop("status", None) or ""
         if is_gone(status) and not any(map(row.get, ENDS)):
             gone[place] = (row.get(key) or "", " ".join(status.split()))
         else:
             kept.append((place, row))
+            if status.strip() and not any(map(row.get, ENDS)):
+                serving.add(" ".join(status.split()))
+    if serving:
+        table.notes.append(f"These statuses are read as in service: {listed(sorted(serving), 20)}.")
     table.faults = [fault for fault in table.faults if fault.place not in gone]
     held, live = Names.of(work.facility, resource.model, ids=False), {x.get(key) for _, x in kept}
     for place, (name, status) in gone.items():

@@ -142,7 +142,8 @@ def _save(
     if not resource.files.is_record:
         remarks |= _cleared(part, rows, changes)
     part.table.warnings += remarks_in_words(remarks)
-    summary.add(own)
+    if own["rows"] or summary.resource == resource.name:
+        summary.add(own)
     return reports
 
 

@@ -12,6 +12,10 @@ from sisapp.exchange.reading.base import Fault, Place
 from sisapp.exchange.reading.notices import rows_listed
 
 MOST_PROBLEMS = 1000  # sisapp's choice: it keeps the API's answer to a hopeless file small.
+HOW_TO_REVISE = Fault(
+    "The register is locked. Upload the file on the facility's Import page and choose “Raise as a "
+    "revision”, or send its rows to the API with POST revisions/."
+)
 _ROW_LISTS = ("skipped", "left_out", "faults")
 
 
@@ -150,7 +154,8 @@ class FileRefused(Refused):
     """Nothing of the file was saved. The summary has every fault."""
 
     def __init__(self, summary: ImportSummary) -> None:
-        super().__init__(Problem(str(fault)) for fault in summary.faults[:MOST_PROBLEMS])
+        faults = [HOW_TO_REVISE] * summary.needs_revision + summary.faults[:MOST_PROBLEMS]
+        super().__init__(Problem(str(fault)) for fault in faults)
         self.summary = summary
 
 

@@ -5,6 +5,10 @@ from contextlib import suppress
 from dataclasses import asdict, replace
 from typing import NamedTuple
 
+from django.core.exceptions import PermissionDenied
+
+from sisapp.accounts.audit import Actor
+from sisapp.accounts.models import Role, User
 from sisapp.core.errors import Refused
 from sisapp.exchange.models import LastChoices, Upload
 from sisapp.exchange.reading.base import Options, Unreadable, fold
@@ -13,6 +17,7 @@ from sisapp.exchange.services.columns import columns_for
 from sisapp.exchange.services.importing import resource_or_workbook
 from sisapp.exchange.services.mapping import mapping_of, with_saved
 from sisapp.exchange.services.workbook import SheetPlan, plan_sheets
+from sisapp.register.services.facilities import may_create_facility
 
 
 class Plans(NamedTuple):
@@ -21,6 +26,13 @@ class Plans(NamedTuple):
     tables: list[SheetPlan]
     sheets: list[str]
     doubt: str = ""
+
+
+def founder(user: User, source: str) -> Actor:
+    """Whoever adds a facility is its approver."""
+    if not may_create_facility(user):
+        raise PermissionDenied("Only administrators and engineers can add a facility.")
+    return Actor(user.username, source, Role.APPROVER, user)
 
 
 def plans_of(upload: Upload, given: Options) -> Plans:

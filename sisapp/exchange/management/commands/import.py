@@ -16,7 +16,7 @@ from sisapp.exchange.services.columns import WORKBOOK, file_resources
 from sisapp.exchange.services.importing import NewFacility, import_file, resource_or_workbook
 from sisapp.exchange.services.mapping import options_from, remember
 from sisapp.exchange.services.status import in_words
-from sisapp.exchange.services.summary import FileRefused, ImportSummary
+from sisapp.exchange.services.summary import HOW_TO_REVISE, FileRefused, ImportSummary
 from sisapp.register.models import Facility
 from sisapp.register.resources import Row
 from sisapp.register.services.facilities import facility_named
@@ -53,7 +53,7 @@ class Command(DatabaseCommand):
         many("--set", "COLUMN=VALUE", "One value for all rows, where the file lacks the column.")
         many("--holds", "SHEET=KIND", "What a workbook's sheet holds; nothing after a bare =.")
         add("--prefix", default="", metavar="TEXT", help="Put this before each reference.")
-        flag("--overwrite", "Replace a record whose reference has another tag and date.")
+        flag("--overwrite", "Replace a record that has the same reference and another tag.")
         flag("--save-mapping", "Keep these headings, units and words for later imports.")
         add("--errors", metavar="FILE", type=Path, help="Write faults and left-out rows as CSV.")
         flag("--json", "Print the summary as JSON.")
@@ -69,7 +69,7 @@ class Command(DatabaseCommand):
             heading = f"Nothing was imported. {len(faults)} fault{'s' * (len(faults) != 1)}:"
             lines = [heading, *listed(faults), *refusal.summary.notes]
             if refusal.summary.needs_revision:
-                lines.append("Upload the file under Import to raise it as a revision.")
+                lines.append(str(HOW_TO_REVISE))
             raise CommandError("\n".join(lines)) from None
         if given["json"]:
             self.stdout.write(json.dumps(ImportSummarySerializer(summary.as_json()).data, indent=1))
@@ -123,7 +123,7 @@ def in_lines(summary: ImportSummary) -> Iterator[str]:
     for part in summary.parts if summary.resource == WORKBOOK else ():
         yield f"  {ImportSummary(**part).headline()}"
     if summary.du_failures:
-        yield "DU failures that the file takes away, or asks to:"
+        yield "DU failures that the file removes, moves or cancels:"
         yield from (f"  {x['reference']} on {x['tag']}: {x['what']}" for x in summary.du_failures)
     yield from (f"Warning: {warning}" for warning in summary.warnings)
     yield from summary.notes

@@ -1,0 +1,59 @@
+"""The columns that are not read, and whether one of them seems to say what would count."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+
+from .base import Cell, Column, Place, fold
+from .layout import Layout
+from .notices import rows_listed
+from .statuses import is_cancelled
+
+# The values that make a plant look safer when they are lost.
+TELLING = ("fail", "partial", "DU")
+FLAG = re.compile(r"(?i)delet|cancel|void|\b(in)?active\b|in service|lvorm|slettet")
+NUMBERED = re.compile(r"(.+?)\W*\d\W*")
+
+
+class UnreadColumns:
+    """Show it each record, and then ask what to say."""
+
+    def __init__(self, layout: Layout, columns: Sequence[Column]) -> None:
+        self.layout, headings = layout, layout.block.headings
+        used = {at for positions in layout.positions.values() for at in positions}
+        self.headings = {at: text for at, text in enumerate(headings) if text and at not in used}
+        self.words = {
+            word
+            for column in columns
+            for word, meaning in column.choices.items()
+            if meaning in TELLING and len(word) > 1
+        }
+        self.told: dict[tuple[int, Cell], list[Place]] = defaultdict(list)
+        self._tells = lru_cache(10_000)(self._is_telling)
+
+    def _is_telling(self, cell: Cell) -> bool:
+        short = isinstance(cell, str) and len(cell) < 30
+        return short and (fold(cell) in self.words or is_cancelled(str(cell)))
+
+    def see(self, number: int, cells: Sequence[Cell]) -> None:
+        for at in self.headings:
+            if self._tells(cells[at]):
+                self.told[at, cells[at]].append(Place(self.layout.block.sheet.name, number))
+
+    def notes(self) -> Iterator[str]:
+        if self.headings:
+            where = self.layout.block.sheet.name and f" in “{self.layout.block.sheet.name}”"
+            yield f"Columns not read{where}: {', '.join(self.headings.values())}."
+
+    def warnings(self) -> Iterator[str]:
+        for (at, cell), places in list(self.told.items())[:10]:
+            where = rows_listed(places)
+            yield f"The column {self.headings[at]} is not read, but says “{cell}” in {where}."
+        every, positions = self.layout.block.headings, self.layout.positions
+        read = {fold(every[at[0]]): name for name, at in positions.items() if name != "description"}
+        for heading in self.headings.values():
+            if FLAG.search(heading):
+                yield f"The column {heading} is not read, so the rows that it marks count too."
+            elif (parts := NUMBERED.fullmatch(heading)) and fold(parts[1]) in read:
+                yield f"The column {parts[1]} is read, but the column {heading} is not."
