@@ -4,6 +4,7 @@ from collections import Counter
 from datetime import date
 from typing import Any
 
+from calc.followup import Sif
 from calc.followup.groups import GroupJson
 from sisapp.register.resources import Row
 
@@ -107,8 +108,7 @@ class Platform:
         return groups
 
     def tags_of(self, number: str) -> list[str]:
-        groups = self.groups_of(number)
-        return [tag for group in groups for channel in group["channels"] for tag in channel]
+        return list(Sif.from_json(number, self.groups_of(number)).tags)
 
     def tag(self, system: int, letters: str, place: str, **more: Any) -> list[str]:
         """A channel: the new tag, with its solenoid if it is a valve."""
