@@ -22,6 +22,8 @@ swept = Signal()
 # lasts does not fill the log.
 THREAD_SWEEP_SECONDS = 1.0
 RETRY_SECONDS = 15.0
+# A stream of writes asks for the same task again and again, and each message costs a worker time.
+REPEAT_SECONDS = 0.2
 
 
 class Message(NamedTuple):
@@ -95,9 +97,19 @@ def publish(message: Message) -> bool:
     return True
 
 
+_repeat_at: dict[Message, float] = {}
+
+
+def _publish_sparingly(message: Message) -> None:
+    """A repeated message waits a moment, and those that come meanwhile become one."""
+    time.sleep(max(_repeat_at.get(message, 0) - time.monotonic(), 0))
+    publish(message)
+    _repeat_at[message] = time.monotonic() + REPEAT_SECONDS
+
+
 # Messages are published from a thread, so that no write ever waits for the broker. A command
 # gives its last message half a second before it exits.
-_publisher, _stand_in = Lane(publish), Lane(_run_and_rest)
+_publisher, _stand_in = Lane(_publish_sparingly), Lane(_run_and_rest)
 atexit.register(_publisher.finish, 0.5)
 _started = threading.Event()
 

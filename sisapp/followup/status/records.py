@@ -66,7 +66,9 @@ def tag_records(scope: Q, day: date) -> TagRecords:
     for pk, start, end in _waits_ended(scope, mended, since, full):
         downtime[pk].append((_start_of(start), _start_of(end)))
     weak: dict[tuple[int, str], list[tuple[date, float]]] = defaultdict(list)
-    followed = tests.filter(procedure__isnull=False).values_list("tag", "kind", "date")
+    # Naming the kinds lets SQLite answer from the index.
+    by_procedure = tests.filter(kind__in=("full", "partial"), procedure__isnull=False)
+    followed = by_procedure.values_list("tag", "kind", "date")
     for pk, extent, on, best in followed.annotate(best=Max("coverage")).filter(best__lt=1):
         insort(weak[pk, extent], (on, best))
     unrepaired = {row[1] for row in waiting}

@@ -76,10 +76,12 @@ class Linker:
         ]
         places = {_place(report) for d in news for report in (d.new, d.old) if report}
         failed = ProofTest.objects.filter(facility=self.change.facility, failed=True, voided=False)
-        near = _of_tags(failed, {tag for tag, _ in places}).select_related("tag__type", "failure")
+        near = _of_tags(failed, {tag for tag, _ in places})
+        if not near.exists():  # As for most reports. Asking this is far quicker than the join.
+            return
         self.tests = {
             test.pk: test
-            for test in near.order_by("id")
+            for test in near.select_related("tag__type", "failure").order_by("id")
             if _place(test) in places or (test.failure and _place(test.failure) in places)
         }
         self._link_all(list(self.tests.values()), new=set())
