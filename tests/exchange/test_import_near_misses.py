@@ -53,7 +53,7 @@ def test_next_years_log_with_the_same_numbers_and_tags_is_pointed_out(summary):
         ("Extent", "PST", "Extent is not read, but says “PST” in row 2"),
         ("State", "Cancelled", "State is not read, but says “Cancelled” in row 2"),
         ("Deletion flag", "X", "Deletion flag is not read, so the rows that it marks count"),
-        ("Tag 2", B, "The column Tag is read, but the column Tag 2 is not"),
+        ("Tag 2", B, "The column tag is read, but the column Tag 2 is not"),
         ("Status", "WAPPR", "the work is not finished: row 2"),
         ("Weather", "Rain", ""),
     ],
@@ -61,6 +61,12 @@ def test_next_years_log_with_the_same_numbers_and_tags_is_pointed_out(summary):
 def test_a_pass_is_doubted_where_another_column_speaks_against_it(summary, heading, cell, warning):
     warnings = summary("tests", f"{RESULTS},{heading}\n1,{A},2024-01-09,pass,{cell}")["warnings"]
     assert [warning in words for words in warnings] == [True] * bool(warning)
+
+
+def test_a_final_element_that_is_left_unread_beside_another_is_pointed_out(summary):
+    file = f"SIF,Name,SIL,Final element 1,Final element 2\nS,Trip,1,{A},{B}"
+    (warning,) = summary("sifs", file, "--column=Final element 2=final_elements")["warnings"]
+    assert warning == "The column Final element 2 is read, but the column Final element 1 is not."
 
 
 def test_the_statuses_that_are_read_as_in_service_are_named(summary):

@@ -13,7 +13,6 @@ from .statuses import is_cancelled
 # The values that make a plant look safer when they are lost.
 TELLING = ("fail", "partial", "DU")
 FLAG = re.compile(r"(?i)delet|cancel|void|\b(in)?active\b|in service|lvorm|slettet")
-NUMBERED = re.compile(r"(.+?)\W*\d\W*")
 
 
 class UnreadColumns:
@@ -51,9 +50,15 @@ class UnreadColumns:
             where = rows_listed(places)
             yield f"The column {self.headings[at]} is not read, but says “{cell}” in {where}."
         every, positions = self.layout.block.headings, self.layout.positions
-        read = {fold(every[at[0]]): name for name, at in positions.items() if name != "description"}
+        firsts = (every[at[0]] for name, at in positions.items() if name != "description")
+        read = {_without_number(heading): heading for heading in firsts}
         for heading in self.headings.values():
             if FLAG.search(heading):
                 yield f"The column {heading} is not read, so the rows that it marks count too."
-            elif (parts := NUMBERED.fullmatch(heading)) and fold(parts[1]) in read:
-                yield f"The column {parts[1]} is read, but the column {heading} is not."
+            elif twin := read.get(_without_number(heading)):
+                yield f"The column {twin} is read, but the column {heading} is not."
+
+
+def _without_number(heading: str) -> str:
+    """So that “Final element 1” and “Final element 2” meet."""
+    return fold(heading).rstrip("0123456789")
