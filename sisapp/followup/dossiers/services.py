@@ -12,14 +12,13 @@ from django.template.loader import render_to_string
 from calc.engine.inputs import listed
 from calc.followup import Plant
 from calc.followup.experience import Unit, units_of
-from calc.followup.populations import no_experience
 from calc.followup.rates import Estimate
 from sisapp import __version__
 from sisapp.core import formats
 from sisapp.core.database import snapshot
 from sisapp.core.formats import scientific
 from sisapp.followup.dossiers.rates import rates
-from sisapp.followup.doubts.services import SifDoubt, doubts_of
+from sisapp.followup.doubts.services import SifDoubt, doubts_in, sifs_in_doubt
 from sisapp.followup.reports.document import (
     FAILURE,
     TAG,
@@ -33,8 +32,7 @@ from sisapp.followup.reports.document import (
     workbook,
 )
 from sisapp.followup.reports.sifs import doubt_tables
-from sisapp.followup.status.loading import load_sifs
-from sisapp.followup.status.services import current_status
+from sisapp.followup.status.services import current_status, functions_for
 from sisapp.followup.status.shapes import RecordGap
 from sisapp.records.models import FailureClass, FailureReport, Replacement
 from sisapp.records.models.replacements import ever_of_type, in_population
@@ -51,7 +49,7 @@ class Dossier:
     type: EquipmentType
     data_version: int
     plant: Plant
-    """It holds the tags that have, or have had, a unit of this type."""
+    """It holds at least the tags that have, or have had, a unit of this type."""
     estimate: Estimate
     serials: Mapping[tuple[str, date], str]
     """By tag and the day on which the unit went in."""
@@ -257,7 +255,8 @@ def dossier_of(equipment_type: EquipmentType) -> Dossier:
         members = Tag.objects.filter(ever_of_type(equipment_type)).order_by()
         serials = _serials(members)
         tags = {tag for tag, _ in serials}
-        plant = load_sifs(facility, [], status.as_of, tags)
+        functions = functions_for(status, sifs_in_doubt(status), tags)
+        plant = functions.plant
         reports = FailureReport.objects.filter(
             in_population(equipment_type), facility=facility, voided=False, date__lte=status.as_of
         )
@@ -267,15 +266,14 @@ def dossier_of(equipment_type: EquipmentType) -> Dossier:
         )
         doubts = [
             held
-            for held in doubts_of(status)
+            for held in doubts_in(functions)
             if tags.intersection(held.doubt.tags or held.sif.tags)
         ]
-        estimate = status.estimates.get(name) or no_experience(plant.types[name])
         return Dossier(
             type=equipment_type,
             data_version=status.revision,
             plant=plant,
-            estimate=estimate,
+            estimate=functions.estimates[name],
             serials=serials,
             reports=[report for report in reports if report.date >= first],
             left_out=[report for report in reports if report.date < first and report.is_du],

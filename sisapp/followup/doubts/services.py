@@ -4,10 +4,11 @@ import hashlib
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from calc.engine.sil import sil_limit
-from calc.followup import Sif
+from calc.followup import Functions, Sif
 from calc.followup.doubts import Doubt
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
@@ -17,6 +18,7 @@ from sisapp.followup.status.loading import followed_sifs
 from sisapp.followup.status.reasons import DOUBT_WORDS, DoubtWords
 from sisapp.followup.status.services import current_status, functions_for
 from sisapp.records.models import Demand, FailureReport
+from sisapp.register import models
 from sisapp.register.changes import change
 from sisapp.register.inputs import cleaned, named
 from sisapp.register.models import Facility
@@ -57,12 +59,21 @@ class SifDoubt(NamedTuple):
 
 def doubts_of(status: FacilityStatus, numbers: Collection[str] | None = None) -> list[SifDoubt]:
     """Open ones first. Without `numbers`, those of every SIF that has any in the stored status."""
+    return doubts_in(functions_for(status, sifs_in_doubt(status, numbers)))
+
+
+def sifs_in_doubt(
+    status: FacilityStatus, numbers: Collection[str] | None = None
+) -> QuerySet[models.Sif]:
+    """Those with an open or a settled doubt, unless `numbers` names the SIFs to look at."""
     if numbers is None:
         stored = status.facility.sif_statuses.order_by()
         rows = stored.values_list("sif__sif", "data__doubts", "data__settled_doubts")
         numbers = [number for number, *doubts in rows if any(doubts)]
-    entries = followed_sifs(status.facility, status.as_of).filter(sif__in=numbers)
-    functions = functions_for(status, entries)
+    return followed_sifs(status.facility, status.as_of).filter(sif__in=numbers)
+
+
+def doubts_in(functions: Functions) -> list[SifDoubt]:
     doubts = [
         SifDoubt(sif.sif, doubt)
         for sif in functions.statuses().values()
