@@ -58,8 +58,7 @@ def test_a_failed_test_leads_to_a_shorter_interval_and_into_the_report(plant, us
     menu("Revisions")
     page.get_by_role("link", name="Raise a revision").click()
     page.get_by_role("link", name="Revise Shutdown valve").first.click()
-    for tags in "1 tag", "36 tags":  # The failed valve cannot be lengthened, so it stands apart.
-        page.get_by_label(f"{tags} now at").select_option("4")
+    page.get_by_label("37 tags now at").select_option("4")
     expect(row("SIF-112")).to_be_visible()
     page.get_by_label("Only these tags").fill(VALVE)
     page.get_by_label("Only these tags").blur()
@@ -97,7 +96,6 @@ def test_a_failed_test_leads_to_a_shorter_interval_and_into_the_report(plant, us
 
     assert [sent.subject for sent in mail.outbox if sent.to == ["engineer@example.org"]] == [
         "[NORTH] SIF off target: SIF-007",
-        "[NORTH] SIF off target: SIF-029",
-        "[NORTH] SIF off target: SIF-029",
+        "[NORTH] SIF off target: SIF-029, and 1 more",  # It misses its target, and cannot act.
         "[NORTH] SIF back on target (only on paper): SIF-029",
     ]

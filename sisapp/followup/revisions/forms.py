@@ -2,12 +2,10 @@
 
 import re
 from collections.abc import Mapping
-from math import floor
 
 from django import forms
 
 from calc.engine.inputs import listed
-from calc.followup.plant import MONTH_HOURS
 from sisapp.core import formats
 from sisapp.core.forms import DateField, Form
 from sisapp.followup.models.revisions import CHECKLIST
@@ -110,8 +108,7 @@ class ChoiceForm(Form):
             if option.breaks:
                 hint += f" With that, {listed(list(option.breaks))} would be past the limit."
         if proposal.limit_hours is not None:
-            # Rounded down, so that the limit never reads as an interval that is past it.
-            limit = formats.months(floor(10 * proposal.limit_hours / MONTH_HOURS) / 10)
+            limit = formats.months(proposal.limit_months)
             hint = f"The failure rate allows at most {limit}.{hint}"
         count = len(proposal.tags)
         return forms.ChoiceField(
