@@ -10,7 +10,7 @@ from rest_framework import generics, serializers
 from sisapp.records.models import FailureReport
 
 
-class Report(serializers.ModelSerializer[FailureReport]):
+class BareReport(serializers.ModelSerializer[FailureReport]):
     folded_key = serializers.CharField()
 
     class Meta:
@@ -20,6 +20,6 @@ class Report(serializers.ModelSerializer[FailureReport]):
 
 
 urlpatterns = [
-    path("bare/", generics.CreateAPIView.as_view(serializer_class=Report)),
+    path("bare/", generics.CreateAPIView.as_view(serializer_class=BareReport, schema=None)),
     path("", include("sisapp.urls")),
 ]

@@ -164,8 +164,8 @@ class Tag(NamedTuple):
     @property
     def last_changed(self) -> date:
         """The day of its last revision or replacement, if it has had one."""
-        changes = (*self.superseded[-1:], *self.replacements[-1:])
-        return max([day for day, _ in changes], default=date.min)
+        revised = self.superseded[-1][0] if self.superseded else date.min
+        return max(revised, self.replacements[-1][0]) if self.replacements else revised
 
     def type_failing_on(self, day: date) -> str:
         """The population of a failure. On the day of a replacement, that is the old unit's."""
