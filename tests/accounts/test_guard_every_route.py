@@ -20,11 +20,12 @@ from benchmarks.pages import every_route
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import AuditEntry, Role
 from sisapp.accounts.services.tokens import create_token
-from sisapp.records.resources import BYPASSES, DEMANDS, FAILURES, OUTAGES, TESTS
+from sisapp.records.resources import BYPASSES, DEMANDS, FAILURES, OUTAGES, REPLACEMENTS, TESTS
 from sisapp.register.access import FacilityAPIView, facility_page
 from sisapp.register.models import Facility, Tag
 from sisapp.register.resources import SIFS, TAGS, TYPES
 from sisapp.register.services.facilities import create_facility, set_role
+from tests.pages.field_work import add_field_work
 
 PUBLIC = r"(login|logout|password|password/<uidb64>/<token>|api/schema|api/docs)/$|healthz$"
 FOR_ADMINISTRATORS = r"(site|admin)/"
@@ -41,9 +42,10 @@ LEAST_TO_WRITE = [
     (r"(what-if|new/report)/$", Role.VIEWER),  # to calculate and to draft, which save nothing
     (r"", Role.ENGINEER),
 ]
-LEAST_TO_READ = [(r"members/", Role.APPROVER), (r"", Role.VIEWER)]
+LEAST_TO_READ = [(r"members/", Role.APPROVER), (r"attach/", Role.ENGINEER), (r"", Role.VIEWER)]
 WRITES = ("POST", "PUT", "PATCH", "DELETE")
 KINDS = ["tags", "sifs", "types", "failures", "tests", "demands", "bypasses", "outages"]
+KINDS += ["replacements", "deferrals", "actions", "procedures"]
 
 
 class Route(NamedTuple):
@@ -96,6 +98,8 @@ def fill(facility, word):
     save(DEMANDS, **record, sif=f"{word}-sif")
     save(BYPASSES, **record, tag=tag, reason=text, compensating_measure=text, expires="2024-02-01")
     save(OUTAGES, **record, tag=tag)
+    save(REPLACEMENTS, **record, tag=tag, description=text)
+    add_field_work(facility, f"{word}-record", tag, text)
 
 
 @pytest.fixture

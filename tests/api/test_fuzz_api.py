@@ -18,8 +18,9 @@ from schemathesis.specs.openapi import checks
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import Role, User
 from sisapp.accounts.services.tokens import create_token
-from sisapp.register.models import Sif, Tag
-from tests.studies.saved_inputs import INPUTS, study
+from sisapp.register.models import Facility, Sif, Tag
+from tests.pages.field_work import add_field_work
+from tests.studies.saved_inputs import INPUTS, add_two_sifs, study
 
 EXAMPLES, SEED = int(os.environ.get("FUZZ_EXAMPLES", 6)), int(os.environ.get("FUZZ_SEED", 0))
 ROOT = "/api/v1/facilities/NORTH/"
@@ -42,6 +43,7 @@ def token(plant):
 @pytest.fixture
 def known(api_as):
     """Adds one of everything, and gives values that the facility knows, by field."""
+    add_two_sifs(Facility.objects.get())
     api, tag, sif = api_as("approver"), Tag.objects.filter(parent=None)[0], str(Sif.objects.first())
     values = {"tag": str(tag), "sif": sif, "type": str(tag.type), "date": "2025-01-01"}
     record = {"reference": "R-1", "tag": str(tag), "date": "2025-01-01"}
@@ -55,8 +57,11 @@ def known(api_as):
         "reports": {"start": "2024-01-01", "end": "2024-12-31"},
         "revisions": {"title": "Shorter", "reason": "Failures", "schedules": [schedule]},
         "studies": [study(kind, kind, sif) for kind in INPUTS],
+        "replacements": record,
     }.items():
-        assert api.post(f"{ROOT}{name}/", body).status_code in (200, 201), name
+        answer = api.post(f"{ROOT}{name}/", body)
+        assert answer.status_code in (200, 201), answer.text
+    add_field_work(tag.facility, "R-1", str(tag), "Invented")
     return values
 
 

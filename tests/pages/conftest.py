@@ -9,6 +9,7 @@ from sisapp.followup.revisions.services import raise_revision
 from sisapp.records.resources import BYPASSES, DEMANDS, FAILURES, OUTAGES, TESTS
 from sisapp.studies.saved.services import STUDIES
 from sisapp.studies.saved.techniques import TECHNIQUES
+from tests.pages.field_work import add_field_work
 
 TAG, SIF, TYPE = "27-XSV-0010", "SIF-007", "Shutdown valve"
 
@@ -28,6 +29,7 @@ def records(plant, actor):
     save(DEMANDS, sif=SIF, date=day, description=text)
     save(BYPASSES, tag=TAG, date=day, reason=text, compensating_measure=text, expires=day)
     save(OUTAGES, tag=TAG, date=day, ended="2025-03-05")
+    add_field_work(plant, "R-1", TAG, text)
     for name, technique in TECHNIQUES.items():
         for _, title, inputs in list(technique.examples())[:1]:
             save(STUDIES, reference=name, kind=name, title=title, inputs=inputs)

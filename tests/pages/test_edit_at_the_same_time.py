@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import User
+from sisapp.records.resources import REPLACEMENTS
 from sisapp.register.resources import TYPES
 from sisapp.studies.saved.services import STUDIES
 from tests.accounts.test_guard_every_route import routes
@@ -22,16 +23,20 @@ IN_ANOTHER_TAB = """async (box, value) => {
 @pytest.mark.browser
 def test_every_edit_form_shows_the_other_change_and_asks_first(records, plant, user, page_as):
     User.objects.filter(pk=user("approver").pk).update(is_superuser=True)
+    unit = {"reference": "R-1", "tag": TAG, "date": "2024-03-04"}
+    REPLACEMENTS.save_one(facility=plant, actor=COMMAND_LINE, row=unit)
     words = "description", "Theirs", "Mine"
     edits = {
         f"types/{TYPE}": ("lambda_du", "3e-6", "2e-6"),
         f"tags/{TAG}": words,
         f"sifs/{SIF}": ("name", "Theirs", "Mine"),
         f"studies/saved/{STUDIES.all(plant).first()}": words,
-        "bypasses/R-1": ("reason", "Theirs", "Mine"),
+        **{f"{kind}/R-1": ("reason", "Theirs", "Mine") for kind in ("bypasses", "deferrals")},
+        **{f"{kind}/R-1": ("title", "Theirs", "Mine") for kind in ("actions", "procedures")},
+        "replacements/R-1": words,
         **{f"{kind}/R-1": words for kind in ("tests", "demands", "outages", "failures")},
     }
-    assert len(edits) == sum(route.pattern.endswith("/edit/") for route in routes())
+    assert len(edits) == sum(route.pattern.endswith(">/edit/") for route in routes())
     forms = {f"/f/NORTH/{thing}/edit/": change for thing, change in edits.items()} | {
         "/f/NORTH/settings/": words,
         "/f/NORTH/import/mapping/": ("modes", "theirs = FTC", "mine = FTO"),

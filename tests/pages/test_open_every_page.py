@@ -27,7 +27,10 @@ WCAG = {
 }
 OTHERS_PAGES = r"(api|admin)/"
 # Downloads, parts of a page, and what only takes a POST.
-NO_PAGE = r"healthz|logout|freshness|suggest|/methods/|/end/|\.csv|\.xlsx|\.xml|:format>"
+NO_PAGE = (
+    r"healthz|logout|freshness|suggest|/methods/|/end/|\.csv|\.xlsx|\.xml|:format>"
+    r"|/pictures/|/attachments/<key:key>/$"
+)
 
 
 def faults_of(page):
@@ -49,7 +52,7 @@ def addresses(route, keys):
     if "<" not in pattern:
         return ["/" + pattern]
     before = pattern.partition("/<")[0].rpartition("/")[2]
-    return ["/" + re.sub(r"<[^>]+>", str(key), pattern) for key in keys[before]]
+    return ["/" + re.sub(r"<.+>", str(key), pattern) for key in keys[before]]
 
 
 def test_every_page_is_accessible_and_fits_a_tablet(records, plant, user, page_as):
@@ -73,7 +76,10 @@ def test_every_page_is_accessible_and_fits_a_tablet(records, plant, user, page_a
         REPLACEMENTS.save_one(facility=plant, actor=COMMAND_LINE, row=row)
 
     keys = {
-        "replacements": ["R-1"],
+        **dict.fromkeys(["replacements", "deferrals", "actions", "procedures"], ("R-1",)),
+        "attachments": [plant.attachment_set.get()],
+        "attach": [f"tags/{TAG}"],
+        "manual": ["tutorial", "methods"],
         "imports": [imported.number],
         **dict.fromkeys(["failures", "tests", "demands", "bypasses", "outages"], ("R-1",)),
         **dict.fromkeys(["sifs", "what-if"], (SIF,)),

@@ -11,7 +11,7 @@ def test_the_menus_open_and_close_and_the_editor_keeps_the_focus(plant, page_as)
 
     menu = page.get_by_role("button", name="Menu")
     menu.press("Enter")
-    expect(page.get_by_role("link", name="Overview")).to_be_focused()
+    expect(page.get_by_role("link", name="My work")).to_be_focused()
     page.keyboard.press("Escape")
     expect(page.get_by_role("navigation", name="Facility")).to_be_hidden()
     expect(menu).to_be_focused()
