@@ -8,6 +8,7 @@ import pytest
 import schemathesis
 import yaml
 from django.core.wsgi import get_wsgi_application
+from django.utils.timezone import localdate
 from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis import strategies as st
 from schemathesis import GenerationMode
@@ -18,13 +19,16 @@ from schemathesis.specs.openapi import checks
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import Role, User
 from sisapp.accounts.services.tokens import create_token
+from sisapp.exchange.imports.services import recording
+from sisapp.records.resources import OUTAGES
 from sisapp.register.models import Facility, Sif, Tag
 from tests.pages.field_work import add_field_work
 from tests.studies.saved_inputs import INPUTS, add_two_sifs, study
 
 EXAMPLES, SEED = int(os.environ.get("FUZZ_EXAMPLES", 6)), int(os.environ.get("FUZZ_SEED", 0))
 ROOT = "/api/v1/facilities/NORTH/"
-KEYED_BY = {"effect": "failures"}  # addresses that take the key of another list
+# Addresses that take the key of another list.
+KEYED_BY = {"effect": "failures", "dossiers": "populations"}
 KEYS = ("reference", "sif", "tag", "type")  # a row goes by the first of these that it has
 CHECKS = [
     not_a_server_error,
@@ -42,7 +46,7 @@ def token(plant):
 
 @pytest.fixture
 def known(api_as):
-    """Adds one of everything, and gives values that the facility knows, by field."""
+    """Adds one of everything, and gives values that the facility knows, by field or address."""
     add_two_sifs(Facility.objects.get())
     api, tag, sif = api_as("approver"), Tag.objects.filter(parent=None)[0], str(Sif.objects.first())
     values = {"tag": str(tag), "sif": sif, "type": str(tag.type), "date": "2025-01-01"}
@@ -61,8 +65,15 @@ def known(api_as):
     }.items():
         answer = api.post(f"{ROOT}{name}/", body)
         assert answer.status_code in (200, 201), answer.text
-    add_field_work(tag.facility, "R-1", str(tag), "Invented")
-    return values
+    attachment = add_field_work(tag.facility, "R-1", str(tag), "Invented")
+    with recording(tag.facility, COMMAND_LINE, "outages.csv") as imported:
+        row = {"reference": "R-2", "tag": "PT", "date": localdate()}
+        OUTAGES.save_one(facility=tag.facility, actor=COMMAND_LINE, row=row)
+    return values | {
+        "/attached/": {"kind": "tags", "key": str(tag)},
+        "/attachments/": {"key": str(attachment)},
+        "/imports/": {"number": imported.number},
+    }
 
 
 def row_under(path, api):
@@ -84,7 +95,7 @@ def with_known(body, known):
 
 def fuzz(operation, row, known, headers):
     """The statuses that were answered, and the faults."""
-    statuses, faults = set(), []
+    statuses, faults, path = set(), [], operation.path
     # In turn rather than drawn, so that every operation is tried with keys that exist.
     ways = cycle(["known keys", "one odd field", "as generated"])
     cases = st.one_of(operation.as_strategy(generation_mode=mode) for mode in GenerationMode)
@@ -96,6 +107,8 @@ def fuzz(operation, row, known, headers):
         way, real = next(ways), {"code": "NORTH"}
         if row and way != "as generated":
             real["key"] = next((row[name] for name in KEYS if name in row), "")
+        if way != "as generated":
+            real |= next((known[part] for part in known if part[0] == "/" and part in path), {})
         case.path_parameters = with_known(case.path_parameters, real)
         if way == "known keys":
             case.body = with_known(case.body, known)

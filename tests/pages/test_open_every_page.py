@@ -8,6 +8,7 @@ import re
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from django.urls import reverse
+from playwright.sync_api import Error
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import User
@@ -88,7 +89,7 @@ def test_every_page_is_accessible_and_fits_a_tablet(records, plant, user, page_a
         "tags": [TAG],
         "revisions": [records],
         "reports": [plant.report_set.get()],
-        "import": [Upload.objects.get().pk],
+        **dict.fromkeys(["import", "workbook"], (Upload.objects.get().pk,)),
         "new": TECHNIQUES,
         "saved": STUDIES.all(plant),
         "password": ["expired"],
@@ -102,7 +103,12 @@ def test_every_page_is_accessible_and_fits_a_tablet(records, plant, user, page_a
     faults = []
     for address in visits:
         assert page.goto(address).ok, address
-        faults += [f"{address}: {fault}" for fault in faults_of(page)]
+        try:
+            found = list(faults_of(page))
+        except Error:  # A page that waits for a job loads itself again when the job is done.
+            page.wait_for_load_state()
+            found = list(faults_of(page))
+        faults += [f"{address}: {fault}" for fault in found]
     page.context.clear_cookies()
     page.goto("/login/")
     faults += [f"/login/: {fault}" for fault in faults_of(page)]
