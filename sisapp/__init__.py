@@ -1,3 +1,3 @@
 """Follow-up of safety instrumented functions through a plant's life."""
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
