@@ -116,10 +116,10 @@ def baseline() -> dict[str, Any]:
 def exact() -> dict[str, Any]:
     facility = Facility.objects.filter(code=CODE)
     facility.update(method="exact")
-    _, *later = recomputes(3)
+    _, second = recomputes(2)
     facility.update(method="pds")
     recomputes(1)
-    return {"exact": statistics.median(later)}
+    return {"exact": second}
 
 
 class Site:

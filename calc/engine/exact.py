@@ -182,6 +182,23 @@ class Model:
             total = total + np.array(roots).reshape(-1, *down.shape[1:]) @ weights[block]
         return np.minimum(np.maximum(total.real, 0.0), 1.0), np.maximum(total.imag / _STEP, 0.0)
 
+    def series_means(self, plan: Plan, rates: Array) -> tuple[Array, Array]:
+        """As `means` for the first root of one study in which any failure fails the function.
+
+        The elements' exposures then add up, so each draw and instant needs only one exponential.
+        """
+        by_draw = rates[:, :, 0].T
+        total_rates = by_draw.sum(axis=1)
+        segments, offsets, weights = plan.grid(total_rates.max())
+        pfd, step = np.zeros(len(by_draw)), max(16, _BLOCK_VALUES // max(by_draw.shape))
+        for start in range(0, len(segments), step):
+            block = slice(start, start + step)
+            hours = plan.hidden_hours.take(segments[block], axis=1) + offsets[block]
+            exposure = by_draw @ (hours + self._repair_hours[:, 0]) + np.sum(self._detected)
+            pfd -= np.expm1(-exposure) @ weights[block]
+        pfd = pfd.clip(0, 1)
+        return pfd[None], (total_rates * (1 - pfd))[None]
+
 
 class _Case(NamedTuple):
     study: Study
@@ -251,7 +268,8 @@ def figures_for_rates(study: Study, rates: Rates) -> tuple[Number, Number]:
     each = np.broadcast_arrays(*(rates.get(n, study.elements[n].lambda_du) for n in study.uses))
     draws = np.array(each, dtype=float).reshape(len(each), -1, 1)
     pfd, pfh = np.empty((2, draws.shape[1]))
+    means = model.series_means if events.structure.largest_cut == 1 else model.means
     for block in _blocks_of_draws(model.strands, len(pfd)):
-        pfds, pfhs = model.means(plan, draws[model.strands.elements, block])
+        pfds, pfhs = means(plan, draws[model.strands.elements, block])
         pfd[block], pfh[block] = pfds[0], pfhs[0]
     return pfd.reshape(each[0].shape)[()], pfh.reshape(each[0].shape)[()]

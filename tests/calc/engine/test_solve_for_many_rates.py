@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from calc import Element, calculate
+from calc import Element, Study, Vote, calculate
 from calc.engine.methods import figures_for_rates
 from tests.calc.engine.making import YEAR, voted
 
@@ -38,3 +38,20 @@ def test_a_very_uncertain_rate_does_not_raise_the_chance_of_meeting_a_limit():
         rate = np.sort(rates)[rank]
         alone = calculate(vote(rate, rate), "markov").pfd_avg
         assert np.sort(pfd)[rank] == pytest.approx(alone, rel=0.01)
+
+
+@pytest.mark.parametrize("mission_hours", [None, 20 * YEAR])
+def test_many_rates_of_a_series_agree_with_each_set_on_its_own(mission_hours):
+    def series(rate):
+        partial = {"partial_test_hours": YEAR / 4, "test_coverage": 0.9 if mission_hours else 1}
+        elements = {
+            "A": Element(rate, 1.37 * YEAR, mrt_hours=24, **partial),
+            "B": Element(2e-6, YEAR, lambda_dd=1e-5, mttr_hours=8),
+        }
+        return Study(elements, {"final": Vote(("A", "B"), 2, 0.1)}, mission_hours)
+
+    rates = [0.0, 1e-9, 3e-6, 1e-3]
+    pfds, pfhs = figures_for_rates(series(0), "exact", {"A": np.array(rates)})
+    for rate, *figures in zip(rates, pfds, pfhs, strict=True):
+        alone = calculate(series(rate), "exact")
+        assert figures == pytest.approx([alone.pfd_avg, alone.pfh], rel=1e-9, abs=0)
