@@ -30,7 +30,7 @@ OTHERS_PAGES = r"(api|admin)/"
 # Downloads, parts of a page, and what only takes a POST.
 NO_PAGE = (
     r"healthz|logout|freshness|suggest|/methods/|/end/|\.csv|\.xlsx|\.xml|:format>"
-    r"|/pictures/|/attachments/<key:key>/$"
+    r"|/approve/|/credit/|/pictures/|/attachments/<key:key>/$"
 )
 
 
