@@ -45,3 +45,6 @@ def test_an_installed_wheel_serves_the_demo_with_styles_and_charts(new_site, tmp
     assert {"/static/css/sisapp.css", "/static/plotly.min.js"} <= assets
     for asset in assets:
         assert site.request(asset).status == 200, asset
+
+    assert "/manual/pictures/" in site.request("/manual/status/", headers=session).text
+    assert site.request("/manual/pictures/sif.png", headers=session).status == 200

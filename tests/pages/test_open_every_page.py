@@ -92,7 +92,7 @@ def test_every_page_is_accessible_and_fits_a_tablet(records, plant, user, page_a
         **dict.fromkeys(["import", "workbook"], (Upload.objects.get().pk,)),
         "new": TECHNIQUES,
         "saved": STUDIES.all(plant),
-        "password": ["expired"],
+        "password": ["an/expired"],
     }
     visits = [
         address

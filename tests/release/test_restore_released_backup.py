@@ -1,7 +1,8 @@
-"""1.0.0.backup was made by that version, and is never made again.
+"""Each backup was made by the version in its name, and is never made again.
 
-It holds the example plant, with invented records of every kind, two users, a token, a review, a
-closed period, an approved revision, an issued report and saved studies.
+1.0.0.backup holds the example plant, with invented records of every kind, two users, a token, a
+review, a closed period, an approved revision, an issued report and saved studies. 1.1.0.backup
+holds the same after the upgrade, an import, the invented demo plants and a countersigned report.
 """
 
 import gzip
@@ -20,6 +21,7 @@ from tests.conftest import PASSWORD
 
 BACKUP = Path(__file__).with_name("1.0.0.backup")
 EXPECTED = json.loads((BACKUP.parents[1] / "data/example-plant/expected.json").read_text())
+HEAD_OF_1_1_0 = "fb5ec553643e12046591917f23901a9b5f9115aee679daba90f7cf588cfc6321"
 pytestmark = pytest.mark.django_db(transaction=True)
 
 
@@ -34,16 +36,32 @@ def tables(file):
     return found
 
 
-def test_it_restores_whole_and_is_judged_as_it_was_operated(tmp_path, client, settings):
-    again = tmp_path / "again.backup"
-    call_command("restore", BACKUP, force=True, stdout=io.StringIO())
+def restored_whole(backup, folder):
+    """Restores the backup, compares every field with a new backup, and gives the old rows."""
+    again = folder / "again.backup"
+    call_command("restore", backup, force=True, stdout=io.StringIO())
     call_command("backup", again, stdout=io.StringIO())
-    then, now = tables(BACKUP), tables(again)
-    assert len(then["register.tag"]) == 231
+    then, now = tables(backup), tables(again)
     del then["followup.facilitystatus"]  # A cache, which is computed again in its new shape.
+    then.pop("accounts.auditchain", None)  # The restore is logged, which moves the head.
     for model, rows in then.items():
         kept = zip(rows, now[model][: len(rows)], strict=True)
         assert [{field: new[field] for field in old} for old, new in kept] == rows, model
+    return then
+
+
+def test_1_1_0_restores_whole_with_its_trail_and_its_signed_report(tmp_path, client):
+    then = restored_whole(BACKUP.with_name("1.1.0.backup"), tmp_path)
+    assert (len(then["register.tag"]), len(then["records.attachedfile"])) == (1360, 2)
+    call_command("verify", head=HEAD_OF_1_1_0, stdout=(said := io.StringIO()))
+    assert "No alteration was found" in said.getvalue()
+    client.force_login(User.objects.get(username="engineer"))
+    assert "Countersigned" in client.get("/f/DEMO/reports/FR-0002/").text
+
+
+def test_1_0_0_restores_whole_and_is_judged_as_it_was_operated(tmp_path, client, settings):
+    then = restored_whole(BACKUP, tmp_path)
+    assert len(then["register.tag"]) == 231
     assert DetectionMethod.objects.get(code=DetectionMethod.Code.TEST).name == "Functional test"
 
     status = status_json(Facility.objects.get(code="NORTH"), date(2025, 12, 31))
