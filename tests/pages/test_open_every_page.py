@@ -30,7 +30,7 @@ OTHERS_PAGES = r"(api|admin)/"
 # Downloads, parts of a page, and what only takes a POST.
 NO_PAGE = (
     r"healthz|logout|freshness|suggest|/methods/|/end/|\.csv|\.xlsx|\.xml|:format>"
-    r"|/approve/|/credit/|/pictures/|/attachments/<key:key>/$"
+    r"|-effect/|/approve/|/credit/|/pictures/|/attachments/<key:key>/$"
 )
 
 
@@ -113,7 +113,7 @@ def test_every_page_is_accessible_and_fits_a_tablet(records, plant, user, page_a
     page.goto("/login/")
     faults += [f"/login/: {fault}" for fault in faults_of(page)]
     assert len(visits) > 100
-    assert faults == []
+    assert not faults, "\n".join(faults)
 
 
 def test_the_check_finds_a_box_without_a_label_and_a_page_too_wide(page):
