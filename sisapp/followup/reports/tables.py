@@ -11,4 +11,4 @@ class ReportTable(Table):
     issued_at = Key("Issued")
     issued_by = tables.Column("By")
     countersigned_by = tables.Column("Countersigned by")
-    secondary = ("issued_by",)
+    secondary = ("issued_at", "issued_by")

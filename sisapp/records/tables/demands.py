@@ -11,4 +11,4 @@ class DemandTable(RecordTable):
     response_seconds = Figure("Response (s)")
     cause = Text()
     description = Text()
-    secondary = ("description",)
+    secondary = ("response_seconds", "description")
