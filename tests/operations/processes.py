@@ -132,6 +132,8 @@ class Postgres:
         name = f"site_{uuid4().hex}"
         with psycopg.connect(self.url(), autocommit=True) as connection:
             connection.execute(f"CREATE DATABASE {name} TEMPLATE {copy_of.rpartition('/')[2]}")
+            # Until a checkpoint, a crash can set a copied sequence back to the template's value.
+            connection.execute("CHECKPOINT")
         return self.url(name)
 
 

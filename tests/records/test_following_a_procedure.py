@@ -60,7 +60,7 @@ def test_a_steps_tighter_limit_makes_a_valve_slow(desk):
         ({"readings": readings("pass", 12, 5, 5)}, "no step 4"),
         ({"readings": readings("pass", float("nan"), 5)}, "Step 2: give a number, pass or fail"),
         ({"readings": readings("pass") * 2}, "a step of its own"),
-        ({"readings": "[{"}, "not JSON"),
+        ({"readings": "[{"}, "not a list of readings in JSON"),
         ({"response_seconds": 48}, "Differs from the reading of step 2"),
         ({"procedure": None}, "procedure: Is required"),
         ({"procedure_version": 2}, "no version 2"),

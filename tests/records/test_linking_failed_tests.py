@@ -121,7 +121,7 @@ def test_the_stand_in_follows_its_test_to_another_tag_and_day(desk):
     report = desk.test("engineer", tag="PT-1", date="2025-03-05", response_seconds=1).failure
     assert (str(report.tag), str(report.date), report.failure_mode) == ("PT-1", "2025-03-05", None)
     assert desk.du() == ["T1-F"]
-    with pytest.raises(Refused, match="Correct the tag on the test"):
+    with pytest.raises(Refused, match="Correct the tag there"):
         desk.report(reference="T1-F")
 
 
