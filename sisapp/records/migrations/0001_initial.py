@@ -7,626 +7,201 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
+
     initial = True
 
     dependencies = [
-        ("register", "0001_initial"),
+        ('register', '0001_initial'),
     ]
 
     operations = [
         migrations.CreateModel(
-            name="FailureReport",
+            name='FailureReport',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("folded_key", models.CharField(editable=False, max_length=300)),
-                (
-                    "updated_at",
-                    models.DateTimeField(
-                        default=django.utils.timezone.now,
-                        editable=False,
-                        verbose_name="last changed",
-                    ),
-                ),
-                (
-                    "reference",
-                    models.CharField(
-                        help_text="The notification or work order, by which it is known.",
-                        max_length=100,
-                    ),
-                ),
-                ("date", models.DateField()),
-                ("description", models.TextField(blank=True, max_length=5000)),
-                (
-                    "voided",
-                    models.BooleanField(
-                        default=False, help_text="A voided record counts for nothing."
-                    ),
-                ),
-                ("void_reason", models.CharField(blank=True, max_length=300)),
-                (
-                    "classification",
-                    models.CharField(
-                        blank=True,
-                        choices=[
-                            ("DU", "DU: dangerous, undetected"),
-                            ("DD", "DD: dangerous, detected"),
-                            ("SU", "SU: safe, undetected"),
-                            ("SD", "SD: safe, detected"),
-                            ("NA", "NA: not a failure of the SIF"),
-                        ],
-                        help_text="Blank: the class that the mode and the way it was found suggest.",
-                        max_length=2,
-                        verbose_name="class given",
-                    ),
-                ),
-                (
-                    "awaiting_repair",
-                    models.BooleanField(
-                        blank=True,
-                        help_text="Blank: only after a failed test, until a later full test is passed.",
-                        null=True,
-                    ),
-                ),
-                ("repaired", models.DateField(blank=True, null=True)),
-                (
-                    "cause",
-                    models.CharField(
-                        blank=True,
-                        choices=[
-                            ("design", "Design"),
-                            ("installation", "Fabrication or installation"),
-                            ("operation", "Operation or maintenance"),
-                            ("management", "Management"),
-                            ("wear", "Wear"),
-                            ("other", "Other"),
-                        ],
-                        max_length=12,
-                    ),
-                ),
-                ("systematic", models.BooleanField(default=False)),
-                ("common_cause", models.BooleanField(default=False)),
-                (
-                    "suggested_class",
-                    models.CharField(
-                        blank=True,
-                        choices=[
-                            ("DU", "DU: dangerous, undetected"),
-                            ("DD", "DD: dangerous, detected"),
-                            ("SU", "SU: safe, undetected"),
-                            ("SD", "SD: safe, detected"),
-                            ("NA", "NA: not a failure of the SIF"),
-                        ],
-                        max_length=2,
-                    ),
-                ),
-                (
-                    "counted_as",
-                    models.CharField(
-                        blank=True,
-                        choices=[
-                            ("DU", "DU: dangerous, undetected"),
-                            ("DD", "DD: dangerous, detected"),
-                            ("SU", "SU: safe, undetected"),
-                            ("SD", "SD: safe, detected"),
-                            ("NA", "NA: not a failure of the SIF"),
-                        ],
-                        max_length=2,
-                    ),
-                ),
-                (
-                    "classified_by",
-                    models.CharField(
-                        blank=True,
-                        choices=[
-                            ("reporter", "The reporter"),
-                            ("test", "A failed test"),
-                            ("engineer", "An engineer"),
-                            ("review", "Review"),
-                        ],
-                        max_length=8,
-                    ),
-                ),
-                ("needs_review", models.BooleanField(default=True)),
-                (
-                    "review_note",
-                    models.TextField(
-                        blank=True,
-                        help_text="Why it needs a closer look, one reason a line.",
-                        verbose_name="for the reviewer",
-                    ),
-                ),
-                (
-                    "review_reason",
-                    models.CharField(blank=True, max_length=1000, verbose_name="reviewer's reason"),
-                ),
-                (
-                    "from_test",
-                    models.BooleanField(
-                        default=False,
-                        help_text="It stands in until a report of the same tag and day arrives.",
-                        verbose_name="raised by a test",
-                    ),
-                ),
-                ("heard", models.JSONField(default=list, editable=False)),
-                (
-                    "detection",
-                    models.ForeignKey(
-                        blank=True,
-                        db_index=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        to="register.detectionmethod",
-                        verbose_name="found by",
-                    ),
-                ),
-                (
-                    "facility",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        to="register.facility",
-                    ),
-                ),
-                (
-                    "failure_mode",
-                    models.ForeignKey(
-                        blank=True,
-                        db_index=False,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        to="register.failuremode",
-                    ),
-                ),
-                (
-                    "tag",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="failures",
-                        to="register.tag",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('folded_key', models.CharField(editable=False, max_length=300)),
+                ('updated_at', models.DateTimeField(default=django.utils.timezone.now, editable=False, verbose_name='last changed')),
+                ('reference', models.CharField(help_text='The notification or work order, by which it is known.', max_length=100)),
+                ('date', models.DateField()),
+                ('description', models.TextField(blank=True, max_length=5000)),
+                ('voided', models.BooleanField(default=False, help_text='A voided record counts for nothing.')),
+                ('void_reason', models.CharField(blank=True, max_length=300)),
+                ('classification', models.CharField(blank=True, choices=[('DU', 'DU: dangerous, undetected'), ('DD', 'DD: dangerous, detected'), ('SU', 'SU: safe, undetected'), ('SD', 'SD: safe, detected'), ('NA', 'NA: not a failure of the SIF')], help_text='Blank: the class that the mode and the way it was found suggest.', max_length=2, verbose_name='class given')),
+                ('awaiting_repair', models.BooleanField(blank=True, help_text='Blank: only after a failed test, until a later full test is passed.', null=True)),
+                ('repaired', models.DateField(blank=True, null=True)),
+                ('cause', models.CharField(blank=True, choices=[('design', 'Design'), ('installation', 'Fabrication or installation'), ('operation', 'Operation or maintenance'), ('management', 'Management'), ('wear', 'Wear'), ('other', 'Other')], max_length=12)),
+                ('systematic', models.BooleanField(default=False)),
+                ('common_cause', models.BooleanField(default=False)),
+                ('suggested_class', models.CharField(blank=True, choices=[('DU', 'DU: dangerous, undetected'), ('DD', 'DD: dangerous, detected'), ('SU', 'SU: safe, undetected'), ('SD', 'SD: safe, detected'), ('NA', 'NA: not a failure of the SIF')], max_length=2)),
+                ('counted_as', models.CharField(blank=True, choices=[('DU', 'DU: dangerous, undetected'), ('DD', 'DD: dangerous, detected'), ('SU', 'SU: safe, undetected'), ('SD', 'SD: safe, detected'), ('NA', 'NA: not a failure of the SIF')], max_length=2)),
+                ('classified_by', models.CharField(blank=True, choices=[('reporter', 'The reporter'), ('test', 'A failed test'), ('engineer', 'An engineer'), ('review', 'Review')], max_length=8)),
+                ('needs_review', models.BooleanField(default=True)),
+                ('review_note', models.TextField(blank=True, help_text='Why it needs a closer look, one reason a line.', verbose_name='for the reviewer')),
+                ('review_reason', models.CharField(blank=True, max_length=1000, verbose_name="reviewer's reason")),
+                ('from_test', models.BooleanField(default=False, help_text='It stands in until a report of the same tag and day arrives.', verbose_name='raised by a test')),
+                ('heard', models.JSONField(default=list, editable=False)),
+                ('detection', models.ForeignKey(blank=True, db_index=False, null=True, on_delete=django.db.models.deletion.PROTECT, to='register.detectionmethod', verbose_name='found by')),
+                ('facility', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, to='register.facility')),
+                ('failure_mode', models.ForeignKey(blank=True, db_index=False, null=True, on_delete=django.db.models.deletion.PROTECT, to='register.failuremode')),
+                ('tag', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='failures', to='register.tag')),
             ],
             options={
-                "ordering": ["-date", "-id"],
-                "abstract": False,
+                'ordering': ['-date', '-id'],
+                'abstract': False,
             },
         ),
         migrations.CreateModel(
-            name="Outage",
+            name='Outage',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("folded_key", models.CharField(editable=False, max_length=300)),
-                (
-                    "updated_at",
-                    models.DateTimeField(
-                        default=django.utils.timezone.now,
-                        editable=False,
-                        verbose_name="last changed",
-                    ),
-                ),
-                (
-                    "reference",
-                    models.CharField(
-                        help_text="The notification or work order, by which it is known.",
-                        max_length=100,
-                    ),
-                ),
-                ("date", models.DateField()),
-                ("description", models.TextField(blank=True, max_length=5000)),
-                (
-                    "voided",
-                    models.BooleanField(
-                        default=False, help_text="A voided record counts for nothing."
-                    ),
-                ),
-                ("void_reason", models.CharField(blank=True, max_length=300)),
-                (
-                    "ended",
-                    models.DateField(
-                        blank=True, help_text="The day it went back into service.", null=True
-                    ),
-                ),
-                (
-                    "facility",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        to="register.facility",
-                    ),
-                ),
-                (
-                    "tag",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="outages",
-                        to="register.tag",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('folded_key', models.CharField(editable=False, max_length=300)),
+                ('updated_at', models.DateTimeField(default=django.utils.timezone.now, editable=False, verbose_name='last changed')),
+                ('reference', models.CharField(help_text='The notification or work order, by which it is known.', max_length=100)),
+                ('date', models.DateField()),
+                ('description', models.TextField(blank=True, max_length=5000)),
+                ('voided', models.BooleanField(default=False, help_text='A voided record counts for nothing.')),
+                ('void_reason', models.CharField(blank=True, max_length=300)),
+                ('ended', models.DateField(blank=True, help_text='The day it went back into service.', null=True)),
+                ('facility', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, to='register.facility')),
+                ('tag', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='outages', to='register.tag')),
             ],
             options={
-                "verbose_name": "out-of-service period",
-                "ordering": ["-date", "-id"],
-                "abstract": False,
+                'verbose_name': 'out-of-service period',
+                'ordering': ['-date', '-id'],
+                'abstract': False,
             },
         ),
         migrations.CreateModel(
-            name="ProofTest",
+            name='ProofTest',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("folded_key", models.CharField(editable=False, max_length=300)),
-                (
-                    "updated_at",
-                    models.DateTimeField(
-                        default=django.utils.timezone.now,
-                        editable=False,
-                        verbose_name="last changed",
-                    ),
-                ),
-                (
-                    "reference",
-                    models.CharField(
-                        help_text="The notification or work order, by which it is known.",
-                        max_length=100,
-                    ),
-                ),
-                ("date", models.DateField()),
-                ("description", models.TextField(blank=True, max_length=5000)),
-                (
-                    "voided",
-                    models.BooleanField(
-                        default=False, help_text="A voided record counts for nothing."
-                    ),
-                ),
-                ("void_reason", models.CharField(blank=True, max_length=300)),
-                (
-                    "kind",
-                    models.CharField(
-                        choices=[("full", "Full"), ("partial", "Partial")],
-                        default="full",
-                        max_length=7,
-                    ),
-                ),
-                (
-                    "result",
-                    models.CharField(choices=[("pass", "Pass"), ("fail", "Fail")], max_length=4),
-                ),
-                (
-                    "response_seconds",
-                    models.FloatField(
-                        blank=True,
-                        null=True,
-                        validators=[
-                            django.core.validators.MinValueValidator(0, "Cannot be negative."),
-                            django.core.validators.MaxValueValidator(
-                                1000000.0, "Must be at most 1,000,000."
-                            ),
-                        ],
-                        verbose_name="response time (s)",
-                    ),
-                ),
-                (
-                    "leak_test",
-                    models.BooleanField(default=False, help_text="RNNP counts leak tests apart."),
-                ),
-                (
-                    "limit_seconds",
-                    models.FloatField(
-                        blank=True,
-                        help_text="The tag's limit when the response time was recorded.",
-                        null=True,
-                        verbose_name="response time limit (s)",
-                    ),
-                ),
-                (
-                    "failed",
-                    models.BooleanField(
-                        default=False, help_text="Its result is fail, or it was too slow."
-                    ),
-                ),
-                (
-                    "facility",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        to="register.facility",
-                    ),
-                ),
-                (
-                    "failure",
-                    models.ForeignKey(
-                        blank=True,
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="tests",
-                        to="records.failurereport",
-                        verbose_name="failure report",
-                    ),
-                ),
-                (
-                    "tag",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="tests",
-                        to="register.tag",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('folded_key', models.CharField(editable=False, max_length=300)),
+                ('updated_at', models.DateTimeField(default=django.utils.timezone.now, editable=False, verbose_name='last changed')),
+                ('reference', models.CharField(help_text='The notification or work order, by which it is known.', max_length=100)),
+                ('date', models.DateField()),
+                ('description', models.TextField(blank=True, max_length=5000)),
+                ('voided', models.BooleanField(default=False, help_text='A voided record counts for nothing.')),
+                ('void_reason', models.CharField(blank=True, max_length=300)),
+                ('kind', models.CharField(choices=[('full', 'Full'), ('partial', 'Partial')], default='full', max_length=7)),
+                ('result', models.CharField(choices=[('pass', 'Pass'), ('fail', 'Fail')], max_length=4)),
+                ('response_seconds', models.FloatField(blank=True, null=True, validators=[django.core.validators.MinValueValidator(0, 'Cannot be negative.'), django.core.validators.MaxValueValidator(1000000.0, 'Must be at most 1,000,000.')], verbose_name='response time (s)')),
+                ('leak_test', models.BooleanField(default=False, help_text='RNNP counts leak tests apart.')),
+                ('limit_seconds', models.FloatField(blank=True, help_text="The tag's limit when the response time was recorded.", null=True, verbose_name='response time limit (s)')),
+                ('failed', models.BooleanField(default=False, help_text='Its result is fail, or it was too slow.')),
+                ('facility', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, to='register.facility')),
+                ('failure', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.PROTECT, related_name='tests', to='records.failurereport', verbose_name='failure report')),
+                ('tag', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='tests', to='register.tag')),
             ],
             options={
-                "verbose_name": "test",
-                "ordering": ["-date", "-id"],
-                "abstract": False,
+                'verbose_name': 'test',
+                'ordering': ['-date', '-id'],
+                'abstract': False,
             },
         ),
         migrations.CreateModel(
-            name="Bypass",
+            name='Bypass',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("folded_key", models.CharField(editable=False, max_length=300)),
-                (
-                    "updated_at",
-                    models.DateTimeField(
-                        default=django.utils.timezone.now,
-                        editable=False,
-                        verbose_name="last changed",
-                    ),
-                ),
-                (
-                    "reference",
-                    models.CharField(
-                        help_text="The notification or work order, by which it is known.",
-                        max_length=100,
-                    ),
-                ),
-                ("date", models.DateField()),
-                ("description", models.TextField(blank=True, max_length=5000)),
-                (
-                    "voided",
-                    models.BooleanField(
-                        default=False, help_text="A voided record counts for nothing."
-                    ),
-                ),
-                ("void_reason", models.CharField(blank=True, max_length=300)),
-                ("reason", models.CharField(max_length=300)),
-                ("compensating_measure", models.CharField(max_length=300)),
-                ("expires", models.DateField(help_text="The last day for which it is allowed.")),
-                (
-                    "ended",
-                    models.DateField(blank=True, help_text="The day it was taken off.", null=True),
-                ),
-                (
-                    "facility",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        to="register.facility",
-                    ),
-                ),
-                (
-                    "tag",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="bypasses",
-                        to="register.tag",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('folded_key', models.CharField(editable=False, max_length=300)),
+                ('updated_at', models.DateTimeField(default=django.utils.timezone.now, editable=False, verbose_name='last changed')),
+                ('reference', models.CharField(help_text='The notification or work order, by which it is known.', max_length=100)),
+                ('date', models.DateField()),
+                ('description', models.TextField(blank=True, max_length=5000)),
+                ('voided', models.BooleanField(default=False, help_text='A voided record counts for nothing.')),
+                ('void_reason', models.CharField(blank=True, max_length=300)),
+                ('reason', models.CharField(max_length=300)),
+                ('compensating_measure', models.CharField(max_length=300)),
+                ('expires', models.DateField(help_text='The last day for which it is allowed.')),
+                ('ended', models.DateField(blank=True, help_text='The day it was taken off.', null=True)),
+                ('facility', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, to='register.facility')),
+                ('tag', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='bypasses', to='register.tag')),
             ],
             options={
-                "verbose_name_plural": "bypasses",
-                "ordering": ["-date", "-id"],
-                "abstract": False,
-                "indexes": [
-                    models.Index(
-                        fields=["facility", "date"], name="records_byp_facilit_8de784_idx"
-                    ),
-                    models.Index(
-                        fields=["facility", "updated_at"], name="records_byp_facilit_c8f4d4_idx"
-                    ),
-                ],
-                "constraints": [
-                    models.UniqueConstraint(
-                        models.F("facility"), models.F("folded_key"), name="bypass_key"
-                    )
-                ],
+                'verbose_name_plural': 'bypasses',
+                'ordering': ['-date', '-id'],
+                'abstract': False,
+                'indexes': [models.Index(fields=['facility', 'date'], name='records_byp_facilit_8de784_idx'), models.Index(fields=['facility', 'updated_at'], name='records_byp_facilit_c8f4d4_idx')],
+                'constraints': [models.UniqueConstraint(models.F('facility'), models.F('folded_key'), name='bypass_key')],
             },
         ),
         migrations.CreateModel(
-            name="Demand",
+            name='Demand',
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("folded_key", models.CharField(editable=False, max_length=300)),
-                (
-                    "updated_at",
-                    models.DateTimeField(
-                        default=django.utils.timezone.now,
-                        editable=False,
-                        verbose_name="last changed",
-                    ),
-                ),
-                (
-                    "reference",
-                    models.CharField(
-                        help_text="The notification or work order, by which it is known.",
-                        max_length=100,
-                    ),
-                ),
-                ("date", models.DateField()),
-                ("description", models.TextField(blank=True, max_length=5000)),
-                (
-                    "voided",
-                    models.BooleanField(
-                        default=False, help_text="A voided record counts for nothing."
-                    ),
-                ),
-                ("void_reason", models.CharField(blank=True, max_length=300)),
-                (
-                    "kind",
-                    models.CharField(
-                        choices=[("demand", "Real demand"), ("spurious", "Spurious trip")],
-                        default="demand",
-                        max_length=8,
-                    ),
-                ),
-                (
-                    "result",
-                    models.CharField(
-                        choices=[("pass", "Reached the safe state"), ("fail", "Failed")],
-                        default="pass",
-                        max_length=4,
-                    ),
-                ),
-                (
-                    "response_seconds",
-                    models.FloatField(
-                        blank=True,
-                        null=True,
-                        validators=[
-                            django.core.validators.MinValueValidator(0, "Cannot be negative."),
-                            django.core.validators.MaxValueValidator(
-                                1000000.0, "Must be at most 1,000,000."
-                            ),
-                        ],
-                        verbose_name="response time (s)",
-                    ),
-                ),
-                (
-                    "facility",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        to="register.facility",
-                    ),
-                ),
-                (
-                    "sif",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="demands",
-                        to="register.sif",
-                        verbose_name="SIF",
-                    ),
-                ),
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('folded_key', models.CharField(editable=False, max_length=300)),
+                ('updated_at', models.DateTimeField(default=django.utils.timezone.now, editable=False, verbose_name='last changed')),
+                ('reference', models.CharField(help_text='The notification or work order, by which it is known.', max_length=100)),
+                ('date', models.DateField()),
+                ('description', models.TextField(blank=True, max_length=5000)),
+                ('voided', models.BooleanField(default=False, help_text='A voided record counts for nothing.')),
+                ('void_reason', models.CharField(blank=True, max_length=300)),
+                ('kind', models.CharField(choices=[('demand', 'Real demand'), ('spurious', 'Spurious trip')], default='demand', max_length=8)),
+                ('result', models.CharField(choices=[('pass', 'Reached the safe state'), ('fail', 'Failed')], default='pass', max_length=4)),
+                ('response_seconds', models.FloatField(blank=True, null=True, validators=[django.core.validators.MinValueValidator(0, 'Cannot be negative.'), django.core.validators.MaxValueValidator(1000000.0, 'Must be at most 1,000,000.')], verbose_name='response time (s)')),
+                ('facility', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, to='register.facility')),
+                ('sif', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='demands', to='register.sif', verbose_name='SIF')),
             ],
             options={
-                "ordering": ["-date", "-id"],
-                "abstract": False,
-                "indexes": [
-                    models.Index(
-                        fields=["facility", "date"], name="records_dem_facilit_7d632f_idx"
-                    ),
-                    models.Index(
-                        fields=["facility", "updated_at"], name="records_dem_facilit_69dff2_idx"
-                    ),
-                ],
-                "constraints": [
-                    models.UniqueConstraint(
-                        models.F("facility"), models.F("folded_key"), name="demand_key"
-                    )
-                ],
+                'ordering': ['-date', '-id'],
+                'abstract': False,
+                'indexes': [models.Index(fields=['facility', 'date'], name='records_dem_facilit_7d632f_idx'), models.Index(fields=['facility', 'updated_at'], name='records_dem_facilit_69dff2_idx')],
+                'constraints': [models.UniqueConstraint(models.F('facility'), models.F('folded_key'), name='demand_key')],
             },
         ),
         migrations.AddIndex(
-            model_name="failurereport",
-            index=models.Index(fields=["facility", "date"], name="records_fai_facilit_298b80_idx"),
+            model_name='failurereport',
+            index=models.Index(fields=['facility', 'date'], name='records_fai_facilit_298b80_idx'),
         ),
         migrations.AddIndex(
-            model_name="failurereport",
-            index=models.Index(
-                fields=["facility", "updated_at"], name="records_fai_facilit_1cfa66_idx"
-            ),
+            model_name='failurereport',
+            index=models.Index(fields=['facility', 'updated_at'], name='records_fai_facilit_1cfa66_idx'),
         ),
         migrations.AddIndex(
-            model_name="failurereport",
-            index=models.Index(
-                fields=["facility", "counted_as", "date"], name="records_fai_facilit_ae704e_idx"
-            ),
+            model_name='failurereport',
+            index=models.Index(fields=['facility', 'counted_as', 'date'], name='records_fai_facilit_ae704e_idx'),
         ),
         migrations.AddIndex(
-            model_name="failurereport",
-            index=models.Index(
-                fields=["facility", "needs_review"], name="records_fai_facilit_4d808f_idx"
-            ),
+            model_name='failurereport',
+            index=models.Index(fields=['facility', 'needs_review'], name='records_fai_facilit_4d808f_idx'),
         ),
         migrations.AddConstraint(
-            model_name="failurereport",
-            constraint=models.UniqueConstraint(
-                models.F("facility"), models.F("folded_key"), name="failurereport_key"
-            ),
+            model_name='failurereport',
+            constraint=models.UniqueConstraint(models.F('facility'), models.F('folded_key'), name='failurereport_key'),
         ),
         migrations.AddIndex(
-            model_name="outage",
-            index=models.Index(fields=["facility", "date"], name="records_out_facilit_8ba24a_idx"),
+            model_name='outage',
+            index=models.Index(fields=['facility', 'date'], name='records_out_facilit_8ba24a_idx'),
         ),
         migrations.AddIndex(
-            model_name="outage",
-            index=models.Index(
-                fields=["facility", "updated_at"], name="records_out_facilit_0c1f09_idx"
-            ),
+            model_name='outage',
+            index=models.Index(fields=['facility', 'updated_at'], name='records_out_facilit_0c1f09_idx'),
         ),
         migrations.AddConstraint(
-            model_name="outage",
-            constraint=models.UniqueConstraint(
-                models.F("facility"), models.F("folded_key"), name="outage_key"
-            ),
+            model_name='outage',
+            constraint=models.UniqueConstraint(models.F('facility'), models.F('folded_key'), name='outage_key'),
         ),
         migrations.AddIndex(
-            model_name="prooftest",
-            index=models.Index(fields=["facility", "date"], name="records_pro_facilit_2978cd_idx"),
+            model_name='prooftest',
+            index=models.Index(fields=['facility', 'date'], name='records_pro_facilit_2978cd_idx'),
         ),
         migrations.AddIndex(
-            model_name="prooftest",
-            index=models.Index(
-                fields=["facility", "updated_at"], name="records_pro_facilit_88c98e_idx"
-            ),
+            model_name='prooftest',
+            index=models.Index(fields=['facility', 'updated_at'], name='records_pro_facilit_88c98e_idx'),
         ),
         migrations.AddIndex(
-            model_name="prooftest",
-            index=models.Index(
-                fields=["tag", "kind", "date"], name="records_pro_tag_id_62f53e_idx"
-            ),
+            model_name='prooftest',
+            index=models.Index(fields=['tag', 'kind', 'date'], name='records_pro_tag_id_62f53e_idx'),
         ),
         migrations.AddIndex(
-            model_name="prooftest",
-            index=models.Index(
-                fields=["facility", "tag", "kind", "date", "voided"],
-                name="records_pro_facilit_fd3d10_idx",
-            ),
+            model_name='prooftest',
+            index=models.Index(fields=['facility', 'tag', 'kind', 'date', 'voided'], name='records_pro_facilit_fd3d10_idx'),
         ),
         migrations.AddIndex(
-            model_name="prooftest",
-            index=models.Index(
-                fields=["facility", "failed"], name="records_pro_facilit_eebfeb_idx"
-            ),
+            model_name='prooftest',
+            index=models.Index(fields=['facility', 'failed'], name='records_pro_facilit_eebfeb_idx'),
         ),
         migrations.AddConstraint(
-            model_name="prooftest",
-            constraint=models.UniqueConstraint(
-                models.F("facility"), models.F("folded_key"), name="prooftest_key"
-            ),
+            model_name='prooftest',
+            constraint=models.UniqueConstraint(models.F('facility'), models.F('folded_key'), name='prooftest_key'),
         ),
     ]
