@@ -225,6 +225,14 @@ def test_dates_that_a_spreadsheet_half_converted_or_that_look_like_placeholders_
     assert "1970-01-01 looks like a placeholder" in warning
 
 
+def test_a_time_in_the_cell_of_a_bypass_s_last_day_is_not_dropped_in_silence(summary):
+    ends = ["2024-01-09 00:00:00+01:00", "2024-01-09 14:00", "2024-01-09", "2024-01-09T00:30"]
+    rows = [f"B{n},{A},2024-01-0{n},{end},Repair,Watch" for n, end in enumerate(ends, 1)]
+    heading = "reference,tag,date,expires,reason,compensating_measure"
+    warning = summary("bypasses", "\n".join([heading, *rows]))["warnings"][0]
+    assert warning.endswith("unless a column expiry_time gives the time: rows 3 and 5.")
+
+
 def test_a_test_that_failed_as_found_is_a_du_failure_whatever_its_result_says(plant, load):
     load("tests", f"Work order,Tag,Date,As found,As left,Result\n9,{A},2024-01-09,NOK,OK,OK")
     report = TESTS.get(plant, "9").failure

@@ -51,6 +51,12 @@ def _without_time(cell: Cell) -> str:
     return CLOCK.sub("", " ".join(shown(cell).lower().lstrip("'").split()))
 
 
+def has_time(cell: Cell) -> bool:
+    """Whether a date comes with a time of day other than midnight."""
+    clock = CLOCK.search(" ".join(shown(cell).lower().split()))
+    return bool(clock and re.match(r"\D*[0:.]*[1-9]", clock[0]))
+
+
 def _day(year: str, month: str | int, day: str) -> date | None:
     if len(year) not in (2, 4):
         return None
