@@ -230,7 +230,7 @@ def test_a_time_in_the_cell_of_a_bypass_s_last_day_is_not_dropped_in_silence(sum
     rows = [f"B{n},{A},2024-01-0{n},{end},Repair,Watch" for n, end in enumerate(ends, 1)]
     heading = "reference,tag,date,expires,reason,compensating_measure"
     warning = summary("bypasses", "\n".join([heading, *rows]))["warnings"][0]
-    assert warning.endswith("unless a column expiry_time gives the time: rows 3 and 5.")
+    assert warning.endswith("unless a column expiry_time gives the time: rows 3, 5.")
 
 
 def test_a_test_that_failed_as_found_is_a_du_failure_whatever_its_result_says(plant, load):
