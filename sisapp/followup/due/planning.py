@@ -72,7 +72,7 @@ def _days(first: date, months: float, start: date, end: date) -> Iterator[tuple[
 
 def procedures_by_type(facility: Facility) -> defaultdict[tuple[int | None, str], list[str]]:
     """The references of the procedures that answer a due test, by type id and kind of test."""
-    procedures = defaultdict(list)
+    procedures: defaultdict[tuple[int | None, str], list[str]] = defaultdict(list)
     in_use = Procedure.objects.filter(facility=facility, withdrawn=False, leak_test=False)
     for type_id, kind, reference in in_use.values_list("type", "kind", "reference"):
         procedures[type_id, kind].append(reference)

@@ -86,7 +86,7 @@ def achieved_intervals(
         gaps[key] += own_gaps
         late[key] += is_late
     rows = [
-        Achieved(*key, *achieved, late[key])
+        Achieved(*key, **achieved._asdict(), late_tags=late[key])
         for key, days in gaps.items()
         if (achieved := interval_of_gaps(days))
     ]

@@ -86,7 +86,7 @@ def store(computed: Computed) -> bool:
         moment = held.values_list("data__changed_at", flat=True).first()
         since = datetime.fromisoformat(moment) if moment else None
         rows = facility.sif_statuses.order_by().values_list("sif__sif", "rank", "share_of_limit")
-        before = {number: Standing(*columns) for number, *columns in rows} if since else {}
+        before = {number: Standing(rank, share) for number, rank, share in rows} if since else {}
         status.save()
         _store_sifs(facility, assessed)
         _store_due_tests(facility, assessed)
