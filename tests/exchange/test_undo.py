@@ -122,18 +122,21 @@ def test_undoing_random_imports_in_turn_restores_every_row_and_the_status(
         assert everything(facility) == before, f"import {number}"
 
 
-@pytest.mark.skipif(connection.vendor != "sqlite", reason="Only SQLite can be told an order.")
 def test_the_status_does_not_depend_on_the_order_in_which_the_database_gives_rows(save, facility):
     """On PostgreSQL a row that is changed and put back may come in another place."""
     for number in range(12):
         more = {"installed": date(2019, 1 + number, 7), "test_coverage": 0.61 + number / 37}
         save(TAGS, tag=f"XV-1{number}", **VALVE | more)
     forwards = everything(facility)
-    connection.cursor().execute("PRAGMA reverse_unordered_selects = ON")
+    if connection.vendor == "sqlite":
+        connection.cursor().execute("PRAGMA reverse_unordered_selects = ON")
+    for tag in TAGS.all(facility).order_by("-pk"):
+        TAGS.model.objects.filter(pk=tag.pk).update(tag=tag.tag)
     try:
         assert everything(facility) == forwards
     finally:
-        connection.cursor().execute("PRAGMA reverse_unordered_selects = OFF")
+        if connection.vendor == "sqlite":
+            connection.cursor().execute("PRAGMA reverse_unordered_selects = OFF")
 
 
 def test_what_an_import_displaced_comes_back_and_the_file_can_be_imported_again(
