@@ -112,7 +112,7 @@ def test_the_api_tries_changes_and_its_remedies_can_be_sent_back(valves, api_as)
         ({"sif": "Z"}, "sif: Unknown SIF"),
         ({"rate": {}}, "Unknown field"),
         ({"rates": {"Relay": 1e-7}}, "not among this SIF's types"),
-        ({"rates": {"Shutdown valve": "nan"}}, "number|must be from"),
+        ({"rates": {"Shutdown valve": "nan"}}, "number|Must be from"),
         ({"schedules": [{"tag": "XV-9"}]}, "not among this SIF's main tags"),
         ({"schedules": [{"tag": "XV-1", "partial_test_months": 24}]}, "cannot be rarer"),
         ({"groups": [{"group": 2}]}, "no group 2"),
