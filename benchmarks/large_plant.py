@@ -161,6 +161,7 @@ def build(code: str, sifs: int) -> Facility:
 def add_paperwork(facility: Facility) -> None:
     """An interval revision of a whole population, a procedure, and last year's report."""
     tags = Tag.objects.filter(facility=facility, type__type="Level transmitter")
+    tags = tags or Tag.objects.filter(facility=facility, parent=None)[:1]  # A tiny plant has none.
     raise_revision(
         facility=facility,
         actor=COMMAND_LINE,
