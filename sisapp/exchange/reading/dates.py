@@ -47,13 +47,17 @@ PLACEHOLDERS = {date(1970, 1, 1), date(1969, 12, 31), date(1980, 1, 1)}
 NOT_A_DATE = "This is not a date. Write it like 2024-01-31."
 
 
+def _text(cell: Cell) -> str:
+    return " ".join(shown(cell).lower().lstrip("'").split())
+
+
 def _without_time(cell: Cell) -> str:
-    return CLOCK.sub("", " ".join(shown(cell).lower().lstrip("'").split()))
+    return CLOCK.sub("", _text(cell))
 
 
 def has_time(cell: Cell) -> bool:
     """Whether a date comes with a time of day other than midnight."""
-    clock = CLOCK.search(" ".join(shown(cell).lower().split()))
+    clock = CLOCK.search(_text(cell))
     return bool(clock and re.match(r"\D*[0:.]*[1-9]", clock[0]))
 
 

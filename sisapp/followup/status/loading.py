@@ -234,7 +234,8 @@ def _tags(
 ) -> dict[int, followup.Tag]:
     """By id: all the facility's tags, or those whose ids are given."""
     day = then.day
-    records = tag_records(Q(facility=facility) if ids is None else Q(tag__in=ids), day)
+    scope = Q(facility=facility) if ids is None else Q(tag__in=ids)
+    records = tag_records(scope, day)
     changes = IntervalChange.objects.filter(
         Q(tag__facility=facility) if ids is None else Q(tag__in=ids), effective__lte=day
     )
@@ -242,9 +243,7 @@ def _tags(
     for change in changes:
         revisions[change.tag_id].append((change.effective, _interval(*change.schedule)))
     new_units = defaultdict(list)
-    replaced = Replacement.objects.filter(
-        Q(facility=facility) if ids is None else Q(tag__in=ids), voided=False, date__lte=day
-    )
+    replaced = Replacement.objects.filter(scope, voided=False, date__lte=day)
     for pk, on, new_type in replaced.order_by("date").values_list("tag", "date", "type"):
         new_units[pk].append((on, new_type))
     coverages = defaultdict(list)
