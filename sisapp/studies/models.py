@@ -1,15 +1,26 @@
+from typing import TYPE_CHECKING
+
 from django.db import models
 
 from sisapp.register.models import Entry, Sif, Tag
 from sisapp.register.models.facility import fold
+from sisapp.studies.saved import Values
 from sisapp.studies.saved.findings import Finding, Target, coverage_findings, target_findings
-from sisapp.studies.saved.inputs import Values
-from sisapp.studies.saved.technique import TECHNIQUES, Technique
+
+if TYPE_CHECKING:
+    from sisapp.studies.saved.technique import Technique
+
+
+def _techniques() -> dict[str, "Technique"]:
+    """Imported on first use, because most commands need none of them or of what they import."""
+    from sisapp.studies.saved.techniques import TECHNIQUES
+
+    return TECHNIQUES
 
 
 def technique_choices() -> list[tuple[str, str]]:
     """A function, so that a new technique needs no migration."""
-    return [(technique.name, technique.label) for technique in TECHNIQUES.values()]
+    return [(technique.name, technique.label) for technique in _techniques().values()]
 
 
 class SavedStudy(Entry):
@@ -38,8 +49,8 @@ class SavedStudy(Entry):
         verbose_name, verbose_name_plural = "study", "studies"
 
     @property
-    def technique(self) -> Technique:
-        return TECHNIQUES[self.kind]
+    def technique(self) -> "Technique":
+        return _techniques()[self.kind]
 
     @property
     def source_label(self) -> str:

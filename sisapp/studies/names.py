@@ -7,16 +7,14 @@ from sisapp.register.models import Entry, Facility, Tag
 from sisapp.register.models.facility import fold
 from sisapp.register.resources.deleting import in_use
 from sisapp.studies.models import SavedStudy
-from sisapp.studies.saved.inputs import Link
 
 
 def _naming(facility: Facility, model: type[Entry]) -> Iterator[tuple[SavedStudy, str, list[str]]]:
     """Each input that names entries of the model: its study, its name and the keys in it."""
     studies = SavedStudy.objects.filter(facility=facility).defer("result")
     for study in studies if model.RENAMABLE else ():
-        for name, field in study.technique.inputs._declared_fields.items():
-            if isinstance(field, Link) and field.like.related_model is model:
-                yield study, name, [study.inputs.get(name, "")]
+        for name in study.technique.links_to(model):
+            yield study, name, [study.inputs.get(name, "")]
         if model is Tag and study.technique.sets == "tags":
             yield study, "tags", study.inputs["tags"]
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from calc.engine.inputs import listed
 from sisapp.core.formats import plain
 from sisapp.register.models import Sif, Tag
-from sisapp.studies.saved.inputs import Values
+from sisapp.studies.saved import Values
 
 CODES = ("study_changed", "target_changed", "source_withdrawn", "demand_rate", "not_tolerable")
 

@@ -17,7 +17,8 @@ from sisapp.core.errors import Problem, Refused
 from sisapp.core.forms import Form, NumberField
 from sisapp.register.forms.resources import form_field
 from sisapp.register.models import Facility
-from sisapp.studies.saved.inputs import Link, Values
+from sisapp.studies.saved import Values
+from sisapp.studies.saved.inputs import Link
 from sisapp.studies.saved.services import STUDIES
 from sisapp.studies.saved.technique import Technique
 

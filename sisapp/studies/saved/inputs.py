@@ -8,9 +8,7 @@ from rest_framework import serializers
 
 from sisapp.core.api import Strict
 from sisapp.register.values import Field
-
-# A saved study's inputs or result, as stored in JSON. Each technique has keys of its own.
-Values = dict[str, Any]
+from sisapp.studies.saved import Values
 
 
 class Number(serializers.FloatField):

@@ -18,8 +18,8 @@ from sisapp.register.models import EquipmentType, Facility, Sif, Tag
 from sisapp.register.models.facility import fold
 from sisapp.register.resources import SIFS, TAGS, Batch, Draft, Outcome, Resource, Row
 from sisapp.studies.models import SavedStudy
+from sisapp.studies.saved import Values
 from sisapp.studies.saved.filters import StudyFilters
-from sisapp.studies.saved.inputs import Values
 from sisapp.studies.saved.techniques import TECHNIQUES
 
 READ_ONLY = ("result", "findings", "together", "today")

@@ -8,9 +8,10 @@ from calc import Study, StudyError
 from calc.engine.words import reason_in_words
 from sisapp.core.api import Strict, problems_in
 from sisapp.core.errors import Refused
-from sisapp.register.models import Facility, Sif
+from sisapp.register.models import Entry, Facility, Sif
+from sisapp.studies.saved import Values
 from sisapp.studies.saved.findings import Finding
-from sisapp.studies.saved.inputs import Values
+from sisapp.studies.saved.inputs import Link
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,14 @@ class Technique:
         held = facility.savedstudy_set.filter(kind=self.name, withdrawn=False)
         return held.values_list("reference", "inputs").first() or (None, None)
 
+    def links_to(self, model: type[Entry]) -> list[str]:
+        """The names of the inputs that hold the key of one such entry."""
+        return [
+            name
+            for name, field in self.inputs._declared_fields.items()
+            if isinstance(field, Link) and field.like.related_model is model
+        ]
+
     def run(self, given: object, facility: Facility) -> tuple[Values, Values]:
         """The inputs in full and their result, or `Refused` with fields like `inputs.causes.0`."""
         serializer = self.inputs(data=given)
@@ -65,8 +74,3 @@ class Technique:
             return inputs, {"warnings": [], **self.calculate(inputs, facility)}
         except StudyError as error:
             raise Refused(reason_in_words(error), error.within("inputs").place) from None
-
-
-# By name, in the order of the Studies page. The package `techniques` fills it when the app starts,
-# so that the model can use it without importing the services that the techniques call.
-TECHNIQUES: dict[str, Technique] = {}

@@ -19,8 +19,8 @@ from sisapp.register.resources import RESOURCES
 from sisapp.register.values import label_of
 from sisapp.register.views.resources import entry_or_404, save_form
 from sisapp.register.views.revising import save_or_revise
+from sisapp.studies.saved import Values
 from sisapp.studies.saved.forms import StudyForm
-from sisapp.studies.saved.inputs import Values
 from sisapp.studies.saved.services import STUDIES, apply_study, effects_of, note_offered
 from sisapp.studies.saved.tables import StudyTable
 from sisapp.studies.saved.technique import Technique

@@ -1,4 +1,3 @@
-from sisapp.studies.saved.technique import TECHNIQUES
 from sisapp.studies.saved.techniques.chain import CHAIN
 from sisapp.studies.saved.techniques.fmea import FMEA
 from sisapp.studies.saved.techniques.function import FUNCTION
@@ -10,4 +9,5 @@ from sisapp.studies.saved.techniques.risk_graph import CALIBRATION, RISK_GRAPH
 from sisapp.studies.saved.techniques.severity import SEVERITY
 
 _ALL = LOPA, SEVERITY, RISK_GRAPH, CALIBRATION, MATRIX, LAYERS, FMEA, INTERVAL, CHAIN, FUNCTION
-TECHNIQUES.update({technique.name: technique for technique in _ALL})
+# By name, in the order of the Studies page.
+TECHNIQUES = {technique.name: technique for technique in _ALL}

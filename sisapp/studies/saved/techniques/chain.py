@@ -8,7 +8,8 @@ from sisapp.core.api import Strict
 from sisapp.core.formats import scientific
 from sisapp.followup.dashboards.figures import curve_over_bands
 from sisapp.register.models import Facility
-from sisapp.studies.saved.inputs import Number, Values, name, rows, switch
+from sisapp.studies.saved import Values
+from sisapp.studies.saved.inputs import Number, name, rows, switch
 from sisapp.studies.saved.technique import Technique
 
 

@@ -6,7 +6,8 @@ from calc.studies.decimals import round_down, typed
 from sisapp.core.api import Strict
 from sisapp.register.models import Facility
 from sisapp.register.resources import TAGS
-from sisapp.studies.saved.inputs import Link, Number, Values, name, names, rows, switch
+from sisapp.studies.saved import Values
+from sisapp.studies.saved.inputs import Link, Number, name, names, rows, switch
 from sisapp.studies.saved.technique import Technique
 
 

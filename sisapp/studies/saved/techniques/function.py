@@ -19,7 +19,8 @@ from sisapp.followup.dashboards.explain import analysis_context
 from sisapp.register.models import Facility, Method
 from sisapp.studies.calculations.services import examples
 from sisapp.studies.calculations.tasks import in_turn
-from sisapp.studies.saved.inputs import Number, Values, blanks_left_out, choice, name, rows, switch
+from sisapp.studies.saved import Values
+from sisapp.studies.saved.inputs import Number, blanks_left_out, choice, name, rows, switch
 from sisapp.studies.saved.technique import Technique
 
 METHODS = dict(Method.choices) | {"simulation": "Monte Carlo simulation"}

@@ -5,7 +5,8 @@ from calc.studies.optimum import Testing
 from sisapp.core import charts, formats
 from sisapp.core.api import Strict
 from sisapp.register.models import Facility
-from sisapp.studies.saved.inputs import Number, Values, blanks_left_out
+from sisapp.studies.saved import Values
+from sisapp.studies.saved.inputs import Number, blanks_left_out
 from sisapp.studies.saved.technique import Technique
 
 

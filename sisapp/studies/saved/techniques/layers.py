@@ -19,7 +19,8 @@ from sisapp.followup.status.states import look_of, standing_of
 from sisapp.records.models import Demand
 from sisapp.register.models import Facility
 from sisapp.register.resources import SIFS
-from sisapp.studies.saved.inputs import Link, Number, Values
+from sisapp.studies.saved import Values
+from sisapp.studies.saved.inputs import Link, Number
 from sisapp.studies.saved.technique import Technique
 
 LAYER_INPUTS = ("first_sif", "second_sif")

@@ -12,9 +12,10 @@ from calc.studies import lopa
 from sisapp.core.api import Strict
 from sisapp.core.formats import number, percent, plain, scientific
 from sisapp.register.models import Facility, Sif
+from sisapp.studies.saved import Values
 from sisapp.studies.saved.drawing import Leaf, draw_tree
 from sisapp.studies.saved.findings import Finding
-from sisapp.studies.saved.inputs import Number, Values, choice, name, names, rows, switch
+from sisapp.studies.saved.inputs import Number, choice, name, names, rows, switch
 from sisapp.studies.saved.technique import Technique
 from sisapp.studies.saved.techniques.severity import RATINGS, severity_table
 

@@ -6,7 +6,8 @@ from calc.studies.risk_graph import LIKELIHOODS, SEVERITIES, matrix_sil
 from calc.studies.risk_graph import MATRIX as CELLS
 from sisapp.core.api import Strict
 from sisapp.register.models import Facility
-from sisapp.studies.saved.inputs import Values, choice
+from sisapp.studies.saved import Values
+from sisapp.studies.saved.inputs import choice
 from sisapp.studies.saved.technique import Technique
 from sisapp.studies.saved.techniques.risk_graph import sil_verdict
 

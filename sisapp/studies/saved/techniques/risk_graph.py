@@ -9,8 +9,9 @@ from rest_framework import serializers
 from calc.studies import risk_graph as graph
 from sisapp.core.api import Strict
 from sisapp.register.models import Facility
+from sisapp.studies.saved import Values
 from sisapp.studies.saved.drawing import Leaf, Tree, draw_tree
-from sisapp.studies.saved.inputs import Values, choice, rows
+from sisapp.studies.saved.inputs import choice, rows
 from sisapp.studies.saved.technique import Technique
 
 MEANINGS = {

@@ -9,7 +9,8 @@ from calc.studies.lopa import STARTING_TOLERABLE
 from sisapp.core.api import Strict
 from sisapp.core.formats import plain
 from sisapp.register.models import Facility
-from sisapp.studies.saved.inputs import Number, Values, choice, rows
+from sisapp.studies.saved import Values
+from sisapp.studies.saved.inputs import Number, choice, rows
 from sisapp.studies.saved.technique import Technique
 
 RATINGS = {rating: str(rating) for rating in range(1, 11)}
