@@ -1,12 +1,12 @@
 """Files as people keep them, each of which could make a plant look safer than it is."""
 
 import json
-from datetime import date
+from datetime import date, datetime
 
 import pytest
 from django.core.management import CommandError
 
-from sisapp.records.models import FailureReport, ProofTest
+from sisapp.records.models import Bypass, FailureReport, ProofTest
 from sisapp.records.resources import FAILURES, TESTS
 from sisapp.register.models import Tag
 from sisapp.register.resources import SIFS, TAGS, TYPES
@@ -139,6 +139,7 @@ def test_a_code_and_a_known_text_must_agree_and_the_text_serves_for_an_unknown_c
         ("Period (h)", "8760", ["--column=Period (h)=test_months"], 12),
         ("Interval", "2", ["--unit=Interval=years"], 24),
         ("Interval (years)", "18 months", [], 18),
+        ("Every", "9", ["--column=Every=test_months"], 9),
         *(("test_months", cell, [], 12) for cell in ("12M", "1 year", "Annual", "365 days")),
     ],
 )
@@ -152,12 +153,30 @@ def test_an_intervals_unit_counts_wherever_it_stands(plant, load, heading, cell,
     ("heading", "options", "message"),
     [
         ("Test interval", [], "whether this is months or years"),
+        *(
+            (heading, [f"--column={heading}=test_months"], "whether this is months or years")
+            for heading in ("TI (j)", "TI [anni?]", "TI y", "TI/j", "Test frequency")
+        ),
         ("Tests per year", ["--column=Tests per year=test_months"], "no unit of that"),
     ],
 )
 def test_an_interval_whose_unit_is_unknown_or_wrong_is_refused(load, heading, options, message):
     with pytest.raises(CommandError, match=message):
         load("tags", f"tag,{heading}\n{A},2", *options)
+
+
+def test_a_repair_time_in_an_unknown_unit_is_not_taken_for_hours(plant, load):
+    file, mapping = "type,Repair (Arbeitstage)\nRelay,2", "--column=Repair (Arbeitstage)=mrt_hours"
+    with pytest.raises(CommandError, match="whether this is hours or days"):
+        load("types", file, mapping)
+    load("types", file, mapping, "--unit=Repair (Arbeitstage)=days")
+    assert TYPES.get(plant, "Relay").mrt_hours == 48
+
+
+@pytest.mark.parametrize("heading", ["Test interval (j)", "PTC [SRS]"])
+def test_a_figure_that_is_left_unread_for_its_headings_ending_is_pointed_out(summary, heading):
+    (warning,) = summary("tags", f"tag,{heading}\n{A},1")["warnings"]
+    assert warning.startswith(f"The column {heading} is not read")
 
 
 def test_a_saved_heading_keeps_its_unit(plant, load):
@@ -225,12 +244,44 @@ def test_dates_that_a_spreadsheet_half_converted_or_that_look_like_placeholders_
     assert "1970-01-01 looks like a placeholder" in warning
 
 
-def test_a_time_in_the_cell_of_a_bypass_s_last_day_is_not_dropped_in_silence(summary):
-    ends = ["2024-01-09 00:00:00+01:00", "2024-01-09 14:00", "2024-01-09", "2024-01-09T00:30"]
-    rows = [f"B{n},{A},2024-01-0{n},{end},Repair,Watch" for n, end in enumerate(ends, 1)]
-    heading = "reference,tag,date,expires,reason,compensating_measure"
-    warning = summary("bypasses", "\n".join([heading, *rows]))["warnings"][0]
-    assert warning.endswith("unless a column expiry_time gives the time: rows 3, 5.")
+BYPASS = ["reference", "tag", "reason", "compensating_measure", "date", "expires"]
+
+
+def test_a_bypass_expires_at_the_time_in_its_dates_cell(load, settings):
+    settings.TIME_ZONE = "Europe/Oslo"  # One hour ahead of UTC in January.
+    allowed_until = {
+        "2024-01-09 14:00": "2024-01-09 14:00",
+        "9 Jan 2024 2:05:59 PM": "2024-01-09 14:05",
+        "9 Jan 2024 12:30 AM": "2024-01-09 00:30",
+        "09.01.2024 kl. 14.30": "2024-01-09 14:30",
+        "2024-01-09 14:00 CET": "2024-01-09 14:00",
+        "2024-01-09T14:00Z": "2024-01-09 15:00",
+        "2024-01-09T04:00+05:30": "2024-01-08 23:30",
+        "2024-01-09T04:00-0300": "2024-01-09 08:00",
+        datetime(2024, 1, 9, 14): "2024-01-09 14:00",
+        45300.583333333: "2024-01-09 14:00",
+        "2024-01-09 00:00:00+09:00": "2024-01-09",
+        "2024-01-09 24:00": "2024-01-09",
+        "2024-01-09": "2024-01-09",
+    }
+    rows = [[n, A, "Repair", "Watch", "2024-01-01", x] for n, x in enumerate(allowed_until, 10)]
+    load("bypasses", xlsx(S=[BYPASS, *rows]))
+    saved = [bypass.allowed_until for bypass in Bypass.objects.order_by("reference")]
+    assert saved == list(allowed_until.values())
+
+
+def test_a_bypass_starts_and_ends_at_its_cells_times_and_a_time_must_be_one_time(load):
+    def file(expires, own_time):
+        row = f"1,{A},Repair,Watch,2024-01-09 06:00,{expires},{own_time},2024-01-09 07:15"
+        return f"{','.join(BYPASS)},expiry_time,ended\n{row}"
+
+    with pytest.raises(CommandError, match=r"expiry_time, value '18:00'.* another time, 08:00"):
+        load("bypasses", file("2024-01-09 08:00", "18:00"))
+    with pytest.raises(CommandError, match=r"column expires.*not a time"):
+        load("bypasses", file("2024-01-09 25:00", ""))
+    load("bypasses", file("2024-01-09 08:00", "8:00"))
+    times = Bypass.objects.values_list("start_time", "expiry_time", "end_time").get()
+    assert [f"{time:%H:%M}" for time in times] == ["06:00", "08:00", "07:15"]
 
 
 def test_a_test_that_failed_as_found_is_a_du_failure_whatever_its_result_says(plant, load):

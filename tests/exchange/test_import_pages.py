@@ -15,6 +15,7 @@ from sisapp.exchange.models import Upload
 from sisapp.exchange.services.mapping import mapping_of
 from sisapp.records.models import FailureReport
 from sisapp.records.resources import FAILURES
+from sisapp.register.resources import TAGS
 from tests.exchange.files import MANY_VALVES, REPORTS, ROWS, xlsx
 from tests.operations.processes import Redis, Site
 
@@ -88,6 +89,14 @@ def test_the_page_takes_a_prefix_and_names_a_missing_column_by_its_label(plant, 
         "“Design λDU (per hour)”"
         in preview(client, upload(client, "type\nBig relay", "types")).text
     )
+
+
+def test_a_heading_that_is_chosen_as_an_interval_needs_its_unit(plant, client_as):
+    client = client_as("engineer")
+    columns = upload(client, "tag,Every\n27-XSV-0001,2", "tags")
+    assert "whether this is months or years" in preview(client, columns, at1="test_months").text
+    commit(client, preview(client, client.get(columns.request["PATH_INFO"]), unit1="years"))
+    assert TAGS.get(plant, "27-XSV-0001").test_months == 24
 
 
 def test_choosing_a_sheet_shows_its_columns_before_the_preview(plant, client_as):

@@ -134,6 +134,7 @@ class ColumnsForm(CodesForm):
             modes=self.pairs_in("modes"),
             methods=self.pairs_in("methods"),
             words=self.own_words(),
+            mapped_in_months=False,
             holds={x.plan.name: x.chosen_holds for x in named},
             columns={k: x for table in same for k, x in table.chosen_columns().items()},
             units={k: x for table in same for k, x in table.chosen_units().items()},

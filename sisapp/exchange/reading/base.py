@@ -92,6 +92,8 @@ class Column:
     label: str = ""  # What our pages call it, which is a known heading too.
     words: str = ""  # The list of the user's own words that serves this column.
     own_codes: frozenset[str] = frozenset()  # The keys of `choices` that the user gave.
+    clock: str = ""  # The column that takes the time of day, if a date's cell has one.
+    zone: datetime.tzinfo = datetime.UTC  # The time zone in which that time is stored.
 
     @property
     def quantity(self) -> str:
@@ -127,6 +129,8 @@ class Options:
     holds: Mapping[str, str] = field(default_factory=dict)
     prefix: str = ""
     overwrite: bool = False
+    # Who maps a heading to `test_months` by that name has said its unit. A page shows no such name.
+    mapped_in_months: bool = True
 
     def of_sheet(self, sheet: str, sheets: Iterable[str]) -> Self:
         """The options for one of a workbook's sheets."""

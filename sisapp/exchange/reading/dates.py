@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable
 from contextlib import suppress
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 
 from .base import Cell, shown
 
@@ -32,9 +32,10 @@ MONTHS = {
     if spelling[:length] != "jui"  # It begins both juin and juillet.
 }
 CLOCK = re.compile(
-    r"(t|,? (kl\.? )?)\d\d?([:.]\d\d){1,2}([.,]\d+)? ?([ap]m)?"
-    r" ?(z|\(?[a-z]{1,4}t\)?|utc|uhr)? ?([+-]\d\d?(:?\d\d)?)?$"
+    r"(t|,? (kl\.? )?)(?P<hour>\d\d?)[:.](?P<minute>\d\d)([:.]\d\d)?([.,]\d+)? ?(?P<half>[ap]m)?"
+    r" ?(?P<zone>z|\(?[a-z]{1,4}t\)?|utc|uhr)? ?(?P<offset>[+-]\d\d?(:?\d\d)?)?$"
 )
+DAY_COUNT = re.compile(r"[1-7]\d{4}(?P<part>\.\d+)?")  # How a spreadsheet holds a date.
 # What programs write for “no date”: zeros, the first day that they can hold, or the last.
 NO_DATE = re.compile(
     r"[0./ -]+|00?:00(:00)?|2958465(\.\d+)?|99991231|9999[-/.]\d\d[-/.]\d\d"
@@ -55,10 +56,26 @@ def _without_time(cell: Cell) -> str:
     return CLOCK.sub("", _text(cell))
 
 
-def has_time(cell: Cell) -> bool:
-    """Whether a date comes with a time of day other than midnight."""
-    clock = CLOCK.search(_text(cell))
-    return bool(clock and re.match(r"\D*[0:.]*[1-9]", clock[0]))
+def _time(cell: Cell) -> time | None:
+    """A date's time of day. Midnight is none, since programs write it after a bare date."""
+    text = _text(cell)
+    if count := DAY_COUNT.fullmatch(text):
+        seconds = min(round(float(count["part"] or 0) * 86_400), 86_399)
+        return time(*divmod(seconds // 60, 60)) if seconds >= 60 else None
+    if not (clock := CLOCK.search(text)):
+        return None
+    hour, minute = int(clock["hour"]), int(clock["minute"])
+    if clock["half"] and hour <= 12:
+        hour = hour % 12 + 12 * (clock["half"] == "pm")
+    return None if hour in (0, 24) and not minute else time(hour, minute, tzinfo=_zone(clock))
+
+
+def _zone(clock: re.Match[str]) -> tzinfo | None:
+    """None for a name such as CST, which several zones have. It is taken to be the site's own."""
+    if offset := re.fullmatch(r"([+-])(\d\d?):?(\d\d)?", clock["offset"] or ""):
+        ahead = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
+        return timezone(ahead if offset[1] == "+" else -ahead)
+    return UTC if (clock["zone"] or "").strip("()") in ("z", "utc", "gmt") else None
 
 
 def _day(year: str, month: str | int, day: str) -> date | None:
@@ -87,7 +104,7 @@ def _readings(text: str, given: str = "", from_1904: bool = False) -> dict[str, 
             days["ymd"] = _day(first, second, third)
         if mark == "." and given not in days:
             days = {"": days["dmy"]}
-    elif re.fullmatch(r"[1-7]\d{4}(\.\d+)?", text):  # A spreadsheet's count of days.
+    elif DAY_COUNT.fullmatch(text):
         start = date(1904, 1, 1) if from_1904 else date(1899, 12, 30)
         days[""] = start + timedelta(int(text[:5]))
     else:
@@ -130,6 +147,17 @@ class Dates:
             if possible and self.orders - possible:
                 self.orders &= possible
                 self.witnesses.append(text)
+
+    def moment(self, cell: Cell, zone: tzinfo) -> date | datetime | None:
+        """The day, with its time in `zone` if the cell gives a time."""
+        day = self.day(cell)
+        try:
+            if not (day and (clock := _time(cell))):
+                return day
+            moment = datetime.combine(day, clock)
+            return moment.astimezone(zone) if clock.tzinfo else moment
+        except (ValueError, OverflowError):
+            raise ValueError("This is not a time. Write it like 2024-01-31 14:30.") from None
 
     def day(self, cell: Cell) -> date | None:
         """The day as written: a time zone never moves it."""

@@ -7,7 +7,7 @@ from calc.engine.inputs import listed
 from sisapp.core import units
 
 from .base import Cell, Column, Place, fold, shown
-from .dates import PLACEHOLDERS, has_time, maybe_swapped
+from .dates import PLACEHOLDERS, maybe_swapped
 
 
 def rows_listed(places: Sequence[Place], most: int = 10) -> str:
@@ -72,11 +72,6 @@ class ReadColumn:
             yield (
                 f"In the column {self.heading}, date cells stand among dates that are text. The "
                 f"spreadsheet may have swapped their day and month: {self._where(swapped)}."
-            )
-        if self.column.name == "expires" and (timed := list(filter(has_time, self.values))):
-            yield (
-                f"The times in the column {self.heading} are not read. A bypass expires at the end "
-                f"of its day, unless a column expiry_time gives the time: {self._where(timed)}."
             )
         for day in sorted(PLACEHOLDERS):
             if some := [cell for cell, value in self.values.items() if value == day]:

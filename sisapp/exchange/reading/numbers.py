@@ -11,6 +11,13 @@ from sisapp.core import units
 from .base import Cell, plain
 
 NUMBER = re.compile(r"([+-]?)([0-9.,]*[0-9][.,]?)(e[+-]?[0-9]{1,3})?")
+# For each quantity of time, the units that people usually give it in.
+RIVAL_UNITS = {
+    "seconds": "seconds or minutes",
+    "hours": "hours or days",
+    "months": "months or years",
+    "years": "months or years",
+}
 
 
 def _digits(cell: Cell) -> re.Match[str] | None:
@@ -100,8 +107,8 @@ class Numbers:
         value = float(self._decimal(amount))
         if not (scale := own_scale or self.scale):
             raise ValueError(
-                "Neither the cell nor its heading says whether this is months or years. "
-                'Give the unit with --unit "HEADING=months".'
+                f"It is not clear whether this is {RIVAL_UNITS[self.quantity]}. "
+                'Give the unit with --unit "HEADING=UNIT".'
             )
         return units.converted(value, scale)
 

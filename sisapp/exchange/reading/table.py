@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
 
 from . import values
@@ -118,6 +119,9 @@ def read_rows(
             reader.read(column)
         if column.name in options.constants:
             reader.fill(column, options.constants[column.name])
+    for column in columns:
+        if column.clock:
+            reader.move_times(column)
     table.rows += reader.rows
     table.places += reader.places
     check_size(rows=len(table.rows))
@@ -177,9 +181,8 @@ class _Reader:
             )
             return
         try:
-            value = values.parser(column, [text], self.options, heading=name, sheet=self.sheet)(
-                text
-            )
+            parse = values.parser(column, [text], self.options, heading=name, sheet=self.sheet)
+            value = parse(text)
         except ValueError as error:
             raise Unreadable(f"The value {text!r} for every row's {name}: {error}") from None
         self.table.headings[name] = name
@@ -187,6 +190,18 @@ class _Reader:
         self.table.notes.append(f"{column.label or name} is {stored or 'blank'} in every row.")
         for row in self.rows:
             row[name] = value
+
+    def move_times(self, column: Column) -> None:
+        """Move each time of day from a date to the column that holds its time."""
+        for row, place in zip(self.rows, self.places, strict=True):
+            if not isinstance(moment := row.get(column.name), datetime):
+                continue
+            heading, clock = self.table.headings[column.name], f"{moment:%H:%M}"
+            if (own := row.get(column.clock)) and not f"0{own}".startswith((clock, f"0{clock}")):
+                message = f"The column {heading} gives another time, {clock}. Keep only one."
+                self.table.fault(place, column.clock, own, message)
+            self.table.headings.setdefault(column.clock, heading)
+            row |= {column.name: moment.date(), column.clock: clock}
 
     def _parsed(self, column: Column, heading: str, cells: Sequence[Cell]) -> dict[Cell, object]:
         """Each distinct cell's value, or the error that says why it has none."""

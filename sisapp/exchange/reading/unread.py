@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
-from .base import Cell, Column, Place, fold
+from .base import Cell, Column, Options, Place, fold
+from .headings import Headings
 from .layout import Layout
 from .notices import rows_listed
 from .statuses import is_cancelled
@@ -19,7 +20,7 @@ class UnreadColumns:
     """Show it each record, and then ask what to say."""
 
     def __init__(self, layout: Layout, columns: Sequence[Column]) -> None:
-        self.layout, headings = layout, layout.block.headings
+        self.layout, self.columns, headings = layout, columns, layout.block.headings
         used = {at for positions in layout.positions.values() for at in positions}
         self.headings = {at: text for at, text in enumerate(headings) if text and at not in used}
         self.words = {
@@ -52,8 +53,13 @@ class UnreadColumns:
         every, positions = self.layout.block.headings, self.layout.positions
         firsts = (every[at[0]] for name, at in positions.items() if name != "description")
         read = {_without_number(heading): heading for heading in firsts}
+        lacking = {x.name for x in self.columns if x.quantity and x.name not in positions}
+        known = Headings(self.columns, Options())
         for heading in self.headings.values():
-            if FLAG.search(heading):
+            stem = re.sub(r"[(\[].*| .$", "", heading)
+            if stem != heading and known.meaning(stem).column in lacking:
+                yield f"The column {heading} is not read, because only “{stem.strip()}” is known."
+            elif FLAG.search(heading):
                 yield f"The column {heading} is not read, so the rows that it marks count too."
             elif twin := read.get(_without_number(heading)):
                 yield f"The column {twin} is read, but the column {heading} is not."

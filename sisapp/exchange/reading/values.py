@@ -4,13 +4,14 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from sisapp.core import units
 
 from .base import Cell, Column, Options, Sheet, Unreadable, fold, plain, shown
 from .dates import Dates
-from .numbers import Numbers
+from .numbers import RIVAL_UNITS, Numbers
 from .workbook import UNCALCULATED
 
 Parser = Callable[[Cell], Any]
@@ -22,6 +23,8 @@ EXPONENT_ID = re.compile(r"([1-9])(?:[.,]([0-9]+))?[eE]\+([0-9]{1,2})")
 INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060\ufeff]")
 # What people and programs write in place of nothing. A bare NA is also a class of failure.
 NOTHING = re.compile(r"(?i)[-–—]+|n ?/ ?a|n\. ?a\.?|i/[at]|not (applicable|available)|none|null")
+# What may be a unit that sisapp does not know, as in “TI (j)”, “TI y”, “Tests/j” and “Frequency”.
+HINT_OF_UNIT = re.compile(r"(?i)[(\[（［](?!\d+\)$)|/|[ _][^\W\d]\.?$|\bper\b|fre[qk]")
 YES_NO = {
     **dict.fromkeys(["yes", "y", "true", "1", "x", "ja", "j", "sann"], True),
     **dict.fromkeys(["no", "n", "false", "0", "nei", "usann"], False),
@@ -38,13 +41,19 @@ def unit_of(heading: str, options: Options) -> str:
     return given.get(fold(heading)) or units.unit_in(heading)
 
 
+def _needs_unit(column: Column, heading: str, options: Options) -> bool:
+    """A time that is read in too small a unit is optimistic, so a doubtful unit is asked for."""
+    if column.quantity in RIVAL_UNITS and HINT_OF_UNIT.search(heading):
+        return True
+    mapped = fold(heading) in map(fold, [*options.columns, *options.saved_columns])
+    return column.quantity == "months" and not (mapped and options.mapped_in_months)
+
+
 def _scale(column: Column, heading: str, options: Options) -> Fraction | None:
     if not column.quantity:
         return Fraction(1)
     if not (unit := unit_of(heading, options)):
-        # Intervals are as often in years as in months, and taking one for the other is optimistic.
-        mapped = fold(heading) in map(fold, [*options.columns, *options.saved_columns])
-        return None if column.quantity == "months" and not mapped else Fraction(1)
+        return None if _needs_unit(column, heading, options) else Fraction(1)
     if not (scale := units.factor(unit, column.quantity)):
         if column.quantity == units.SHARE:
             return Fraction(1)  # “PFD at 1 year” names a time, but is not measured in it.
@@ -66,7 +75,8 @@ def parser(
         case "id" | "reference":
             read = Identifiers(cells, reference=column.shape == "reference").read
         case "date":
-            read = Dates(cells, options.date_order, sheet.counts_from_1904).day
+            dates = Dates(cells, options.date_order, sheet.counts_from_1904)
+            read = partial(dates.moment, zone=column.zone) if column.clock else dates.day
         case "number" | "fraction":
             numbers = Numbers(
                 cells,
@@ -78,7 +88,7 @@ def parser(
             )
             read = getattr(numbers, column.shape)
         case "choice":
-            read = lambda cell: choice(cell, column)  # noqa: E731
+            read = partial(choice, column=column)
         case _:
             read = {"sil": sil, "voting": voting, "yes_no": yes_no}[column.shape]
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.db import models
 from django.http import Http404
+from django.utils import timezone
 from django.utils.module_loading import autodiscover_modules
 
 from sisapp.core import units
@@ -21,6 +22,8 @@ autodiscover_modules("resources")
 
 WORKBOOK = "workbook"  # Stands in place of a resource's name for a file that holds several.
 SHAPES = {"reference": "reference", "external_id": "id", "sil_target": "sil"}
+# Where a resource has the column on the right, it takes the time in a cell of the one on the left.
+CLOCKS = {"date": "start_time", "expires": "expiry_time", "ended": "end_time"}
 SPELLINGS = {
     "DU": ["DU feil", "DU failure", "dangerous undetected"],
     "DD": ["DD feil", "DD failure", "dangerous detected"],
@@ -118,7 +121,8 @@ def _column(resource: Resource[Any], name: str, options: Options) -> Column:
         is_share = limits.SHARE[-1] in field.validators or units.quantity_of(name) == units.SHARE
         return replace(column, shape="fraction" if is_share else "number")
     if isinstance(field, models.DateField):
-        return replace(column, shape="date")
+        clock = CLOCKS[name] if CLOCKS.get(name) in resource.fields else ""
+        return replace(column, shape="date", clock=clock, zone=timezone.get_current_timezone())
     return replace(column, shape="yes_no" if isinstance(field, models.BooleanField) else "text")
 
 
