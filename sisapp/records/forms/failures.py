@@ -12,7 +12,7 @@ from sisapp.core.forms import DateField, Form
 from sisapp.records.forms.common import ask_reference, tiles
 from sisapp.records.models import Demand, FailureClass, FailureReport
 from sisapp.records.resources import FAILURES
-from sisapp.records.services.classes import Modes
+from sisapp.records.services.classes import modes_of
 from sisapp.register.forms.resources import form_field
 from sisapp.register.models import DetectionMethod, GroupMode, Severity, Tag
 from sisapp.register.resources import Row
@@ -44,7 +44,7 @@ class FailureForm(Form):
         super().__init__(data, initial=initial)
         self.tag, self.report = tag, report
         unit_type = report.unit_type if report and report.tag == tag else tag.type
-        self.modes = {own.mode.code: own for own in Modes().of_group(unit_type.group_id)}
+        self.modes = {own.mode.code: own for own in modes_of(unit_type.group_id)}
         self.methods = {method.name: method for method in DetectionMethod.objects.all()}
         fields = self.fields
         likely, others = _likely_first(tag, list(self.modes.values()))

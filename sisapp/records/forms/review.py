@@ -10,7 +10,7 @@ from sisapp.core.forms import Form
 from sisapp.records.forms.common import tiles
 from sisapp.records.models import FailureClass, FailureReport
 from sisapp.records.resources import FAILURES
-from sisapp.records.services.classes import Modes
+from sisapp.records.services.classes import modes_of
 from sisapp.register.forms.resources import form_field
 
 _KEYS = {"reason": "r", "failure_mode": "m", "cause": "c", "systematic": "s", "common_cause": "o"}
@@ -34,7 +34,7 @@ class ReviewForm(Form):
             "reason": report.review_reason,
         }
         super().__init__(data, initial=initial)
-        modes = Modes().of_group(report.unit_type.group_id)
+        modes = modes_of(report.unit_type.group_id)
         self.fields["failure_mode"].choices = [  # type: ignore[attr-defined]
             *([] if report.failure_mode else [("", formats.MISSING)]),
             *((own.mode.code, own.mode.label) for own in modes),

@@ -10,7 +10,7 @@ from sisapp.records.models.failures import MOVE_ASKED
 from sisapp.records.resources.base import VOIDING, Ending, RecordResource
 from sisapp.records.resources.files import FailureFiles
 from sisapp.records.services.actions import raising_address
-from sisapp.records.services.classes import Modes
+from sisapp.records.services.classes import Modes, not_in_group
 from sisapp.records.services.editing import editing
 from sisapp.records.services.linking import FINDINGS, Linker
 from sisapp.records.services.moves import must_stay
@@ -72,8 +72,8 @@ class Failures(RecordResource[FailureReport]):
             _keep_place(draft, modes, batch.change)
             _keep_findings(draft, actor)
             report.awaiting_repair = report.awaiting_repair and not report.repaired
-            if report.failure_mode_id and not modes.of_report(report):
-                draft.refuse("failure_mode", modes.not_in_group(report))
+            if report.failure_mode_id and not modes.fits(report):
+                draft.refuse("failure_mode", not_in_group(report))
                 continue
             given = report.classification if "classification" in draft.row else ""
             report.classification = draft.old.classification if draft.old else ""
@@ -105,14 +105,14 @@ class Failures(RecordResource[FailureReport]):
             record.heard = [stored for stored in record.heard if stored not in record.moves_asked]
         if not record.has_heard(Heard.RESTORED):
             record.forget(Heard.VOID, "")
-        if record.failure_mode_id and not record.voided and not Modes().of_report(record):
-            raise Refused(f"{record} cannot be put back: {Modes().not_in_group(record)}")
+        if record.failure_mode_id and not record.voided and not Modes().fits(record):
+            raise Refused(f"{record} cannot be put back: {not_in_group(record)}")
 
     def mark_restored(self, record: FailureReport) -> None:
         super().mark_restored(record)
         modes = Modes()
-        if record.failure_mode_id and not modes.of_report(record):
-            raise Refused(f"It cannot count again: {modes.not_in_group(record)}")
+        if record.failure_mode_id and not modes.fits(record):
+            raise Refused(f"It cannot count again: {not_in_group(record)}")
         modes.classify(record)
         record.from_test = record.from_test and record.tests.exists()
         record.hear(Heard.VOID)
@@ -134,7 +134,7 @@ def _keep_facts(draft: Draft[FailureReport], modes: Modes, actor: Actor) -> None
     replaced = report.has_heard(Heard.REPLACED_MODE, report.failure_mode)
     if not report.failure_mode or (replaced and actor.source != "page"):
         given, report.failure_mode = report.failure_mode, old.failure_mode
-        if not modes.of_report(report):
+        if not modes.fits(report):
             report.failure_mode = given
 
 
@@ -150,7 +150,7 @@ def _keep_place(draft: Draft[FailureReport], modes: Modes, change: Change) -> No
         )
     report.tag, report.date = old.tag, old.date
     report.repaired = report.repaired and max(report.repaired, report.date)
-    if not modes.of_report(report):
+    if not modes.fits(report):
         report.failure_mode = old.failure_mode
 
 

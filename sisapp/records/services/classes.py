@@ -1,8 +1,9 @@
 """The class that a report's mode and the way it was found suggest, and why."""
 
+from functools import cached_property
+
 from calc.followup.classification import suggest
 from sisapp.records.models import FailureClass, FailureReport
-from sisapp.records.models.replacements import type_on
 from sisapp.register.models import DetectionMethod, GroupMode, Severity
 
 _WHY = {
@@ -19,49 +20,59 @@ _SOURCES: dict[str, str] = {
 }
 
 
+def modes_of(group_id: int) -> list[GroupMode]:
+    """The failure modes of an equipment group: most severe first, and "Other" last."""
+    modes = GroupMode.objects.filter(group=group_id).select_related("mode", "group")
+    return sorted(modes, key=lambda m: (m.mode.code == "OTH", Severity.values.index(m.severity)))
+
+
+def mode_of(report: FailureReport) -> GroupMode | None:
+    """None if the failure report has no mode, or one that its unit's group lacks."""
+    modes = modes_of(report.unit_type.group_id)
+    return next((own for own in modes if own.mode_id == report.failure_mode_id), None)
+
+
+def not_in_group(report: FailureReport) -> str:
+    group = report.unit_type.group
+    codes = ", ".join(sorted(own.mode.code for own in modes_of(group.pk)))
+    return f"{report.failure_mode} is not a mode of {group.name.lower()}: use {codes}."
+
+
 class Modes:
-    """The failure modes of every equipment group, read in one query."""
+    """How severe each failure mode is in each equipment group.
 
-    def __init__(self) -> None:
-        modes = GroupMode.objects.select_related("mode", "group")
-        self._modes = {(mode.group_id, mode.mode_id): mode for mode in modes}
+    Every write of a failure report needs this, so it is read once, as plain values.
+    """
 
-    def of_group(self, group_id: int) -> list[GroupMode]:
-        """Most severe first, and "Other" last."""
-        modes = (mode for mode in self._modes.values() if mode.group_id == group_id)
-        order = Severity.values
-        return sorted(modes, key=lambda m: (m.mode.code == "OTH", order.index(m.severity)))
+    @cached_property
+    def _severities(self) -> dict[tuple[int, int | None], str]:
+        rows = GroupMode.objects.order_by().values_list("group_id", "mode_id", "severity")
+        return {(group, mode): severity for group, mode, severity in rows}
 
-    def named(self, group_id: int, code: str) -> GroupMode | None:
-        return next((m for m in self.of_group(group_id) if m.mode.code == code), None)
+    def severity_in(self, group_id: int, mode_id: int | None) -> str:
+        """Blank without a mode, or with one that the group lacks."""
+        return self._severities.get((group_id, mode_id), "") if mode_id else ""
 
-    def of_report(self, report: FailureReport) -> GroupMode | None:
-        """None if it has no mode, or one that its unit's group lacks."""
-        return self.in_group(type_on(report.tag, report.date).group_id, report.failure_mode_id)
-
-    def in_group(self, group_id: int, mode_id: int | None) -> GroupMode | None:
-        return self._modes.get((group_id, mode_id or 0))
+    def fits(self, report: FailureReport) -> bool:
+        """Whether the failure report has a mode, and one of its unit's group."""
+        return bool(self.severity_in(report.unit_type.group_id, report.failure_mode_id))
 
     def classify(self, report: FailureReport) -> None:
         """Set the suggested class, and the class that counts."""
-        report.suggested_class = suggestion(self.of_report(report), report.detection)
+        severity = self.severity_in(report.unit_type.group_id, report.failure_mode_id)
+        report.suggested_class = suggestion(severity, report.detection)
         report.counted_as = report.classification or report.suggested_class
 
-    def not_in_group(self, report: FailureReport) -> str:
-        group = type_on(report.tag, report.date).group
-        codes = ", ".join(sorted(own.mode.code for own in self.of_group(group.pk)))
-        return f"{report.failure_mode} is not a mode of {group.name.lower()}: use {codes}."
 
-
-def suggestion(mode: GroupMode | None, detection: DetectionMethod | None) -> str:
-    return suggest(mode.severity, bool(detection and detection.detected)) if mode else ""
+def suggestion(severity: str, detection: DetectionMethod | None) -> str:
+    return suggest(severity, bool(detection and detection.detected)) if severity else ""
 
 
 def explanation(mode: GroupMode | None, detection: DetectionMethod | None) -> str:
     if mode is None:
         return "Without a failure mode no class is suggested, and it waits for an engineer."
     why = _WHY[Severity(mode.severity)].format(group=mode.group.name.lower())
-    if suggestion(mode, detection) == FailureClass.NA:
+    if suggestion(mode.severity, detection) == FailureClass.NA:
         return f"“{mode.mode.name}” {why}."
     if detection is None:
         how = "With no word on how it was found, it counts as hidden"

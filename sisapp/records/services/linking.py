@@ -15,12 +15,11 @@ from typing import Any
 from django.db.models import QuerySet
 
 from sisapp.records.models import FailureClass, FailureReport, Heard, ProofTest
-from sisapp.records.models.replacements import type_on
 from sisapp.records.services.classes import Modes
 from sisapp.records.services.editing import editing
 from sisapp.records.services.moves import must_stay
 from sisapp.register.changes import Change
-from sisapp.register.models import DetectionMethod
+from sisapp.register.models import DetectionMethod, FailureMode
 from sisapp.register.models.facility import fold
 from sisapp.register.resources import Draft
 
@@ -46,15 +45,15 @@ class Linker:
     """
 
     def __init__(self, change: Change) -> None:
-        self.change = change
+        self.change, self.modes = change, Modes()
         self.all_reports = FailureReport.objects.filter(facility=change.facility)
         self.reports: dict[int, FailureReport] = {}
         self.tests: dict[int, ProofTest] = {}
         self.at: dict[Place, list[FailureReport]] = defaultdict(list)
 
     @cached_property
-    def modes(self) -> Modes:
-        return Modes()
+    def delayed_operation(self) -> FailureMode | None:
+        return FailureMode.objects.filter(code="DOP").first()
 
     @cached_property
     def functional_test(self) -> DetectionMethod | None:
@@ -131,7 +130,11 @@ class Linker:
     def _move(self, report: FailureReport, test: ProofTest) -> None:
         report.tag, report.date = test.tag, test.date
         report.repaired = report.repaired and max(report.repaired, test.date)
-        if not self.modes.of_report(report):
+        self._classify(report)
+
+    def _classify(self, report: FailureReport) -> None:
+        """A stand-in keeps only a mode that its unit's group has."""
+        if not self.modes.fits(report):
             report.failure_mode = None
         self.modes.classify(report)
 
@@ -219,7 +222,6 @@ class Linker:
                 break
             if may_exist and _place(taken) == _place(test) and not taken.tests.exists():
                 return self.reports.setdefault(taken.pk, taken)
-        mode = self.modes.named(type_on(test.tag, test.date).group_id, "DOP") if test.slow else None
         what = (
             "failed as left only" if (test.as_found, test.as_left) == ("pass", "fail") else "failed"
         )
@@ -231,14 +233,14 @@ class Linker:
             folded_key=fold(reference),
             tag=test.tag,
             date=test.date,
-            failure_mode=mode.mode if mode else None,
+            failure_mode=self.delayed_operation if test.slow else None,
             detection=self.functional_test,
             description=f"Test {test} {what}. {test.description}".strip()[:5000],
             from_test=True,
         )
         with editing(self.change, report, "added", f"Raised by test {test}."):
             report.hold_as_du(Source.TEST)
-            self.modes.classify(report)
+            self._classify(report)
         self.reports[report.pk] = report
         self.at[_place(report)].append(report)
         return report

@@ -9,7 +9,7 @@ from sisapp.accounts.models import Role
 from sisapp.core.errors import Refused
 from sisapp.records.models import FailureClass, FailureReport, Heard
 from sisapp.records.resources import FAILURES
-from sisapp.records.services.classes import Modes
+from sisapp.records.services.classes import Modes, not_in_group
 from sisapp.records.services.editing import editing
 from sisapp.records.services.linking import FINDINGS, Linker
 from sisapp.register.changes import change
@@ -116,8 +116,8 @@ def _set_mode(report: FailureReport, name: str, modes: Modes) -> None:
     if mode is None:
         raise Refused(f"Unknown failure mode “{name}”.", "failure_mode")
     report.failure_mode = mode
-    if not modes.of_report(report):
-        raise Refused(modes.not_in_group(report), "failure_mode")
+    if not modes.fits(report):
+        raise Refused(not_in_group(report), "failure_mode")
     if old and old != mode:
         # The maintenance system still has the old mode, and will send it again.
         report.forget(Heard.REPLACED_MODE, mode)

@@ -64,8 +64,8 @@ def _move_reports(
         old, new = (unit_on(units, report.date).type for units in (before, after))
         if old == new:
             continue
-        was, now = (modes.in_group(t.group_id, report.failure_mode_id) for t in (old, new))
-        if (was and was.severity) != (now and now.severity):
+        was, now = (modes.severity_in(t.group_id, report.failure_mode_id) for t in (old, new))
+        if was != now:
             why = f"Failure report {report} of {report.date} was classed for {old}, and its mode"
             _refuse(cause, "type", f"{why} does not mean the same for {new}. Correct it first.")
         if not report.is_du:

@@ -14,10 +14,10 @@ from sisapp.records.forms.failures import FailureForm
 from sisapp.records.models import FailureReport
 from sisapp.records.resources import DEMANDS, FAILURES
 from sisapp.records.services.classes import (
-    Modes,
     class_label,
     class_source,
     explanation,
+    mode_of,
     suggestion,
 )
 from sisapp.records.views.choosing import choose_tag, tag_named
@@ -35,7 +35,7 @@ FACTS = ("tag", "date", "failure_mode", "detection", "description", "awaiting_re
 def _suggested(form: FailureForm, values: Any) -> dict[str, object]:
     mode = form.modes.get(values.get("failure_mode"))
     method = form.methods.get(values.get("detection"))
-    code = suggestion(mode, method)
+    code = suggestion(mode.severity if mode else "", method)
     held = form.report.classification if form.report else ""
     return {
         "code": code,
@@ -116,7 +116,7 @@ def class_context(report: FailureReport) -> dict[str, object]:
     return {
         "class_label": class_label(report.counted_as),
         "class_source": class_source(report) if report.counted_as else "",
-        "class_why": explanation(Modes().of_report(report), report.detection),
+        "class_why": explanation(mode_of(report), report.detection),
         "tests": report.tests.select_related("facility"),
         "details": details(FAILURES, report, FACTS),
     }
