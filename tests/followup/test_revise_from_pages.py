@@ -185,6 +185,16 @@ class TestAlerts:
         assert words in alert.message
         assert not Alert.objects.filter(kind="sif_regained").exists()
 
+    def test_a_spell_without_a_figure_does_not_hide_an_edit(self, valves):
+        save(SIFS, valves, sif="A", pfd_target=0.01, groups=[])
+        assert self.newest(valves).occasion == "error"
+        save(SIFS, valves, sif="A", groups=voted("1oo1", "XV-1"))
+        alert = self.newest(valves)
+        assert alert.kind == "sif_edited"
+        assert alert.message.startswith("A could not be calculated and now shows “Meets its")
+        assert "PFD target from 0.001 to 0.01" in alert.message
+        assert not Alert.objects.filter(kind="sif_regained").exists()
+
     def test_the_follow_up_report_repeats_it(self, valves, client_as):
         save(SIFS, valves, sif="A", pfd_target=None)
         refresh(valves)

@@ -6,10 +6,12 @@ from datetime import datetime
 from calc.engine.inputs import listed
 from calc.followup import STATES, PlantStatus, SifStatus
 from sisapp.accounts.models import AuditEntry
+from sisapp.followup.models import Alert
 from sisapp.followup.status.states import look_of, rank_of
 from sisapp.followup.status.storing import Standing
 from sisapp.register.corrections import corrections
 from sisapp.register.models import Facility
+from sisapp.register.models.facility import in_parts
 from sisapp.register.shapes import SETTINGS
 
 NAMED = 3  # sisapp's choice: so many edits keep an alert short enough for a list and a mail
@@ -21,29 +23,52 @@ def improved_by_edits(
 ) -> Iterator[tuple[str, str]]:
     """The number and an alert's message for each SIF whose state improved along with an edit.
 
-    `left` has each SIF that has left a state of being off target, with that state. A SIF that
-    could not be calculated is passed over: an edit is how it gets its first figure.
+    `left` has each SIF that has left a state of being off target, with that state. One that
+    could not be calculated may have missed its target meanwhile, so it counts as having done so.
     """
     ranks, plant = {state: rank for rank, state in enumerate(STATES)}, assessed.plant
+    ranks["error"] = ranks["missed"]
     better = {
-        number
+        number: was
         for number, was in left
-        if was != "error"
-        and (number not in assessed.sifs or ranks[assessed.sifs[number].state] > ranks[was])
+        if number not in assessed.sifs or ranks[assessed.sifs[number].state] > ranks[was]
     }
-    edits = list(corrections(facility, since, added=True)) if better else []
+    if not better:
+        return
+    earlier = _before_error(facility, [number for number, was in better.items() if was == "error"])
+    edits = list(corrections(facility, min([since, *earlier.values()]), added=True))
     for number in sorted(better):
         status = assessed.sifs.get(number)
         own = [name for name in status.sif.tags if name in plant.tags] if status else []
         tags = {name for tag in own for name in (tag, plant.main_tag(tag).name)}
         types = {plant.tags[name].type for name in tags}
-        if causes := [edit for edit in edits if edit.bears_on([number], tags, types)]:
+        recent = (edit for edit in edits if edit.at > min(since, earlier.get(number, since)))
+        if causes := [edit for edit in recent if edit.bears_on([number], tags, types)]:
+            was = "could not be calculated" if better[number] == "error" else "was off target"
             now = f"shows “{look_of(status).words}”" if status else "is no longer followed up"
             who = listed(sorted({edit.actor for edit in causes}))
             what = " ".join(f"{edit}." for edit in causes[:NAMED])
             more = f" And {len(causes) - NAMED:,} more." if len(causes) > NAMED else ""
             why = f"after an edit of the register by {who}, which no revision approved"
-            yield number, f"{number} was off target and now {now}, {why}. {what}{more}"
+            yield number, f"{number} {was} and now {now}, {why}. {what}{more}"
+
+
+def _before_error(facility: Facility, numbers: Collection[str]) -> dict[str, datetime]:
+    """When each SIF lost its figure or, if it was off target before that, when it left its target.
+
+    The edit that improved it may be the one that took its figure away, or one made meanwhile.
+    """
+    on_sifs = facility.alert_set.filter(
+        kind__in=(Alert.Topic.SIF_LOST, Alert.Topic.SIF_REGAINED, Alert.Topic.SIF_EDITED)
+    )
+    moments: dict[str, datetime] = {}
+    for some in in_parts(numbers):
+        for alert in on_sifs.filter(subject__in=some).order_by("number"):
+            if alert.kind != Alert.Topic.SIF_LOST:
+                moments.pop(alert.subject, None)
+            elif alert.occasion != "error" or alert.subject not in moments:
+                moments[alert.subject] = alert.raised_at
+    return moments
 
 
 def improved_by_settings(

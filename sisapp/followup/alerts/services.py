@@ -99,12 +99,14 @@ def raise_alerts(
 
 def _raise(facility: Facility, new: Mapping[Cause, str]) -> None:
     last = facility.alert_set.aggregate(last=Max("number"))["last"] or 0
+    now = timezone.now()
     raised = [
         Alert(
             facility=facility,
             number=number,
             message=message,
-            ended_at=timezone.now() if cause.kind in Alert.EVENTS else None,
+            raised_at=now,
+            ended_at=now if cause.kind in Alert.EVENTS else None,
             **cause._asdict(),
         )
         # SIFs come first among the causes, and so at the top of an inbox that is newest first.
