@@ -9,11 +9,12 @@ from rest_framework.test import APIClient
 from sisapp.accounts.audit import COMMAND_LINE, Actor
 from sisapp.accounts.models import Role, User
 from sisapp.accounts.services.tokens import create_token
+from sisapp.accounts.services.users import add_user
 from sisapp.core.errors import Refused
 from sisapp.followup.status.services import status_json
-from sisapp.records.resources import DEFERRALS, TESTS
+from sisapp.records.resources import BYPASSES, DEFERRALS, DEMANDS, TESTS
 from sisapp.register.resources import SIFS, TAGS, TYPES
-from sisapp.register.services.facilities import set_role
+from sisapp.register.services.facilities import set_role, update_facility
 from tests.conftest import flat
 
 API = "/api/v1/facilities/NORTH"
@@ -148,6 +149,29 @@ def test_nobody_who_wrote_or_changed_it_approves_it_even_through_a_token(late, a
     token = create_token(actor=author, user=robot, facility="NORTH", role=Role.APPROVER)
     answer = APIClient().post(f"{API}/deferrals/D1/approve/", HTTP_AUTHORIZATION=f"Bearer {token}")
     assert (answer.status_code, "another approver" in answer.text) == (400, True)
+
+
+@pytest.mark.parametrize("resource", [DEFERRALS, BYPASSES])
+def test_an_approval_between_an_account_and_its_maker_says_so(late, actor, client_as, resource):
+    maker = actor("approver")
+    account = add_user(actor=maker, username="second", password="a long password")
+    values = row()
+    if resource is BYPASSES:
+        update_facility(facility=late, actor=COMMAND_LINE, values={"bypass_permits": True})
+        values["expires"] = values.pop("until")
+    resource.save_one(facility=late, actor=Actor("second", "page", maker.role, account), row=values)
+    page = resource.approve(facility=late, actor=maker, key="D1").get_absolute_url()
+    assert "approver made the account second" in client_as("viewer").get(page).text
+
+
+def test_the_effect_is_not_green_for_a_sif_that_is_in_doubt(late, api_as, client_as):
+    failed = {"reference": "1", "sif": "S1", "date": day(-5), "result": "fail"}
+    DEMANDS.save_one(facility=late, actor=COMMAND_LINE, row=failed)
+    query = f"deferral-effect/?tag=XV-1&until={day(58)}"
+    (sif,) = api_as("viewer").get(f"{API}/{query}").json()["sifs"]
+    assert (sif["met_over_gap"], sif["status"]) == (True, "unverified")
+    page = client_as("viewer").get(f"/f/NORTH/{query}").text
+    assert ("Unverified" in page, "badge good" in page) == (True, False)
 
 
 def test_the_page_approves_only_what_the_approver_read(late, client_as):

@@ -12,6 +12,7 @@ from sisapp.core.errors import Refused
 from sisapp.core.shapes import Shape, about
 from sisapp.followup.models import FacilityStatus
 from sisapp.followup.status.services import functions_for
+from sisapp.followup.status.states import STANDINGS, standing_of
 from sisapp.records import models
 from sisapp.records.resources.deferrals import has_no_such_test
 from sisapp.register.inputs import cleaned, named
@@ -28,6 +29,7 @@ class DeferredSif(Shape, frozen=True):
     over_gap: Annotated[float | None, about("With this and every approved deferral's gap.")]
     met_now: bool
     met_over_gap: bool
+    status: Annotated[str, about("Today, with every check.", enum=[*STANDINGS])]
 
 
 class DeferralEffect(Shape, frozen=True):
@@ -48,6 +50,7 @@ def effect_of(status: FacilityStatus, tag: Tag, kind: str, until: date) -> Defer
     functions = functions_for(status, sifs.values(), [tag.tag])
     deferral = Deferral(tag.tag, kind, status.as_of, until)
     gap = deferrals.gap_months(functions.plant, deferral)
+    statuses = functions.statuses()
     rows = [
         DeferredSif(
             sif=sif.number,
@@ -58,6 +61,7 @@ def effect_of(status: FacilityStatus, tag: Tag, kind: str, until: date) -> Defer
             over_gap=after.value,
             met_now=before.met,
             met_over_gap=after.met,
+            status=standing_of(statuses[sif.number]),
         )
         for sif, before, after, *_ in deferrals.effect_of(functions, deferral)
         if gap is not None and before and after

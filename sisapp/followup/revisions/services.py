@@ -15,8 +15,8 @@ from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
 from sisapp.core.errors import Problem, Refused
 from sisapp.core.shapes import to_json
+from sisapp.followup import people
 from sisapp.followup.models.revisions import CHECKLIST, Revision
-from sisapp.followup.revisions import people
 from sisapp.followup.revisions.applying import (
     fitting_tags,
     put_in_force,

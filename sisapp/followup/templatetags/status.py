@@ -9,6 +9,7 @@ from calc.followup.intervals import INTERVAL_METHODS
 from sisapp.core import formats
 from sisapp.core.templatetags.ui import badge
 from sisapp.followup.doubts.services import SifDoubt
+from sisapp.followup.people import caveat_on
 from sisapp.followup.status import shapes
 from sisapp.followup.status.reasons import lateness
 from sisapp.followup.status.states import (
@@ -19,6 +20,7 @@ from sisapp.followup.status.states import (
     chance_in_words,
     look_of,
     standing,
+    standing_of,
 )
 from sisapp.records.models import Action
 from sisapp.records.services.actions import raising_address
@@ -29,6 +31,7 @@ register = template.Library()
 register.filter(record_badge)
 register.filter(lateness)
 register.filter(chance_in_words)
+register.filter(caveat_on)
 
 
 @register.simple_tag
@@ -52,14 +55,14 @@ def action_on_doubt(facility: Facility, held: SifDoubt) -> str:
 
 
 @register.simple_tag
-def limit_badge(verdict: View, state: str = "met") -> str:
+def limit_badge(verdict: View, sif: Judged | None = None) -> str:
     """Of one figure. "Meets its target" is kept for a SIF's status, which has more checks.
 
-    It is not green where the SIF's `state` says that the figure cannot be relied on.
+    It is not green where the SIF's status says that the figure cannot be relied on.
     """
     if verdict.error:
         return state_badge("error")
-    tone = "muted" if state in ("incomplete", "impaired", "unverified") else "good"
+    tone = "good" if not sif or standing_of(sif) in ("met", "missed", "limited") else "muted"
     return badge(tone, "Within its limit") if verdict.met else badge("bad", "Past its limit")
 
 

@@ -1,13 +1,14 @@
-"""Whether the accounts that raised and approved a revision show that two people took part.
+"""Whether the accounts that asked for something and approved it show that two people took part.
 
 An approver adds a colleague by making an account and passing on its password link. sisapp cannot
 tell whether the link was passed on, and to refuse the approval would stop that ordinary way of
-working. So the revision and the follow-up report say who had the link.
+working. So the page of a revision, deferral or permit says who had the link.
 """
 
 from collections.abc import Iterator
 
 from sisapp.accounts.models import User
+from sisapp.records.models.approvals import ApprovedRecord
 
 ALONE = "The author approved it alone, as the facility's settings allowed."
 
@@ -27,6 +28,13 @@ def caveat(author: User | None, approver: User | None) -> str:
         f"{holder} made the {accounts} and was given the link that sets a password. "
         "So the accounts alone do not prove that two people took part."
     )
+
+
+def caveat_on(record: ApprovedRecord) -> str:
+    """For an approved deferral or bypass, which can have several authors."""
+    approver = User.objects.filter(username=record.approved_by).first()
+    authors = User.objects.filter(pk__in=[pk for _, pk in record.authors if pk])
+    return " ".join(dict.fromkeys(filter(None, (caveat(author, approver) for author in authors))))
 
 
 def _holders(account: User) -> Iterator[User]:
