@@ -1,8 +1,12 @@
+from datetime import date
+
 import pytest
 
 from sisapp.accounts.models import AuditEntry
 from sisapp.core.errors import Refused
+from sisapp.records.models import FailureReport
 from sisapp.records.resources import TESTS
+from sisapp.records.services.review import void_in_review
 
 API = "/api/v1/facilities/NORTH/review/"
 PAGE = "/f/NORTH/review/?report=N1&at=0"
@@ -91,6 +95,34 @@ def test_voiding_a_duplicate_moves_its_test_and_keeps_its_du(desk, api_as):
     assert str(desk.test().failure) == "N1"
     assert desk.du() == ["N1"]
     assert TESTS.all(desk.facility).count() == 1
+
+
+@pytest.mark.parametrize(
+    ("repaired", "duplicate", "failed_on"),
+    [
+        ("2025-03-02", {"awaiting_repair": True}, [11, 20]),
+        ("2025-03-02", {"repaired": "2025-03-15"}, [11]),
+        ("2025-03-02", {}, []),
+        ("2025-03-12", {"awaiting_repair": True}, [11]),
+    ],
+)
+def test_voiding_a_duplicate_keeps_a_later_wait_for_repair_and_its_findings(
+    desk, repaired, duplicate, failed_on
+):
+    desk.report(repaired=repaired)
+    desk.report("engineer", reference="N2", date="2025-03-10", common_cause=True, **duplicate)
+    void_in_review(**desk.by("engineer"), reference="N2", duplicate_of="N1")
+    unrepaired = FailureReport.objects.unrepaired
+    assert [day for day in (11, 20) if unrepaired(date(2025, 3, day))] == failed_on
+    assert (desk.get().common_cause, desk.get().systematic) == (True, False)
+
+
+@pytest.mark.parametrize("earlier", [{"repaired": "2025-03-02"}, {"awaiting_repair": False}])
+def test_a_later_failed_test_still_impairs_after_its_report_is_voided_as_a_duplicate(desk, earlier):
+    desk.report(**earlier)
+    desk.test(date="2025-03-10")
+    void_in_review(**desk.by("engineer"), reference="T1-F", duplicate_of="N1")
+    assert desk.get().impairs
 
 
 def test_a_viewer_sees_the_queue_and_cannot_decide(desk, client_as):

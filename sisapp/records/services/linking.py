@@ -91,10 +91,9 @@ class Linker:
             if not kept.failure_mode:
                 kept.failure_mode = duplicate.failure_mode
                 self.modes.classify(kept)
-            if not (kept.repaired or kept.awaiting_repair):
-                if duplicate.awaiting_repair is not None:
-                    kept.awaiting_repair = duplicate.awaiting_repair
-                kept.repaired = duplicate.repaired and max(duplicate.repaired, kept.date)
+            _take_repair(kept, duplicate)
+            kept.systematic |= duplicate.systematic
+            kept.common_cause |= duplicate.common_cause
             if duplicate.is_du and not kept.is_du:
                 _hold(kept, f"It replaces {duplicate}, which counted as DU.", duplicate.from_test)
         with editing(self.change, duplicate, "voided"):
@@ -249,6 +248,20 @@ class Linker:
 def _best(reports: Iterable[FailureReport]) -> FailureReport | None:
     live = (report for report in reports if not report.voided)
     return min(live, key=lambda r: (not r.is_du, r.from_test, r.pk), default=None)
+
+
+def _take_repair(kept: FailureReport, duplicate: FailureReport) -> None:
+    """A repair from before the duplicate was found has not mended what the duplicate saw."""
+    failed_later = duplicate.date > (kept.repaired or kept.date) and (
+        duplicate.awaiting_repair
+        or duplicate.repaired
+        or duplicate.tests.filter(failed=True, voided=False).exists()
+    )
+    if kept.awaiting_repair or (kept.repaired and not failed_later):
+        return
+    if failed_later or duplicate.awaiting_repair is not None:
+        kept.awaiting_repair = duplicate.awaiting_repair
+    kept.repaired = duplicate.repaired and max(duplicate.repaired, kept.date)
 
 
 def _hold(report: FailureReport, note: str, by_test: bool = True) -> None:
