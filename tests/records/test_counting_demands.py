@@ -5,6 +5,7 @@ import pytest
 from sisapp.records.resources import DEMANDS
 from sisapp.records.services.demands import demand_rates
 from sisapp.register.resources import SIFS
+from sisapp.register.services.facilities import update_facility
 
 END = date(2024, 12, 29)  # 1,825 days, or five years, from the installation
 
@@ -12,17 +13,17 @@ END = date(2024, 12, 29)  # 1,825 days, or five years, from the installation
 def rate(desk, *days, since=None, **values):
     rows = [{"reference": f"{day} {values}", "sif": "SIF-1", "date": day, **values} for day in days]
     DEMANDS.save(**desk.by("reporter"), rows=rows)
-    (found,) = demand_rates(desk.facility, END, since)
-    return found
+    (counted,) = demand_rates(desk.facility, END, since)
+    return counted
 
 
 def test_the_rate_counts_real_demands_up_to_the_day(desk):
     rate(desk, "2024-01-01", "2024-02-01", kind="spurious")
     rate(desk, "2024-03-01", voided=True)
-    found = rate(desk, "2024-06-01", "2025-01-01", result="fail")
-    assert (found.demands, found.failed, found.trips, found.years) == (1, 1, 2, 5)
-    assert (found.per_year, found.trips_per_year) == (0.2, 0.4)
-    assert (found.too_frequent, found.above_assumed) == (False, False)
+    counted = rate(desk, "2024-06-01", "2025-01-01", result="fail")
+    assert (counted.demands, counted.failed, counted.trips, counted.years) == (1, 1, 2, 5)
+    assert (counted.per_year, counted.trips_per_year) == (0.2, 0.4)
+    assert (counted.too_frequent, counted.above_assumed) == (False, False)
 
 
 @pytest.mark.parametrize(("first", "flagged"), [("2023-12-30", False), ("2023-12-31", True)])
@@ -44,8 +45,15 @@ def test_above_assumed_means_more_than_chance_explains(desk):
 
 
 def test_one_demand_in_a_short_period_is_not_many_a_year(desk):
-    found = rate(desk, "2021-01-01", "2024-12-01", since=date(2024, 11, 1))
-    assert (found.demands, found.per_year, found.too_frequent) == (1, 1, False)
+    counted = rate(desk, "2021-01-01", "2024-12-01", since=date(2024, 11, 1))
+    assert (counted.demands, counted.per_year, counted.too_frequent) == (1, 1, False)
+
+
+def test_years_from_before_the_records_begin_do_not_lower_the_rate(desk):
+    update_facility(**desk.by("approver"), values={"records_from": "2022-12-31"})
+    for since in (None, date(2020, 1, 1)):
+        counted = rate(desk, "2023-02-01", "2023-06-01", "2023-10-01", since=since)
+        assert (counted.years, counted.per_year, counted.too_frequent) == (2, 1.5, True)
 
 
 def test_the_form_counts_a_double_send_once_and_the_rates_show_it(site, client_as, api_as, today):
@@ -54,6 +62,6 @@ def test_the_form_counts_a_double_send_once_and_the_rates_show_it(site, client_a
     for reference in ("D1", "D1", "D2"):
         page = client.post("/f/NORTH/new/demand/", form | {"reference": reference})
         assert page.url == f"/f/NORTH/demands/{reference}/"
-    (found,) = api_as("viewer").get("/api/v1/facilities/NORTH/demand-rates/").json()
-    assert (found["demands"], found["too_frequent"]) == (2, True)
+    (counted,) = api_as("viewer").get("/api/v1/facilities/NORTH/demand-rates/").json()
+    assert (counted["demands"], counted["too_frequent"]) == (2, True)
     assert "Over one a year" in client.get("/f/NORTH/demand-rates/").text

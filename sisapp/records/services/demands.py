@@ -72,10 +72,12 @@ def demand_rates(
     """For each SIF in use that has a demand or trip on record, worst first.
 
     Time runs from when its newest tag was installed, or from its first record if that is earlier,
-    and never from before `since`.
+    but never from before `since` or the day from which the facility's records are complete.
     """
-    real, start = Q(kind=Demand.Nature.DEMAND), since or date.min
-    counted = Q(date__gte=start)
+    then = RegisterOn.of(facility, as_of) if as_of != timezone.localdate() else None
+    complete_from = (then.entry(facility) if then else facility).records_from
+    start = max(since or date.min, complete_from or date.min)
+    real, counted = Q(kind=Demand.Nature.DEMAND), Q(date__gte=start)
     records = Demand.objects.filter(facility=facility, voided=False, date__lte=as_of)
     records = records.filter(sif=sif) if sif else records
     by_sif: Any = records.order_by().values("sif")
@@ -87,22 +89,21 @@ def demand_rates(
         trips=Count("id", filter=~real & counted),
     )
     counts = {row.pop("sif"): row for row in rows}
-    sifs = _described(facility, Sif.objects.filter(pk__in=by_sif), as_of, since or as_of)
+    sifs = _described(facility, Sif.objects.filter(pk__in=by_sif), then, since or as_of)
     rates = []
     for pk, number, name, mode, assumed, installed in sifs:
         row = counts.get(pk, {})
         if row.get("demands") or row.get("trips") or row.get("last_year"):
             first = row.pop("first")
-            days = (as_of - max(min(first, installed or first), start)).days + 1
+            days = max((as_of - max(min(first, installed or first), start)).days + 1, 0)
             rates.append(DemandRate(number, name, mode, assumed, days / YEAR_DAYS, **row))
     return sorted(rates, key=lambda r: (not r.too_frequent, -r.failed, -r.per_year, r.sif))
 
 
 def _described(
-    facility: Facility, sifs: QuerySet[Sif], as_of: date, in_use_on: date
+    facility: Facility, sifs: QuerySet[Sif], then: RegisterOn | None, in_use_on: date
 ) -> Iterable[tuple[int, str, str, str, float | None, date | None]]:
     """Each SIF as it was on the day, with the date on which its newest tag was installed."""
-    then = RegisterOn.of(facility, as_of) if as_of != timezone.localdate() else None
     if not then:
         fields = "pk", "sif", "name", "demand_mode", "demands_per_year"
         in_use = sifs.exclude(retired__lte=in_use_on).values_list(*fields)
