@@ -19,7 +19,7 @@ LONG_READS, LONG_READS_OF_A_SORT = 6, 3
 MOST_CONNECTIONS = 1000
 
 _FACILITY = re.compile(r"/(?:f|api/v1/facilities)/([^/]+)/")
-_LONG_READ = re.compile(r"[/?&](export|plan|verify|methods|as_of)[/=]|^/api/[^?]*/(status)/")
+_LONG_READ = re.compile(r"[/?&](export|plan|methods|as_of)[/=]|^/api/[^?]*/(status|verify)/")
 # A POST that calculates, or waits for a job that does, must not take a failure report's turn.
 _LONG_POST = re.compile(
     r"^[^?]*/(new/report|reports|calculations|study-preview)/\?|^/api/[^?]*/(what-if)/\?"

@@ -3,12 +3,14 @@
 import re
 from dataclasses import dataclass
 from datetime import datetime
+from uuid import uuid4
 
 from sisapp.accounts.models import AuditChain
 from sisapp.accounts.services.trail import check_trail, last_restore, settled_row, site_head
 from sisapp.core import jobs
 from sisapp.core.database import snapshot
 from sisapp.core.errors import Refused
+from sisapp.core.models import Job
 from sisapp.followup.models import Report
 from sisapp.followup.reports.seal import report_faults
 from sisapp.register.models import Facility
@@ -33,9 +35,7 @@ class Verdict:
 @jobs.job
 def verify(facility: Facility | None = None, head: str = "") -> Verdict:
     """Check the whole site, or one facility. `head` is a hash that was kept from earlier."""
-    head = head.strip().lower()
-    if head and not re.fullmatch("[0-9a-f]{64}", head):
-        raise Refused("Must be 64 characters, each a digit or a letter from a to f.", "head")
+    head = _clean_head(head)
     last_row = 0 if facility else settled_row()
     with snapshot():
         facilities = [facility] if facility else list(Facility.objects.all())
@@ -55,3 +55,22 @@ def verify(facility: Facility | None = None, head: str = "") -> Verdict:
             vouched_until=trail.vouched_for.at if trail.vouched_for else None,
             restored_at=last_restore(),
         )
+
+
+def verifying_job(facility: Facility, head: str, check: str = "") -> Job:
+    """The job whose id is `check`, or else one that is under way, or else a new one.
+
+    A finished check says nothing about later alterations, so only its own id finds it again.
+    """
+    question = f"verify {facility.pk} {_clean_head(head)} "
+    earlier = list(jobs.named(question))
+    wanted = [job for job in earlier if str(job.pk) == check]
+    wanted += [job for job in earlier if not job.finished]
+    return wanted[0] if wanted else jobs.start(question + uuid4().hex, verify, facility, head)
+
+
+def _clean_head(head: str) -> str:
+    head = head.strip().lower()
+    if head and not re.fullmatch("[0-9a-f]{64}", head):
+        raise Refused("Must be 64 characters, each a digit or a letter from a to f.", "head")
+    return head
