@@ -1,12 +1,12 @@
 import pytest
-from django.core.management import call_command
+from django.core.management import CommandError, call_command
 
 from sisapp.core.errors import Refused
 from sisapp.followup.status.services import status_json
 from sisapp.records.models import ProofTest
 from sisapp.records.resources import BYPASSES, DEMANDS
 from sisapp.records.services.credit import credit_demand
-from sisapp.register.resources import TAGS, TYPES
+from sisapp.register.resources import SIFS, TAGS, TYPES
 from sisapp.register.services.names import rename
 from tests.conftest import flat
 
@@ -106,6 +106,21 @@ def test_an_engineer_credits_it_once_as_a_partial_test_and_never_a_full_one(desk
         assert api_as("engineer").post(f"{API}/demands/D1/credit/").json()["credited_by"]
     assert live_tests() == [("PT-1", "partial", "2025-03-01"), ("XV-1", "partial", "2025-03-01")]
     assert "XV-1" in status_json(desk.facility)["never_tested"]
+
+
+def test_the_command_credits_a_demand(desk, capsys):
+    demand(desk, **ACTED)
+    with pytest.raises(CommandError, match="has no demand or trip “D9”"):
+        call_command("credit", "D9", "--facility=NORTH")
+    call_command("credit", "d1", "--facility=NORTH")
+    assert capsys.readouterr().out == "D1 is credited as a partial test of PT-1, XV-1.\n"
+    assert live_tests() == [(tag, "partial", "2025-03-01") for tag in ("PT-1", "XV-1")]
+
+
+def test_a_demand_that_took_too_long_is_not_shown_as_a_success(desk):
+    SIFS.save_one(**desk.by("engineer"), row={"sif": "SIF-1", "max_response_seconds": 30})
+    assert DEMANDS.state(demand(desk, response_seconds=30)) == ("good", "Reached safe state")
+    assert DEMANDS.state(demand(desk, response_seconds=31)) == ("bad", "Too slow")
 
 
 def test_the_credit_moves_the_next_partial_test(desk, client_as, api_as):

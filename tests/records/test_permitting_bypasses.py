@@ -2,13 +2,15 @@ from datetime import UTC, date, datetime, time
 
 import pytest
 from django.core.exceptions import PermissionDenied
-from django.core.management import call_command
+from django.core.management import CommandError, call_command
 from django.utils import timezone
 
+from sisapp.accounts.audit import COMMAND_LINE
+from sisapp.accounts.models import AuditEntry
 from sisapp.core.errors import Refused
 from sisapp.followup.alerts.services import raise_timed_alerts
 from sisapp.followup.status.services import status_json
-from sisapp.records.resources import BYPASSES
+from sisapp.records.resources import BYPASSES, DEFERRALS
 from sisapp.register.resources import SIFS, TAGS
 from sisapp.register.services.facilities import update_facility
 from tests.conftest import flat
@@ -150,6 +152,23 @@ def test_a_permit_can_be_asked_for_ahead_but_not_given_afterwards(permits, api_a
         bypass(permits, **late)
         with pytest.raises(Refused):
             BYPASSES.approve(**permits.by("approver"), key="B1")
+
+
+@pytest.mark.parametrize(("resource", "end"), [(BYPASSES, "expires"), (DEFERRALS, "until")])
+def test_the_command_approves_only_what_somebody_else_wrote(permits, capsys, resource, end):
+    def approve(reference):
+        call_command("approve", resource.name, reference, "--facility=NORTH", "--note=By phone")
+
+    row = {name: BYPASS[name] for name in BYPASS.keys() - {"expires"}} | {end: "2025-06-12"}
+    resource.save_one(**permits.by("reporter"), row=row)
+    approve("b1")
+    assert capsys.readouterr().out == "B1 on PT-1 is approved until 2025-06-12, by command line.\n"
+    assert AuditEntry.objects.get(action="approved").reason == "By phone"
+    resource.save_one(facility=permits.facility, actor=COMMAND_LINE, row=row | {end: "2025-07-01"})
+    for reference, why in ("B1", "command line wrote or changed B1"), ("B9", "has no .* “B9”"):
+        with pytest.raises(CommandError, match=why):
+            approve(reference)
+    assert resource.get(permits.facility, "B1").approved_at is None
 
 
 def test_only_an_approver_stops_requiring_permits(permits):

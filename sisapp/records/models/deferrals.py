@@ -53,3 +53,7 @@ class Deferral(ApprovedRecord):
 
     objects = DeferralQuerySet.as_manager()
     done = False  # See `with_done`.
+
+    @property
+    def allowed_until(self) -> str:
+        return str(self.until)

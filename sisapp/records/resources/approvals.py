@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import ClassVar, TypeVar
 
-from sisapp.accounts.audit import Actor
+from sisapp.accounts.audit import COMMAND_LINE, Actor
 from sisapp.accounts.models import Role, User
 from sisapp.core.errors import Refused
 from sisapp.records.models.approvals import ApprovedRecord
@@ -62,13 +62,16 @@ class ApprovedResource(RecordResource[A]):
     ) -> A:
         """`seen` is the record's `updated_at` as the approver read it. A first approval stands."""
         with change(facility, actor, Role.APPROVER) as current:
-            record = self.get(facility, key)
+            record = self.named(facility, key)
             if record.voided:
                 raise Refused(f"{record} is voided.")
             if record.approved_at:
                 return record
             if self._wrote(record, actor):
-                raise Refused(f"You wrote or changed {record}, so another approver must accept it.")
+                who = "The command line" if actor is COMMAND_LINE else "You"
+                raise Refused(
+                    f"{who} wrote or changed {record}, so another approver must accept it."
+                )
             if seen and seen != record.updated_at:
                 raise Refused(f"{record} changed after you read it, so it was not approved.")
             if why := self.too_late(record):

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from copy import copy
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
+from django.core.exceptions import ObjectDoesNotExist
 from django.forms import BaseForm
 from django.utils import timezone
 from django_filters import FilterSet
@@ -97,6 +98,13 @@ class RecordResource(Resource[R]):
     def next_step(self, record: R) -> NextStep | None:
         """What the user should do straight after adding this record."""
         return None
+
+    def named(self, facility: Facility, reference: str) -> R:
+        """Like `get`, with a refusal that a user can read."""
+        try:
+            return self.get(facility, reference)
+        except ObjectDoesNotExist:
+            raise Refused(f"{facility} has no {self.singular} “{reference}”.") from None
 
     def new_reference(self, facility: Facility) -> str:
         """The next of this year's series, such as F26-042. Call it inside `change`.

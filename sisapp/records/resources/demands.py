@@ -46,6 +46,8 @@ class Demands(RecordResource[Demand]):
     def state(self, record: Demand) -> State:
         if record.result == Demand.Result.FAIL:
             return State("bad", "Failed")
+        if record.slow:
+            return State("bad", "Too slow")
         if record.failed_tags and record.kind == Demand.Nature.DEMAND:
             return State("warn", "A tag failed")
         return State("good", "Reached safe state")

@@ -3,12 +3,15 @@
 It is never a full test: a trip shows that a valve moves, but not that it is tight or on time.
 """
 
+from typing import cast
+
 from django.db.models import Q
 
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import Role
 from sisapp.core.errors import Refused
 from sisapp.records.models import Bypass, Demand, FailureClass, FailureReport, ProofTest
+from sisapp.records.resources.base import RecordResource
 from sisapp.records.resources.tests import TESTS
 from sisapp.records.services.editing import editing
 from sisapp.records.services.rounds import rows_of_round
@@ -32,7 +35,8 @@ def why_not(demand: Demand) -> str:
 def credit_demand(*, facility: Facility, actor: Actor, key: str) -> Demand:
     """Record a passed partial test of each tag that acted. Asking again changes nothing."""
     with change(facility, actor, Role.ENGINEER) as current:
-        demand: Demand = RESOURCES[Demand.RESOURCE].get(facility, key)
+        demands = cast(RecordResource[Demand], RESOURCES[Demand.RESOURCE])
+        demand = demands.named(facility, key)
         if demand.credited_by:
             return demand
         if why := why_not(demand) or _contradiction(demand):
