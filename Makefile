@@ -4,6 +4,9 @@ PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11 python; do \
 PORT ?= 8000
 VENV ?= .venv
 BIN := $(VENV)/bin
+IN_PARALLEL := --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+# The tests start Python many times, and without bytecode each start would compile sisapp again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: help demo test test-lowest lint
 
@@ -18,7 +21,7 @@ demo: $(VENV)/.installed
 		$(BIN)/sisapp serve --demo --port $(PORT)
 
 test: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(BIN)/python -m pytest $(IN_PARALLEL) $(ARGS)
 
 # uv chooses the versions, and the tests' own tools are the newest that fit them.
 LOWEST ?= $(VENV)/lowest
@@ -30,8 +33,7 @@ test-lowest:
 		--upgrade
 	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check \
 		--constraint $(LOWEST)/pins.txt --editable ".[test]"
-	$(LOWEST)/bin/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile \
-		-m "not services and not browser" $(ARGS)
+	$(LOWEST)/bin/python -m pytest $(IN_PARALLEL) -m "not services and not browser" $(ARGS)
 
 lint: export SISAPP_DATA_DIR = $(abspath $(VENV))/lint-data
 lint: $(VENV)/.installed-dev

@@ -10,6 +10,16 @@ from playwright.sync_api import sync_playwright
 # htmx logs both as errors when a newer request replaces one in flight, as it does for anyone who
 # is quicker than the server. A request that fails logs sendError, responseError or timeout too.
 REPLACED_REQUEST = ("htmx:afterRequest", "htmx:sendAbort")
+# Chromium would prepare its address bar and a spare process for each window, which takes a second.
+# This list replaces Playwright's own, so its second half repeats what the tests need of that.
+UNUSED_FEATURES = [
+    "InitialWebUI", "PreloadTopChromeWebUI", "RenderDocument", "SpareRendererForSitePerProcess",
+    "WebUIOmniboxAimPopup", "WebUIOmniboxFullPopup", "WebUIOmniboxPopup", "WebUIReloadButton",
+    "AimEnabled", "AvoidUnnecessaryBeforeUnloadCheckSync", "DestroyProfileOnBrowserClose",
+    "HttpsFirstBalancedModeAutoEnable", "HttpsUpgrades", "LensOverlay", "MediaRouter",
+    "NetworkTimeServiceQuerying", "OptimizationHints", "PaintHolding", "PreconnectToSearch",
+]  # fmt: skip
+OPTIONS = ["--disable-gpu", f"--disable-features={','.join(UNUSED_FEATURES)}"]
 
 
 def absent(what):
@@ -19,43 +29,47 @@ def absent(what):
     pytest.skip(f"{what} is not installed")
 
 
-@pytest.fixture
-def page(live_server, monkeypatch):
-    """A Playwright page whose base address is the live server's."""
+@pytest.fixture(scope="session")
+def chromium(django_db_setup):
+    """One browser for all tests, since it takes longer to start than most of them take to run."""
     names = ("chromium", "chromium-browser", "google-chrome")
     program = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
     if not program:
         absent("Chromium")
-    # Playwright runs an event loop in this thread, which Django mistakes for async code.
-    monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "true")
+    # Playwright runs an event loop in this thread. Django mistakes that for async code, and gives
+    # the thread other database connections for as long as it runs.
+    connections.close_all()
+    with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
+        patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "true")
+        yield playwright.chromium.launch(executable_path=program, args=OPTIONS)
+        connections.close_all()
+
+
+@pytest.fixture
+def page(chromium, live_server):
+    """A Playwright page with cookies of its own, whose base address is the live server's."""
     faults = []
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program)
-        page = browser.new_page(base_url=live_server.url, viewport={"width": 1366, "height": 900})
-        page.on("console", lambda line: line.type == "error" and faults.append(line.text))
-        page.on("pageerror", lambda error: faults.append(str(error)))
-        ours = (live_server.url, "data:", "blob:")
-        page.on("request", lambda sent: sent.url.startswith(ours) or faults.append(sent.url))
-        yield page
-        browser.close()
-        connections.close_all()  # Under that loop, Django gave this thread a second one.
+    page = chromium.new_page(base_url=live_server.url, viewport={"width": 1366, "height": 900})
+    page.on("console", lambda line: line.type == "error" and faults.append(line.text))
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    ours = (live_server.url, "data:", "blob:")
+    page.on("request", lambda sent: sent.url.startswith(ours) or faults.append(sent.url))
+    yield page
+    page.context.close()
     assert [fault for fault in faults if not fault.startswith(REPLACED_REQUEST)] == []
 
 
 @pytest.fixture
-def page_as(page, user):
-    """`page_as("engineer")` logs in through the login page."""
+def page_as(page, client_as, live_server, settings):
+    """`page_as("engineer")` gives the page that user's session."""
 
     def logged_in(name):
-        from tests.conftest import PASSWORD
-
-        user(name)
+        cookie = client_as(name).cookies[settings.SESSION_COOKIE_NAME]
         page.context.clear_cookies()
-        page.goto("/login/")
-        page.get_by_label("Username").fill(name)
-        page.get_by_label("Password").fill(PASSWORD)
-        page.get_by_role("button", name="Log in", exact=True).click()
-        page.wait_for_url("**/")
+        page.context.add_cookies(
+            [{"name": cookie.key, "value": cookie.value, "url": live_server.url}]
+        )
+        page.goto("/")
         return page
 
     return logged_in

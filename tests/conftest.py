@@ -1,22 +1,25 @@
 """The fixed cast: one facility, a user in each role, an outsider, and the example plant."""
 
 import csv
+import gc
 import re
 from itertools import groupby
 from pathlib import Path
 
 import pytest
-from django.core.management.commands import flush
 from django.test import Client
 from hypothesis import settings as hypothesis_settings
 from rest_framework.test import APIClient
+from xdist.scheduler import LoadFileScheduling
 
-from sisapp.accounts.audit import COMMAND_LINE, Actor, unprotect_trail
+from sisapp.accounts.audit import COMMAND_LINE, Actor
 from sisapp.accounts.models import Role, User
 from sisapp.accounts.services.tokens import create_token
 from sisapp.records.resources import FAILURES
+from sisapp.register.models import Facility
 from sisapp.register.resources import SIFS, TAGS
 from sisapp.register.services.facilities import create_facility, set_role
+from tests.database_fixtures import django_db_setup, write_once  # noqa: F401
 
 pytest_plugins = ["tests.browser_fixtures"]
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -24,6 +27,7 @@ hypothesis_settings.load_profile("seeded")
 
 EXAMPLE = Path(__file__).parent.parent / "sisapp" / "demo" / "example_plant"
 PASSWORD = "correct horse battery"
+SLOW_FIRST = ["tests/operations/", "tests/pages/", "tests/release/", "tests/api/"]
 
 
 def submit(client, address, values):
@@ -40,23 +44,34 @@ def pytest_addoption(parser):
     parser.addoption("--promise", action="store_true", help="See tests/release/shape.py.")
 
 
-@pytest.fixture(autouse=True, scope="session")
-def _flush_may_empty_the_audit_trail():
-    handle = flush.Command.handle
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_make_scheduler(config, log):
+    return ByFile(config, log) if config.getvalue("dist") == "loadfile" else None
 
-    def unprotected(self, **options):
-        unprotect_trail()  # `post_migrate` puts the triggers back.
-        return handle(self, **options)
 
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(flush.Command, "handle", unprotected)
-        yield
+class ByFile(LoadFileScheduling):
+    """One worker takes all the operations tests, so that their seeds are made only once."""
+
+    def _split_scope(self, nodeid):
+        return SLOW_FIRST[0] if nodeid.startswith(SLOW_FIRST[0]) else super()._split_scope(nodeid)
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """The workers finish together if the long tests are not left until the end."""
+    items.sort(key=lambda item: [not item.nodeid.startswith(folder) for folder in SLOW_FIRST])
+
+
+def pytest_collection_finish():
+    gc.freeze()  # The collector need not look again at the modules and the tests.
 
 
 @pytest.fixture
 def facility(db):
     """Facility NORTH, with the catalogue's types and no tags."""
-    return create_facility(actor=COMMAND_LINE, values={"code": "NORTH", "name": "North platform"})
+    values = {"code": "NORTH", "name": "North platform"}
+    write_once(lambda: create_facility(actor=COMMAND_LINE, values=values))
+    return Facility.objects.get(code="NORTH")
 
 
 @pytest.fixture
@@ -126,7 +141,12 @@ def _sif(rows):
 @pytest.fixture
 def plant(facility):
     """Facility NORTH holding the example plant. Its status is not stored yet."""
-    sifs = [_sif(list(rows)) for _, rows in groupby(_rows("sifs"), lambda row: row["sif"])]
-    for kind, rows in ((TAGS, _rows("tags")), (SIFS, sifs), (FAILURES, _rows("failures"))):
-        kind.save(facility=facility, actor=COMMAND_LINE, rows=rows)
+
+    def write():
+        sifs = [_sif(list(rows)) for _, rows in groupby(_rows("sifs"), lambda row: row["sif"])]
+        for kind, rows in ((TAGS, _rows("tags")), (SIFS, sifs), (FAILURES, _rows("failures"))):
+            kind.save(facility=facility, actor=COMMAND_LINE, rows=rows)
+
+    write_once(write)
+    facility.refresh_from_db()
     return facility
