@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaincinv
+import scipy  # It loads `special` at the first use, which a stored status never makes.
 
 from .rates import Gamma
 
@@ -29,7 +29,7 @@ def draw_rates(type_name: str, posterior: Gamma) -> np.ndarray:
     if not posterior.shape:
         return np.zeros(DRAWS)
     slices = np.random.default_rng(zlib.crc32(type_name.encode())).permutation(DRAWS)
-    return gammaincinv(posterior.shape, (slices + 0.5) / DRAWS) / posterior.hours
+    return scipy.special.gammaincinv(posterior.shape, (slices + 0.5) / DRAWS) / posterior.hours
 
 
 def confidence_of(values: np.ndarray, limit: float | None) -> Confidence:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import NamedTuple
 
-from scipy.special import gammainc, gammaincinv
+import scipy  # It loads `special` at the first use, which a stored status never makes.
 
 from .plant import EquipmentType, Plant
 
@@ -33,7 +33,9 @@ class Gamma(NamedTuple):
 
     def bound(self, confidence: float) -> float:
         """λp = χ²(p; 2a) / 2b, the degrees of freedom not rounded."""
-        return float(gammaincinv(self.shape, confidence)) / self.hours if self.shape else 0.0
+        if not self.shape:
+            return 0.0
+        return float(scipy.special.gammaincinv(self.shape, confidence)) / self.hours
 
     def updated(self, failures: int, hours: float) -> Gamma:
         # A failure on the first day of a population with a design rate of zero still took a day.
@@ -80,7 +82,7 @@ def first_prior(equipment_type: EquipmentType, failures: int, hours: float) -> t
 
 def chance_of_at_least(failures: int, expected: float) -> float:
     """The Poisson chance of so many failures or more."""
-    return float(gammainc(failures, expected)) if failures else 1.0
+    return float(scipy.special.gammainc(failures, expected)) if failures else 1.0
 
 
 class ObservedRate(NamedTuple):

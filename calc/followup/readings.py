@@ -9,7 +9,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 
-from scipy.special import bdtrc
+import scipy  # It loads `special` at the first use, which a stored status never makes.
 
 from .experience import Unit
 from .plant import Failure
@@ -60,7 +60,7 @@ def _rising(estimate: Estimate, recent: Sequence[Failure], hours_before: float) 
         return None
     hours = max(estimate.examined_hours - hours_before, 0.0)
     share = min(hours / estimate.examined_hours, 1.0)
-    chance = bdtrc(len(recent) - 1, estimate.du_failures, share)
+    chance = scipy.special.bdtrc(len(recent) - 1, estimate.du_failures, share)
     return _rate_from(estimate, recent, hours) if chance < RISING_CHANCE else None
 
 

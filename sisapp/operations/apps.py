@@ -19,7 +19,8 @@ class OperationsConfig(AppConfig):
 
     def ready(self) -> None:
         connection_created.connect(_without_jit)
-        if settings.REDIS_URL:  # Without a broker, no command waits for the import of redis.
+        if settings.REDIS_URL:  # Without a broker, no command waits for the import of these.
+            import sisapp.celery  # noqa: F401 (or a command's last message would wait for it)
             from sisapp.core import jobs
             from sisapp.operations.services.broker import note_heartbeat
 

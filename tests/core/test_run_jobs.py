@@ -2,6 +2,7 @@ import os
 import pickle
 import threading
 from datetime import date, timedelta
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from django.utils import timezone
 
 from sisapp.core import jobs
 from sisapp.core.errors import Problem, Refused
-from sisapp.core.jobs import services
+from sisapp.core.jobs import runner, services
 from sisapp.core.jobs.packing import pack, unpack
 from sisapp.core.models import Job
 
@@ -37,7 +38,7 @@ def no_worker(settings, monkeypatch):
 def test_a_job_runs_once_in_a_thread_and_anyone_with_its_key_gets_the_result():
     runs.clear()
     assert jobs.result(jobs.start("half", divide, 1, bottom=2)) == 0.5
-    services.run_job(str(Job.objects.get().pk))
+    services.run_job.run(str(Job.objects.get().pk))
     assert jobs.result(jobs.start("half", divide, 1, bottom=2)) == 0.5
     assert len(runs) == 1
     assert runs != [threading.current_thread()]
@@ -91,7 +92,7 @@ def test_the_sweep_repeats_a_lost_message_and_forgets_old_jobs(no_worker, monkey
     for key, age in ("lost", timedelta(minutes=1)), ("old", timedelta(days=2)):
         jobs.start(key, divide, 1, 2)
         jobs.named(key).update(created_at=timezone.now() - age)
-    monkeypatch.setattr(services, "_hand_over", lambda job: services.run_job(str(job.pk)))
+    monkeypatch.setattr(services, "_hand_over", lambda job: services.run_job.run(str(job.pk)))
     services.tend_jobs()
     assert list(Job.objects.values_list("key", "state")) == [("lost", "done")]
 
@@ -101,3 +102,19 @@ def test_a_job_carries_plain_values_and_rows_but_no_code(facility):
     assert unpack(pack(sent)) == sent
     with pytest.raises(pickle.UnpicklingError, match="cannot carry"):
         unpack(pickle.dumps(os.getcwd))
+
+
+def test_a_stream_of_equal_messages_is_published_as_a_few(monkeypatch):
+    published, pauses, sending = [], [], threading.Event()
+    monkeypatch.setattr(runner, "publish", lambda message: published.append(sending.wait()))
+    monkeypatch.setattr(runner, "time", SimpleNamespace(monotonic=lambda: 0, sleep=pauses.append))
+    monkeypatch.setattr(runner, "_repeat_at", {})
+    message, lane = runner.Message(runner.sweep, ()), runner.Lane(runner._publish_sparingly)
+    lane.put(message)
+    while not pauses:  # The first message is on its way, so the rest must make a second one.
+        sending.wait(0.001)
+    for _ in range(100):
+        lane.put(message)
+    sending.set()
+    lane.finish()
+    assert (len(published), pauses) == (2, [0, 0.2])

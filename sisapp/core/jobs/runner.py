@@ -5,17 +5,13 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Hashable
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
-from celery import Task
 from django.conf import settings
 from django.db import close_old_connections, connection
 from django.dispatch import Signal
 
-from sisapp.celery import app
-
 log = logging.getLogger(__name__)
-task = app.task
 # Sent every few seconds, for work that must be tried again until it is done.
 swept = Signal()
 # sisapp's choices: a change made by a command shows within a second or two, and a fault that
@@ -24,6 +20,24 @@ THREAD_SWEEP_SECONDS = 1.0
 RETRY_SECONDS = 15.0
 # A stream of writes asks for the same task again and again, and each message costs a worker time.
 REPEAT_SECONDS = 0.2
+
+
+class Task:
+    """A function that can be sent by its name. Celery is imported only where there is a broker."""
+
+    every: ClassVar[list["Task"]] = []
+
+    def __init__(self, run: Callable[..., object]) -> None:
+        self.run, self.name = run, f"{run.__module__}.{run.__name__}"
+        self.every.append(self)
+
+    def delay(self, *arguments: Hashable) -> None:
+        from sisapp.celery import app
+
+        app.send_task(self.name, arguments)
+
+
+task = Task
 
 
 class Message(NamedTuple):
