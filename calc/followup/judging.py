@@ -16,6 +16,7 @@ from calc.engine.words import METHOD_WORDS
 
 from .calculator import View, reason_for, view_of
 from .confidence import Confidence, confidence_of, draw_rates
+from .doubts import Doubt
 from .impairment import defeated, defeated_too_long, share_defeated, tags_down, votes_left
 from .operated import evidence_of, tags_without_record
 from .plant import Sif, Tag
@@ -127,7 +128,14 @@ class Judge:
             share_defeated=share,
             doubts=tuple([doubt for doubt in doubts if not doubt.settlement]),
             settled_doubts=tuple([doubt for doubt in doubts if doubt.settlement]),
+            disputed=bool(too_long) or self._demanded_too_often(sif, doubts),
         )
+
+    def _demanded_too_often(self, sif: Sif, doubts: Sequence[Doubt]) -> bool:
+        demands = self.plant.demands.get(sif.number)
+        if demands and demands.too_frequent:
+            return not any(d.code == "demand_rate" and d.settlement for d in doubts)
+        return bool(demands and demands.above_assumed)
 
     def _budget(
         self, sif: Sif, parts: Sequence[Part], twins: Sequence[Part]

@@ -227,6 +227,10 @@ class Demands(NamedTuple):
     per_year: float
     references: tuple[str, ...]
     failed: tuple[str, ...] = ()
+    too_frequent: bool = False
+    """For low demand: over one a year, on average or in the last year."""
+    above_assumed: bool = False
+    """Clearly more than its risk analysis assumes."""
 
 
 class Settlement(NamedTuple):

@@ -75,6 +75,8 @@ class SifStatus:
     doubts: tuple[Doubt, ...] = ()
     """The open ones."""
     settled_doubts: tuple[Doubt, ...] = ()
+    disputed: bool = False
+    """It is demanded too often, or was unable to act for longer than its limit allows."""
 
     @property
     def met_on_paper(self) -> bool:

@@ -21,6 +21,7 @@ from tests.followup.test_stories import BYPASS, STORIES, Story, ago, build, vote
 
 pytestmark = pytest.mark.usefixtures("go_to")
 FAILED_DEMAND = {"sif": "SIF-1", "date": ago(1), "result": "fail"}
+ROUNDS = {"compensating_measure": "Rounds"}
 
 
 def small(facility, **changes):
@@ -151,6 +152,31 @@ def test_met_on_paper_is_never_green_and_is_counted_apart(facility, read, client
     assert "on paper" in command("status")
     counts = status_json(facility)["counts"]
     assert (counts["met"], counts["met_on_paper"]) == (1, 1)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        # SIL 2 allows 3.65 days of a year.
+        {"more": {"bypasses": [BYPASS | ROUNDS | {"date": ago(1, 1), "ended": ago(1, 6)}]}},
+        {"more": {"demands": [{"sif": "SIF-1", "date": ago(0, -days)} for days in (9, 99)]}},
+        {
+            "sifs": [vote(1, 1, demands_per_year=0.001)],
+            "more": {"demands": [{"sif": "SIF-1", "date": ago(3)}]},
+        },
+    ],
+    ids=["long bypass", "two demands in a year", "more demands than assumed"],
+)
+def test_a_disputed_sif_is_not_green_and_is_counted_apart(facility, read, client_as, changes):
+    small(facility, **changes)
+    client = client_as("viewer")
+    for path in ("/", "/f/NORTH/", "/f/NORTH/sifs/?state=disputed"):
+        page = flat(client.get(path))
+        assert ("isputed" in page, "badge good" in page) == (True, False), path
+    assert "SIFs on target 0 of 1" in read("")
+    assert "SIF-1" not in read("sifs/?state=met")
+    status = status_json(facility)
+    assert (status["sifs"][0]["disputed"], status["counts"]["met_disputed"]) == (True, 1)
 
 
 def test_the_first_steps_lead_to_confirming_tests_or_importing_them(facility, read, client_as):

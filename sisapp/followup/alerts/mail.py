@@ -15,7 +15,7 @@ from django.utils import timezone
 
 from sisapp.accounts.models import Role
 from sisapp.followup.models.alerts import Alert, AlertMail
-from sisapp.followup.status.states import ON_PAPER
+from sisapp.followup.status.states import DISPUTED, ON_PAPER
 from sisapp.register.models import Facility
 
 log = logging.getLogger(__name__)
@@ -33,8 +33,8 @@ def post(facility: Facility, alerts: Sequence[Alert]) -> None:
     )
     addresses = set(members.values_list("user__email", flat=True)) - {""}
     first = alerts[0]
-    paper = " (only on paper)" if first.occasion == ON_PAPER else ""
-    what = f"{first.get_kind_display()}{paper}: {first.subject}"
+    but = {ON_PAPER: " (only on paper)", DISPUTED: " (but disputed)"}.get(first.occasion, "")
+    what = f"{first.get_kind_display()}{but}: {first.subject}"
     more = f", and {len(alerts) - 1} more" if alerts[1:] else ""
     lines = [f"New in {facility.name}:", "", *(f"- {alert.message}" for alert in alerts[:LINES])]
     if alerts[LINES:]:

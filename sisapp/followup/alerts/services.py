@@ -193,7 +193,8 @@ def off_target(sif: SifStatus, functions: Functions) -> str:
 
 
 def _on_target(sif: SifStatus) -> str:
-    text = f"meets its target again{', but only on paper' * sif.met_on_paper}: {_figure(sif)}."
+    but = ", but only on paper" if sif.met_on_paper else ", but that is disputed" * sif.disputed
+    text = f"meets its target again{but}: {_figure(sif)}."
     answers = filter(None, (doubt.settlement for doubt in sif.settled_doubts))
     reasons = (
         f"A doubt on it was settled by {a.settled_by}: “{_brief(a.reason)}”" for a in answers

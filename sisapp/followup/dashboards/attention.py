@@ -10,7 +10,7 @@ from django.urls import reverse
 from sisapp.followup.alerts.services import open_alerts
 from sisapp.followup.models import FacilityStatus
 from sisapp.followup.revisions.services import waiting_revisions
-from sisapp.followup.status.states import ON_PAPER, STANDINGS
+from sisapp.followup.status.states import DISPUTED, ON_PAPER, STANDINGS
 from sisapp.records.models import Deferral
 from sisapp.records.services.actions import overdue_actions
 from sisapp.records.services.coverage import weak_tests
@@ -28,6 +28,7 @@ OFF_TARGET = {
     "impaired": "{n} SIF{s} unable to act, because of a bypass or a failure",
     "unverified": "{n} SIF{s} within the limit, but in doubt",
     ON_PAPER: "{n} SIF{s} met only on paper, with tests neither recorded nor confirmed",
+    DISPUTED: "{n} SIF{s} within the limit, but demanded too often or unable to act for too long",
 }
 
 

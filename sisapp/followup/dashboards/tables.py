@@ -35,8 +35,9 @@ class FacilityRow(NamedTuple):
 
     @property
     def gravity(self) -> tuple[int, int]:
-        """Lowest for the facility with most SIFs off target, and then most met only on paper."""
-        return -self.status.counts.off_target, -self.status.counts.met_on_paper
+        """Lowest for the facility with most SIFs off target, and then most on paper or disputed."""
+        counts = self.status.counts
+        return -counts.off_target, counts.on_target - counts.met
 
 
 class FacilityTable(Table):

@@ -2,7 +2,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from sisapp.followup.status.states import ON_PAPER, STANDINGS
+from sisapp.followup.status.states import DISPUTED, ON_PAPER, STANDINGS
 from sisapp.register.models import Facility
 
 
@@ -66,7 +66,7 @@ class Alert(models.Model):
         """A SIF's alert has the colour and words of the state that it is about."""
         if (self.kind, self.occasion) == (self.Topic.SIF_REGAINED, self.SETTLED):
             return "info", "Doubt settled"
-        about_state = self.kind == self.Topic.SIF_LOST or self.occasion == ON_PAPER
+        about_state = self.kind == self.Topic.SIF_LOST or self.occasion in (ON_PAPER, DISPUTED)
         if about_state and self.occasion in STANDINGS:
             return STANDINGS[self.occasion].badge
         return self.LOOKS[self.Topic(self.kind)][0], self.get_kind_display()

@@ -14,7 +14,7 @@ from calc.followup.rates import Estimate
 from sisapp import __version__
 from sisapp.core.shapes import from_json
 from sisapp.followup.status import shapes
-from sisapp.followup.status.states import STATE_CHOICES
+from sisapp.followup.status.states import DISPUTED, STANDINGS, STATE_CHOICES
 from sisapp.register.models import Facility, Sif, Tag
 
 
@@ -108,6 +108,10 @@ class SifStatus(models.Model):
 
     def __str__(self) -> str:
         return f"{self.sif}: {self.state}"
+
+    @property
+    def disputed(self) -> bool:
+        return list(STANDINGS)[self.rank] == DISPUTED
 
     @cached_property
     def entry(self) -> shapes.SifStatus:

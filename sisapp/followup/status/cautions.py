@@ -1,7 +1,7 @@
 """What a SIF's demands and lost days say against it, whatever its state is.
 
-A follow-up report does not count a met SIF with a caution as on target, and shows it as disputed.
-The SIF's page gives the same cautions.
+A met SIF with a caution is disputed, and does not count as on target. The SIF's page and the
+follow-up report give the cautions in these words.
 """
 
 from collections.abc import Iterator

@@ -154,6 +154,8 @@ def reason_of(status: SifStatus, functions: Functions) -> Reason:
         finding += f", with tests that an engineer has confirmed up to {plant.settings.records_to}"
     if settled := len(status.settled_doubts):
         finding += f", and an engineer has settled {'a doubt' if settled == 1 else 'doubts'} on it"
+    if status.disputed:
+        finding += ", but that is disputed by its demands or by the time in which it could not act"
     return Reason(finding)
 
 

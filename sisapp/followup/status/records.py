@@ -156,11 +156,15 @@ def demands_of(
             results[number][reference] = result
     rates = demand_rates(facility, day, since=records_from) if results else []
     per_year = {rate.sif: rate.per_year for rate in rates}
+    too_frequent = {rate.sif for rate in rates if rate.too_frequent}
+    above_assumed = {rate.sif for rate in rates if rate.above_assumed}
     return {
         number: Demands(
             per_year.get(number, 0.0),
             tuple(sorted(own)),
             tuple(sorted(key for key, result in own.items() if result == Demand.Result.FAIL)),
+            number in too_frequent,
+            number in above_assumed,
         )
         for number, own in results.items()
     }

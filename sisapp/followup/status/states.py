@@ -30,12 +30,13 @@ _LOOKS = {
 }
 STATES = {code: _LOOKS[code] for code in followup.STATES}
 """By code, worst first."""
-ON_PAPER = "on_paper"
+ON_PAPER, DISPUTED = "on_paper", "disputed"
 STANDINGS = {code: state for code, state in STATES.items() if code != "met"} | {
     ON_PAPER: State("info", "Met on paper", "On paper"),
+    DISPUTED: State("warn", "Met, but disputed", "Disputed"),
     "met": STATES["met"],
 }
-"""The states as they are shown and counted: a met SIF whose tests are assumed stands apart."""
+"""The states as they are shown and counted: a met SIF on paper, or disputed, stands apart."""
 STATE_CHOICES = [(code, state.words) for code, state in STATES.items()]
 CHECKS = {
     "pfd": "PFD",
@@ -57,13 +58,16 @@ class Judged(Protocol):
     def evidence(self) -> str: ...
 
 
-def standing(state: str, evidence: str) -> str:
+def standing(state: str, evidence: str, disputed: bool = False) -> str:
     """A key of STANDINGS."""
-    return ON_PAPER if (state, evidence) == ("met", "assumed") else state
+    if state != "met":
+        return state
+    return ON_PAPER if evidence == "assumed" else DISPUTED if disputed else state
 
 
 def standing_of(sif: Judged) -> str:
-    return standing(sif.state, sif.evidence)
+    # An issued follow-up report lists its disputed SIFs apart, so its entries lack the field.
+    return standing(sif.state, sif.evidence, getattr(sif, "disputed", False))
 
 
 def look_of(sif: Judged) -> State:

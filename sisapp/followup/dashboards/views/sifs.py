@@ -19,7 +19,7 @@ from sisapp.followup.dashboards.explain import analysis_context, explanation, me
 from sisapp.followup.dashboards.filters import SifListFilters
 from sisapp.followup.dashboards.tables import BudgetTable, SifTable
 from sisapp.followup.doubts.services import SifDoubt
-from sisapp.followup.status.cautions import demand_cautions, downtime_cautions
+from sisapp.followup.status.cautions import demand_cautions
 from sisapp.followup.status.loading import not_followed
 from sisapp.followup.status.reasons import has_own_limit, reason_of
 from sisapp.followup.status.services import functions_for, stored_status
@@ -134,18 +134,16 @@ def sif_detail(request: FacilityRequest, key: str) -> HttpResponse:
         request.facility, status.as_of, functions.plant.settings.records_from, page.entry
     )
     on_demands = [caution for rate in rates for caution in demand_cautions(rate, assessed)]
-    disputed = assessed.state == "met" and any([*on_demands, *downtime_cautions(assessed)])
     context = explanation(functions, sif, view) | {
         "views": [(name, getattr(assessed, name)) for name in VIEWS],
         "trend": trend.points and sif.limit and figures.trend(*trend, measure),
         "reason": str(reason_of(assessed, functions)),
-        "tone": "warn" if disputed else look_of(assessed).tone,
+        "tone": look_of(assessed).tone,
         "misses_own_limit": has_own_limit(sif) and assessed.state == "missed",
         "doubts": [SifDoubt(sif, d) for d in (*assessed.doubts, *assessed.settled_doubts)],
         "today": not page.shown.day,
         "never_tested": untested(functions.plant, sif.tags),
         "on_demands": on_demands,
-        "disputed": disputed,
         "chance": chance_shown(assessed, confidence and confidence.probability_met),
         "worst_doubt": max(
             (d.value for d in assessed.doubts if d.value and d.code != "demand_rate"), default=None

@@ -11,7 +11,7 @@ from calc.followup.rates import Estimate
 from sisapp.core.shapes import Shape, about
 from sisapp.followup.status.shapes.populations import Population
 from sisapp.followup.status.shapes.sifs import SifStatus
-from sisapp.followup.status.states import ON_PAPER
+from sisapp.followup.status.states import DISPUTED, ON_PAPER, standing_of
 
 
 class Counts(Shape, frozen=True):
@@ -40,6 +40,7 @@ class Counts(Shape, frozen=True):
     common_causes: int
     reports_awaiting_mode: int
     deferred_tests: Annotated[int, about("Full and partial. They do not count as overdue.")] = 0
+    met_disputed: Annotated[int, about("Those of `met` that are disputed, and not on paper.")] = 0
 
     @staticmethod
     def of(assessed: PlantStatus, reports_awaiting_mode: int) -> "Counts":
@@ -63,12 +64,13 @@ class Counts(Shape, frozen=True):
             common_causes=len(assessed.common_causes),
             reports_awaiting_mode=reports_awaiting_mode,
             deferred_tests=sum(bool(test.deferred_to) for test in assessed.due_tests),
+            met_disputed=sum(standing_of(sif) == DISPUTED for sif in sifs),
         )
 
     @property
     def on_target(self) -> int:
-        """Met, with tests that are recorded or confirmed."""
-        return self.met - self.met_on_paper
+        """Met, with tests that are recorded or confirmed, and not disputed."""
+        return self.met - self.met_on_paper - self.met_disputed
 
     @property
     def off_target(self) -> int:
@@ -76,7 +78,7 @@ class Counts(Shape, frozen=True):
 
     def standing(self, code: str) -> int:
         """By a key of `states.STANDINGS`."""
-        apart = {ON_PAPER: self.met_on_paper, "met": self.on_target}
+        apart = {ON_PAPER: self.met_on_paper, DISPUTED: self.met_disputed, "met": self.on_target}
         return apart[code] if code in apart else getattr(self, code)
 
 

@@ -128,6 +128,9 @@ class SifStatus(Shape, frozen=True):
     votes_left: Annotated[Sequence[VoteLeft], about("Votes that work with channels down today.")]
     share_defeated: Annotated[float, about("Of the last 365 days, in which it could not act.")]
     spurious_trips_per_year: Annotated[float | None, about("Predicted from λSU and the votes.")]
+    disputed: Annotated[
+        bool, about("It is demanded too often, or could not act for longer than its limit allows.")
+    ]
 
     @staticmethod
     def of(status: followup.SifStatus, functions: Functions) -> "SifStatus":
@@ -167,6 +170,7 @@ class SifStatus(Shape, frozen=True):
             votes_left=[VoteLeft.of(vote) for vote in status.votes_left],
             share_defeated=status.share_defeated,
             spurious_trips_per_year=trips and trips * YEAR_HOURS,
+            disputed=status.disputed,
         )
 
     @property
