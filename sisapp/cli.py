@@ -30,6 +30,9 @@ Working with a facility
   status         Show each SIF against its target
   doubts         List the doubts on SIFs, or settle one
   revisions      List the revisions, or raise, show or decide one
+  approve        Give a bypass its permit, or approve a deferral
+  credit         Credit a demand or trip as a partial test
+  countersign    Countersign an issued follow-up report
   dossier        Write the prior-use dossier of an equipment type
   indicators     Show the indicators of the last 30 days, or set their targets
   settings       Show or change a facility's settings
@@ -37,6 +40,7 @@ Working with a facility
   close-period   End an observation period
 
 Calculating
+  fleet          Compare an equipment type's rate across facilities
   calc           Calculate the studies in a file; needs no database
 
 `sisapp COMMAND --help` explains one command. Django's commands, such as migrate and

@@ -39,7 +39,7 @@ def solve(study: Study, method: str) -> Outcome:
         details["downtime"] = capped(sum(pds.downtime(study, group) for group in groups))
         details["p_tif"] = capped(sum(pds.test_independent(study, group) for group in groups))
         used = [study.elements[name] for name in study.uses]
-        if any(e.lambda_dd or e.mrt_hours or e.test_duration_hours for e in used):
+        if details["downtime"]:
             warnings.append(
                 "The PDS method leaves detected failures, repair time and test time out of the "
                 f"PFD. They would add {figure_in_words(details['downtime'])}."

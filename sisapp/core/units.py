@@ -28,10 +28,12 @@ _TIMES = {
         "1/3600": "s sec secs second seconds sek sekund sekunder sekunden",
         "1/60": "min mins minute minutes minutt minutter minuten",
         "1": "h hr hrs hour hours timer std stunde stunden",
-        "24": "d day days daily dag dager døgn daglig tage",
+        "24": "d day days daily dag dager døgn daglig tage tagen dagen dagar jour jours día días",
         "168": "w wk wks week weeks weekly uke uker ukentlig woche wochen",
-        "730": "mo mos mon mth mths month months monthly mnd måned måneder månedlig monat monate",
-        "8760": "y yr yrs year years yearly annum år årlig jahr jahre",
+        "730": "mo mos mon mth mths month months monthly mnd måned måneder månedlig monat monate "
+        "monaten månader mois mes meses mese mesi maand maanden",
+        "8760": "y yr yrs year years yearly annum år årlig jahr jahre jahren jaar a an ans année "
+        "années año años ano anos anno anni",
     }.items()
     for spelling in spellings.split()
 }
@@ -104,7 +106,7 @@ def _per_hour(unit: str) -> Fraction | None:
     if not unit or not (parts := _RATE.fullmatch(unit)) or not any(parts.groups()):
         return None
     time = parts["time"] or parts["inverse"] or "h"
-    if not (hours := _TIMES.get("year" if time == "a" else time)):
+    if not (hours := _TIMES.get(time)):
         return None
     power = int(parts["less"] or 0) + int(parts["more"] or 0) + _COUNTS[parts["count"] or ""]
     return 1 / (hours * 10**power)

@@ -61,9 +61,9 @@ def facility_page(
     return decorate
 
 
+# For a view under `facilities/<code>/`. Put it first among a generic view's bases. It has no
+# docstring, because the OpenAPI schema would give that as the description of its subclasses.
 class FacilityAPIView(APIView):
-    """For a view under `facilities/<code>/`. Put it first among a generic view's bases."""
-
     read_role, write_role = Role.VIEWER, Role.ENGINEER
     facility: Facility
     actor: Actor

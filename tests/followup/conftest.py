@@ -5,6 +5,8 @@ from django.utils import timezone
 
 from tests.followup.helpers import TODAY
 
+STARTED = timezone.now()
+
 
 @pytest.fixture
 def go_to(monkeypatch):
@@ -12,7 +14,7 @@ def go_to(monkeypatch):
     real = timezone.now
 
     def move(day):
-        shift = timezone.make_aware(datetime(day.year, day.month, day.day, 12)) - real()
+        shift = timezone.make_aware(datetime(day.year, day.month, day.day, 12)) - STARTED
         monkeypatch.setattr(timezone, "now", lambda: real() + shift)
 
     move(TODAY)
