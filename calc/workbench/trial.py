@@ -99,6 +99,7 @@ def try_out(functions: Functions, sif: Sif, trial: Trial, base: Scenario | None 
             name: plant.tags[like]._replace(
                 name=name,
                 parent=None,
+                design=calculator.interval(like, functions.design),
                 in_force=calculator.interval(like, scenario),
                 full_tests=plant.full_tests(plant.tags[like]),
             )

@@ -5,7 +5,7 @@ import pytest
 from calc import StudyError
 from calc.followup import Interval, assess
 from calc.workbench.advice import remedies, sensitivity
-from calc.workbench.trial import Trial, as_operated, try_out
+from calc.workbench.trial import Trial, as_operated, status_of, try_out
 
 YEAR = 8760
 
@@ -45,6 +45,15 @@ def test_a_new_voting_does_not_inherit_the_c_factor_of_the_old(site):
     assert tried.view.pfd_avg == pytest.approx(0.1 * 2e-6 * YEAR + (2e-6 * YEAR) ** 2)
     with pytest.raises(StudyError, match="M from 1 to N"):
         try_out(functions_of(site), sif, Trial(votings={0: (3, 2)}))
+
+
+def test_an_added_channel_with_an_auxiliary_tag_gets_a_status(site):
+    site.population("V", 3e-6, beta=0.05)
+    site.change("V2", parent="V1", design=None, in_force=None)
+    sif = site.sif("F", site.group("1oo1", ["V1", "V2"]))
+    functions = functions_of(site)
+    assert status_of(functions, try_out(functions, sif, Trial())).state == "missed"
+    assert status_of(functions, try_out(functions, sif, Trial(votings={0: (1, 2)}))).state == "met"
 
 
 def test_as_operated_gives_late_channels_no_credit_for_drifting_apart(site):
