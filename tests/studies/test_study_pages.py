@@ -128,3 +128,12 @@ def test_the_risk_reduction_that_a_lopa_needs_is_rounded_up(client_as, facility)
     typed = {"inputs.tolerable_safety": "1e-3", "inputs.causes.4.per_year": "0.1004"}
     page = client_as("engineer").post(f"{ROOT}new/lopa/", LOPA | typed, follow=True).text
     assert "Risk reduction needed<strong>101<" in page
+
+
+def test_the_modes_that_an_unreliable_partial_test_misses_add_up_to_its_coverage(
+    client_as, facility
+):
+    modes = [{"name": "Sticks", "rate": 1, "partial_coverage": 1, "full_coverage": 1}]
+    [saved] = save(facility, study("fmea", modes=modes, partial_test_reliability=0.75))
+    page = client_as("viewer").get(saved.get_absolute_url())
+    assert page.context["modes"] == [("Sticks", 1, 0.25, 0)]

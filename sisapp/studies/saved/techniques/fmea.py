@@ -26,7 +26,7 @@ class FmeaPoint(Strict):
 
 class FmeaInputs(Strict):
     type = Link("For every tag of this type", TAGS.fields["type"], allow_blank=True, default="")
-    tags = names("And for these tags", help_text="With semicolons between.")
+    tags = names("And for these tags", help_text="Put semicolons between them.")
     partial_test_reliability = Number(
         "Reliability of the partial test",
         0.5,
@@ -39,7 +39,8 @@ class FmeaInputs(Strict):
         FmeaMode,
         least=1,
         most=200,
-        help_text="Rates in any one unit. A coverage is the share, 0 to 1, that the test reveals.",
+        help_text="Use the same unit for all rates. A coverage is the share, from 0 to 1, of a "
+        "mode's failures that the test reveals.",
     )
     checklist = rows(
         "Checklist for the partial test",
@@ -73,8 +74,10 @@ def _show(inputs: Values, result: Values, facility: Facility) -> Values:
     modes = []
     for mode in inputs["modes"]:
         share = mode["rate"] / total
-        missed = [share * (1 - mode[f"{test}_coverage"]) for test in ("partial", "full")]
-        modes.append((mode["name"], share, *missed))
+        partial = mode["partial_coverage"] * result["partial_test_reliability"]
+        modes.append(
+            (mode["name"], share, share * (1 - partial), share * (1 - mode["full_coverage"]))
+        )
     return {"modes": modes}
 
 
@@ -94,7 +97,7 @@ _EXAMPLE = {
 FMEA = Technique(
     "fmea",
     "Test coverage",
-    "What partial and full tests reveal, from an FMEA table. It can be applied to tags.",
+    "Work out from an FMEA how many failures a partial and a full test reveal.",
     FmeaInputs,
     _calculate,
     _show,
