@@ -77,7 +77,8 @@ def analyse(
     _check(causes, layers, tolerable)
     needs, required = [], {}
     for consequence, limit in tolerable.items():
-        event = _frequency(causes, [one for one in layers if one.guards in ("all", consequence)])
+        guarding = [layer for layer in layers if layer.guards in ("all", consequence)]
+        event = _frequency(causes, guarding)
         required[consequence] = min(typed(limit) / event, Fraction(1))
         needs.append(Need(consequence, float(event), limit, float(required[consequence])))
     governing = min(required, key=required.__getitem__)
@@ -118,7 +119,7 @@ def _check(
         check_number(f"layers.{index}.pfd", layer.pfd, 1e-6, 1)
         check_choice(f"layers.{index}.guards", layer.guards, ("all", *CONSEQUENCES))
         if layer.guards != "all" and not layer.after_sif:
-            reason = "a layer that guards one consequence only must act after the SIF"
+            reason = "a layer that protects against only one consequence must act after the SIF"
             raise StudyError(f"layers.{index}.guards", reason)
         if unknown := set(layer.causes) - {cause.name for cause in causes}:
             reason = f"there is no cause named {shown(min(unknown))}"

@@ -82,13 +82,13 @@ def remedies(functions: Functions, sif: Sif) -> list[Remedy]:
     today = try_out(functions, sif, Trial())
     if today.view.error or sif.limit is None:
         return []
-    found = []
+    offered = []
     related = (name for tag in sif.tags for name in (functions.plant.main_tag(tag).name, tag))
     late = [name for name in dict.fromkeys(related) if name in functions.late]
     if late and not functions.evaluate(sif).met:
-        found.append(Remedy("on_time", f"Test {some_of(late)} on time", Trial(), today))
+        offered.append(Remedy("on_time", f"Test {some_of(late)} on time", Trial(), today))
     if today.view.met and not today.failed:
-        return found
+        return offered
 
     def restores(step: Step) -> bool:
         outcome = try_out(functions, sif, step[1])
@@ -99,8 +99,8 @@ def remedies(functions: Functions, sif: Sif) -> list[Remedy]:
         if kind in ("beta", "rate"):  # These have many steps, and each helps more than the last.
             steps = steps[bisect_left(steps, True, key=restores) :][:1]
         if step := next(filter(restores, steps), None):
-            found.append(Remedy(kind, *step, try_out(functions, sif, step[1])))
-    return found
+            offered.append(Remedy(kind, *step, try_out(functions, sif, step[1])))
+    return offered
 
 
 def _ladders(functions: Functions, sif: Sif) -> Iterator[tuple[str, list[Step]]]:

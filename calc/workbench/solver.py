@@ -63,15 +63,15 @@ def solve(costs: Costs, rows: Sequence[Row], seconds: float) -> Solution:
         own_costs = {block: costs[block] for block in blocks}
         own_rows = [row for block in blocks for row in rows_of[block]]
         key = _likeness(own_costs, own_rows)
-        found = Solution(dict(zip(blocks, solved.get(key, ()), strict=False)), 0.0)
-        if not found.picks or not all(row.holds(found.picks) for row in own_rows):
+        island = Solution(dict(zip(blocks, solved.get(key, ()), strict=False)), 0.0)
+        if not island.picks or not all(row.holds(island.picks) for row in own_rows):
             left = deadline - time.monotonic()
             share = max(left * len(blocks) / waiting, min(left / 2, 1.0))
-            found = _solve_island(own_costs, own_rows, time.monotonic() + share)
-            if not found.excess:
-                solved[key] = [found.picks[block] for block in blocks]
-        picks |= found.picks
-        excess += found.excess
+            island = _solve_island(own_costs, own_rows, time.monotonic() + share)
+            if not island.excess:
+                solved[key] = [island.picks[block] for block in blocks]
+        picks |= island.picks
+        excess += island.excess
         waiting -= len(blocks)
     return Solution(picks, excess)
 

@@ -92,7 +92,7 @@ def test_a_person_pools_only_their_own_facilities(api_as, client_as, user):
     assert [member["facility"] for member in pooled["facilities"]] == ["NORTH", "SOUTH"]
     assert (pooled["shape"], pooled["lambda_mean"]) == (None, pytest.approx(1 / EXAMINED))
     page = client_as("engineer").get(PAGE).text
-    assert ("no more spread than chance" in page, "WEST" in page) == (True, False)
+    assert ("Chance can explain" in page, "WEST" in page) == (True, False)
     assert PAGE in client_as("engineer").get("/f/NORTH/studies/fleet/").text
     assert PAGE not in client_as("viewer").get("/f/NORTH/studies/fleet/").text
     assert "SOUTH" not in client_as("viewer").get(f"{PAGE}?export=csv").text

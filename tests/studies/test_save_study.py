@@ -23,7 +23,7 @@ def api(api_as):
         ("matrix", "SIL 2"),
         ("calibration", "Differs from the usual graph in 16 of 18 outcomes"),
         ("fmea", "Coverage 0.643 partial, 0.866 full"),
-        ("interval", "Least unavailable at 2,449\xa0h, cheapest at 4,850\xa0h"),
+        ("interval", "Lowest unavailability at 2,449\xa0h, cheapest at 4,850\xa0h"),
         ("chain", "PFDavg 1.96e-2"),
     ],
 )

@@ -196,8 +196,8 @@ def _conclusion(pooled: Pool | None) -> str:
             "you use one facility's experience in another."
         )
     return (
-        "The facilities show no more spread than chance. They may have the same rate, but few "
-        "failures can also hide a real difference."
+        "Chance can explain the differences between the facilities. They may have the same rate, "
+        "but with few failures a real difference can stay hidden."
     )
 
 
@@ -215,4 +215,4 @@ def _warnings(members: Sequence[Member]) -> Iterator[str]:
             "If those tests were not done, the rates are too low."
         )
     if unclassed := sum(len(estimate.readings.unclassed) for _, estimate in members):
-        yield f"Failure reports that have no class, and may prove to be DU: {unclassed}."
+        yield f"Number of failure reports without a class, which may prove to be DU: {unclassed}."

@@ -9,7 +9,7 @@ from sisapp.studies.fleet.services import Fleet, FleetFacility
 def _spread(fleet: Fleet) -> tuple[str, str]:
     if fleet.lambda_mean is None:
         return "muted", "Too little to pool"
-    return ("warn", "More than chance") if fleet.differs else ("info", "No more than chance")
+    return ("warn", "Rates differ") if fleet.differs else ("info", "No clear difference")
 
 
 class FleetTable(Table):
@@ -18,7 +18,7 @@ class FleetTable(Table):
     du_failures = Figure("DU failures")
     examined_hours = Figure("Examined time", show=formats.hours)
     lambda_mean = Figure("Fleet's mean rate (/h)", show=formats.scientific)
-    spread = Badge(_spread, "Spread between facilities", order_by="differs")
+    spread = Badge(_spread, "Between facilities", order_by="differs")
     secondary = ("facilities", "du_failures", "examined_hours")
 
 
@@ -31,8 +31,8 @@ class FleetFacilityTable(Table):
     du_failures = Figure("DU failures")
     examined_hours = Figure("Examined time", show=formats.hours)
     lambda_observed = Figure("Observed", show=formats.scientific)
-    lower = Figure("90 % from", show=formats.scientific)
-    upper = Figure("90 % to", show=formats.scientific)
+    lower = Figure("90 % range from", show=formats.scientific)
+    upper = Figure("90 % range to", show=formats.scientific)
     lambda_pooled = Figure("Pooled", show=formats.scientific)
     lambda_design = Figure("Design", show=formats.scientific)
     lambda_in_use = Figure("In use", show=formats.scientific)

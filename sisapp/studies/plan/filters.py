@@ -16,5 +16,5 @@ TAG_CHOICES: Choices = {
 SIF_CHOICES: Choices = {
     "": ("All", lambda sif: True),
     "unreachable": ("No interval is enough", lambda sif: sif.unreachable),
-    "binds": ("No room for longer intervals", lambda sif: sif.binds),
+    "binds": ("Near its limit", lambda sif: sif.binds),
 }

@@ -56,7 +56,7 @@ def solve_plan(facility: Facility, as_of: date | None = None, margin: float = 1.
         warnings.insert(
             0,
             f"Tags that are tested late: {listed(late)}. The plan's figures hold only if every "
-            "test is done on time. Catch up with those tests first.",
+            "test is done on time. Do those tests first.",
         )
     plan = plan_tests(plant, margin=margin)
     return SolvedPlan(plan, *_data_version(facility), day, margin, warnings)
@@ -91,7 +91,7 @@ def _warnings(facility: Facility, day: date) -> list[str]:
     reports = FailureReport.objects.filter(facility=facility, voided=False, date__lte=day)
     if unclassified := reports.filter(counted_as="").count():
         warnings.append(
-            f"Failure reports that have no class, and may prove to be DU: {unclassified}."
+            f"Number of failure reports without a class, which may prove to be DU: {unclassified}."
         )
     later = facility.interval_revisions.filter(state=Revision.State.APPROVED, effective__gt=day)
     return warnings + [

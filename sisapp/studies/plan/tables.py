@@ -24,7 +24,7 @@ class PlannedTagTable(Table):
 def _state(sif: PlannedSif) -> tuple[str, str]:
     if sif.unreachable:
         return "bad", "No interval is enough"
-    return ("info", "No room") if sif.binds else ("muted", "Has room")
+    return ("info", "Near its limit") if sif.binds else ("muted", "Has room")
 
 
 class PlannedSifTable(Table):

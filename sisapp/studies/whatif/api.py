@@ -156,7 +156,7 @@ def _trial(facility: Facility, plant: Plant, sif: Sif, given: Row) -> Trial:
 
 
 def _sweep(functions: Functions, sif: Sif, trial: Trial, given: Row) -> list[Point]:
-    offered = [one for one in inputs_of(functions, sif, trial) if one.code == given["input"]]
+    offered = [swept for swept in inputs_of(functions, sif, trial) if swept.code == given["input"]]
     if not offered:
         raise Refused("This SIF has no such input.", "sweep.input")
     by_key = {key: swept for swept in offered for key in swept.keys}

@@ -46,7 +46,7 @@ def _lines(plan: Plan) -> Iterator[str]:
     if plan.gap:
         yield f"Another plan may need less work, but at most {percent(plan.gap)} less."
     if tight := [sif.sif for sif in plan.sifs if sif.binds]:
-        yield f"SIFs with no room for a longer interval: {', '.join(tight)}."
+        yield f"SIFs that a longer interval would take over their limit: {', '.join(tight)}."
     for sif in plan.sifs:
         if sif.unreachable:
             yield f"No interval is enough for {sif.sif}. {sif.unreachable}"

@@ -32,7 +32,11 @@ class ChainRepair(Strict):
 
 class ChainInputs(Strict):
     test_hours = Number(
-        "Test interval (h)", 1e-3, 1e9, default=None, help_text="Blank: the steady state."
+        "Test interval (h)",
+        1e-3,
+        1e9,
+        default=None,
+        help_text="Leave it empty for a function without tests.",
     )
     states = rows(
         "States",
@@ -118,9 +122,9 @@ _EXAMPLE = {
 CHAIN = Technique(
     "chain",
     "Markov chain",
-    "Your own states and rates, for degradation and imperfect repair.",
+    "Model degradation or imperfect repair with your own states and rates.",
     ChainInputs,
     _calculate,
     _show,
-    examples=lambda: [("degrading", "A valve that degrades", _EXAMPLE)],
+    examples=lambda: [("degrading", "A valve that degrades (invented)", _EXAMPLE)],
 )

@@ -60,7 +60,11 @@ class FunctionInputs(Strict):
     method = choice("Method", METHODS, default="pds")
     demand_mode = choice("Demand mode", {"low": "Low", "high": "High"}, default="low")
     mission_hours = Number(
-        "Mission time (h)", 1e-3, 1e9, default=None, help_text="Needed if a full test is imperfect."
+        "Mission time (h)",
+        1e-3,
+        1e9,
+        default=None,
+        help_text="Needed if a full test coverage is below 1.",
     )
     annex_d = switch("Scale β by IEC 61508-6 Annex D")
     one_repair_crew = switch("One repair crew (simulation only)")
@@ -160,7 +164,7 @@ def _examples() -> Iterator[tuple[str, str, Values]]:
 FUNCTION = Technique(
     "function",
     "Free-standing study",
-    "PFD and PFH of any structure, by any method, without tags in the register.",
+    "Calculate the PFD and PFH of any structure. It needs no tags in the register.",
     FunctionInputs,
     _calculate,
     _show,

@@ -53,14 +53,14 @@ def _calculate(inputs: Values, facility: Facility) -> Values:
         "cheapest": cheapest and point(cheapest),
         "today": today and point(today),
         "curve": [point(hours) for hours in span],
-        "summary": f"Least unavailable at {formats.hours(best)}"
+        "summary": f"Lowest unavailability at {formats.hours(best)}"
         + (f", cheapest at {formats.hours(cheapest)}" if cheapest else ""),
         "warnings": warnings,
     }
 
 
 def _show(inputs: Values, result: Values, facility: Facility) -> Values:
-    labels = {"best": "Least unavailable", "cheapest": "Cheapest", "today": "Today"}
+    labels = {"best": "Lowest unavailability", "cheapest": "Cheapest", "today": "Today"}
     points = [
         {"label": label, "months": result[key]["test_hours"] / MONTH_HOURS, **result[key]}
         for key, label in labels.items()
@@ -69,15 +69,15 @@ def _show(inputs: Values, result: Values, facility: Facility) -> Values:
 
     def chart(key: str, title: str) -> charts.Figure:
         line = {
-            "x": [each["test_hours"] / MONTH_HOURS for each in result["curve"]],
-            "y": [each[key] for each in result["curve"]],
+            "x": [point["test_hours"] / MONTH_HOURS for point in result["curve"]],
+            "y": [point[key] for point in result["curve"]],
             "name": title,
             "showlegend": False,
         }
         marks = [
-            {"x": [each["months"]], "y": [each[key]], "name": each["label"], "mode": "markers"}
+            {"x": [point["months"]], "y": [point[key]], "name": point["label"], "mode": "markers"}
             | {"marker": {"size": 11, "symbol": symbol}}
-            for each, symbol in zip(points, ("circle", "diamond", "square"), strict=False)
+            for point, symbol in zip(points, ("circle", "diamond", "square"), strict=False)
         ]
         return charts.figure(
             [line, *marks],
@@ -103,7 +103,7 @@ _EXAMPLE = {
 INTERVAL = Technique(
     "interval",
     "Optimum test interval",
-    "Where more testing starts to do harm, and where it costs least.",
+    "Find the test interval with the lowest unavailability, and the one that costs least.",
     IntervalInputs,
     _calculate,
     _show,

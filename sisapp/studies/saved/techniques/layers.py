@@ -132,7 +132,7 @@ def _show(inputs: Values, result: Values, facility: Facility) -> Values:
 LAYERS = Technique(
     "layers",
     "Two SIFs as layers",
-    "The chance that two SIFs fail against one hazard, with their shared tags counted once.",
+    "Find the chance that two SIFs both fail on one demand. A shared tag counts once.",
     LayersInputs,
     _calculate,
     _show,

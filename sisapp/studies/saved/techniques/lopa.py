@@ -30,8 +30,8 @@ class LopaLayer(Strict):
     pfd = Number("PFD", 1e-6, 1)
     after_sif = switch("Acts after the SIF")
     guards = choice(
-        "Guards",
-        {"all": "Everything"} | {each: f"{each.capitalize()} only" for each in lopa.CONSEQUENCES},
+        "Protects",
+        {"all": "Everything"} | {harm: f"{harm.capitalize()} only" for harm in lopa.CONSEQUENCES},
         default="all",
     )
     causes = names("Only for these causes")
@@ -42,7 +42,7 @@ def _severity(consequence: str) -> serializers.ChoiceField:
 
 
 def _tolerable(consequence: str) -> Number:
-    help_text = "Instead of a severity."
+    help_text = "Give either this or a severity."
     label = f"Tolerable for {consequence} (per year)"
     return Number(label, 1e-12, 1e6, default=None, help_text=help_text)
 
@@ -59,8 +59,8 @@ class LopaInputs(Strict):
         "Other layers",
         LopaLayer,
         most=12,
-        help_text="Each independent of the causes, the SIF and the other layers. A layer acts on "
-        "every cause unless you name some, with semicolons between.",
+        help_text="Each layer must be independent of the causes, the SIF and the other layers. A "
+        "layer acts on every cause unless you name some, with semicolons between them.",
     )
 
 
@@ -105,8 +105,8 @@ def _calculate(inputs: Values, facility: Facility) -> Values:
         "event_tree": {
             "layers": [{"name": layer.name, "pfd": layer.pfd} for layer in sequence],
             "outcomes": [
-                {"works": list(each.works), "harms": list(each.harms), "per_year": each.per_year}
-                for each in outcomes
+                {"works": list(way.works), "harms": list(way.harms), "per_year": way.per_year}
+                for way in outcomes
             ],
         },
         **({"calibration": table} if table else {}),
@@ -186,11 +186,11 @@ def _show(inputs: Values, result: Values, facility: Facility) -> Values:
     tree = result["event_tree"]
     leaves = [
         Leaf(
-            [{True: "works", False: "fails", None: ""}[works] for works in each["works"]],
-            [scientific(each["per_year"]), ", ".join(each["harms"]).capitalize() or "None"],
-            marked=result["governing"] in each["harms"],
+            [{True: "works", False: "fails", None: ""}[works] for works in way["works"]],
+            [scientific(way["per_year"]), ", ".join(way["harms"]).capitalize() or "None"],
+            marked=result["governing"] in way["harms"],
         )
-        for each in tree["outcomes"]
+        for way in tree["outcomes"]
     ]
     headings = [f"{layer['name']}\nPFD {layer['pfd']:.3g}" for layer in tree["layers"]]
     return {
@@ -253,7 +253,7 @@ _EXAMPLE = {
 LOPA = Technique(
     "lopa",
     "LOPA",
-    "The PFD that a SIF needs, from causes and other layers, with the event tree.",
+    "Find the PFD that a SIF needs, from the causes and the other protection layers.",
     LopaInputs,
     _calculate,
     _show,

@@ -46,7 +46,7 @@ def _show(inputs: Values, result: Values, facility: Facility) -> Values:
 MATRIX = Technique(
     "matrix",
     "Safety layer matrix",
-    "A SIL from severity, likelihood and the number of layers.",
+    "Look up a SIL from the severity, the likelihood and the number of layers.",
     MatrixInputs,
     _calculate,
     _show,

@@ -127,13 +127,16 @@ class RiskGraphInputs(Strict):
     avoidance = _codes("Avoidance", "avoidance")
     demand_rate = _codes("Demand rate", "demand_rate")
     environment = _codes(
-        "Harm to the environment", "environment", default=None, help_text="Blank: not assessed."
+        "Harm to the environment",
+        "environment",
+        default=None,
+        help_text="If empty, it is not assessed.",
     )
     environment_avoidance = _codes(
         "Avoidance of that harm",
         "environment_avoidance",
         default=None,
-        help_text="Blank: it cannot be avoided.",
+        help_text="If empty, the harm cannot be avoided.",
     )
 
 
@@ -208,7 +211,7 @@ def _calculate_calibration(inputs: Values, facility: Facility) -> Values:
 RISK_GRAPH = Technique(
     "risk_graph",
     "Risk graph",
-    "A SIL from the harm to people and the environment, its avoidance and the demand rate.",
+    "Look up a SIL from the harm, the chance to avoid it, and the demand rate.",
     RiskGraphInputs,
     _calculate_graph,
     _show_graph,
@@ -218,7 +221,7 @@ RISK_GRAPH = Technique(
 CALIBRATION = Technique(
     "calibration",
     "Risk graph calibration",
-    "Your company's own meanings and outcomes, for every risk graph in this facility.",
+    "Set your company's own meanings and outcomes for every risk graph in this facility.",
     CalibrationInputs,
     _calculate_calibration,
     lambda inputs, result, facility: {"tree": _draw(inputs, WAYS)},

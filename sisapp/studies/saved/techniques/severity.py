@@ -62,7 +62,7 @@ def severity_table(facility: Facility) -> tuple[str | None, dict[int, Values]]:
 SEVERITY = Technique(
     "severity",
     "Severity table",
-    "The frequency that your company tolerates for each severity, for every LOPA in this facility.",
+    "Set how often your company tolerates each severity, for every LOPA in this facility.",
     SeverityInputs,
     _calculate,
     lambda inputs, result, facility: {},
