@@ -51,7 +51,8 @@ def test_recommendations_name_the_lost_sif_and_what_a_proposal_would_harm(plant)
     assert "shorter test intervals than those proposed" in advice["SIF-007"][1]
     assert advice["Pressure transmitter"] == (
         "Act",
-        "Shorten the interval of 59 tags from 6 to 4\xa0months.",
+        "Shorten the interval of 59 tags from 6 to 4\xa0months. "
+        "The failure rate allows at most 5\xa0months.",
     )
     assert advice["Shutdown valve"][0] == "Consider"
     assert "Leave out the tags of SIF-007" in advice["Shutdown valve"][1]

@@ -1,29 +1,20 @@
 """The report's recommendations. Fixed rules draw them from the figures."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from calc.engine.inputs import listed
-from calc.followup.proposals import Proposal
-from sisapp.core import formats
 from sisapp.followup.alerts.services import off_target
 from sisapp.followup.reports.document import Cell, Column, Section, Table, counted, key, marked
 from sisapp.followup.reports.facts import Facts
+from sisapp.followup.reports.intervals import ACT, LOOK, MAY, interval_advice
 from sisapp.followup.reports.operation import in_place, overran
-from sisapp.followup.reports.rows import RevisionRow
-from sisapp.followup.revisions.shapes import words
 from sisapp.followup.status.cautions import demand_cautions, downtime_cautions
 from sisapp.followup.status.reasons import reason_of
 from sisapp.records.models import Action
 from sisapp.records.services.actions import raising_address
 
-ACT, LOOK, MAY = ("bad", "Act"), ("warn", "Look into"), ("info", "Consider")
-BEYOND_TESTING = (
-    "Even the shortest allowed test interval is too long for this failure rate. Find the cause of "
-    "the failures, or change the equipment."
-)
 NAMED = 20  # How many SIFs a line names before it counts the rest.
 
 
@@ -32,7 +23,7 @@ class Advice(NamedTuple):
     subject: str
     text: str
     disputes: Sequence[str] = ()
-    """The SIFs of which it denies or questions that they are on target."""
+    """The SIFs that are not on target, or may not be, according to this advice."""
 
 
 def advice_on(facts: Facts) -> list[Advice]:
@@ -43,7 +34,7 @@ def advice_on(facts: Facts) -> list[Advice]:
 
 
 def disputed(facts: Facts, advice: Sequence[Advice]) -> set[str]:
-    """The SIFs that meet their targets by their figures, against a recommendation's word."""
+    """The SIFs whose figures meet their targets, although a recommendation questions that."""
     sifs = facts.assessed.sifs
     named = {number for line in advice for number in line.disputes if number in sifs}
     return {number for number in named if sifs[number].state == "met"}
@@ -70,8 +61,8 @@ def recommendations(facts: Facts, advice: Sequence[Advice], reference: str) -> S
     return Section(
         "Recommendations",
         [Table("Recommendations", columns, rows, empty="The figures call for no action.")],
-        f"Drawn by fixed rules from the figures of {facts.end}. No interval changes until a "
-        "revision is approved.",
+        f"Fixed rules draw these from the figures of {facts.end}. No test interval changes until "
+        "a revision is approved.",
     )
 
 
@@ -88,7 +79,10 @@ def _on_states(facts: Facts) -> Iterator[Advice]:
     for finding, sifs in alike.items():
         yield Advice(ACT, listed(sifs, NAMED), f"{'Each' if sifs[1:] else 'It'} {finding}", sifs)
     if on_paper:
-        text = "Met only on paper: tests are due and not on record. Record them, or confirm them."
+        text = (
+            "The target is met only on paper, because tests that are due are not on record. "
+            "Record the tests, or confirm that they were done."
+        )
         yield Advice(LOOK, listed(on_paper, NAMED), text)
 
 
@@ -109,13 +103,8 @@ def _on_populations(facts: Facts) -> Iterator[tuple[tuple[str, str], str, str]]:
             expected = f"{estimate.expected_failures:,.2f}"
             finding = f"It has had {seen}, where its design rate expects {expected}."
             yield LOOK, name, f"{finding} Find the causes."
-        for proposal in _merged(population.proposals):
-            beyond = proposal.methods[proposal.method].choice.beyond_testing
-            if beyond:
-                yield ACT, name, BEYOND_TESTING
-            if proposal.proposed_months != proposal.in_force_months:
-                longer = proposal.proposed_months > proposal.in_force_months
-                yield MAY if longer else ACT, name, " ".join(_change(facts, proposal, longer))
+        for priority, text in interval_advice(facts, population):
+            yield priority, name, text
     for flags, finding in (
         (
             facts.assessed.repeat_failures,
@@ -132,55 +121,6 @@ def _on_populations(facts: Facts) -> Iterator[tuple[tuple[str, str], str, str]]:
                 yield LOOK, flag.type if flag.tags[1:] else flag.tags[0], finding.format(references)
 
 
-def _merged(proposals: Iterable[Proposal]) -> list[Proposal]:
-    """One for each change. A population's proposals also differ in limits and holds."""
-    merged: dict[tuple[float, float, bool], Proposal] = {}
-    for proposal in proposals:
-        beyond = proposal.methods[proposal.method].choice.beyond_testing
-        change = (proposal.in_force_months, proposal.proposed_months, beyond)
-        if first := merged.get(change):
-            lists = ("tags", "notes", "breaks", "breaks_together", "worsens")
-            joined: Any = {
-                n: tuple(dict.fromkeys(getattr(first, n) + getattr(proposal, n))) for n in lists
-            }
-            option = first.partial_option or proposal.partial_option
-            proposal = replace(first, partial_option=option, **joined)
-        merged[change] = proposal
-    return list(merged.values())
-
-
-def _change(facts: Facts, proposal: Proposal, longer: bool) -> Iterator[str]:
-    tags = (
-        counted(len(proposal.tags), "tag") if proposal.tags[3:] else listed(sorted(proposal.tags))
-    )
-    now = formats.number(proposal.in_force_months)
-    span = f"from {now} to {formats.months(proposal.proposed_months)}"
-    yield (
-        f"The interval of {tags} may go {span}."
-        if longer
-        else f"Shorten the interval of {tags} {span}."
-    )
-    if harmed := sorted({*proposal.breaks, *proposal.worsens}):
-        yield f"Leave out the tags of {listed(harmed)}, which would not meet the limit."
-    if proposal.breaks_together:
-        together = listed(list(proposal.breaks_together))
-        yield f"With the other proposals it takes {together} past the limit."
-    if option := proposal.partial_option:
-        plain = counted(len(option.tags), "tag")
-        yield f"An alternative for the {plain} without partial tests is {words(option.interval)}."
-        if option.breaks:
-            yield f"With that, {listed(list(option.breaks))} would not meet the limit."
-    yield from proposal.notes
-    if answers := [row["reference"] for row in facts.revisions if _answers(facts, row, proposal)]:
-        yield f"See revision {listed(answers)}."
-
-
-def _answers(facts: Facts, revision: RevisionRow, proposal: Proposal) -> bool:
-    later = revision["state"] == "approved" and (revision["effective"] or facts.end) > facts.end
-    tags = (tag for change in revision["changes"] for tag in change["tags"])
-    return (later or revision["state"] == "waiting") and not set(proposal.tags).isdisjoint(tags)
-
-
 def _on_operation(facts: Facts) -> Iterator[tuple[tuple[str, str], str, str]]:
     counts, end = facts.status.counts, facts.end
     for bypass in facts.bypasses:
@@ -194,7 +134,7 @@ def _on_operation(facts: Facts) -> Iterator[tuple[tuple[str, str], str, str]]:
     if down := sorted(tag.name for tag in tags if tag.unrepaired and tag.in_service_on(end)):
         yield ACT, "Repairs", f"Repair the tags that have failed: {listed(down, 10)}."
     if late := counts.overdue_tests + counts.overdue_partial_tests:
-        why = "The figures count a delay only when it adds over 10 % to the interval."
+        why = "A delay is in the figures only if it makes the interval over 10 % longer."
         yield ACT, "Tests", f"Carry out {counted(late, 'overdue test')}. {why}"
     if untested := counts.never_tested:
         why = "Where none was done, failures are still hidden and the rates are too low."

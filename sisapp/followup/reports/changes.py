@@ -80,9 +80,10 @@ def since_last_report(facts: Facts, disputed: Collection[str]) -> Section:
         *(figure(name, scientific) for name in ("Rate then", "Rate now")),
     )
     intro = (
-        f"Against {earlier.reference} as it was issued, for {earlier.end}. A SIF is listed if its "
-        f"status or limit has changed, or its figure by a factor of over {MOVED}. A population is "
-        "listed if its rate in use has moved as much, or its number of DU failures has changed."
+        f"“Then” is {earlier.end}, as {earlier.reference} gives it. A SIF is listed if its status "
+        f"or limit has changed, or if its PFD or PFH has changed by a factor of over {MOVED}. A "
+        "population is listed if its rate in use has changed as much, or if its number of DU "
+        "failures has changed."
     )
     if earlier.version != __version__:
         intro += f" That report is from sisapp {earlier.version}, whose rules may differ."
@@ -111,7 +112,7 @@ def _revision(revision: RevisionRow) -> Iterator[object]:
 def register(facts: Facts) -> Section:
     columns = (
         key("Revision", "revisions-detail"),
-        *map(Column, ("Change (tags)", "Raised by", "Decision")),
+        *map(Column, ("Change (number of tags)", "Raised by", "Decision")),
         key("In force from"),
     )
     tables = [
@@ -129,7 +130,7 @@ def register(facts: Facts) -> Section:
             Table(
                 "Replacements without a revision",
                 (key("Recorded"), Column("By"), Column("Replacement")),
-                [(one["date"], one["by"], one["text"]) for one in facts.replacements],
+                [(edit["date"], edit["by"], edit["text"]) for edit in facts.replacements],
                 "Nobody else approved these. A new unit counts as tested on its day, and its "
                 "useful life starts then.",
                 most=MOST_ROWS,

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from html import escape
 from typing import Any, NamedTuple
 
 from django.urls import reverse
-from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
 from sisapp.core import formats, sheets
@@ -79,6 +79,11 @@ class Table:
     place: Place | None = None
 
     @property
+    def is_long(self) -> bool:
+        """Whether it is likely to run over the end of a printed page."""
+        return len(self.rows) > 20
+
+    @property
     def left_out(self) -> int:
         return len(self.rows) - len(self.rows[: self.most])
 
@@ -105,12 +110,13 @@ class Table:
             if isinstance(value, Cell)
             else Cell(value, column.show(value), route=column.route)
         )
-        text, address = cell.text, cell.address
+        text, address = escape(str(cell.text)), cell.address
         if cell.route and cell.value and self.place:
             address = self.place.address(cell.route, cell.value)
         if address:
-            text = format_html('<a href="{}">{}</a>', address, text)
-        return format_html('<td class="{}">{}</td>', f"{column.style} {cell.tone}".strip(), text)
+            text = f'<a href="{escape(address)}">{text}</a>'
+        style = f"{column.style} {cell.tone}".strip()
+        return f'<td class="{style}">{text}</td>'
 
 
 class Bar(NamedTuple):
@@ -166,6 +172,12 @@ def pages_of(sections: Sequence[Section], place: Place | None) -> dict[str, obje
         if section.applies
     ]
     return {"sections": linked, "omitted": [s.title for s in sections if not s.applies]}
+
+
+def footer(*parts: object) -> str:
+    """The text at the foot of each printed page, escaped for a string in a stylesheet."""
+    text = " · ".join(map(str, parts))
+    return "".join(c if c.isalnum() or c in " ·-" else f"\\{ord(c):x} " for c in text)
 
 
 def workbook(tables: Sequence[Table]) -> bytes:

@@ -35,6 +35,7 @@ def methods(facts: Facts) -> Section:
     )
     skipped = Counter(name for sif in assessed.sifs.values() for name in sif.achieved.not_assessed)
     gaps = "; ".join(f"{CHECKS[name].lower()} in {n:,}" for name, n in sorted(skipped.items()))
+    allowed = ", ".join(map(formats.number, settings.allowed_months))
     rules = {
         "Basis": "The SINTEF approach to follow-up, as a published case study applies it. An "
         "addition is marked “sisapp extension”. The rules were not checked against the "
@@ -44,41 +45,50 @@ def methods(facts: Facts) -> Section:
         "Examined time": "T runs from a tag's installation to its last full test or DU failure, "
         "less days out of service, times the test's coverage (sisapp extension). For a tag with no "
         "test on record, see Tests under Assumptions.",
-        "Failure rate": "After x DU failures the updated rate is (a + x)/(b + T), and λ70 is its "
-        "70 % upper bound. The expected number of failures is λ0·T. Of these gamma priors, the one "
-        "that gives the highest rate is used (sisapp extension): a = 1 and b = 1/λ0; "
-        "b = λ0/(λCE − λ0)² and a = b·λ0, where a type has a conservative rate λCE; and, where "
-        "failures are clearly more than expected, b = min(1/λ0, max(T, 1e6 h)) and a = b·λ0.",
+        "Failure rate": "λ0 is the design rate, and x the number of DU failures in the examined "
+        "time T. The expected number of failures is λ0·T. The updated rate is (a + x)/(b + T), and "
+        "λ70 is its 70 % upper bound. Of these gamma priors, the one that gives the highest rate "
+        "is used (sisapp extension):\n"
+        "1. a = 1 and b = 1/λ0.\n"
+        "2. Where a type has a conservative rate λCE: b = λ0/(λCE − λ0)² and a = b·λ0.\n"
+        "3. With clearly more failures than expected: b = min(1/λ0, max(T, 1e6 h)) and a = b·λ0.",
         "Rate in use": "The updated rate once experience is sufficient (λ0·T > 1). "
         f"Until then {too_little}.",
         "Closed periods": "The next prior has the updated rate m as its mean, with "
         "a = m²/(λ90 − m)², never below 1 (sisapp extension), and b = a/m.",
-        "Intervals": "The rate method allows λ0·τ0/λ70, where τ0 is the design interval. The "
-        "budget method keeps a voted group within a PFD budget at λ70. The limit is rounded down "
-        f"to one of {', '.join(map(formats.number, settings.allowed_months))} months, at most "
-        "twice the interval in force. Without sufficient experience no interval is lengthened. "
-        "Nor is that of a tag that is down, late, new, weakly tested or failing often, whose rate "
-        "is rising, or whose SIF is impaired or in doubt (sisapp extension).",
-        "As operated": f"Where Σt²/Σt over the gaps t between a tag's last {TESTS_JUDGED} tests, "
-        f"and an overdue wait, is over {LATE} times its interval in force, the current figure uses "
-        "that (sisapp extension).",
+        "Intervals": "The rate method allows at most λ0·τ0/λ70, where τ0 is the design interval. "
+        "The budget method keeps a voted group within a PFD budget at λ70. The method “halve or "
+        "double” does that to τ0 where x/T is clearly over twice λ0, or under half of it. The "
+        f"result is rounded down to one of {allowed} months, and is at most twice the interval in "
+        "force.\nWithout sufficient experience no interval is lengthened. Neither is the interval "
+        "of a tag that is down, new, tested late, tested with too little coverage or failing "
+        "often, whose type's rate is rising, or whose SIF is impaired or in doubt (sisapp "
+        "extension).",
+        "As operated": f"A tag's real interval is Σt²/Σt, over the gaps t between its last "
+        f"{TESTS_JUDGED} tests and the wait for an overdue test. Where that is over {LATE} times "
+        "the interval in force, the current figure uses it (sisapp extension).",
         "PFD and PFH": f"{Method(settings.method).label}, unless a remark on a SIF says otherwise. "
         "What no test reveals stays hidden for a mission time of "
         f"{settings.mission_years:g} years.",
-        "Status": "Met: the current figure is under the limit, which is the SIL's bound or the "
-        "SIF's own tighter target, and no other check fails. Missed: it is not under the limit. "
-        "Limited: another check fails. Incomplete: a tag is not installed. Error: it cannot be "
-        "calculated. The next four are sisapp extensions. Impaired: bypassed or unrepaired tags "
-        "stop it from acting. Unverified: it has an open doubt. On paper: it is met, but tests "
-        f"that are due are neither on record nor confirmed in the last {CONFIRMATION_DAYS} days. "
-        "Disputed: it is met, but a recommendation of this report questions that.",
+        "Status": "Met: the current figure is under the limit, and no other check fails. The limit "
+        "is that of the SIL, or the SIF's own tighter target.\n"
+        "Missed: the current figure is not under the limit.\n"
+        "Limited: another check fails.\n"
+        "Incomplete: a tag is not installed.\n"
+        "Error: the SIF cannot be calculated.\n"
+        "Impaired: bypassed or unrepaired tags stop the SIF from acting.\n"
+        "Unverified: the SIF has an open doubt.\n"
+        "On paper: met, but tests that are due are neither on record nor confirmed in the last "
+        f"{CONFIRMATION_DAYS} days.\n"
+        "Disputed: met, but a recommendation of this report questions that.\n"
+        "The last four are sisapp extensions.",
         "Doubts": "A SIF that is within its limit is calculated again under other readings of the "
         "records, such as a rising rate or failure reports without a class counted as DU. A "
         "reading under which it misses is a doubt, as is a failed demand or a unit past its useful "
         "life. A doubt is open until its cause goes or an engineer settles it (sisapp extension).",
-        "Chance met": "The share of seeded draws from the rates' gamma distributions in "
-        "which the current figure is under the limit (sisapp extension). It covers only the "
-        "uncertainty of the rates, so it is given only for a SIF that is met or missed.",
+        "Chance met": "Rates are drawn many times from their gamma distributions. The chance is "
+        "the share of draws with the current figure under the limit (sisapp extension). It covers "
+        "only the uncertainty of the rates, so it is given only for a SIF that is met or missed.",
         "Other checks": f"Fault tolerance by {Facility.Route(settings.architecture_route).label}, "
         "from tables not verified against the standard; systematic capability; response time."
         + (

@@ -105,8 +105,8 @@ def demands(facts: Facts) -> Section:
         counts = (rate.demands, rate.failed, rate.trips, rate.per_year, rate.assumed_per_year)
         rows.append((rate.sif, rate.name, *counts, marked("warn", remark) if remark else None))
     headings = ("Real demands", "Failed", "Spurious trips", "Demands a year", "Assumed a year")
-    columns = (SIF, Column("Name"), *map(figure, headings), Column("Remark", "name"))
-    note = "The rate is over the period, or over one year if the period is shorter."
+    columns = (SIF, Column("Name", "name"), *map(figure, headings), Column("Remark"))
+    note = "Demands a year are counted over the period. A shorter period counts as one year."
     return Section(
         "Demands and spurious trips in the period",
         [Table("Demands", columns, rows, note)],

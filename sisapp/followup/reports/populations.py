@@ -43,7 +43,7 @@ def _chart(facts: Facts) -> Chart:
 
 
 def _rule(proposal: Proposal) -> str:
-    """A hold sets some tags apart from their population, so it names them."""
+    """The rule, after the names of the tags if only those may not be lengthened."""
     rule = proposal.methods[proposal.method].choice.rule
     if proposal.held not in HOLDS:
         return rule
@@ -108,21 +108,23 @@ def populations(facts: Facts) -> Section:
             ),
             experience,
             "Rates are per hour, and rest on examined time. Assumed time has no test on record. "
-            "A count in bold with * is clearly worse than design: at the design rate, the chance "
-            "of at least that many failures is under 5 %.",
+            "Sufficient means that the design rate expects more than one DU failure in the "
+            "examined time. λ70 is the updated rate's 70 % upper bound. A count with * is clearly "
+            "worse than design: at the design rate, the chance of that many failures or more is "
+            "under 5 %.",
         ),
         Table(
             "Test intervals",
             (
                 POPULATION,
-                *map(figure, ("Tags", "Design (months)", "In force (months)", "Limit (h)")),
-                *map(figure, ("Limit (months)", "Proposed (months)")),
+                *map(figure, ("Tags", "Design (months)", "In force (months)", "Longest (h)")),
+                *map(figure, ("Longest (months)", "Proposed (months)")),
                 Column("Method"),
-                Column("Rule"),
+                Column("Rule", "name"),
             ),
             proposals,
-            "The limit is the longest interval that the method allows. A month is 730 h. "
-            "Auxiliary tags are tested with their parents and have no line.",
+            "Longest is the longest interval that the method allows. A month is 730 h. "
+            "Auxiliary tags are tested with their parents, so they are not listed.",
         ),
     ]
     if facts.left_out:

@@ -20,7 +20,16 @@ from sisapp.core.errors import Refused
 from sisapp.core.shapes import to_json
 from sisapp.followup.models import Report
 from sisapp.followup.reports import advice, changes, operation, proof_tests, sifs
-from sisapp.followup.reports.document import Column, Place, Section, Table, key, pages_of, workbook
+from sisapp.followup.reports.document import (
+    Column,
+    Place,
+    Section,
+    Table,
+    footer,
+    key,
+    pages_of,
+    workbook,
+)
 from sisapp.followup.reports.facts import Facts, gather
 from sisapp.followup.reports.methods import methods
 from sisapp.followup.reports.populations import populations
@@ -79,7 +88,7 @@ class Draft:
             "Issued": issue,
             "Calculated by": f"sisapp {report.version}, from data version {report.data_revision}",
             "Data file SHA-256": report.sha256,
-            "Audit trail's head": report.audit_head,
+            "Last hash of the audit trail": report.audit_head,
         }
         return [(label, text) for label, text in lines.items() if text]
 
@@ -88,7 +97,7 @@ class Draft:
         number = report.reference or "Draft, not issued"
         context = pages_of(self.sections, Place(code, report.end)) | {
             "title": report.title if report.reference else f"Draft: {report.title}",
-            "footer": f"{code} · {number} · {report.start} to {report.end}",
+            "footer": footer(code, number, f"{report.start} to {report.end}"),
             "cover": self.cover(),
             "conclusion": report.conclusion,
             "contents": True,

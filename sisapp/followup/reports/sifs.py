@@ -85,13 +85,13 @@ def sifs(facts: Facts, disputed: Collection[str]) -> Section:
         key("Status"),
     )
     note = (
-        "Figures are the average probability of failure on demand (PFD), unless marked PFH. One "
-        "with * is not under its limit. † marks a SIF that misses its own limit, which is tighter "
-        "than its SIL's bound. The status goes by the mean rates, so a SIF near its limit "
-        "can miss it and still have a better than even chance of meeting it. No chance is given "
-        "where something other than the figure decides the status. A SIL in brackets, with the "
-        "figures beside it, holds only when the SIF can act and if its doubts are unfounded. SIL "
-        "achieved rests only on the checks that have data: see Methods."
+        "The figures are the average probability of failure on demand (PFD), unless marked PFH. "
+        "A figure with * is not under its limit. † marks a SIF that misses its own limit, which "
+        "is tighter than that of its SIL. A SIL in brackets, and the figures beside it, hold only "
+        "when the SIF can act and if its doubts are unfounded. SIL achieved rests only on the "
+        "checks that have data: see Methods. The status goes by the mean rates, so a SIF can miss "
+        "its limit narrowly although its chance of meeting it is over 50 %. No chance is given "
+        "where something other than the figure decides the status."
     )
     remarks = [
         (status.sif.number, text)
@@ -104,9 +104,9 @@ def sifs(facts: Facts, disputed: Collection[str]) -> Section:
     return Section(
         "Safety instrumented functions",
         tables,
-        f"As of {facts.end}, with those off target first. Design has the design rates and "
-        "intervals. Current has the rates in use and the intervals as operated. Proposed has the "
-        "rates in use and every proposed interval, kept on time.",
+        f"As of {facts.end}, with those off target first. Design uses the design rates and "
+        "intervals. Current uses the rates in use and the intervals at which the tags are really "
+        "tested. Proposed uses the rates in use and the proposed intervals, with no test late.",
     )
 
 
@@ -158,10 +158,10 @@ def budget_sheet(facts: Facts) -> Section:
 def doubt_tables(held: Collection[SifDoubt]) -> list[Table]:
     """The open ones, and the settled ones with their reasons."""
     still_open, settled = [], []
-    for one in held:
-        doubt, answer = one.doubt, one.doubt.settlement
-        value = Cell(doubt.value, scientific(doubt.value, one.limit))
-        row = (one.sif.number, one.words.title, value, one.limit)
+    for raised in held:
+        doubt, answer = raised.doubt, raised.doubt.settlement
+        value = Cell(doubt.value, scientific(doubt.value, raised.limit))
+        row = (raised.sif.number, raised.words.title, value, raised.limit)
         if answer:
             settled.append((*row, f"{answer.settled_by}, {answer.date}", answer.reason))
         else:
@@ -169,7 +169,7 @@ def doubt_tables(held: Collection[SifDoubt]) -> list[Table]:
     columns = (
         SIF,
         Column("Doubt", "subject"),
-        figure("Figure under it"),
+        figure("Figure if the doubt is true"),
         figure("Limit", scientific),
     )
     return [
@@ -184,7 +184,7 @@ def doubts(facts: Facts) -> Section:
         for status in facts.worst_first
         for doubt in (*status.doubts, *status.settled_doubts)
     ]
-    standing = {id(one.doubt.settlement) for one in held}
+    standing = {id(raised.doubt.settlement) for raised in held}
     lapsed = [
         (
             number,
@@ -203,6 +203,7 @@ def doubts(facts: Facts) -> Section:
         "Doubts",
         [*doubt_tables(held), *earlier],
         f"As of {facts.end}. A doubt is another reading of the records, under which a SIF would "
-        "not be within its limit. One without a figure holds whatever the figures say.",
+        "not be within its limit. A doubt without a figure, such as a failed demand, stands "
+        "whatever the SIF's figures are.",
         applies=bool(held or lapsed),
     )

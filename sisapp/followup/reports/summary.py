@@ -24,6 +24,15 @@ def _sifs(facts: Facts, disputed: Collection[str]) -> str:
     return "\n".join(lines)
 
 
+def _equipment(facts: Facts) -> str:
+    populations = facts.assessed.populations
+    worse = [name for name, held in populations.items() if held.estimate.clearly_above_expected]
+    return (
+        f"{counted(facts.status.counts.tags, 'tag')} in {counted(len(populations), 'population')}. "
+        f"Clearly more DU failures than expected: {listed(worse, NAMED) or 'none'}."
+    )
+
+
 def _follow_up(facts: Facts) -> str:
     sifs = facts.assessed.sifs.values()
     overdue = sum(action["due"] < facts.end for action in facts.actions)
@@ -65,20 +74,19 @@ def summary(facts: Facts, disputed: Collection[str]) -> Section:
     longer = sum(any(proposal.lengthens for proposal in own) for own in proposals)
     rows = {
         "SIFs": _sifs(facts, disputed),
-        "Equipment": f"{counted(counts.tags, 'tag')} in "
-        f"{counted(len(facts.assessed.populations), 'population')}, of which "
-        f"{counts.populations_above_expected} with clearly more failures than expected.",
+        "Equipment": _equipment(facts),
         "Failures": f"{counted(len(classes), 'failure report')} in the period, of which "
         f"{classes.count('DU'):,} dangerous undetected (DU), "
         f"{classes.count(''):,} without a class and "
         f"{sum(report['needs_review'] for report in facts.failures):,} not yet reviewed.",
         "Tests": f"{len(facts.tests):,} in the period, of which "
         f"{sum(test['failed'] for test in facts.tests):,} failed or too slow. "
-        f"{counted(counts.overdue_tests, 'full test')} overdue at its end, and "
+        f"Overdue on {end}: {counts.overdue_tests:,} full and "
+        f"{counts.overdue_partial_tests:,} partial. "
         f"{counted(counts.never_tested, 'tag')} with no test on record.",
         "Demands": f"{counted(natures.count('demand'), 'real demand')}, of which "
         f"{failed_demands:,} failed, and {counted(natures.count('spurious'), 'spurious trip')}.",
-        "Bypasses": f"{len(facts.bypasses):,} in the period. {len(on):,} still on at its end, of "
+        "Bypasses": f"{len(facts.bypasses):,} in the period. {len(on):,} in place on {end}, of "
         f"which {sum(overran(bypass, end) for bypass in on):,} past expiry.",
         "Intervals": _proposals(shorter, longer),
         "Follow-up": _follow_up(facts),

@@ -41,8 +41,10 @@ def report_list(request: FacilityRequest) -> HttpResponse:
         empty="No follow-up report is issued yet. Draft one for a period and read it. An engineer "
         "can then issue it.",
         context={
-            "intro": "An issued report is frozen, with its inputs, and always reads the same.",
-            "actions": [("Draft a report", reverse("reports-new", args=[request.facility.code]))],
+            "intro": "An issued follow-up report is stored with its inputs, and never changes.",
+            "actions": [
+                ("Draft a follow-up report", reverse("reports-new", args=[request.facility.code]))
+            ],
         },
     )
 
@@ -121,7 +123,7 @@ def countersign_report(request: FacilityRequest, key: str) -> HttpResponse:
         title=f"Countersign {report}",
         intro=f"You confirm that you have read and accept “{report.title}” for {report.start} to "
         f"{report.end}, issued by {report.issued_by}. This cannot be undone.",
-        done="The report is countersigned.",
+        done="The follow-up report is countersigned.",
         submit="Countersign",
         cancel=report.get_absolute_url(),
     )
