@@ -7,6 +7,7 @@ from datetime import timedelta
 import msgspec
 import pytest
 from django.core.management import CommandError
+from django.urls import reverse
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.core.errors import Refused
@@ -117,6 +118,32 @@ def test_another_approver_countersigns_once_and_the_report_stays_as_issued(
     assert client_as("approver").get(f"{own.get_absolute_url()}countersign/").status_code == 302
     with pytest.raises(Refused, match="another approver"):
         countersign(report=own, actor=actor("approver"))
+
+
+def test_the_command_countersigns_a_report_that_somebody_else_issued(facility, actor, api_as):
+    issue_report(facility=facility, actor=actor("engineer"), start=ago(1), end=TODAY)
+    assert "Countersigned FR-0001" in command("countersign", "fr-0001", "--note", "Read")
+    signed = api_as("viewer").get(f"{API}/reports/FR-0001/").json()
+    assert (signed["countersigned_by"], signed["countersigned_note"]) == ("command line", "Read")
+    for reference, why in (issued(facility), "another approver"), ("FR-9", "no follow-up report"):
+        with pytest.raises(CommandError, match=why):
+            command("countersign", reference)
+
+
+def test_a_dossier_names_the_units_that_are_tested_late(facility, api_as):
+    on_time = [{"tag": "XV-002", "date": ago(years), "result": "pass"} for years in (1, 3)]
+    small(facility, installed=ago(5), tested=(0, 2, 4), more={"tests": on_time})
+    signs = api_as("viewer").get(f"{API}/dossiers/Valve/").json()["tables"]["Signs in the records"]
+    assert signs[1:] == [
+        ["Units that are tested late", "XV-001 is tested every 24\xa0months and not every 12"]
+    ]
+
+
+def test_a_type_s_name_cannot_end_the_footer_s_stylesheet(facility, client_as):
+    row = {"type": '"</style>', "group": "Shutdown valves", "lambda_du": 1e-6, "beta": 0.05}
+    odd = TYPES.save_one(facility=facility, actor=COMMAND_LINE, row=row)
+    page = client_as("viewer").get(reverse("dossier", args=["NORTH", odd])).text
+    assert r"dossier\3a  \22 \3c \2f style\3e  · 2025-12-31" in page
 
 
 def test_a_dossier_holds_the_rates_against_design(facility, api_as, client_as, tmp_path):

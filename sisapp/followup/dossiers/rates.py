@@ -13,15 +13,24 @@ from sisapp.register.models import EquipmentType
 
 
 def rates(
-    equipment_type: EquipmentType, estimate: Estimate, dd_failures: int, *, in_doubt: bool
+    equipment_type: EquipmentType,
+    estimate: Estimate,
+    dd_failures: int,
+    *,
+    in_doubt: bool,
+    gap: bool,
 ) -> Section:
-    """`in_doubt` says that the dossier lists signs against the rate."""
+    """`in_doubt` says that the dossier lists signs against the DU rate.
+
+    `gap` says that the facility's early years have no records, which lowers the DD rate too.
+    """
     weak = "assumed time" if estimate.assumed_hours else "doubts (see below)" * in_doubt
     undetected = (estimate.du_failures, estimate.examined_hours, equipment_type.lambda_du)
     detected = (dd_failures, estimate.service_hours, equipment_type.lambda_dd)
+    weak_detected = "doubts (see below)" * gap if dd_failures else "no DD failure ever reported"
     rows = [
         ("DU", *_against(*undetected, weak)),
-        ("DD", *_against(*detected, "" if dd_failures else "no DD failure ever reported")),
+        ("DD", *_against(*detected, weak_detected)),
     ]
     names = ("Design", "Observed", "70 % bound", "90 % range from", "90 % range to")
     columns = (

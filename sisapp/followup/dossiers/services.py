@@ -1,7 +1,7 @@
 """What a facility's records say of one equipment type, as a document to print."""
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
@@ -12,35 +12,38 @@ from django.template.loader import render_to_string
 from calc.engine.inputs import listed
 from calc.followup import Plant
 from calc.followup.experience import Unit, units_of
+from calc.followup.operated import Late
 from calc.followup.rates import Estimate
 from sisapp import __version__
 from sisapp.core import formats
 from sisapp.core.database import snapshot
 from sisapp.core.formats import scientific
+from sisapp.followup.dossiers.failures import PRINTED, Reported, failures, reported_of
 from sisapp.followup.dossiers.rates import rates
 from sisapp.followup.doubts.services import SifDoubt, doubts_in, sifs_in_doubt
 from sisapp.followup.reports.document import (
-    FAILURE,
     TAG,
     Column,
     Place,
     Section,
     Table,
     figure,
+    footer,
     key,
     pages_of,
     workbook,
 )
 from sisapp.followup.reports.sifs import doubt_tables
+from sisapp.followup.status.reasons import lateness
 from sisapp.followup.status.services import current_status, functions_for
 from sisapp.followup.status.shapes import RecordGap
-from sisapp.records.models import FailureClass, FailureReport, Replacement
-from sisapp.records.models.replacements import ever_of_type, in_population
+from sisapp.records.models import FailureClass, Replacement
+from sisapp.records.models.replacements import ever_of_type
 from sisapp.register.models import EquipmentType, Tag
 
-UNITS_PRINTED = 200  # About four pages. The workbook has all.
-# These count by their suggested class meanwhile, so they do not speak against the rate.
-_UNREVIEWED = "Failure reports that await review"
+# These two do not speak against the rate. An unreviewed report counts by its suggested class, and
+# the time since a unit's last test is not examined time.
+_UNREVIEWED, _LATE = "Failure reports that await review", "Units that are tested late"
 _PAIRS = (key("Subject"), Column("Finding"))
 
 
@@ -53,10 +56,11 @@ class Dossier:
     estimate: Estimate
     serials: Mapping[tuple[str, date], str]
     """By tag and the day on which the unit went in."""
-    reports: Sequence[FailureReport]
-    left_out: Sequence[FailureReport]
+    reports: Sequence[Reported]
+    left_out: Sequence[Reported]
     """The DU failures from before the records are complete."""
     doubts: Sequence[SifDoubt]
+    late: Mapping[str, Late]
     record_gap: RecordGap | None
 
     @property
@@ -92,31 +96,22 @@ class Dossier:
     @cached_property
     def sections(self) -> list[Section]:
         limits = (
-            "This dossier is the operating record that a justification by prior use draws on. It "
-            "is not that justification: it does not judge the manufacturer's quality system, "
-            "changes of hardware or firmware, or how alike two applications are. It is not frozen."
+            "This dossier gives the operating record for a justification by prior use. It is not "
+            "the justification itself: it does not judge the manufacturer's quality system, "
+            "changes of hardware or firmware, or how alike two applications are. The dossier is "
+            "not stored, so it changes when the records do."
         )
         detected = sum(report.counted_as == FailureClass.DD for report in self.reports)
-        by_subject: dict[str, Callable[[FailureReport], object]] = {
-            "Mode": lambda report: report.failure_mode and report.failure_mode.label,
-            "Cause": lambda report: report.get_cause_display(),
-            "Way found": lambda report: report.detection and report.detection.name,
-        }
         signs = self._signs()
-        in_doubt = any(sign != _UNREVIEWED for sign, _ in signs.rows)
+        in_doubt = any(sign not in (_UNREVIEWED, _LATE) for sign, _ in signs.rows)
         return [
             Section("Experience", [Table("Experience", _PAIRS, list(self._experience()))], limits),
-            rates(self.type, self.estimate, detected, in_doubt=in_doubt),
+            rates(self.type, self.estimate, detected, in_doubt=in_doubt, gap=bool(self.record_gap)),
             Section(
                 "Doubts",
                 [signs, *(table for table in doubt_tables(self.doubts) if table.rows)],
             ),
-            Section(
-                "Failures",
-                [*(self._breakdown(*pair) for pair in by_subject.items()), self._dangerous()],
-                "D is dangerous and S safe; U is undetected and D detected. NA is no failure of "
-                "the safety function.",
-            ),
+            failures(self.reports),
             Section("Units", [self._units()]),
         ]
 
@@ -126,7 +121,7 @@ class Dossier:
         context |= {
             "title": self.title,
             "cover": self.cover(),
-            "footer": f"{code} · Dossier · {day}",
+            "footer": footer(code, self.title, day),
         }
         return render_to_string("followup/reports/document.html", context)
 
@@ -171,54 +166,25 @@ class Dossier:
             and readings.rising.references,
             "Tags that fail far more often than the others": list(readings.bad_tags),
             "Failures marked as common cause": readings.common_cause,
-            _UNREVIEWED: [str(r) for r in self.reports if r.needs_review],
+            _UNREVIEWED: [r.reference for r in self.reports if r.needs_review],
             f"DU failures before {self.plant.settings.records_from}, which do not count": [
-                str(report) for report in self.left_out
+                report.reference for report in self.left_out
             ],
             "Units past their useful life": [
                 name for name, end in ends.items() if end and end < day
             ],
+            _LATE: [f"{name} {lateness(self.late[name])}" for name in ends if name in self.late],
         }
         rows = [(sign, listed(list(names), 12)) for sign, names in signs.items() if names]
         rows += [("Early years without records", str(self.record_gap))] if self.record_gap else []
         columns = (Column("Sign", "name"), Column("Records or tags"))
-        empty = "The failure reports and the units' ages give no reason to doubt the rate."
+        empty = "The failure reports, the tests and the units' ages give no reason for doubt."
         return Table("Signs in the records", columns, rows, empty=empty)
-
-    def _breakdown(self, heading: str, name_of: Callable[[FailureReport], object]) -> Table:
-        classes = [*FailureClass.values, ""]
-        counts: dict[str, Counter[str]] = defaultdict(Counter)
-        for report in self.reports:
-            counts[str(name_of(report) or "Not given")][report.counted_as] += 1
-        ordered = sorted(
-            counts.items(), key=lambda pair: (-pair[1]["DU"], -pair[1].total(), pair[0])
-        )
-        return Table(
-            f"By {heading.lower()}",
-            (Column(heading, "name"), *(figure(c or "No class") for c in classes), figure("All")),
-            [(name, *(count[c] for c in classes), count.total()) for name, count in ordered],
-        )
-
-    def _dangerous(self) -> Table:
-        columns = (key("Date"), FAILURE, TAG, *map(Column, ("Mode", "Cause", "Description")))
-        rows = [
-            (
-                r.date,
-                str(r),
-                str(r.tag),
-                r.failure_mode and r.failure_mode.code,
-                r.get_cause_display(),
-                r.description,
-            )
-            for r in self.reports
-            if r.is_du
-        ]
-        return Table("DU failures", columns, rows)
 
     def _units(self) -> Table:
         failed: dict[str, list[date]] = defaultdict(list)
         for report in self.reports:
-            failed[str(report.tag)] += [report.date] * report.is_du
+            failed[report.tag] += [report.date] * report.is_du
         rows = []
         for unit in self.units:
             tag, last = unit.tag, min(unit.removed or date.max, self.plant.as_of)
@@ -244,26 +210,20 @@ class Dossier:
             key("Last full test"),
             figure("DU failures"),
         )
-        return Table("Units", columns, rows, empty="No tag is of this type.", most=UNITS_PRINTED)
+        return Table("Units", columns, rows, empty="No tag is of this type.", most=PRINTED)
 
 
 def dossier_of(equipment_type: EquipmentType) -> Dossier:
     """As of today."""
     status, name = current_status(equipment_type.facility), equipment_type.type
-    facility = status.facility
     with snapshot():
         members = Tag.objects.filter(ever_of_type(equipment_type)).order_by()
         serials = _serials(members)
         tags = {tag for tag, _ in serials}
         functions = functions_for(status, sifs_in_doubt(status), tags)
         plant = functions.plant
-        reports = FailureReport.objects.filter(
-            in_population(equipment_type), facility=facility, voided=False, date__lte=status.as_of
-        )
+        reports = reported_of(equipment_type, members, status.as_of)
         first = plant.settings.records_from or date.min
-        reports = reports.order_by("date", "id").prefetch_related(
-            "tag", "failure_mode", "detection"
-        )
         doubts = [
             held
             for held in doubts_in(functions)
@@ -278,6 +238,7 @@ def dossier_of(equipment_type: EquipmentType) -> Dossier:
             reports=[report for report in reports if report.date >= first],
             left_out=[report for report in reports if report.date < first and report.is_du],
             doubts=doubts,
+            late=functions.late,
             record_gap=status.stored.record_gap,
         )
 
