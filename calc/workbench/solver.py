@@ -14,8 +14,6 @@ from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.sparse import coo_array
 
 from .blocks import linked
 
@@ -147,6 +145,9 @@ def _milp(
     costs: Costs, rows: Sequence[Row], forbidden: Sequence[Picks], seconds: float, gap: float
 ) -> tuple[Picks | None, float]:
     """One binary for each option. Returns the best pick found, and a cost that none can beat."""
+    from scipy.optimize import Bounds, LinearConstraint, milp  # slow to import, and seldom needed
+    from scipy.sparse import coo_array
+
     ends = list(accumulate(map(len, costs.values())))
     first = dict(zip(costs, [0, *ends], strict=False))
     possible = np.ones(ends[-1])
