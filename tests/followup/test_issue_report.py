@@ -16,10 +16,19 @@ from sisapp.followup.revisions.services import approve
 from sisapp.followup.status import shapes
 from sisapp.records.resources import BYPASSES, TESTS
 from sisapp.register.resources import TAGS
+from tests.database_fixtures import write_once
 from tests.followup.helpers import API, TODAY, fail, raised
+from tests.followup.test_stories import Story, build
 
 pytestmark = pytest.mark.usefixtures("go_to")
 YEAR = {"start": date(2025, 1, 1), "end": TODAY}
+
+
+@pytest.fixture
+def valves(facility, go_to):
+    write_once(lambda: build(facility, Story((), [], valves=2)))
+    facility.refresh_from_db()
+    return facility
 
 
 def save(kind, facility, *rows):
@@ -105,9 +114,9 @@ def test_an_earlier_period_is_told_as_it_stood_on_its_last_day(plant):
 
 
 def test_an_issued_report_outlives_its_data_templates_and_software(
-    plant, actor, client_as, monkeypatch
+    valves, actor, client_as, monkeypatch
 ):
-    report, viewer = issued(plant), client_as("viewer")
+    report, viewer = issued(valves), client_as("viewer")
 
     def read():
         page, *files = (
@@ -118,11 +127,11 @@ def test_an_issued_report_outlives_its_data_templates_and_software(
     before = read()
     assert f"sisapp {__version__}" in before[0]
     assert hashlib.sha256(before[2]).hexdigest() in before[0]
-    fail(plant, "27-XSV-0001", date(2025, 5, 1))
-    approve(revision=raised(plant, actor("engineer"), {"27-XSV-0001": 3}), actor=actor("approver"))
+    fail(valves, "XV-001", date(2025, 5, 1))
+    approve(revision=raised(valves, actor("engineer"), {"XV-001": 3}), actor=actor("approver"))
     monkeypatch.setattr(services, "__version__", "9.0")
     monkeypatch.setattr(services, "render_to_string", lambda *args: "Another template")
-    assert issued(plant).html == "Another template"
+    assert issued(valves).html == "Another template"
     assert read() == before
 
 
@@ -148,16 +157,16 @@ def test_the_frozen_inputs_give_the_frozen_results_again(plant, api_as):
         followup.Settings(**given["settings"]),
     )
     assessed = followup.assess(again)
-    found = {
+    results = {
         number: to_json(shapes.SifStatus.of(sif, assessed.functions))
         for number, sif in assessed.sifs.items()
     }
-    assert found == {sif["sif"]: sif for sif in data["results"]["sifs"]}
+    assert results == {sif["sif"]: sif for sif in data["results"]["sifs"]}
 
 
-def test_users_text_stays_text(plant):
-    fail(plant, "27-XSV-0020", TODAY, description="<b>stuck</b>")
-    report = issued(plant, title="</style><b>", conclusion="=1+1 <b>")
+def test_users_text_stays_text(valves):
+    fail(valves, "XV-001", TODAY, description="<b>stuck</b>")
+    report = issued(valves, title="</style><b>", conclusion="=1+1 <b>")
     assert "<b>" not in report.html
     assert "&lt;b&gt;stuck" in report.html
     assert sheet(report, "Report")[-1][1] == "=1+1 <b>"
@@ -179,13 +188,13 @@ def test_an_empty_facility_has_a_report(facility):
     assert "No SIF was followed up." in issued(facility).html
 
 
-def test_only_an_engineer_issues_and_only_the_draft_that_was_read(plant, client_as):
+def test_only_an_engineer_issues_and_only_the_draft_that_was_read(valves, client_as):
     address, engineer = "/f/NORTH/new/report/", client_as("engineer")
     form = {**YEAR, "action": "issue", "seen": engineer.post(address, YEAR).context["seen"]}
     assert "Draft: SIL follow-up report" in client_as("viewer").post(address, YEAR).text
     assert client_as("viewer").post(address, form).status_code == 403
     assert "you changed the period" in engineer.post(address, form | {"start": "2024-01-01"}).text
-    fail(plant, "27-XSV-0020", TODAY)
+    fail(valves, "XV-001", TODAY)
     refused = engineer.post(address, form)
     assert "The data have changed" in refused.text
     assert not Report.objects.exists()

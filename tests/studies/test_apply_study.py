@@ -2,11 +2,15 @@ from datetime import date, timedelta
 
 import pytest
 
+from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import AuditEntry
 from sisapp.followup.models.revisions import CHECKLIST
 from sisapp.followup.revisions.services import approve
+from sisapp.followup.status.services import refresh
 from sisapp.register.models import IntervalChange, Sif, Tag
+from sisapp.register.resources import RESOURCES
 from sisapp.studies.models import SavedStudy
+from tests.database_fixtures import write_once
 from tests.followup.test_revise_from_pages import raise_draft
 from tests.studies.saved_inputs import URL, study
 
@@ -14,18 +18,23 @@ ROOT = "/api/v1/facilities/NORTH/"
 
 
 @pytest.fixture
-def api(api_as, facility):
-    api = api_as("engineer")
+def api(facility, api_as):
     tag = {"type": "Valve", "installed": str(date.today() - timedelta(3650)), "test_months": 12}
     kind = {"type": "Valve", "group": str(facility.equipmenttype_set.first().group)}
     group = {"subsystem": "final", "voting": "1oo1", "channels": [["XV-1"]]}
-    for name, rows in {
+    register = {
         "types": [kind | {"lambda_du": 2e-6, "beta": 0.05}],
         "tags": [tag | {"tag": "XV-1"}, tag | {"tag": "XV-2", "partial_test_months": 3}],
         "sifs": [{"sif": "F1", "name": "Trip", "sil_target": 3, "groups": [group]}],
-    }.items():
-        assert api.post(f"{ROOT}{name}/", rows).status_code == 200
-    return api
+    }
+
+    def write():
+        for name, rows in register.items():
+            RESOURCES[name].save(facility=facility, actor=COMMAND_LINE, rows=rows)
+        refresh(facility)
+
+    write_once(write)
+    return api_as("engineer")
 
 
 def applied(api, row):
@@ -34,7 +43,7 @@ def applied(api, row):
 
 
 def findings(api):
-    return [each["code"] for each in api.get(f"{URL}S-1/").json()["findings"]]
+    return [finding["code"] for finding in api.get(f"{URL}S-1/").json()["findings"]]
 
 
 def test_a_lopa_sets_the_target_rounded_down_and_is_its_source(api):
@@ -53,7 +62,7 @@ def test_another_study_takes_over_as_the_source(api, kind):
     applied(api, study(kind, "S-2", "F1"))
     sif = Sif.objects.get()
     assert (sif.sil_target, sif.pfd_target) == (2, None)
-    assert [each.is_source for each in sif.studies.all()] == [False, True]
+    assert [saved.is_source for saved in sif.studies.all()] == [False, True]
 
 
 def test_the_study_says_which_side_has_moved(api):

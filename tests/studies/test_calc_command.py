@@ -70,10 +70,10 @@ def test_an_empty_list_gives_an_empty_list(calc):
 
 
 def test_all_gives_each_method_or_its_refusal(calc):
-    found = calc(SHARED, "--json", "--method=all", "--samples=5000", "--seed=3")
-    assert [result["method"] for result in found["results"]] == ["exact", "simulation"]
-    assert (found["results"][1]["samples"], found["results"][1]["seed"]) == (5000, 3)
-    assert [refusal["method"] for refusal in found["refusals"]] == ["pds", "iec61508", "markov"]
+    answer = calc(SHARED, "--json", "--method=all", "--samples=5000", "--seed=3")
+    assert [result["method"] for result in answer["results"]] == ["exact", "simulation"]
+    assert (answer["results"][1]["samples"], answer["results"][1]["seed"]) == (5000, 3)
+    assert [refusal["method"] for refusal in answer["refusals"]] == ["pds", "iec61508", "markov"]
 
 
 def test_the_table_sets_the_methods_side_by_side_and_keeps_names_as_text(calc):
@@ -153,14 +153,14 @@ def test_a_refusal_names_the_place(calc, document, arguments, message):
 
 
 def test_the_examples_are_the_published_cases():
-    found = {key: calculate(each.study, each.method).pfd_avg for key, each in examples().items()}
+    pfds = {key: calculate(case.study, case.method).pfd_avg for key, case in examples().items()}
     printed = {
         "anti-surge": 4.28e-3,
         "subsea-hipps": 1.261e-3,
         "topside-hipps": 2.7e-3,
         "workover-shutdown": 4.1e-3,
     }
-    assert found == pytest.approx(printed, rel=0.01)
+    assert pfds == pytest.approx(printed, rel=0.01)
 
 
 def test_the_real_command_needs_no_database_and_refuses_without_a_traceback(tmp_path):

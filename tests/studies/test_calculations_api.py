@@ -80,8 +80,8 @@ def test_a_third_slow_calculation_is_turned_away_while_quick_ones_go_on(api):
 
 def without_nulls(value):
     if isinstance(value, dict):
-        return {key: without_nulls(each) for key, each in value.items() if each is not None}
-    return [without_nulls(each) for each in value] if isinstance(value, list) else value
+        return {key: without_nulls(inner) for key, inner in value.items() if inner is not None}
+    return [without_nulls(inner) for inner in value] if isinstance(value, list) else value
 
 
 @pytest.mark.parametrize(

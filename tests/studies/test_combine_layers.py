@@ -1,7 +1,9 @@
 import pytest
 from django.utils.timezone import localdate
 
+from sisapp.followup.status.services import refresh
 from tests.conftest import flat
+from tests.database_fixtures import write_once
 from tests.studies.saved_inputs import URL, add_two_sifs, study
 
 ROOT = "/api/v1/facilities/NORTH/"
@@ -9,8 +11,8 @@ EXPOSURE = 1e-7 * 8760
 
 
 @pytest.fixture
-def api(api_as, facility):
-    add_two_sifs(facility, 1e-7)
+def api(facility, api_as):
+    write_once(lambda: (add_two_sifs(facility, 1e-7), refresh(facility)))
     return api_as("engineer")
 
 

@@ -14,11 +14,13 @@ from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import Role
 from sisapp.accounts.services.tokens import create_token
 from sisapp.followup.models import Revision
+from sisapp.followup.status.services import refresh
 from sisapp.register.models import EquipmentType, Facility
 from sisapp.register.resources import RESOURCES
 from sisapp.register.services.facilities import create_facility, set_role
 from sisapp.register.services.names import rename
 from sisapp.studies.fleet.services import design_rate_from, fleet_of
+from tests.database_fixtures import write_once
 
 API = "/api/v1/fleet/?type=shutdown+valve"
 PAGE = "/f/NORTH/studies/fleet/Shutdown%20valve/"
@@ -46,11 +48,15 @@ def fill(facility, failures):
 @pytest.fixture(autouse=True)
 def fleet(facility, user):
     """The engineer belongs to NORTH and SOUTH, the viewer to NORTH, and neither to WEST."""
-    fill(facility, 1)
-    south, _ = (
-        fill(create_facility(actor=COMMAND_LINE, values={"code": code, "name": code}), failures)
-        for code, failures in (("SOUTH", 1), ("WEST", 10))
-    )
+
+    def write():
+        refresh(fill(facility, 1))
+        for code, failures in ("SOUTH", 1), ("WEST", 10):
+            other = create_facility(actor=COMMAND_LINE, values={"code": code, "name": code})
+            refresh(fill(other, failures))
+
+    write_once(write)
+    south = Facility.objects.get(code="SOUTH")
     set_role(facility=south, actor=COMMAND_LINE, user=user("engineer"), role=Role.VIEWER)
 
 

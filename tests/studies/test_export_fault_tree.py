@@ -2,7 +2,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from tests.calc.engine.scram import pfd_by_scram
-from tests.studies.saved_inputs import URL, add_two_sifs, study
+from tests.studies.saved_inputs import URL, study
 
 ROOT = "/api/v1/facilities/NORTH/"
 
@@ -23,8 +23,7 @@ def test_scram_confirms_a_sif_with_the_rates_in_use(plant, api_as, client_as, tm
 
 
 @pytest.mark.parametrize("technique", ["function", "layers"])
-def test_scram_confirms_a_saved_study(facility, api_as, tmp_path, technique):
-    add_two_sifs(facility)
+def test_scram_confirms_a_saved_study(two_sifs, api_as, tmp_path, technique):
     api, row = api_as("engineer"), study(technique)
     row["inputs"] |= {"method": "exact"} if technique == "function" else {}
     saved = api.post(URL, row).json()

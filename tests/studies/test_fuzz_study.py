@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from sisapp.core.errors import Refused
 from sisapp.studies.saved.techniques import TECHNIQUES
-from tests.studies.saved_inputs import INPUTS, add_two_sifs
+from tests.studies.saved_inputs import INPUTS
 
 EXTREMES = [0, 5e-324, 1e-300, 1e-12, 1e-6, 1e-3, 0.5, 1, 3600, 1e6, 1e9, 1e15, 10**400]
 ODD = [None, True, -1, "", "nan", "ok", "\ud800", [], [[]], {}]
@@ -24,9 +24,9 @@ def places(value):
 
 
 @pytest.fixture
-def facility(facility):
-    add_two_sifs(facility)
-    return facility
+def usual(two_sifs, name):
+    """The technique's check values, with every default filled in."""
+    return TECHNIQUES[name].run(INPUTS[name], two_sifs)[0]
 
 
 @pytest.mark.parametrize("name", TECHNIQUES)
@@ -34,9 +34,10 @@ def facility(facility):
     max_examples=int(os.environ.get("FUZZ_EXAMPLES", 60)), suppress_health_check=list(HealthCheck)
 )
 @given(data=st.data())
-def test_odd_inputs_end_in_a_refusal_or_a_result_that_can_be_stored_and_shown(facility, name, data):
-    technique = TECHNIQUES[name]
-    inputs = deepcopy(technique.run(INPUTS[name], facility)[0])
+def test_odd_inputs_end_in_a_refusal_or_a_result_that_can_be_stored_and_shown(
+    two_sifs, usual, name, data
+):
+    facility, technique, inputs = two_sifs, TECHNIQUES[name], deepcopy(usual)
     everywhere = list(places(inputs))
     figures = [(holder, key) for holder, key in everywhere if isinstance(holder[key], float | None)]
     for where, values, most in ((figures or everywhere, EXTREMES, 3), (everywhere, ODD, 1)):

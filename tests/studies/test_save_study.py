@@ -47,7 +47,7 @@ def test_what_a_test_does_not_repair_stays(api, chances, pfd):
 
 
 def test_a_shipped_example_gives_the_same_as_its_file(api):
-    starts = {each["title"]: each for each in api.get("/api/v1/study-examples/").json()}
+    starts = {start["title"]: start for start in api.get("/api/v1/study-examples/").json()}
     for document in example_documents().values():
         inputs = starts[document["name"]]["inputs"]
         result = api.post(PREVIEW, {"kind": "function", "inputs": inputs}).json()["result"]
@@ -77,7 +77,7 @@ def test_a_shipped_example_gives_the_same_as_its_file(api):
 )
 def test_a_fault_is_named_and_nothing_is_saved(api, row, field):
     answer = api.post(URL, [study("matrix", "fine"), row])
-    assert [(each["index"], each["field"]) for each in answer.json()["problems"]] == [(1, field)]
+    assert [(fault["index"], fault["field"]) for fault in answer.json()["problems"]] == [(1, field)]
     assert not SavedStudy.objects.exists()
 
 

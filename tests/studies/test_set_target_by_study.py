@@ -8,14 +8,13 @@ from django.apps import apps
 from sisapp.register.models import Sif
 from sisapp.studies.models import SavedStudy
 from tests.conftest import flat
-from tests.studies.saved_inputs import INPUTS, URL, add_two_sifs, study
+from tests.studies.saved_inputs import INPUTS, URL, study
 
 ROOT = "/api/v1/facilities/NORTH/"
 
 
 @pytest.fixture
-def api(api_as, facility):
-    add_two_sifs(facility)
+def api(two_sifs, api_as):
     return api_as("engineer")
 
 

@@ -5,10 +5,11 @@ from playwright.sync_api import expect
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.register.models import Sif
+from sisapp.register.resources import SIFS
 from sisapp.studies.models import SavedStudy
 from sisapp.studies.saved.services import STUDIES
 from tests.conftest import flat
-from tests.studies.saved_inputs import INPUTS, add_two_sifs, study
+from tests.studies.saved_inputs import INPUTS, study
 
 ROOT = "/f/NORTH/studies/"
 LOPA = {
@@ -27,9 +28,8 @@ def save(facility, *rows):
 
 
 @pytest.mark.parametrize("kind", INPUTS)
-def test_a_study_sent_back_from_its_form_is_unchanged(client_as, facility, kind):
-    add_two_sifs(facility)
-    [saved], client = save(facility, study(kind)), client_as("engineer")
+def test_a_study_sent_back_from_its_form_is_unchanged(two_sifs, client_as, kind):
+    [saved], client = save(two_sifs, study(kind)), client_as("engineer")
     address = f"{saved.get_absolute_url()}edit/"
     form = client.get(address).context["form"]
     data = {
@@ -67,11 +67,12 @@ def test_a_new_study_does_not_overwrite_another(client_as, facility):
     assert "such a study already" in client_as("engineer").post(f"{ROOT}new/lopa/", LOPA).text
 
 
-def test_a_page_applies_only_what_it_showed(client_as, plant):
-    sif, client = Sif.objects.order_by("-sil_target")[0], client_as("engineer")
-    [old] = save(plant, study("lopa", sif=str(sif)))
+def test_a_page_applies_only_what_it_showed(two_sifs, client_as):
+    sif = SIFS.save_one(facility=two_sifs, actor=COMMAND_LINE, row={"sif": "F1", "sil_target": 3})
+    client = client_as("engineer")
+    [old] = save(two_sifs, study("lopa", sif=str(sif)))
     assert "asks for less" in client.get(old.get_absolute_url()).text
-    [new] = save(plant, study("lopa", sif=str(sif), tolerable_safety=2e-6))
+    [new] = save(two_sifs, study("lopa", sif=str(sif), tolerable_safety=2e-6))
     address = new.get_absolute_url()
     assert "has changed since" in client.post(address, {"seen": old.version}, follow=True).text
     assert client_as("viewer").post(address, {"seen": new.version}).status_code == 403
@@ -83,10 +84,10 @@ def test_a_page_applies_only_what_it_showed(client_as, plant):
     assert f'from <a href="{address}">' in flat(client.get(sif.get_absolute_url()))
 
 
-def test_the_index_makes_no_more_queries_for_more_studies(client_as, plant):
+def test_the_index_makes_no_more_queries_for_more_studies(two_sifs, client_as):
     client, counts = client_as("viewer"), []
     for sifs in (Sif.objects.all()[:1], Sif.objects.all()):
-        save(plant, *(study("lopa", f"L-{sif.pk}", str(sif)) for sif in sifs))
+        save(two_sifs, *(study("lopa", f"L-{sif.pk}", str(sif)) for sif in sifs))
         with CaptureQueriesContext(connection) as queries:
             assert "2.77e-2" in client.get(ROOT).text
         counts.append(len(queries))
@@ -94,7 +95,7 @@ def test_the_index_makes_no_more_queries_for_more_studies(client_as, plant):
 
 
 @pytest.mark.browser
-def test_an_engineer_builds_a_lopa_and_sets_a_target(page_as, plant):
+def test_an_engineer_builds_a_lopa_and_sets_a_target(page_as, two_sifs):
     sif, page = Sif.objects.first(), page_as("engineer")
     page.goto(ROOT)
     page.get_by_role("link", name="LOPA", exact=True).click()

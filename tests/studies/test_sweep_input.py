@@ -4,14 +4,12 @@ import pytest
 
 from sisapp.studies.editor.inputs import name_for
 from tests.conftest import flat
-from tests.studies.saved_inputs import add_two_sifs
 
 MONTH = 730
 
 
 @pytest.fixture
-def ask(facility, api_as):
-    add_two_sifs(facility)
+def ask(two_sifs, api_as):
     api = api_as("viewer")
     return lambda **body: api.post(
         "/api/v1/facilities/NORTH/what-if/", {"sif": "F1", **body}

@@ -1,6 +1,7 @@
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import AuditEntry
@@ -10,8 +11,9 @@ from sisapp.register.resources import SIFS, TAGS, TYPES
 from sisapp.studies.editor import draft
 from sisapp.studies.editor.inputs import name_for
 from tests.conftest import flat
+from tests.followup.helpers import fail
 
-NEW, EDIT = "/f/NORTH/new/sif/", "/f/NORTH/sifs/SIF-029/edit/"
+NEW, EDIT = "/f/NORTH/new/sif/", "/f/NORTH/sifs/B/edit/"
 VALVE = "Shutdown valve"
 
 
@@ -51,16 +53,17 @@ def test_the_preview_calculates_unsaved_tags_and_rates_and_saves_nothing(facilit
 @pytest.mark.parametrize(
     "more", [{}, rate("4", "6"), {**rate("4", "6"), name_for("as", VALVE): "V"}]
 )
-def test_the_preview_only_reads_and_gives_the_figure_that_saving_gives(plant, client_as, more):
-    solenoid = {name_for("type", "XY-1"): "Solenoid valve", name_for("parent", "XY-1"): "XV-1"}
-    data = one_valve(**{"g0.0.1": "XY-1", "g0.1.0": "27-xsv-0001"}, **solenoid, **more)
+def test_the_preview_only_reads_and_gives_the_figure_that_saving_gives(valves, client_as, more):
+    solenoid = {name_for("type", "XY-1"): "Solenoid valve", name_for("parent", "XY-1"): "XV-3"}
+    data = one_valve("XV-3", **{"g0.0.1": "XY-1", "g0.1.0": "xv-1"}, **solenoid, **more)
     client = client_as("engineer")
-    refresh(plant)
+    fail(valves, "XV-2", timezone.localdate())  # so that the rate in use is not the design rate
+    refresh(valves)
     with CaptureQueriesContext(connection) as queries:
         shown = client.post(NEW, data | {"do": ""}).context["verdict"]
     assert {query["sql"].split()[0] for query in queries} == {"SELECT"}
     client.post(NEW, data)
-    (saved,) = [sif for sif in status_json(plant)["sifs"] if sif["sif"] == "S/1"]
+    (saved,) = [sif for sif in status_json(valves)["sifs"] if sif["sif"] == "S/1"]
     assert shown.pfd_avg == pytest.approx(saved["current"]["pfd_avg"], rel=1e-9)
 
 
@@ -106,8 +109,8 @@ def test_a_fault_is_named_and_nothing_is_half_saved(facility, client_as, fault, 
     assert TYPES.get(facility, VALVE).lambda_du == 1.9e-6
 
 
-def test_a_new_sif_never_replaces_one_with_its_number(plant, client_as):
-    assert "such a SIF already" in client_as("engineer").post(NEW, one_valve(sif="sif-029")).text
+def test_a_new_sif_never_replaces_one_with_its_number(valves, client_as):
+    assert "such a SIF already" in client_as("engineer").post(NEW, one_valve(sif="b")).text
 
 
 def test_buttons_build_a_nested_vote_that_is_calculated_with_exact(plant, client_as):
@@ -143,17 +146,17 @@ def test_a_sif_starts_from_a_guideline_function_or_a_copy(plant, client_as):
     assert "no such SIF" in client.get(NEW, {"copy": "nothing"}).text
 
 
-def test_a_save_by_someone_else_is_not_overwritten_without_consent(plant, client_as):
+def test_a_save_by_someone_else_is_not_overwritten_without_consent(valves, client_as):
     client = client_as("engineer")
-    data = one_valve(seen=client.get(EDIT).context["edit"].seen, reason="New valve")
-    SIFS.save_one(facility=plant, actor=COMMAND_LINE, row={"sif": "SIF-029", "name": "Theirs"})
+    data = one_valve("XV-3", seen=client.get(EDIT).context["edit"].seen, reason="New valve")
+    SIFS.save_one(facility=valves, actor=COMMAND_LINE, row={"sif": "B", "name": "Theirs"})
     warned = client.post(EDIT, data)
     assert "after you opened it" in warned.text
     assert warned.context["edit"].seen == data["seen"]
-    assert SIFS.get(plant, "SIF-029").name == "Theirs"
-    assert not TAGS.all(plant).filter(tag="XV-1").exists()
+    assert SIFS.get(valves, "B").name == "Theirs"
+    assert not TAGS.all(valves).filter(tag="XV-3").exists()
     client.post(EDIT, data | {"seen": [data["seen"], warned.context["edit"].missed[0].id]})
-    last = AuditEntry.objects.filter(key="SIF-029").order_by("id").last()
+    last = AuditEntry.objects.filter(key="B").order_by("id").last()
     assert (last.before["name"], last.after["name"]) == ("Theirs", "<b>Trip</b>")
     assert last.reason == "New valve"
 
