@@ -7,6 +7,7 @@ from sisapp.records.models import FailureReport
 from sisapp.records.resources import FAILURES, TESTS
 from sisapp.records.services import review
 from sisapp.register.resources import SIFS, TAGS
+from tests.database_fixtures import write_once
 
 
 @pytest.fixture
@@ -26,13 +27,18 @@ def site(facility):
         {**since, "tag": "PT-1", "type": "Pressure transmitter", "test_months": 6,
          "response_seconds": 2},
     ]  # fmt: skip
-    TAGS.save(facility=facility, actor=COMMAND_LINE, rows=tags)
     groups = [
         {"subsystem": "sensor", "voting": "1oo1", "channels": [["PT-1"]]},
         {"subsystem": "final", "voting": "1oo1", "channels": [["XV-1"]]},
     ]
     sif = {"sif": "SIF-1", "name": "High pressure", "sil_target": 1, "groups": groups}
-    SIFS.save_one(facility=facility, actor=COMMAND_LINE, row=sif | {"demands_per_year": 0.1})
+
+    def write():
+        TAGS.save(facility=facility, actor=COMMAND_LINE, rows=tags)
+        SIFS.save_one(facility=facility, actor=COMMAND_LINE, row=sif | {"demands_per_year": 0.1})
+
+    write_once(write)
+    facility.refresh_from_db()
     return facility
 
 

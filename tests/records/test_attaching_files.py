@@ -1,6 +1,10 @@
+import gzip
 import hashlib
 import io
+import json
 import re
+from base64 import b64decode
+from itertools import takewhile
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -112,12 +116,12 @@ def test_removing_erases_the_file_and_the_audit_trail_keeps_its_checksum(site, a
     assert entry.before["SHA-256"] == hashlib.sha256(PHOTO).hexdigest()
 
 
-@pytest.mark.django_db(transaction=True)
-def test_a_backup_brings_every_byte_back(site, api_as, tmp_path):
-    api, files = api_as("engineer"), [(f"{n}.bin", bytes(range(256)) * n) for n in range(1, 8)]
-    references = [sent["reference"] for sent in send(api, "tags/XV-1", *files).json()]
+def test_a_backup_holds_every_byte(site, api_as, tmp_path):
+    """tests/release restores a backup that has attachments."""
+    files = [(f"{n}.bin", bytes(range(256)) * n) for n in range(1, 8)]
+    send(api_as("engineer"), "tags/XV-1", *files)
     call_command("backup", tmp_path / "copy", stdout=io.StringIO())
-    AttachedFile.objects.all().delete()
-    call_command("restore", tmp_path / "copy", force=True, stdout=io.StringIO())
-    back = [api.get(f"{API}/attachments/{reference}/").content for reference in references]
-    assert back == [content for _, content in files]
+    lines = [*map(json.loads, gzip.decompress((tmp_path / "copy").read_bytes()).splitlines())]
+    at = lines.index({"model": "records.attachedfile", "fields": ["attachment_id", "content"]})
+    rows = takewhile(lambda line: isinstance(line, list), lines[at + 1 :])
+    assert [b64decode(content) for _, content in rows] == [content for _, content in files]
