@@ -27,7 +27,7 @@ def _answer(request: HttpRequest, status: int, code: str, title: str, text: str)
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
-    text = "The request could not be read. It may be too large, or hold a null character."
+    text = "The request could not be read. It is too large, or has an invalid character."
     if isinstance(exception, DisallowedHost):
         text = (
             "This site does not answer to that name. Its administrator can set SISAPP_URL to the "

@@ -37,7 +37,7 @@
   document.addEventListener("htmx:afterSettle", prepare);
 
   // A preview that failed must not pass for one that found nothing to change.
-  const showUnanswered = (so) => () => (document.getElementById("unanswered").hidden = !so);
+  const showUnanswered = (shown) => () => (document.getElementById("unanswered").hidden = !shown);
   document.addEventListener("htmx:sendError", showUnanswered(true));
   document.addEventListener("htmx:responseError", showUnanswered(true));
   document.addEventListener("htmx:afterSwap", showUnanswered(false));
@@ -51,7 +51,7 @@
   document.addEventListener("htmx:afterSettle", () => {
     if (!focused || focused.isConnected || document.activeElement !== document.body) return;
     const alike = [...document.getElementsByName(focused.name)];
-    const successor = alike.length === 1 ? alike[0] : alike.find((each) => each.value === focused.value);
+    const successor = alike.length === 1 ? alike[0] : alike.find((control) => control.value === focused.value);
     (successor ?? document.getElementById(card)?.querySelector("input, select, button"))?.focus();
   });
 

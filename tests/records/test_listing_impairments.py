@@ -28,13 +28,13 @@ def test_it_lists_bypasses_and_dangerous_failures_with_their_sifs(desk, api_as, 
     desk.report(tag="XY-1", failure_mode="FTF", awaiting_repair=True)
     desk.report(reference="harmless", failure_mode="ELU", awaiting_repair=True)
     listed = api_as("viewer").get(API).json()
-    assert [(each["reference"], each["expired"], each["sifs"]) for each in listed] == [
+    assert [(row["reference"], row["expired"], row["sifs"]) for row in listed] == [
         ("B1", True, ["SIF-1"]),
         ("N1", False, ["SIF-1"]),
         ("B2", False, []),
     ]
     earlier = api_as("viewer").get(f"{API}?as_of=2025-05-31").json()
-    assert [each["reference"] for each in earlier] == ["N1"]
+    assert [row["reference"] for row in earlier] == ["N1"]
     assert api_as("viewer").get(f"{API}?as_of=yesterday").status_code == 400
 
 

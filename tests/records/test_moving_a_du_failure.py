@@ -87,6 +87,8 @@ def test_the_operator_sees_the_newly_named_tag_until_an_engineer_decides(
     assert listed() == [("XV-2", False, []), ("XV-1", True, ["SIF-1"])]
     for page in ("impaired/", "impaired/handover/"):
         assert "May be failed" in client_as("viewer").get(f"/f/NORTH/{page}").text
+    page = client_as("reporter").get("/f/NORTH/impaired/").text
+    assert page.count("Mark as repaired") == 1, "Only the tag that counts as failed has a button."
     if decision == "keep":
         desk.review()
         assert listed() == [("XV-2", False, [])]

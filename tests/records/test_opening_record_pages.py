@@ -42,6 +42,10 @@ def test_empty_lists_say_what_to_do(facility, client_as):
         assert 'class="card empty"' in client.get(f"/f/NORTH/{name}/").text, name
 
 
+def test_the_failure_form_says_when_there_is_no_tag_to_choose(facility, client_as):
+    assert "has no tags yet" in client_as("reporter").get("/f/NORTH/new/failure/").text
+
+
 def test_every_page_opens_and_shows_users_text_as_text(fill, client_as):
     fill(1, 2)
     client, outsider = client_as("engineer"), client_as("outsider")
@@ -71,12 +75,12 @@ def test_query_counts_do_not_grow_with_the_records(fill, client_as):
 
     def counts():
         client.get("/f/NORTH/due/")  # The first page after a change recomputes the status.
-        found = {}
+        by_page = {}
         for name in (*LISTS, "review"):
             with CaptureQueriesContext(connection) as queries:
                 client.get(f"/f/NORTH/{name}/")
-            found[name] = len(queries)
-        return found
+            by_page[name] = len(queries)
+        return by_page
 
     fill(1, 2)
     few = counts()

@@ -39,7 +39,7 @@ def test_one_tag_keeps_the_reference_as_typed(site, client_as):
 
 def test_the_form_says_what_is_wrong_and_saves_nothing(site, client_as):
     client, both = client_as("reporter"), results(site, PT_1="pass", XV_1="pass")
-    assert "Unknown: XV-9." in client.get(f"{NEW}?tag=XV-9&tag=XV-1").text
+    assert "no such tag: XV-9." in client.get(f"{NEW}?tag=XV-9&tag=XV-1").text
     for form, words in [
         ({}, "at least one tag"),
         (results(site, "seconds", XV_1="30"), "Choose its result too"),

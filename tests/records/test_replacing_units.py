@@ -99,7 +99,7 @@ def test_an_old_or_new_equipment_list_does_not_rewrite_the_units(save, facility)
             ("New make", "B"),
             expected,
         )
-    with pytest.raises(Refused, match="Is set by replacement R1"):
+    with pytest.raises(Refused, match="Replacement R1 sets it"):
         save(TAGS, tag="XV-1", type="Shutdown valve")
     save(TAGS, tag="XV-1", first_type="Shutdown valve")
     assert experience(facility, "2025-01-01")["Shutdown valve"] == (1096, 0)

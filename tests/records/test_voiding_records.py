@@ -30,7 +30,7 @@ def test_a_reporter_voids_a_harmless_report_but_only_asks_for_a_du(desk, client_
     client = client_as("reporter")
     asked = client.post("/f/NORTH/failures/N1/void/", {"reason": "Mistake"}, follow=True)
     client.post("/f/NORTH/failures/N2/void/", {"reason": "Mistake"})
-    assert "counts until an engineer agrees" in asked.text
+    assert "still counts, until an engineer voids it" in asked.text
     assert desk.du() == desk.queue() == ["N1"]
     assert desk.get("N2").voided
 

@@ -1,4 +1,4 @@
-"""The truth about the database, its disk, the broker, mail and the stored status."""
+"""The state of the database, its disk, the broker, mail and the stored status."""
 
 import logging
 import shutil
@@ -90,7 +90,7 @@ def check_health() -> Health:
 
 
 def _storage() -> str:
-    """A write that is committed finds what no read does: a full disk, a read-only one, a standby.
+    """Commit a write, because a read succeeds on a full disk, a read-only disk or a standby.
 
     The free space can be seen only for SQLite.
     """
@@ -128,7 +128,7 @@ def cautions() -> list[str]:
     if connection.vendor == "sqlite" and sqlite3.sqlite_version_info < (3, 51, 3):
         listed.append(
             f"SQLite {sqlite3.sqlite_version} may have a rare fault that can damage a database, "
-            "mended in 3.51.3. Back up daily, and upgrade SQLite or move to PostgreSQL."
+            "fixed in 3.51.3. Back up daily, and upgrade SQLite or move to PostgreSQL."
         )
     if settings.OIDC_RP_CLIENT_ID and not settings.OIDC_ISSUER:
         listed.append("Single sign-on does not check who issued a token. Set OIDC_ISSUER.")
@@ -136,8 +136,10 @@ def cautions() -> list[str]:
 
 
 def _behind_since(facility: Facility) -> datetime:
-    """The first change that the stored status lacks. Going by the last one would hide a dead
-    worker for as long as records keep coming."""
+    """The time of the first change that the stored status lacks.
+
+    The time of the last change would hide a dead worker for as long as records keep coming.
+    """
     stored = FacilityStatus.objects.filter(pk=facility.pk)
     status = stored.only("revision", "as_of", "version", "computed_at").first()
     moments = [timezone.now()]

@@ -112,8 +112,8 @@ def site_trail(request: HttpRequest) -> HttpResponse:
         filters=SiteAuditFilters,
         empty="Every change will be listed here.",
         context={
-            "intro": "Every change on the site. For changes to accounts, type users, members or "
-            "tokens under “What”.",
+            "intro": "This list has every change on the site. To see only changes to accounts, "
+            "enter “users”, “members” or “tokens” in the filter “What”.",
             "tabs": tabs(),
         },
     )

@@ -19,7 +19,7 @@ class ReasonForm(Form):
 def ask_reference(form: forms.BaseForm, label: str = "Reference") -> None:
     """Give the form of a new record the two fields that `views.common.add_from_form` reads."""
     form.fields["reference"] = forms.CharField(
-        label=label, max_length=100, required=False, help_text="Blank: sisapp gives it a number."
+        label=label, max_length=100, required=False, help_text="Leave empty for a new number."
     )
     form.fields["form_id"] = forms.UUIDField(
         required=False, initial=uuid4(), widget=forms.HiddenInput

@@ -17,8 +17,8 @@ def offer_tags(form: forms.BaseForm, facility: Facility, demand: Demand | None) 
             Tag.objects.filter(Q(sifs=sif) | Q(parent__sifs=sif)).values_list("tag", flat=True)
         )
     helps = {
-        "acted_tags": "Choose the SIF first. Tick only what a log or a person saw act.",
-        "failed_tags": "Those that did not act, or that caused a spurious trip.",
+        "acted_tags": "Choose the SIF first. Tick a tag only if you know that it acted.",
+        "failed_tags": "Tick the tags that did not act, or that caused a spurious trip.",
     }
     for column, help_text in helps.items():
         form.fields[column] = forms.MultipleChoiceField(

@@ -28,9 +28,9 @@ class FailureForm(Form):
         "Is it working again?", [("no", "No, it awaits repair"), ("yes", "Yes, it works")]
     )
     date = DateField(label="Found on")
-    repaired = DateField(label="Repaired on", required=False, help_text="Blank: not recorded.")
+    repaired = DateField(label="Repaired on", required=False, help_text="Leave empty if unknown.")
     dangerous = forms.BooleanField(
-        label="Count it as DU anyway: it would not have acted on a demand", required=False
+        label="It would not have acted on a demand, so count it as DU", required=False
     )
 
     def __init__(self, data: Any, *, tag: Tag, report: FailureReport | None) -> None:

@@ -32,15 +32,8 @@ StepForms = forms.formset_factory(StepForm, extra=1, max_num=MAX_STEPS, absolute
 class ProcedureForm(ResourceForm):
     def __init__(self, data: Any, *, facility: Facility, initial: Row, is_new: bool) -> None:
         names = [
-            "reference",
-            "title",
-            "type",
-            "sif",
-            "kind",
-            "coverage",
-            "leak_test",
-            "description",
-        ]
+            "reference", "title", "type", "sif", "kind", "coverage", "leak_test", "description",
+        ]  # fmt: skip
         super().__init__(
             data,
             resource=PROCEDURES,

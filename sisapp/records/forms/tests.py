@@ -66,7 +66,7 @@ class ChooseTagsForm(Form):
         keys = {fold(name): name.strip() for name in names if name.strip()}
         tags = Tag.lookup(self.facility, keys)
         if unknown := [name for key, name in keys.items() if key not in tags]:
-            raise forms.ValidationError(f"Unknown: {', '.join(unknown[:20])}.")
+            raise forms.ValidationError(f"The register has no such tag: {', '.join(unknown[:20])}.")
         return [tags[key] for key in keys]
 
     def clean(self) -> None:
@@ -76,7 +76,7 @@ class ChooseTagsForm(Form):
             self.tags = list(dict.fromkeys([*of_sif, *values["tag"], *values["tags"]]))
             if not 0 < len(self.tags) <= MAX_TAGS:
                 raise forms.ValidationError(
-                    f"Choose from 1 to {MAX_TAGS} tags. For more, import a file."
+                    f"Choose a SIF, or from 1 to {MAX_TAGS} tags. For more tags, import a file."
                 )
 
 

@@ -88,7 +88,9 @@ class Actions(RecordResource[Action]):
                 action.origin = action.origin or Action.Origin.FAILURE
                 action.tag = action.tag or action.failure.tag
             if action.due < action.date:
-                draft.refuse("due", f"Is before the action was raised, on {action.date}.")
+                draft.refuse(
+                    "due", f"Must be on or after {action.date}, when the action was raised."
+                )
             if action.closed and not action.closing_note:
                 draft.refuse("closing_note", "Say what was done, to close the action.")
             _check_owner(draft, owners)
@@ -107,7 +109,7 @@ class Actions(RecordResource[Action]):
         super().mark_void(change, record, reason)
 
     def _allow_only_closing(self, draft: Draft[Action], old: Action, actor: Actor) -> None:
-        """Or a reporter could take an overdue action off the overview by moving its date."""
+        """A reporter must not take an overdue action off the overview by moving its date."""
         before, after = self.row(old), self.row(draft.new)
         for column in (name for name in self.columns if before[name] != after[name]):
             if column not in CLOSING:

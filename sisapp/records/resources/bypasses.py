@@ -36,15 +36,8 @@ class Bypasses(ApprovedResource[Bypass]):
     )  # fmt: skip
     sections = {
         "": ["tag", "reference", "reason", "compensating_measure"],
-        "When": [
-            "date",
-            "start_time",
-            "expires",
-            "expiry_time",
-            "ended",
-            "end_time",
-            "description",
-        ],
+        "When": ["date", "start_time", "expires", "expiry_time", "ended", "end_time"],
+        "Notes": ["description"],
     }
     form_template = "followup/bypasses/form.html"
     later_dates = ("ended",)
@@ -58,8 +51,8 @@ class Bypasses(ApprovedResource[Bypass]):
         if record.date > today:
             return State("warn", "Awaits permit") if lacks_permit else State("info", "Planned")
         if record.expired_on(today):
-            return State("bad", "Expired")
-        return State("bad", "No permit") if lacks_permit else State("warn", "In place")
+            return State("bad", "In place, expired")
+        return State("bad", "In place, no permit") if lacks_permit else State("warn", "In place")
 
     def days_ahead(self, facility: Facility) -> int:
         return PLANNED_DAYS if facility.bypass_permits else 0
@@ -98,10 +91,10 @@ class Bypasses(ApprovedResource[Bypass]):
             start = moment(bypass.date, bypass.start_time)
             if bypass.runs_out < bypass.starts:
                 column = "expires" if bypass.expires < bypass.date else "expiry_time"
-                draft.refuse(column, f"Is before the bypass starts, on {start}.")
+                draft.refuse(column, f"The bypass cannot expire before it starts, on {start}.")
             if bypass.ended is None:
                 if bypass.end_time and (draft.old is None or draft.changes("end_time")):
-                    draft.refuse("ended", "Is required when an end time is given.")
+                    draft.refuse("ended", "Give the day too, since you gave an end time.")
                 bypass.end_time = None
             elif bypass.end_time:
                 _check_end(draft, bypass.ended, bypass.end_time, now)
@@ -110,10 +103,10 @@ class Bypasses(ApprovedResource[Bypass]):
 def _check_end(draft: Draft[Bypass], day: date, clock: time, now: datetime) -> None:
     bypass, end = draft.new, datetime.combine(day, clock)
     if day == bypass.date and end < bypass.starts:
-        draft.refuse("end_time", f"Is before the bypass starts, at {bypass.starts:%H:%M}.")
+        draft.refuse("end_time", f"It cannot end before it starts, at {bypass.starts:%H:%M}.")
     elif day == now.date() and end > max(now, bypass.starts):
         zone = timezone.get_current_timezone_name()
-        draft.refuse("end_time", f"Is in the future. The time is {now:%H:%M} ({zone}).")
+        draft.refuse("end_time", f"That is in the future. It is now {now:%H:%M} ({zone}).")
 
 
 BYPASSES = Bypasses()

@@ -44,7 +44,7 @@ class Deferrals(ApprovedResource[Deferral]):
         if record.done:
             return State("muted", "Test done")
         if record.until < timezone.localdate():
-            return State("bad", "Ran out")
+            return State("bad", "Expired")
         if record.approved_at:
             return State("info", "Approved")
         return State("warn", "Awaits approval")
@@ -55,14 +55,16 @@ class Deferrals(ApprovedResource[Deferral]):
     def too_late(self, record: Deferral) -> str:
         if record.done:
             return f"{record.tag} has been tested or replaced since {record.date}."
-        return f"It ran out on {record.until}." if record.until < timezone.localdate() else ""
+        return f"It expired on {record.until}." if record.until < timezone.localdate() else ""
 
     def check(self, batch: Batch[Deferral]) -> None:
         super().check(batch)
         for draft in batch.drafts:
             deferral = draft.new
             if deferral.until < deferral.date:
-                draft.refuse("until", f"Is before the deferral was asked for, on {deferral.date}.")
+                draft.refuse(
+                    "until", f"Must be on or after {deferral.date}, the day of the request."
+                )
             named = draft.old is None or draft.changes("tag_id", "kind")
             if named and (why := has_no_such_test(deferral.tag, deferral.kind)):
                 draft.refuse("tag", why)

@@ -34,7 +34,7 @@ class Failures(RecordResource[FailureReport]):
     bulk_actions = {"review": "Review", "void": "Void"}
     filters, table = FailureFilters, FailureTable
     tab = Tab("failures", "Failure reports", 0)
-    empty = "No failures yet. Report one, or import your notifications."
+    empty = "No failure reports yet. Report a failure, or import your notifications."
     columns = (
         "reference", "tag", "date", "failure_mode", "detection", "classification", "description",
         "awaiting_repair", "repaired", *FINDINGS, *VOIDING,
@@ -46,7 +46,7 @@ class Failures(RecordResource[FailureReport]):
     carried = ("from_test",)
     hints = ("tag__tag", "failure_mode__name")
     later_dates = ("repaired",)
-    ending = Ending("repaired", "Repaired", "is repaired")
+    ending = Ending("repaired", "Mark as repaired", "is repaired")
     voiding_help = (
         "It stops counting. From a reporter, a DU or decided report goes to review instead."
     )
@@ -162,15 +162,15 @@ def _keep_findings(draft: Draft[FailureReport], actor: Actor) -> None:
         if report.reviewed or given in (held, blank):
             setattr(report, name, held)
         elif not actor.can_engineer:
-            draft.refuse(name, "Is set by an engineer, in review.")
+            draft.refuse(name, "Only an engineer can set this, in review.")
 
 
 def _take_class(draft: Draft[FailureReport], given: str, actor: Actor) -> bool:
-    """Weigh the class in a row. True if it is a new decision by an engineer."""
+    """Apply the class that a row gives, if it may count. True if an engineer newly decided it."""
     report = draft.new
     if not given:
         return False
-    news = report.hear(Heard.CLASS, given)
+    first_time = report.hear(Heard.CLASS, given)
     if given == report.classification:
         return False
     if actor.can_engineer and not report.reviewed:
@@ -186,13 +186,15 @@ def _take_class(draft: Draft[FailureReport], given: str, actor: Actor) -> bool:
     if given == DU and not report.decided:
         report.hold_as_du(Source.REPORTER)
         report.needs_review = True
-    elif news and given != report.counted_as:
-        report.ask_review(f"{actor.name} gave the class {given}, which does not count by itself.")
+    elif first_time and given != report.counted_as:
+        report.ask_review(
+            f"{actor.name} gave the class {given}. An engineer must decide the class."
+        )
     return False
 
 
 def _guard_correction(draft: Draft[FailureReport], old: FailureReport, actor: Actor) -> None:
-    """Corrected facts are saved, but a decision stands and no DU leaves unseen."""
+    """Save corrected facts. A decided class stays, and a DU that would be lost goes to review."""
     report = draft.new
     if old.is_du and report.counted_as != DU:
         if actor.can_engineer:
@@ -218,11 +220,11 @@ def _guard_void(draft: Draft[FailureReport], old: FailureReport, actor: Actor) -
         if report.hear(Heard.VOID):
             _ask_to_void(report, reason)
     elif old.is_du and not report.void_reason:
-        draft.refuse("void_reason", "Is required to void a failure report that counts as DU.")
+        draft.refuse("void_reason", "Give a reason to void a failure report that counts as DU.")
 
 
 def _ask_to_void(report: FailureReport, reason: str) -> None:
-    report.ask_review(" ".join(["Voiding was asked for.", *reason.split()]))
+    report.ask_review(" ".join(["Somebody asked to void this failure report.", *reason.split()]))
 
 
 FAILURES = Failures()

@@ -27,7 +27,7 @@ class Replacements(RecordResource[Replacement]):
     filters, table, files = ReplacementFilters, ReplacementTable, ReplacementFiles()
     tab = Tab("tags", "Replacements", 1)
     adding = "Record a replacement"
-    empty = "No replacements yet. Record one when a new unit goes in under the same tag."
+    empty = "No replacements yet. An engineer records one when a tag gets a new unit."
     columns = ("reference", "tag", "date", "type", "serial", "reason", "description", *VOIDING)
     voiding_help = "The tag goes on with the unit that it had before."
 

@@ -32,7 +32,7 @@ class Tests(RecordResource[ProofTest]):
     adding = "Record tests"
     filters, table = TestFilters, TestTable
     tab = Tab("tests", "Tests", 0)
-    empty = "No tests yet. Record one, or import them, to see what falls due."
+    empty = "No tests yet. Record one, or import them, to see which tests are due."
     columns = (
         "reference", "tag", "date", "kind", "result", "response_seconds", "leak_test",
         "as_found", "as_left", "tester", "instruments", "procedure", "procedure_version",

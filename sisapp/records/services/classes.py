@@ -13,10 +13,10 @@ _WHY = {
     Severity.OUTSIDE: "needs urgent repair, but is outside the safety function",
 }
 _SOURCES: dict[str, str] = {
-    FailureReport.Source.REPORTER: "Counts as DU, as it was reported, until an engineer decides",
-    FailureReport.Source.TEST: "Counts as DU because a test failed, until an engineer decides",
-    FailureReport.Source.ENGINEER: "Given by an engineer",
-    FailureReport.Source.REVIEW: "Decided in review",
+    FailureReport.Source.REPORTER: "It counts as DU, as it was reported, until an engineer decides",
+    FailureReport.Source.TEST: "It counts as DU because a test failed, until an engineer decides",
+    FailureReport.Source.ENGINEER: "An engineer gave this class",
+    FailureReport.Source.REVIEW: "An engineer decided this class in review",
 }
 
 
@@ -35,7 +35,7 @@ def mode_of(report: FailureReport) -> GroupMode | None:
 def not_in_group(report: FailureReport) -> str:
     group = report.unit_type.group
     codes = ", ".join(sorted(own.mode.code for own in modes_of(group.pk)))
-    return f"{report.failure_mode} is not a mode of {group.name.lower()}: use {codes}."
+    return f"{report.failure_mode} is not a failure mode of {group.name.lower()}. Use {codes}."
 
 
 class Modes:
@@ -70,14 +70,14 @@ def suggestion(severity: str, detection: DetectionMethod | None) -> str:
 
 def explanation(mode: GroupMode | None, detection: DetectionMethod | None) -> str:
     if mode is None:
-        return "Without a failure mode no class is suggested, and it waits for an engineer."
+        return "It has no failure mode, so sisapp suggests no class. An engineer must decide."
     why = _WHY[Severity(mode.severity)].format(group=mode.group.name.lower())
     if suggestion(mode.severity, detection) == FailureClass.NA:
         return f"“{mode.mode.name}” {why}."
     if detection is None:
-        how = "With no word on how it was found, it counts as hidden"
+        how = "Nobody has said how it was found, so it counts as hidden"
     elif detection.detected:
-        how = f"It announced itself, through {detection.name.lower()}"
+        how = f"It was detected at once, by {detection.name.lower()}"
     else:
         how = f"It stayed hidden until it was found by {detection.name.lower()}"
     return f"“{mode.mode.name}” {why}. {how}."
@@ -89,4 +89,6 @@ def class_label(code: str) -> str:
 
 def class_source(report: FailureReport) -> str:
     """Where the class that counts comes from."""
-    return _SOURCES.get(report.classified_by, "Suggested, and counts until an engineer decides")
+    return _SOURCES.get(
+        report.classified_by, "sisapp suggests this class, and it counts until an engineer decides"
+    )

@@ -23,8 +23,8 @@ def keep_records_valid(batch: Batch[Tag]) -> None:
         if len(groups) > 1 and (report := classed.first()):
             draft.refuse(
                 "type",
-                f"Is in another equipment group, but failure report {report} has a mode of the "
-                "tag's present group. If a new unit went in, record a replacement.",
+                f"This type is in another equipment group, but failure report {report} has a mode "
+                "of the tag's present group. If a new unit went in, record a replacement.",
             )
 
 

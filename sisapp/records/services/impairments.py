@@ -46,7 +46,7 @@ class Impairment:
 
 
 def impairments(facility: Facility, on: date) -> list[Impairment]:
-    """Bypasses that are not allowed first, then what affects a SIF, oldest first. Three queries."""
+    """Bypasses that are not allowed first, then what affects a SIF, oldest first."""
     bypasses = Bypass.objects.active(on).filter(facility=facility)
     failures = FailureReport.objects.unrepaired(on).filter(facility=facility)
     # An auxiliary that is down takes its parent with it, whether or not the SIF lists it.
@@ -117,7 +117,10 @@ def unconfirmed_failures(facility: Facility, on: date) -> list[Impairment]:
             tag = tags[pk]
             sifs = (sif for own in (tag, tag.parent) if own for sif in own.sifs.all())
             served = sorted({str(sif) for sif in sifs if (sif.retired or date.max) > on})
-            why = f"It was first reported on {report.tag}. An engineer has yet to confirm this tag."
+            why = (
+                f"Somebody says that this tag failed, and not {report.tag}. "
+                "Treat both as failed until an engineer decides."
+            )
             named = report.RESOURCE, str(report), str(tag)
             rows.append(Impairment(*named, report.date, why, served, unconfirmed=True))
     return rows

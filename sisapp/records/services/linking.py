@@ -61,19 +61,21 @@ class Linker:
 
     def after_tests(self, drafts: list[Draft[ProofTest]]) -> None:
         self.tests = {draft.new.pk: draft.new for draft in drafts}
-        news = [d for d in drafts if not d.old or d.changes("tag_id", "date", "failed", "voided")]
-        for draft in news:
+        changed = [
+            d for d in drafts if not d.old or d.changes("tag_id", "date", "failed", "voided")
+        ]
+        for draft in changed:
             if draft.old and draft.new.failure:
                 self._follow_correction(draft.new, draft.old, draft.new.failure)
-        failed = [draft.new for draft in news if draft.new.needs_report]
-        self._link_all(failed, new={draft.new.pk for draft in news if draft.old is None})
+        failed = [draft.new for draft in changed if draft.new.needs_report]
+        self._link_all(failed, new={draft.new.pk for draft in changed if draft.old is None})
 
     def after_reports(self, drafts: list[Draft[FailureReport]]) -> None:
         self.reports = {draft.new.pk: draft.new for draft in drafts}
-        news = [
+        changed = [
             d for d in drafts if not d.old or d.changes("tag_id", "date", "counted_as", "voided")
         ]
-        places = {_place(report) for d in news for report in (d.new, d.old) if report}
+        places = {_place(report) for d in changed for report in (d.new, d.old) if report}
         failed = ProofTest.objects.filter(facility=self.change.facility, failed=True, voided=False)
         near = _of_tags(failed, {tag for tag, _ in places})
         if not near.exists():  # As for most reports. Asking this is far quicker than the join.
@@ -86,7 +88,7 @@ class Linker:
         self._link_all(list(self.tests.values()), new=set())
 
     def void_duplicate(self, duplicate: FailureReport, kept: FailureReport, reason: str) -> None:
-        """`kept` takes over the tests, and whatever would make the plant look better if lost."""
+        """`kept` takes over the duplicate's tests, mode, wait for repair, marks and DU class."""
         with editing(self.change, kept, "changed", f"Takes the place of {duplicate}."):
             if not kept.failure_mode:
                 kept.failure_mode = duplicate.failure_mode
@@ -183,7 +185,7 @@ class Linker:
             self._hand_over(held, other)
 
     def _hand_over(self, held: FailureReport, other: FailureReport) -> None:
-        """`held` counted as DU only for want of a better report of the test's failure."""
+        """Move the failed tests to `other`, if `held` counted as DU only because of those tests."""
         if held.suggested_class == FailureClass.DU or held.has_heard(Heard.CLASS, FailureClass.DU):
             return
         with editing(self.change, held, "changed"):

@@ -98,7 +98,7 @@ def _is_for_unit(procedure: Procedure, test: ProofTest) -> bool:
 
 
 def _take_kind(draft: Draft[ProofTest], version: ProcedureVersion) -> None:
-    """A test is never more than its procedure."""
+    """A test that follows a partial test's or a leak test's procedure is never a full test."""
     test = draft.new
     test.leak_test = test.leak_test or version.leak_test
     if version.kind == ProofTest.Extent.PARTIAL:

@@ -107,7 +107,7 @@ def _keep_later_units(draft: Draft[Tag], old: Tag, *, typed: bool) -> None:
     if not tag.first_type:
         tag.first_type, tag.first_serial = units[0].type, old.first_serial
     if tag.serial and tag.serial not in [unit.serial for unit in harmless]:
-        draft.refuse("serial", f"Is set by replacement {units[-1].replacement}. Correct it there.")
+        draft.refuse("serial", f"Replacement {units[-1].replacement} sets it. Correct it there.")
     tag.serial = old.serial
     naming = [unit.replacement for unit in units if unit.replacement and unit.replacement.type_id]
     if not naming:  # Every unit has the first one's type.
@@ -115,5 +115,5 @@ def _keep_later_units(draft: Draft[Tag], old: Tag, *, typed: bool) -> None:
         return
     if tag.type not in [unit.type for unit in harmless]:
         advice = "Correct it there, or record another replacement."
-        draft.refuse("type", f"Is set by replacement {naming[-1]}. {advice}")
+        draft.refuse("type", f"Replacement {naming[-1]} sets it. {advice}")
     tag.type = old.type

@@ -1,6 +1,8 @@
 """The list of demands and trips."""
 
+from sisapp.core import formats
 from sisapp.core.tables import Badge, Figure, Key, Text
+from sisapp.records.models import Demand
 from sisapp.records.tables.base import RecordTable, state_of
 
 
@@ -9,6 +11,8 @@ class DemandTable(RecordTable):
     kind = Key()
     state = Badge(state_of, "Result", order_by="result")
     response_seconds = Figure("Response (s)")
-    cause = Text()
-    description = Text()
-    secondary = ("response_seconds", "description")
+    cause = Text("Cause or description", empty_values=())
+    secondary = ("response_seconds",)
+
+    def render_cause(self, column: Text, record: Demand) -> str:
+        return column.render(record.cause or record.description or formats.MISSING)

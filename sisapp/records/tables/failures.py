@@ -32,5 +32,5 @@ class FailureTable(RecordTable):
     def render_needs_review(self, record: FailureReport) -> str:
         repair = record.pk in self.unrepaired
         waits = {"review": record.needs_review, "repair": repair}
-        words = ", ".join(word for word, so in waits.items() if so and not record.voided)
+        words = ", ".join(word for word, due in waits.items() if due and not record.voided)
         return words.capitalize() or formats.MISSING

@@ -6,6 +6,7 @@ import django_tables2 as tables
 from django.utils.html import format_html
 from django.utils.text import Truncator
 
+from sisapp.core import formats
 from sisapp.core.tables import Badge, Key, Links, Table, Text, page
 from sisapp.records.models import FailureReport
 from sisapp.records.services.impairments import Impairment
@@ -18,7 +19,7 @@ def _impairment(record: Impairment) -> tuple[str, str]:
     if record.unconfirmed:
         return "warn", "May be failed"
     if record.without_permit and not record.expired:
-        return "bad", "No permit"
+        return "bad", "Bypassed, no permit"
     if record.kind == FailureReport.RESOURCE:
         return "bad", "Awaits repair"
     return ("bad", "Bypass expired") if record.expired else ("warn", "Bypassed")
@@ -44,7 +45,8 @@ class ImpairedTable(Table):
             self.columns.hide("end")
 
     def render_reason(self, record: Impairment) -> str:
-        terms = f"Allowed until {record.allowed_until}. Meanwhile: {record.compensating_measure}"
+        until = "Planned until" if record.without_permit else "Allowed until"
+        terms = f"{until} {record.allowed_until}. Meanwhile: {record.compensating_measure}"
         return format_html(
             '<a class="nowrap" href="{}">{}</a> {}<div class="muted small">{}</div>',
             self.address(f"{record.kind}-detail", record.reference),
@@ -54,4 +56,6 @@ class ImpairedTable(Table):
         )
 
     def render_end(self, record: Impairment) -> str:
+        if record.unconfirmed:  # The button would also mark the tag first reported as repaired.
+            return formats.MISSING
         return end_button(self, record.kind, record.reference, record.tag)

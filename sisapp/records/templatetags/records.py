@@ -72,9 +72,9 @@ def _plot(points: Sequence[measured.Point], unit: str) -> charts.Figure:
             "mode": "lines+markers",
             "line": {"color": charts.BLUE, "width": 1},
             "marker": {
-                "size": [11 if so else 7 for so in failed],
-                "symbol": ["x" if so else "circle" for so in failed],
-                "color": [charts.BAD if so else charts.BLUE for so in failed],
+                "size": [11 if fails else 7 for fails in failed],
+                "symbol": ["x" if fails else "circle" for fails in failed],
+                "color": [charts.BAD if fails else charts.BLUE for fails in failed],
             },
         }
     ]

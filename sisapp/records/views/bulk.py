@@ -48,7 +48,7 @@ def bulk_void(request: FacilityRequest, resource: RecordResource[Any]) -> HttpRe
         "Void",
         ReasonForm(posted(request)),
         save,
-        intro="They stay on record but count for nothing. An engineer can restore each one.",
+        intro="The records are kept, but no figure counts them. An engineer can restore each one.",
         warning=_du_among(selection, "will stop counting"),
     )
 

@@ -41,6 +41,7 @@ def choose_tag(
         "title": title,
         "text": text,
         "matches": [(tag, _query(request, tag)) for tag in matches[:most]],
+        "no_tags": not (matches or Tag.objects.filter(facility=request.facility).exists()),
         "more": len(matches) > most,
     }
     return render(request, f"records/{'tag_matches' if typing else 'choose_tag'}.html", context)

@@ -133,7 +133,9 @@ def _with_reason(
     def save(values: Row) -> str:
         saved = service(facility=request.facility, actor=request.actor, key=str(record), **values)
         if verb == "Void" and not saved.voided:
-            messages.warning(request, "It counts until an engineer agrees, in the review queue.")
+            messages.warning(
+                request, "The failure report still counts, until an engineer voids it."
+            )
         return record.get_absolute_url()
 
     return form_page(
@@ -149,13 +151,15 @@ def _with_reason(
 
 
 def void(request: FacilityRequest, resource: RecordResource[Any], key: str) -> HttpResponse:
-    intro = "It stays on record but counts for nothing. An engineer can restore it."
+    intro = "The record is kept, but no figure counts it. An engineer can restore it."
     return _with_reason(request, entry_or_404(request, resource, key), resource.void, "Void", intro)
 
 
 def restore(request: FacilityRequest, resource: RecordResource[Any], key: str) -> HttpResponse:
     record = entry_or_404(request, resource, key)
-    return _with_reason(request, record, resource.restore, "Restore", "It will count again.")
+    return _with_reason(
+        request, record, resource.restore, "Restore", "The record will count in the figures again."
+    )
 
 
 def end(request: FacilityRequest, resource: RecordResource[Any], key: str) -> HttpResponse:

@@ -27,7 +27,7 @@ def procedure_list(request: FacilityRequest) -> HttpResponse:
         PROCEDURES,
         table=ProcedureTable,
         empty="No procedures yet. With one, a technician follows a test step by step on a phone, "
-        "and sisapp judges each reading. Add one, and start from an example if you like.",
+        "and sisapp judges each reading. An engineer can write one from an example.",
         context={"tabs": tabs(request, PROCEDURES.name)},
     )
 

@@ -20,7 +20,7 @@ from sisapp.register.views.revising import save_or_revise
 
 class LifeEndForm(SearchForm):
     years = forms.TypedChoiceField(
-        label="Falls due within",
+        label="Useful life ends within",
         choices=[("", f"{YEARS_AHEAD} years"), (1, "1 year"), (10, "10 years"), (100, "Any time")],
         coerce=int,
         required=False,
@@ -39,10 +39,10 @@ def replacements_due(request: FacilityRequest) -> HttpResponse:
         table=LifeEndTable,
         searched=("tag", "type", "area"),
         form=form,
-        empty="Give your equipment types a useful life, to see when their units fall due.",
+        empty="No equipment type has a useful life yet. An engineer can edit a type to give one.",
         context={
             "intro": "A type's failure rate holds only within its useful life. "
-            "A unit that is past it puts a doubt on its SIFs.",
+            "An older unit puts its SIFs in doubt.",
             "tabs": tabs(request, "replacements-due"),
             "filtered": lives_known,
         },

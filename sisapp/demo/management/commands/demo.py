@@ -9,4 +9,4 @@ class Command(DatabaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         load_demo()
-        self.stdout.write("The facilities DEMO, EXAMPLE, GASPLANT and TERMINAL are there.")
+        self.stdout.write("The facilities DEMO, EXAMPLE, GASPLANT and TERMINAL are ready.")

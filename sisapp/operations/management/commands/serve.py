@@ -104,11 +104,8 @@ def _proxy() -> dict[str, object]:
 @transaction.atomic
 def _first_administrator() -> str:
     """Make one if there is none, and say how to log in."""
-    if (
-        administrator := User.objects.filter(is_superuser=True, is_active=True)
-        .order_by("id")
-        .first()
-    ):
+    administrators = User.objects.filter(is_superuser=True, is_active=True).order_by("id")
+    if administrator := administrators.first():
         return (
             f"Log in as {administrator.username}. To set a new password, run this with the same "
             f"settings:\n  {_command()} changepassword {administrator.username}"
