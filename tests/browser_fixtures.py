@@ -69,7 +69,6 @@ def page_as(page, client_as, live_server, settings):
         page.context.add_cookies(
             [{"name": cookie.key, "value": cookie.value, "url": live_server.url}]
         )
-        page.goto("/")
         return page
 
     return logged_in

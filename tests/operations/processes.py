@@ -23,8 +23,10 @@ from uuid import uuid4
 import psycopg
 
 from tests.browser_fixtures import absent
+from tests.operations.forks import Fork
 
 ROOT = Path(__file__).parents[2]
+SISAPP = [sys.executable, "-m", "sisapp"]
 OURS = ("SISAPP_", "OIDC_", "DJANGO_", "CELERY_", "DATABASE_URL", "REDIS_URL", "EMAIL_URL")
 
 
@@ -53,18 +55,17 @@ def program(name):
 class Process:
     """In a process group of its own, so that its children end with it."""
 
-    def __init__(self, arguments, folder, **options):
-        self.log = Path(folder) / f"{uuid4().hex[:8]}.log"
-        with self.log.open("wb") as log:
-            self.popen = subprocess.Popen(
-                arguments,
-                cwd=folder,
-                stdin=subprocess.DEVNULL,
-                stdout=log,
-                stderr=log,
-                start_new_session=True,
-                **options,
-            )
+    def __init__(self, arguments, folder, env=None, errors_apart=False):
+        self.arguments, self.log = arguments, Path(folder) / f"{uuid4().hex[:8]}.log"
+        self.errors = self.log.with_suffix(".errors") if errors_apart else self.log
+        with self.log.open("ab") as log, self.errors.open("ab") as errors:
+            if sys.platform == "linux" and arguments[:3] == SISAPP:
+                self.popen = Fork(arguments[3:], folder, env, self.log, self.errors)
+            else:
+                streams = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": errors}
+                self.popen = subprocess.Popen(
+                    arguments, cwd=folder, env=env, start_new_session=True, **streams
+                )
 
     def wait_for(self, pattern, seconds=180):
         def said():
@@ -75,7 +76,7 @@ class Process:
         return eventually(said, seconds)
 
     def kill(self):
-        if self.popen.returncode is None:
+        if self.popen.poll() is None:
             if os.name == "posix":
                 with suppress(ProcessLookupError):
                     os.killpg(self.popen.pid, signal.SIGKILL)
@@ -157,19 +158,26 @@ class Site:
     def __init__(self, folder, **settings):
         self.folder, self.port, self.processes = Path(folder), free_port(), []
         self.folder.mkdir(exist_ok=True)
-        self.command, self.token = [sys.executable, "-m", "sisapp"], ""
+        self.command, self.token = SISAPP, ""
         self.env = {name: value for name, value in os.environ.items() if not name.startswith(OURS)}
-        self.env |= {"PYTHONPATH": str(ROOT), "SISAPP_DATA_DIR": str(self.folder), **settings}
+        self.env |= {"PYTHONPATH": str(ROOT), "DJANGO_SETTINGS_MODULE": "tests.operations.settings"}
+        self.env |= {"SISAPP_DATA_DIR": str(self.folder), **settings}
 
     def run(self, *arguments, refused=False):
         """What the command printed, or its refusal."""
-        command = [*self.command, *map(str, arguments)]
-        done = subprocess.run(
-            command, cwd=self.folder, env=self.env, capture_output=True, text=True, timeout=300
-        )
-        assert bool(done.returncode) == refused, done.stdout + done.stderr
-        assert "Traceback" not in done.stderr, done.stderr
-        return done.stderr if refused else done.stdout
+        failed, output, errors = self.attempt(*self.command, *arguments)
+        assert failed == refused, output + errors
+        assert "Traceback" not in errors, errors
+        return errors if refused else output
+
+    def attempt(self, *command):
+        """Whether any program failed with the site's settings, its output and its errors."""
+        process = Process([*map(str, command)], self.folder, self.env, errors_apart=True)
+        try:
+            failed = bool(process.popen.wait(300))
+        finally:
+            process.kill()
+        return failed, process.log.read_text(), process.errors.read_text()
 
     def start(self, *arguments):
         self.processes.append(Process([*self.command, *arguments], self.folder, env=self.env))
@@ -217,7 +225,7 @@ class Site:
     def close(self):
         for process in self.processes:
             process.kill()
-            print(process.popen.args, process.log.read_text()[-3000:])  # shown if the test failed
+            print(process.arguments, process.log.read_text()[-3000:])  # shown if the test failed
 
 
 if __name__ == "__main__":

@@ -64,68 +64,9 @@ def file(tmp_path):
     return tmp_path / "site.backup"
 
 
-def test_a_restored_site_is_the_same_to_the_microsecond_and_works_on(
-    plant, api_as, client_as, file
-):
-    api, session = api_as("viewer"), client_as("viewer").session.session_key
-    report(plant, "BEFORE")
-    refresh(plant)
-    before, status = everything(), status_json(plant)
-    assert any(entry["at"].microsecond % 1000 for entry in before["accounts.AuditEntry"])
-    run("backup", file)
-    assert session.encode() not in gzip.decompress(file.read_bytes())
-    assert os.name != "posix" or file.stat().st_mode & 0o077 == 0
-    report(plant, "AFTER")
-    create_facility(actor=COMMAND_LINE, values={"code": "LATER"})
-
-    changed = everything()
-    with pytest.raises(CommandError, match="--force"):
-        run("restore", file)
-    assert everything() == changed
-    run("restore", file, "--force")
-
-    assert restored() == before
-    assert status_json(plant) == status
-    assert (api.get("/api/v1/facilities/NORTH/").status_code, logs_in("viewer")) == (200, 302)
-    report(plant, "NEXT")
-    assert AuditEntry.objects.first().key == "NEXT"
-    with pytest.raises(DatabaseError, match="append-only"), transaction.atomic():
-        AuditEntry.objects.update(actor="someone else")
-
-
-def test_a_bad_file_changes_nothing(plant, file):
-    run("backup", file)
-    whole = file.read_bytes()
-    report(plant, "AFTER")
-    before = everything()
-
-    def without_facilities(lines):
-        at = [isinstance(x, dict) and x.get("model") for x in lines].index("register.facility")
-        return [*lines[: at + 1], *lines[at + 2 : -1], {"rows": lines[-1]["rows"] - 1}]
-
-    def from_later(lines):
-        return [lines[0] | {"migrations": [["register", "9999_later"]]}, *lines[1:]]
-
-    for content, message in [
-        (b"", "not made by"),
-        (b"tag,type\n", "not made by"),
-        (rewritten(file, from_later), "newer version"),
-        (whole[: len(whole) * 9 // 10], "damaged"),
-        (whole[:-8] + bytes(4) + whole[-4:], "damaged"),  # only the checksum tells
-        (rewritten(file, lambda lines: [*lines[:-2], {"rows": 0}]), "damaged"),
-        (rewritten(file, without_facilities), "foreign key"),
-    ]:
-        file.write_bytes(content)
-        with pytest.raises(CommandError, match=message):
-            run("restore", file, "--force")
-        assert everything() == before
-    with pytest.raises(DatabaseError, match="append-only"), transaction.atomic():
-        AuditEntry.objects.all().delete()
-
-
-def test_a_backup_is_of_one_moment_and_holds_up_no_writer(plant, file, monkeypatch):
-    """A report is saved after the audit trail has been copied, and before the reports are."""
-    before, fields = everything(), backup._fields
+def back_up_while_a_report_is_saved(plant, file):
+    """The report comes after the audit trail has been copied, and before the reports are."""
+    fields = backup._fields
 
     def write():
         report(plant, "MEANWHILE")
@@ -138,30 +79,97 @@ def test_a_backup_is_of_one_moment_and_holds_up_no_writer(plant, file, monkeypat
             writer.join(30)
         return fields(model)
 
-    with monkeypatch.context() as patch:
+    with pytest.MonkeyPatch.context() as patch:
         patch.setattr(backup, "_fields", interrupted)
         run("backup", file)
-    assert AuditEntry.objects.first().key == "MEANWHILE"
-    run("restore", file, "--force")
-    assert restored() == before
+    assert AuditEntry.objects.first().key == "MEANWHILE", "The backup held up the writer."
 
 
-def test_a_program_that_keeps_a_copy_learns_that_an_interval_went_back(plant, api_as, file):
-    api, address = api_as("viewer"), "/api/v1/facilities/NORTH/intervals/"
+def test_a_restored_site_is_that_of_one_moment_to_the_microsecond_and_works_on(
+    plant, api_as, client_as, file
+):
+    """One test holds all this, because a restore runs every migration."""
+    api, session = api_as("viewer"), client_as("viewer").session.session_key
 
-    def changes(since):
-        return api.get(address, {"changed_since": since, "tag": "27-XSV-0011"}).json()
+    def intervals(since):
+        query = {"changed_since": since, "tag": "27-XSV-0011"}
+        return api.get("/api/v1/facilities/NORTH/intervals/", query).json()
 
-    months = changes("")["results"][0]["test_months"]
-    run("backup", file)
+    months = intervals("")["results"][0]["test_months"]
+    report(plant, "BEFORE")
+    refresh(plant)
+    before, status = everything(), status_json(plant)
+    assert any(entry["at"].microsecond % 1000 for entry in before["accounts.AuditEntry"])
+    back_up_while_a_report_is_saved(plant, file)
+    assert session.encode() not in gzip.decompress(file.read_bytes())
+    assert os.name != "posix" or file.stat().st_mode & 0o077 == 0
+    create_facility(actor=COMMAND_LINE, values={"code": "LATER"})
     TAGS.save_one(facility=plant, actor=COMMAND_LINE, row={"tag": "27-XSV-0011", "test_months": 1})
-    since = changes("")["next_changed_since"]
-    assert changes(since).items() >= {"count": 0, "restored_at": None}.items()
+    since = intervals("")["next_changed_since"]
+    assert intervals(since).items() >= {"count": 0, "restored_at": None}.items()
+
+    changed = everything()
+    with pytest.raises(CommandError, match="--force"):
+        run("restore", file)
+    assert everything() == changed
     run("restore", file, "--force")
-    answer = changes(since)
+
+    assert restored() == before
+    assert status_json(plant) == status
+    assert (api.get("/api/v1/facilities/NORTH/").status_code, logs_in("viewer")) == (200, 302)
+    # A program that keeps a copy learns that the interval went back.
+    answer = intervals(since)
     assert [tag["test_months"] for tag in answer["results"]] == [months] != [1]
     assert answer["restored_at"]
-    assert changes(answer["next_changed_since"])["count"] == 0
+    assert intervals(answer["next_changed_since"])["count"] == 0
+    report(plant, "NEXT")
+    assert AuditEntry.objects.first().key == "NEXT"
+    with pytest.raises(DatabaseError, match="append-only"), transaction.atomic():
+        AuditEntry.objects.update(actor="someone else")
+
+
+def only_of(labels, lines):
+    """A sound backup of these apps alone, which has few migrations to run before it is read."""
+    kept, rows = [], 0
+    for line in lines[1:-1]:
+        if isinstance(line, dict):
+            wanted = line["model"].partition(".")[0] in labels
+        if wanted:
+            kept.append(line)
+            rows += isinstance(line, list)
+    migrations = [key for key in lines[0]["migrations"] if key[0] in labels]
+    return [lines[0] | {"migrations": migrations}, *kept, {"rows": rows}]
+
+
+def test_a_bad_file_changes_nothing(plant, file):
+    run("backup", file)
+    whole = rewritten(file, lambda lines: only_of(("auth", "contenttypes"), lines))
+    report(plant, "AFTER")
+    before = everything()
+    file.write_bytes(whole)
+
+    def without_a_row_that_others_need(lines):
+        assert lines[-2][1] in apps.app_configs  # It is a content type, which has permissions.
+        return [*lines[:-2], {"rows": lines[-1]["rows"] - 1}]
+
+    def from_later(lines):
+        return [lines[0] | {"migrations": [["register", "9999_later"]]}, *lines[1:]]
+
+    for content, message in [
+        (b"", "not made by"),
+        (b"tag,type\n", "not made by"),
+        (rewritten(file, from_later), "newer version"),
+        (whole[: len(whole) * 9 // 10], "damaged"),
+        (whole[:-8] + bytes(4) + whole[-4:], "damaged"),  # only the checksum tells
+        (rewritten(file, lambda lines: [*lines[:-2], lines[-1]]), "damaged"),
+        (rewritten(file, without_a_row_that_others_need), "foreign key"),
+    ]:
+        file.write_bytes(content)
+        with pytest.raises(CommandError, match=message):
+            run("restore", file, "--force")
+        assert everything() == before
+    with pytest.raises(DatabaseError, match="append-only"), transaction.atomic():
+        AuditEntry.objects.all().delete()
 
 
 def test_an_abandoned_upload_stays_out_of_a_backup(facility, user, file):

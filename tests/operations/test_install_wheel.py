@@ -31,7 +31,7 @@ def test_an_installed_wheel_serves_the_demo_with_styles_and_charts(new_site, tmp
 
     site = new_site()
     site.command = [scripts / "sisapp"]
-    del site.env["PYTHONPATH"]
+    del site.env["PYTHONPATH"], site.env["DJANGO_SETTINGS_MODULE"]
     where = "import calc, sisapp; print(calc.__file__, sisapp.__file__)"
     assert site.run("shell", "-c", where).count(str(packages)) == 2
     password = site.serve("--demo").wait_for(r"Password: (\S+)")[1]

@@ -1,7 +1,6 @@
 """No Docker engine is used. The file is read, and its commands are run as plain processes."""
 
 import re
-import subprocess
 import sys
 
 import pytest
@@ -50,7 +49,7 @@ def test_the_image_copies_what_exists_and_does_not_run_as_root():
 
 @pytest.mark.services
 def test_its_commands_and_health_checks_run_a_site(new_site, postgres, redis):
-    """Only the addresses differ from the file's."""
+    """Only the addresses differ from the file's, and the sweep comes more often."""
     given = {"SISAPP_URL": "http://sis.example.org", "SISAPP_TIME_ZONE": "Europe/Oslo"}
     settings = {
         name: re.sub(r"\$\{(\w+):\?.*?\}", lambda found: given.get(found[1], ""), value)
@@ -65,7 +64,7 @@ def test_its_commands_and_health_checks_run_a_site(new_site, postgres, redis):
     def healthy(name):
         first, *rest = local(SERVICES[name]["healthcheck"]["test"][1:])
         start = {"sisapp": site.command, "python": [sys.executable]}.get(first) or [program(first)]
-        return not subprocess.run([*start, *rest], env=site.env, capture_output=True).returncode
+        return not site.attempt(*start, *rest)[0]
 
     redis.process.kill()
     assert not any(map(healthy, ["redis", "web"]))

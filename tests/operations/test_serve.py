@@ -12,7 +12,7 @@ def password_of(server):
 
 
 def test_the_first_start_prints_a_login_and_the_second_says_how_to_reset_it(new_site):
-    site = new_site()
+    site = new_site("sqlite")
     first = site.serve()
     assert f"http://127.0.0.1:{site.port}/" in first.log.read_text()
     assert site.request("/healthz").json["status"] == "ok"
@@ -48,20 +48,20 @@ def test_help_leads_with_our_commands_and_each_of_them_exists(new_site):
 
 
 def test_served_to_other_machines_it_answers_to_any_name_and_says_so(new_site):
-    site = new_site()
+    site = new_site("sqlite")
     assert "SISAPP_URL" in site.serve("--host", "0.0.0.0").log.read_text()
     assert site.request("/login/", headers={"Host": "plant-pc"}).status == 200
 
 
 def test_without_a_proxy_a_forwarded_address_earns_no_more_tries(new_site):
-    site = new_site()
+    site = new_site("sqlite")
     site.serve()
     tries = [site.log_in("admin", "wrong", {"X-Forwarded-For": f"192.0.2.{n}"}) for n in range(5)]
     assert tries[-1][0].status == 429
 
 
 def test_behind_a_tls_proxy_the_checks_are_clean_and_the_lockout_is_by_client(new_site):
-    site = new_site(SISAPP_URL=HTTPS)
+    site = new_site("sqlite", SISAPP_URL=HTTPS)
     assert "no issues (0 silenced)" in site.run("check", "--deploy", "--fail-level=WARNING")
     password = password_of(site.serve())
 

@@ -1,5 +1,6 @@
 """One real server, since starting it takes longer than anything that is tried on it."""
 
+import shutil
 import socket
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -15,12 +16,10 @@ pytestmark = pytest.mark.services
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
+def site(seed, tmp_path_factory):
     site = Site(tmp_path_factory.mktemp("strained"))
-    tags = "tag,type,installed,test_months\n27-XSV-0011,Shutdown valve,2020-01-01,6\n"
-    (site.folder / "tags.csv").write_text(tags)
-    site.run("import", "tags", "tags.csv", "--facility", "NORTH")
-    site.token = site.run("token", "maintenance", "--facility=NORTH", "--role=reporter").strip()
+    shutil.copytree(seed.folder, site.folder, dirs_exist_ok=True)
+    site.token = seed.token
     site.serve()
     yield site
     site.close()

@@ -7,7 +7,6 @@ import json
 import re
 import threading
 from datetime import UTC, date, datetime
-from pathlib import Path
 
 import pytest
 from django.core.management import CommandError, call_command
@@ -23,7 +22,6 @@ from sisapp.register.changes import change
 from sisapp.register.services.facilities import create_facility
 
 API = "/api/v1/facilities/NORTH/"
-RELEASED = Path(__file__).parents[1] / "release" / "1.0.0.backup"
 
 
 def run(*arguments):
@@ -153,9 +151,8 @@ def test_a_report_that_was_taken_out_is_missed(trail, report):
 
 
 @pytest.mark.django_db(transaction=True)
-def test_a_released_site_joins_the_chain_and_an_altered_backup_of_it_is_noticed(tmp_path):
+def test_an_altered_backup_is_loaded_and_named(report, tmp_path):
     file = tmp_path / "site.backup"
-    assert "Warning" not in run("restore", RELEASED, "--force")
     head = head_in(run("backup", file))
     assert "Issued follow-up reports: 1" in run("verify", "--head", head)
     lines = gzip.decompress(file.read_bytes())

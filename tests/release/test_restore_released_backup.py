@@ -8,6 +8,7 @@ holds the same after the upgrade, an import, the invented demo plants and a coun
 import gzip
 import io
 import json
+import re
 from datetime import date
 from pathlib import Path
 
@@ -36,12 +37,20 @@ def tables(file):
     return found
 
 
+def run(*arguments):
+    said = io.StringIO()
+    call_command(*map(str, arguments), stdout=said, stderr=said)
+    return said.getvalue()
+
+
 def restored_whole(backup, folder):
     """Restores the backup, compares every field with a new backup, and gives the old rows."""
     again = folder / "again.backup"
-    call_command("restore", backup, force=True, stdout=io.StringIO())
-    call_command("backup", again, stdout=io.StringIO())
+    assert "Warning" not in run("restore", backup, "--force")
+    head = re.search("[0-9a-f]{64}", run("backup", again))[0]
     then, now = tables(backup), tables(again)
+    reports = len(then["followup.report"])
+    assert f"Issued follow-up reports: {reports}" in run("verify", "--head", head)
     del then["followup.facilitystatus"]  # A cache, which is computed again in its new shape.
     then.pop("accounts.auditchain", None)  # The restore is logged, which moves the head.
     for model, rows in then.items():
@@ -53,8 +62,7 @@ def restored_whole(backup, folder):
 def test_1_1_0_restores_whole_with_its_trail_and_its_signed_report(tmp_path, client):
     then = restored_whole(BACKUP.with_name("1.1.0.backup"), tmp_path)
     assert (len(then["register.tag"]), len(then["records.attachedfile"])) == (1360, 2)
-    call_command("verify", head=HEAD_OF_1_1_0, stdout=(said := io.StringIO()))
-    assert "No alteration was found" in said.getvalue()
+    assert "No alteration was found" in run("verify", "--head", HEAD_OF_1_1_0)
     client.force_login(User.objects.get(username="engineer"))
     assert "Countersigned" in client.get("/f/DEMO/reports/FR-0002/").text
 
