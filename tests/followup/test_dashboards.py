@@ -11,7 +11,7 @@ from sisapp.followup.reports.services import draft_report
 from sisapp.followup.status.services import refresh
 from sisapp.records.resources import BYPASSES, FAILURES, TESTS
 from sisapp.register.resources import SIFS, TAGS, TYPES
-from sisapp.register.services.facilities import create_facility
+from sisapp.register.services.facilities import create_facility, update_facility
 from tests.conftest import flat
 
 
@@ -113,6 +113,15 @@ def test_a_proposal_names_the_sifs_that_it_would_break(read, plant):
     text = read("populations/Shutdown valve/")
     assert "It would take these past their limit: SIF-029" in text
     assert "would get worse: SIF-007" in text
+
+
+def test_a_failure_s_effect_is_not_green_for_the_sif_that_it_stops(plant, read, client_as):
+    update_facility(facility=plant, actor=COMMAND_LINE, values={"records_to": date(2025, 12, 31)})
+    report = {"reference": "F", "tag": "27-XSV-0001", "date": "2025-12-30", "failure_mode": "FTC"}
+    save(FAILURES, plant, report | {"awaiting_repair": True})
+    page = flat(client_as("viewer").get("/f/NORTH/failures/F/effect/"))
+    (row,) = (row for row in page.split("<tr>") if ">SIF-029<" in row)
+    assert '<span class="badge muted">Within its limit' in row
 
 
 def test_a_tag_shows_its_sifs_and_its_history(read):

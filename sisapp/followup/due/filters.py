@@ -1,4 +1,5 @@
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 import django_filters
@@ -18,7 +19,7 @@ from sisapp.register.values import EARLIEST, LATEST
 class AreaFilter(django_filters.CharFilter):
     """A choice among the facility's areas. Pages hide it where no tag has one."""
 
-    @property
+    @cached_property
     def field(self) -> forms.Field:
         field = super().field
         facility = getattr(self.parent.request, "facility", None)

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
-from django.db.models import Count, QuerySet
+from django.db.models import Count, QuerySet, prefetch_related_objects
 from django.utils import timezone
 
 from calc.followup.schedule import due_date
 from sisapp.followup.due.services import state_of
 from sisapp.followup.models import DueTest
 from sisapp.records.models import Procedure
-from sisapp.register.models import Facility, Sif
+from sisapp.register.models import Facility, Sif, Tag
 
 # sisapp's choices: five years reach the next turnaround, and 500 tests fill about 40 sheets.
 MOST_MONTHS = 60
@@ -89,22 +89,28 @@ class Job(NamedTuple):
 
 def work_pack(facility: Facility, tests: QuerySet[DueTest]) -> dict[str, list[Job]]:
     """The first MOST_IN_PACK tests by area and tag, which is the order of a walk through them."""
-    ordered = tests.order_by("tag__area", "tag__tag", "kind").prefetch_related("tag__auxiliaries")
-    chosen, today = list(ordered[:MOST_IN_PACK]), timezone.localdate()
-    sifs, procedures = defaultdict(list), procedures_by_type(facility)
-    served = Sif.tags.through.objects.filter(tag__in=[test.tag_id for test in chosen])
+    ordered, today = tests.order_by("tag__area", "tag__tag", "kind"), timezone.localdate()
+    # The ids are sorted first, since sorting whole rows takes twice as long.
+    first = ordered.values_list("pk", flat=True)[:MOST_IN_PACK]
+    chosen = list(ordered.filter(pk__in=list(first)).select_related(None).select_related("tag"))
+    prefetch_related_objects(chosen, "tag__type")
+    tags, procedures = [test.tag_id for test in chosen], procedures_by_type(facility)
+    sifs, auxiliaries = defaultdict(list), defaultdict(list)
+    along = Tag.objects.filter(parent__in=tags).exclude(removed__lte=today)
+    for tag_id, name in along.values_list("parent", "tag"):
+        auxiliaries[tag_id].append(name)
+    served = Sif.tags.through.objects.filter(tag__in=tags)
     for tag_id, number in served.exclude(sif__retired__lte=today).values_list("tag", "sif__sif"):
         sifs[tag_id].append(number)
     pack: dict[str, list[Job]] = defaultdict(list)
     for test in chosen:
         tag = test.tag
-        along = [str(aux) for aux in tag.auxiliaries.all() if (aux.removed or date.max) > today]
         pack[tag.area].append(
             Job(
                 test,
                 state_of(test),
                 sorted(sifs[tag.pk]),
-                along if test.kind == "full" else [],
+                auxiliaries[tag.pk] if test.kind == "full" else [],
                 procedures[tag.type_id, test.kind],
             )
         )

@@ -4,8 +4,9 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from datetime import timedelta
 
-from django.db.models import F, Q, QuerySet
-from django.db.models.functions import Coalesce
+import msgspec
+from django.db.models import F, Q, QuerySet, TextField
+from django.db.models.functions import Cast, Coalesce
 from django.utils import timezone
 
 from calc.followup.schedule import interval_of_gaps
@@ -79,11 +80,12 @@ def achieved_intervals(
     gaps: dict[tuple[str, str, float], list[int]] = defaultdict(list)
     late: Counter[tuple[str, str, float]] = Counter()
     tests = facility.due_tests.filter(kind="full", **scope).exclude(due=None)
-    for tag, type_name, months, own_gaps, is_late in tests.values_list(
-        "tag__tag", "tag__type__type", "interval_months", "gaps", "late"
-    ):
-        key = type_name, tag if equipment_type else "", months
-        gaps[key] += own_gaps
+    types = dict(facility.equipmenttype_set.values_list("pk", "type"))
+    # The gaps are read as text, since msgspec decodes them much faster than Django does.
+    columns = "tag__tag", "tag__type", "interval_months", Cast("gaps", TextField()), "late"
+    for tag, type_id, months, own_gaps, is_late in tests.values_list(*columns).iterator():
+        key = types[type_id], tag if equipment_type else "", months
+        gaps[key] += msgspec.json.decode(own_gaps)
         late[key] += is_late
     rows = [
         Achieved(*key, **achieved._asdict(), late_tags=late[key])

@@ -12,14 +12,12 @@ from calc.followup.rates import Estimate, estimated_again
 from sisapp.followup.status.loading import followed_sifs
 from sisapp.followup.status.services import current_status, functions_for
 from sisapp.records.models import FailureReport
-from sisapp.register.models import Tag
+from sisapp.register.models import Sif, Tag
 
 
 @dataclass(frozen=True, slots=True)
 class SifEffect:
-    sif: str
-    name: str
-    high_demand: bool
+    sif: Sif
     has_tag: bool  # the failed tag itself, and not only others of its population
     without: View
     now: View
@@ -49,16 +47,19 @@ def effect_of(report: FailureReport, most: int) -> Effect:
     worst = chosen.order_by(F("status__share_of_limit").desc(nulls_last=True), "sif")
     own = worst.filter(tags=report.tag)
     nearest = [pk for some in (own, worst) for pk in some.values_list("pk", flat=True)[:most]]
-    sifs = list(chosen.filter(Q(status__met=False) | Q(pk__in=nearest)))
+    # One of the tag's SIFs that is impaired or in doubt keeps its interval from being lengthened.
+    nearest += own.exclude(status__state="met").values_list("pk", flat=True)
+    wanted = chosen.filter(Q(status__met=False) | Q(pk__in=nearest))
+    sifs = list(wanted.select_related("status").defer("status__data"))
     now = functions_for(status, sifs, [tag])
     without = _without(now, population.type, report.date) if report.is_du else now
-    names = {entry.sif: entry.name for entry in sifs}
+    entries = {entry.sif: entry for entry in sifs}
     effects = [
-        SifEffect(sif.number, names[sif.number], sif.high_demand, tag in sif.tags, old, new, c.lost)
+        SifEffect(entries[sif.number], tag in sif.tags, old, new, c.lost)
         for c in compare(Side(without), Side(now))
         if (sif := c.sif) and (old := c.before) and (new := c.after)
     ]
-    effects.sort(key=lambda e: (not e.lost, not e.has_tag, -(e.now.share_of_limit or 0), e.sif))
+    effects.sort(key=lambda e: (not e.lost, not e.has_tag, -(e.now.share_of_limit or 0), e.sif.sif))
     return Effect(
         without.estimates[population.type],
         now.estimates[population.type],

@@ -61,7 +61,7 @@ def against_checklist(
         ("repeat_failures", status.repeat_failures, "Repeated failures"),
         ("common_cause", status.common_causes, "A possible common cause"),
     ):
-        flagged = {tag for pattern in patterns for tag in pattern.tags}
+        flagged = {tag for pattern in patterns for tag in pattern.tags} & plant.tags.keys()
         if tags := sorted(tag for tag in flagged if plant.main_tag(tag).name in longer):
             yield Caution(code, tags, f"{what} on {listed(tags)}.")
 

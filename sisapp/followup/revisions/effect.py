@@ -18,8 +18,7 @@ from sisapp.followup.revisions.shapes import Effect, Rescheduling, SifEffect
 from sisapp.followup.revisions.trial import try_out
 from sisapp.followup.status.services import current_status
 from sisapp.register.corrections import corrections
-from sisapp.register.models import Facility, IntervalChange, Schedule, Sif
-from sisapp.register.models.facility import find
+from sisapp.register.models import Facility, IntervalChange, Schedule
 from sisapp.register.resources import SIFS, TAGS, TYPES
 from sisapp.register.shapes import SETTINGS, EntryEdit
 
@@ -57,8 +56,7 @@ def effect_of(facility: Facility, contents: Contents) -> Effect:
     since = timezone.now() - timedelta(RECENT_DAYS)
     unapproved = corrections(facility, since, replacements=True)
     recent = (c for c in unapproved if c.bears_on(effects, tags, types))
-    names = find(Sif.objects.filter(facility=facility).only("sif", "name"), "sif", list(effects))
-    titles = {number: sif.name for number, sif in names.items()}
+    titles = dict(facility.sif_set.order_by().values_list("sif", "name"))
     titles |= {
         e.key: str(e.after["name"]) for e in edits if e.resource == SIFS.name and not e.before
     }
@@ -90,8 +88,9 @@ def _gravest(
         for ahead in ({}, coming) if coming else ({},):
             sides = before.tested({**planned, **ahead}), after.tested({**ahead, **new})
             for effect in compare(*sides, _affected(*sides, new, edits), statuses=bool(edits)):
-                rivals = effect, gravest.get(effect.sif.number, effect)
-                gravest[effect.sif.number] = min(rivals, key=lambda e: _gravity(_row(e, "")))
+                rival = gravest.get(effect.sif.number)
+                if not rival or _gravity(_row(effect, "")) <= _gravity(_row(rival, "")):
+                    gravest[effect.sif.number] = effect
     return gravest
 
 

@@ -6,7 +6,6 @@ from datetime import date
 from typing import NamedTuple
 
 from django.db import connection
-from django.db.models import Q
 
 from calc.followup import Functions, Plant
 from calc.followup.comparison import Side
@@ -15,7 +14,7 @@ from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.followup.models import FacilityStatus
 from sisapp.followup.revisions.applying import add_schedules, fitting_tags, save_rows
 from sisapp.followup.revisions.contents import Contents
-from sisapp.followup.status.loading import followed_sifs, load_plant, load_sifs
+from sisapp.followup.status.loading import SIF_FIELDS, followed_sifs, load_plant, load_sifs
 from sisapp.register.history import take_effect
 from sisapp.register.models import DatedChange, Facility, Sif, Tag
 from sisapp.register.models.facility import fold, in_parts
@@ -38,19 +37,17 @@ def sifs_using(status: FacilityStatus, tags: Collection[str]) -> list[Sif]:
     held = Tag.objects.filter(facility=status.facility).order_by()
     ids: set[int] = set()
     for some in in_parts(tags):
-        mains = held.filter(tag__in=some).values("pk")
-        for using in Q(pk__in=mains), Q(parent__in=mains):
-            used = Tag.objects.filter(using).order_by().values_list("sifs", flat=True)
+        mains = held.filter(tag__in=some)
+        for using in mains, Tag.objects.filter(parent__in=mains).order_by():
+            used = using.values_list("sifs", flat=True)
             ids.update(filter(None, used))
-    return list(followed_sifs(status.facility, status.as_of).filter(pk__in=ids))
+    return list(followed_sifs(status.facility, status.as_of).filter(pk__in=ids).only(*SIF_FIELDS))
 
 
 def try_out(status: FacilityStatus, contents: Contents, *, others_coming: bool) -> Tried:
     """Nothing is kept. `others_coming` says whether approved rows wait for their day."""
     facility, day = status.facility, status.as_of
     whole = others_coming or bool(contents.rows.keys() - {SIFS.name})
-    patterns = (*status.repeat_failures, *status.common_causes)
-    tags = {*contents.schedules, *(tag for pattern in patterns for tag in pattern.tags)}
     keys = {fold(row.get(SIFS.key)) for row in contents.rows.get(SIFS.name, ())}
 
     def load(facility: Facility) -> Plant:
@@ -60,7 +57,7 @@ def try_out(status: FacilityStatus, contents: Contents, *, others_coming: bool) 
         sifs = {sif.pk: sif for sif in sifs_using(status, contents.schedules)}
         if named := [sif.pk for sif in Sif.lookup(facility, keys).values()]:
             sifs |= followed_sifs(facility, day).in_bulk(named)
-        return load_sifs(facility, sifs.values(), day, tags)
+        return load_sifs(facility, sifs.values(), day, contents.schedules)
 
     def side(plant: Plant) -> Side:
         if whole:
