@@ -66,7 +66,7 @@ def test_the_command_refuses_with_the_cause(plant, kind, end, message):
 
 def test_the_next_period_must_be_later_and_sufficient_by_itself(plant):
     close(plant, VALVES, date(2025, 6, 30))
-    with pytest.raises(Refused, match="Must be after 2025-06-30"):
+    with pytest.raises(Refused, match="must be after 2025-06-30"):
         close(plant, VALVES, date(2025, 6, 30))
     with pytest.raises(Refused, match="not sufficient"):
         close(plant, VALVES, TODAY)

@@ -11,7 +11,7 @@ from sisapp.followup.reports.services import draft_report
 from sisapp.followup.status.services import refresh
 from sisapp.records.resources import BYPASSES, FAILURES, TESTS
 from sisapp.register.resources import SIFS, TAGS, TYPES
-from sisapp.register.services.facilities import create_facility, update_facility
+from sisapp.register.services.facilities import create_facility
 from tests.conftest import flat
 
 
@@ -111,17 +111,16 @@ def test_a_population_shows_its_update_its_reports_and_its_proposal(read):
 def test_a_proposal_names_the_sifs_that_it_would_break(read, plant):
     save(SIFS, plant, {"sif": "SIF-029", "pfd_target": 0.007})
     text = read("populations/Shutdown valve/")
-    assert "It would take these past their limit: SIF-029" in text
+    assert "It would take these SIFs past their limits: SIF-029" in text
     assert "would get worse: SIF-007" in text
 
 
-def test_a_failure_s_effect_is_not_green_for_the_sif_that_it_stops(plant, read, client_as):
-    update_facility(facility=plant, actor=COMMAND_LINE, values={"records_to": date(2025, 12, 31)})
+def test_a_failure_s_effect_shows_that_it_stops_a_sif(plant, read, client_as):
     report = {"reference": "F", "tag": "27-XSV-0001", "date": "2025-12-30", "failure_mode": "FTC"}
     save(FAILURES, plant, report | {"awaiting_repair": True})
     page = flat(client_as("viewer").get("/f/NORTH/failures/F/effect/"))
     (row,) = (row for row in page.split("<tr>") if ">SIF-029<" in row)
-    assert '<span class="badge muted">Within its limit' in row
+    assert "Cannot act now" in row
 
 
 def test_a_tag_shows_its_sifs_and_its_history(read):
@@ -172,7 +171,7 @@ def test_an_auxiliarys_page_shows_its_own_partial_test_and_its_parents_full_one(
     test = {"reference": "T", "tag": "XV", "date": "2025-09-01", "result": "pass"}
     save(TESTS, plant, test)
     text = read("tags/XY/")
-    assert "Full test every 24 months Last on 2025-09-01, due on 2027-09-01 In date" in text
+    assert "Full test every 24 months Last on 2025-09-01, due on 2027-09-01 Not overdue" in text
     assert "Partial test every 1 month Last on 2025-09-01, due on 2025-10-01 Overdue" in text
     assert "every 6 months" not in text
 

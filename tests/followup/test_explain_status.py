@@ -227,8 +227,11 @@ def test_a_doubt_links_to_its_records_is_settled_and_comes_back(facility, client
     assert facility.alert_set.first().badge == ("info", "Doubt settled")
 
     DEMANDS.save_one(facility=facility, actor=COMMAND_LINE, row=FAILED_DEMAND | {"reference": "2"})
-    assert "have changed" in client.post(settle, {"seen": seen, "reason": "As before"}).text
+    refused = client.post(settle, {"seen": seen, "reason": "As before"}).text
+    assert "have changed" in refused
     assert status_json(facility)["sifs"][0]["state"] == "unverified"
+    (seen,) = re.findall(r'name="seen" value="(\w+)"', refused)
+    assert client.post(settle, {"seen": seen, "reason": "Both are explained"}).status_code == 302
 
 
 def test_the_api_and_the_command_settle_and_reopen_doubts_all_or_nothing(facility, api_as):

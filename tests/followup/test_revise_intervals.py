@@ -79,7 +79,7 @@ def test_the_author_approves_only_where_the_facility_allows(plant, actor):
 
 
 def test_only_a_longer_interval_needs_the_checklist(plant, actor):
-    with pytest.raises(Refused, match="Left: vendor advice, systematic causes"):
+    with pytest.raises(Refused, match="Missing: vendor advice, systematic causes"):
         raised(plant, actor("engineer"), {VALVE: 12}, checklist=["data_quality", "ageing"])
     with pytest.raises(Refused, match="checklist"):  # Dropping partial tests is lengthening too.
         raised(plant, actor("engineer"), {"27-XSV-0032": (6, None, None)}, checklist=[])
@@ -182,7 +182,7 @@ def test_a_decision_needs_a_reason_and_is_final(plant, actor, decide):
     ("schedules", "message"),
     [
         ({"NONE": 4}, "NONE: Unknown tag"),
-        ({"27-XY-0001": 4}, "Is tested with 27-XSV-0001"),
+        ({"27-XY-0001": 4}, "It is tested with 27-XSV-0001"),
         ({VALVE: 6}, "Every tag would keep its test interval"),
         ({VALVE: 0}, "at least 0.03"),
         ({VALVE: float("nan")}, "Must be a number"),

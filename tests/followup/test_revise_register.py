@@ -137,7 +137,7 @@ def test_a_correction_by_revision_changes_the_past_from_the_day_that_it_names(va
     revise(rate(8e-6), correction=True, effective=EVE)
     days = EVE - timedelta(1), EVE, TODAY
     assert [pfd(valves, day) for day in days] == [2 * ONE, 4 * ONE, 4 * ONE]
-    with pytest.raises(Refused, match="Cannot be in the past"):
+    with pytest.raises(Refused, match="cannot be in the past"):
         revise(rate(1e-6), effective=EVE)
 
 
@@ -146,7 +146,7 @@ def test_a_corrected_interval_holds_for_as_long_as_the_wrong_one_did(valves, rev
     revise({"tags": [{"tag": "XV-1", "test_months": 4}]})
     revise({"tags": [{"tag": "XV-1", "test_months": 3}]}, correction=True)
     assert (pfd(valves, EVE), pfd(valves)) == (ONE / 2, ONE / 4)
-    with pytest.raises(Refused, match="Is before XV-1 was revised on 2025-12-31"):
+    with pytest.raises(Refused, match="before 2025-12-31, when XV-1 was revised"):
         raised(valves, actor("engineer"), {"XV-1": 2}, correction=True, effective=EVE)
 
 

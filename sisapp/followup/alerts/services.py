@@ -130,8 +130,8 @@ def _causes(facility: Facility, status: PlantStatus) -> Iterator[tuple[Cause, st
             yield (
                 Cause(Topic.POPULATION, name),
                 f"{name} has had {failures}, where its design rate expects "
-                f"{estimate.expected_failures:,.2f}. At that rate, the chance of at least as "
-                f"many is {formats.percent(estimate.chance)}.",
+                f"{estimate.expected_failures:,.2f}. If the design rate is right, the chance of "
+                f"{estimate.du_failures:,} or more is {formats.percent(estimate.chance)}.",
             )
 
     for flag in status.repeat_failures:

@@ -21,7 +21,7 @@ class AlertTable(Table):
         if record.ended_at and record.kind not in Alert.EVENTS:
             over = f"This ended on {timezone.localdate(record.ended_at)}."
         return format_html(
-            '{} <span class="muted">{}</span> <a class="nowrap" href="{}">Open {}</a>{}',
+            '{} <span class="muted">{}</span><br><a class="nowrap" href="{}">Open {}</a>{}',
             *(unbroken(record.message), over, record.subject_url, record.subject),
             self._raising_link(record),
         )

@@ -49,8 +49,8 @@ def alert_list(request: FacilityRequest, acknowledged: bool = False) -> HttpResp
         filters=AlertFilters,
         empty="Alerts move here once an engineer acknowledges them."
         if acknowledged
-        else "Nothing new. An alert comes when a SIF leaves or regains its target, a population "
-        "fails clearly more than expected, a failure repeats or a bypass expires.",
+        else "There are no new alerts. One comes when a SIF leaves or regains its target, a "
+        "population fails clearly more than expected, a failure repeats or a bypass expires.",
         template="followup/alerts/list.html",
         context={
             "acting": acting,

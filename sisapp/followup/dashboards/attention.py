@@ -129,7 +129,7 @@ class Attention:
             )
         if count := status.counts.never_tested:
             text = f"{count:,} tag{pluralize(count)} with no test on record"
-            yield Item("muted", "Untested", text, reverse("due", args=[code]))
+            yield Item("muted", "Untested", text, f"{reverse('due', args=[code])}?state=never")
 
     def _populations(self, *, shorter: bool) -> Iterator[Item]:
         names = [

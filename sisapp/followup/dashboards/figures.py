@@ -43,7 +43,8 @@ def rates_against_design(populations: Sequence[shapes.Population]) -> Figure:
         "x": ratios,
         "y": [label(p.type) for p in ordered],
         "text": [f"{ratio:.2f}×" for ratio in ratios],
-        "textposition": "inside",
+        "textposition": "auto",
+        "constraintext": "none",
         "insidetextanchor": "start",
         "marker": {"color": [charts.BAD if ratio > 1 + 1e-9 else charts.BLUE for ratio in ratios]},
         "hoverinfo": "skip",
@@ -153,7 +154,7 @@ def curve_over_bands(curve: Curve, mean: float) -> Figure:
             **{"xref": "paper", "x0": 0, "x1": 1, "y0": sil_limit(sil) / 10, "y1": sil_limit(sil)},
             "fillcolor": "#eef2f6" if sil % 2 else "#fff",
             "line": {"width": 0},
-            "label": {"text": f"SIL {sil}", "textposition": "top right"},
+            "label": {"text": f"SIL {sil}", "textposition": "top left"},
         }
         for sil in SILS
         if bottom < -sil <= top

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import django_tables2 as tables
+from django.db.models import F
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html, format_html_join
@@ -22,6 +23,9 @@ from sisapp.followup.status.shapes.sifs import SifView
 from sisapp.followup.status.states import STANDINGS, chance_in_words, look_of
 from sisapp.followup.work.services import first_pages
 from sisapp.register.models import Facility, Sif
+
+WORST_FIRST = (F("status__rank").asc(nulls_last=True), "-status__share_of_limit", "sif")
+"""The order of a query set of SIFs."""
 
 
 class FacilityRow(NamedTuple):
@@ -84,18 +88,20 @@ def experience(population: shapes.Population) -> tuple[str, str]:
 
 
 class PopulationTable(Table):
+    """The hidden columns would not fit a screen, so only the export has them."""
+
     type = tables.Column("Population", linkify=page("populations-detail"))
     state = Badge(experience, "Experience", order_by="-times_design")
     tags_installed = Figure("Tags")
-    service_hours = Figure("Calendar time (h)")
+    service_hours = Figure("Calendar time (h)", visible=False)
     examined_hours = Figure("Examined time (h)")
     du_failures = Figure("DU failures")
     expected_failures = Figure("Expected", show="{:,.1f}".format)
-    observed = Figure("Observed λDU (/h)", accessor="observed__rate", show=formats.scientific)
+    observed = Figure("Observed λDU (/h)", accessor="observed__rate", visible=False)
     lambda_design = Figure("Design λDU (/h)", show=formats.scientific)
     lambda_in_use = Figure("λDU in use (/h)", show=formats.scientific)
     proposal = tables.Column("Proposed interval", accessor="interval_changes", empty_values=([],))
-    secondary = ("tags_installed", "service_hours", "observed", "lambda_design")
+    secondary = ("tags_installed", "lambda_design")
 
     def render_proposal(self, value: list[tuple[float, float]]) -> str:
         return ", ".join(f"{old:g}\xa0→\xa0{formats.months(new)}" for old, new in value)
@@ -128,7 +134,9 @@ class SifTable(Table):
     design = Measure("Design", accessor="status__design_value")
     current = Measure("Current", accessor="status__value")
     share = Figure("Of the limit", accessor="status__share_of_limit", show=formats.percent)
-    chance = Figure("Chance it is met", accessor="status__probability_met", show=chance_in_words)
+    chance = Figure(
+        "Chance the target is met", accessor="status__probability_met", show=chance_in_words
+    )
     secondary = ("limit", "design", "chance")
 
 
@@ -166,9 +174,9 @@ class BudgetTable(Table):
     sif = Key("SIF", linkify=True)
     name = Text()
     state = Badge(_state, order_by="status__rank")
-    limit = Measure("Limit", accessor="status__limit")
+    limit = Measure("Limit", accessor="status__limit", visible=False)
     design, current, proposed = map(Shares, VIEWS)
-    secondary = ("name", "limit")
+    secondary = ("name",)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         parts = {f"budget__{name}": title for name, title in SUBSYSTEM_NAMES.items()}

@@ -13,10 +13,9 @@ class SettleForm(Form):
         widget=forms.Textarea({"rows": 4}),
         help_text="The follow-up report prints this, with your name.",
     )
-    seen = forms.CharField(widget=forms.HiddenInput)
 
-    def __init__(self, data: Any, seen: str, others: Sequence[str]) -> None:
-        super().__init__(data, initial={"seen": seen})
+    def __init__(self, data: Any, others: Sequence[str]) -> None:
+        super().__init__(data)
         if others:
             self.fields["also"] = forms.MultipleChoiceField(
                 label="Also settle it on these SIFs",

@@ -14,10 +14,9 @@ class DoubtTable(Table):
     sif = Key("SIF", accessor="sif__number", linkify=page("sifs-detail"))
     title = tables.Column("Doubt", accessor="words__title")
     state = Badge(_state, orderable=False)
-    value = Figure("Figure under it", accessor="doubt__value")
+    value = Figure("Figure if the doubt is true", accessor="doubt__value")
     limit = Figure("Limit", show=formats.scientific)
     reason = Text("Reason for settling", accessor="doubt__settlement__reason", orderable=False)
-    secondary = ("limit",)
 
     def render_title(self, record: SifDoubt) -> str:
         address = self.address("sifs-detail", record.sif.number)

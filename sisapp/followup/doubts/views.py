@@ -31,8 +31,8 @@ def doubt_list(request: FacilityRequest) -> HttpResponse:
         context={
             "status": status,
             "tabs": tabs(request, "doubts"),
-            "intro": "A doubt is another reading of the records, under which a SIF would not be "
-            "within its limit. Remove its cause, or settle it with a reason.",
+            "intro": "A doubt is a sign in the records that a SIF may be past its limit, although "
+            "its figure is within it. Open a doubt to act on its cause, or to settle it.",
         },
     )
 
@@ -60,21 +60,22 @@ def decide(request: FacilityRequest, key: str, reopening: bool = False) -> HttpR
                 sifs=[entry.sif, *values.get("also", [])],
                 code=code,
                 reason=values["reason"],
-                seen=values["seen"],
+                seen=request.POST.get("seen", ""),
             )
         return back
 
-    form = Form(posted(request)) if reopening else SettleForm(posted(request), held.seen, others)
+    form = Form(posted(request)) if reopening else SettleForm(posted(request), others)
     verb = "Reopen" if reopening else "Settle"
     return form_page(
         request,
         form,
         save,
         title=f"{verb} a doubt on {entry}",
-        intro="" if reopening else "It stays settled until new records bring it back.",
+        intro="" if reopening else "The doubt stays settled until new records bring it back.",
         done="The doubt is open again." if reopening else "The doubt is settled.",
         template="followup/doubts/decide.html",
         submit=f"{verb} the doubt",
         cancel=back,
         held=held,
+        sif=entry,
     )

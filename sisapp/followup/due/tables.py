@@ -41,7 +41,7 @@ class DueTable(Table):
     last = Key("Last test")
     due = Key()
     state = Badge(_due, order_by="planned")
-    defer = tables.Column("Later", empty_values=(), orderable=False, exclude_from_export=True)
+    defer = tables.Column("Deferral", empty_values=(), orderable=False, exclude_from_export=True)
     secondary = ("interval_months", "last")
 
     def before_render(self, request: Any) -> None:

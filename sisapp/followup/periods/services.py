@@ -30,7 +30,7 @@ def close_period(*, facility: Facility, actor: Actor, type_name: str, end: date)
         if end > timezone.localdate():
             raise Refused(f"{end} is in the future.", "date")
         if (last := equipment_type.closed_periods.last()) and end <= last.end:
-            raise Refused(f"Must be after {last.end}, when the last period ended.", "date")
+            raise Refused(f"The day must be after {last.end}, when the last period ended.", "date")
         period = load_estimate(equipment_type, end).periods[-1]
         if not period.sufficient:
             raise Refused(

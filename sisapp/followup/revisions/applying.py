@@ -22,8 +22,9 @@ from sisapp.register.services.facilities import update_facility
 from sisapp.register.shapes import SETTINGS
 
 # These are saved at approval whatever the revision's day: no figure depends on them.
-_UNDATED = ("updated_at", "changed_at", "revision", "external_id", "folded_external_id")
-_STICKY = "in_operation"
+_UNDATED = (
+    "updated_at", "changed_at", "revision", "external_id", "folded_external_id", "in_operation",
+)  # fmt: skip
 
 
 def save_rows(facility: Facility, actor: Reviser, rows: Rows, reason: str = "") -> None:
@@ -63,7 +64,8 @@ def fitting_tags(facility: Facility, contents: Contents) -> list[Held]:
 
 def refuse_before_last_revision(tags: list[Held], day: date | None) -> None:
     if day and (later := [tag for tag in tags if tag.revised and tag.revised > day]):
-        raise Refused(f"Is before {later[0].tag} was revised on {later[0].revised}.", "effective")
+        tag, revised = later[0].tag, later[0].revised
+        raise Refused(f"The day cannot be before {revised}, when {tag} was revised.", "effective")
 
 
 def add_schedules(tags: list[Held], contents: Contents, day: date | None, reference: str) -> None:
@@ -128,7 +130,7 @@ def _differing(old: Dated, new: Dated) -> list[str]:
     return [
         name
         for name in names
-        if name not in (*_UNDATED, _STICKY, *units) and getattr(old, name) != getattr(new, name)
+        if name not in (*_UNDATED, *units) and getattr(old, name) != getattr(new, name)
     ]
 
 

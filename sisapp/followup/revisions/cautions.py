@@ -74,14 +74,13 @@ def on_evidence(
     holds = functions.holds if rarer else {}
     for code, why in HOLDS.items():
         if tags := sorted(n for n in rarer if code in holds.get(plant.main_tag(n).name, ())):
-            each = "" if len(tags) == 1 else "each of "
-            named = f"{each}{listed(tags)}"
+            named = f"each of {listed(tags)}" if tags[1:] else tags[0]
             text = f"sisapp would not lengthen the interval of {named}, because {why}."
             yield Caution(HELD, [code, *tags], text)
     if late := sorted(name for name in rescheduled if name in functions.late):
         text = f"The figures assume tests on time, but those of {listed(late)} run late."
         yield Caution("assumes_on_time", late, text)
-    # It needs only one tag without a record to ask whether the facility has confirmed its tests.
+    # Given any tags, `evidence_of` says whether the facility has recorded or confirmed its tests.
     if rarer and evidence_of(plant, sorted(rarer)) == "assumed":
         unrecorded = set(tags_without_record(plant, rarer))
         types = {plant.tags[name].type for name in rarer}

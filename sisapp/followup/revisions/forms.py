@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from django import forms
 
 from calc.engine.inputs import listed
+from calc.followup.holds import HOLDS
 from sisapp.core import formats
 from sisapp.core.forms import DateField, Form
 from sisapp.followup.models.revisions import CHECKLIST
@@ -87,7 +88,7 @@ class ChoiceForm(Form):
             self.fields["spare"] = forms.BooleanField(
                 label=f"Do not lengthen the intervals in {listed(sorted(self.harmed))}",
                 required=False,
-                help_text="At the proposed interval they would not meet their limits.",
+                help_text="At the proposed interval, those SIFs would not meet their limits.",
             )
         self.data = {**data, "tags": chosen.get("tags", ""), "spare": chosen.get("spare", "")}
 
@@ -110,9 +111,11 @@ class ChoiceForm(Form):
         if proposal.limit_hours is not None:
             limit = formats.months(proposal.limit_months)
             hint = f"The failure rate allows at most {limit}.{hint}"
-        count = len(proposal.tags)
+        if why := HOLDS.get(proposal.held):
+            hint += f" sisapp proposes no longer interval for such a tag, because {why}."
+        tags = f"{len(proposal.tags):,} tags" if proposal.tags[3:] else listed(list(proposal.tags))
         return forms.ChoiceField(
-            label=f"{count:,} tag{'' if count == 1 else 's'} now at {formats.months(now)}",
+            label=f"{tags} now at {formats.months(now)}",
             choices=choices,
             help_text=hint.strip(),
         )

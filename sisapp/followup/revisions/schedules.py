@@ -74,11 +74,11 @@ def new_schedules(
                 raise Refused("This tag is named twice.")
             seen.add(tag.pk)
             if tag.parent:
-                raise Refused(f"Is tested with {tag.parent}. Revise that tag.")
+                raise Refused(f"It is tested with {tag.parent}. Revise that tag.")
             old, coverage = tag.schedule, (coverages or {}).get(fold(name), tag.test_coverage)
             if (schedule := changed(old, _by_field(given), coverage)) != old:
                 if tag.removed and tag.removed <= today:
-                    raise Refused(f"Was removed on {tag.removed}.")
+                    raise Refused(f"It was removed on {tag.removed}.")
                 schedules[tag.tag] = schedule
         except Refused as refusal:
             problems += [Problem(f"{name}: {fault}", "schedules") for fault in refusal.problems]

@@ -86,10 +86,10 @@ def raise_revision(
         if unknown := set(checklist) - set(CHECKLIST):
             problems.append(Problem(f"Unknown: {listed(sorted(unknown))}.", "checklist"))
         elif effect.lengthens and (left := [key for key in CHECKLIST if key not in checklist]):
-            message = f"A longer interval needs every point. Left: {', '.join(left)}."
+            message = f"A longer interval needs every point. Missing: {', '.join(left)}."
             problems.append(Problem(message.replace("_", " "), "checklist"))
         if effect.to_justify and not values["justification"]:
-            problems.append(Problem(_why(effect), "justification"))
+            problems.append(Problem(_ask_why(effect), "justification"))
         if effect.retypes and (not correction or values["effective"]):
             problems.append(Problem(RETYPED, "correction"))
         if problems:
@@ -179,7 +179,7 @@ def approve(
         if effect.retypes and day:
             raise Refused(RETYPED)
         if effect.to_justify and not _note(note):
-            raise Refused(_why(effect), "note")
+            raise Refused(_ask_why(effect), "note")
 
         revision.effective = day
         revision.approval_caveat = (
@@ -232,7 +232,7 @@ def _refuse_pending(facility: Facility, contents: Contents) -> None:
 def _check_day(day: date | None, contents: Contents) -> None:
     today = timezone.localdate()
     if day and day < today and not contents.correction:
-        message = "Cannot be in the past, unless the revision is a correction of earlier days."
+        message = "The day cannot be in the past, unless the revision is a correction."
         raise Refused(message, "effective")
     if day and day > today and contents.correction:
         raise Refused("A correction cannot hold from a day that has not come.", "effective")
@@ -240,7 +240,7 @@ def _check_day(day: date | None, contents: Contents) -> None:
         raise Refused("Leave it blank: a replacement has its own date.", "effective")
 
 
-def _why(effect: Effect) -> str:
+def _ask_why(effect: Effect) -> str:
     return f"Say why it is acceptable that {', and that '.join(effect.to_justify)}."
 
 

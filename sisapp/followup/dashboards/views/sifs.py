@@ -8,6 +8,7 @@ from django.shortcuts import render
 from django.urls import reverse
 
 from calc import StudyError
+from calc.engine.words import in_words
 from calc.followup import VIEWS
 from calc.followup.today import untested
 from sisapp.core import jobs
@@ -17,7 +18,7 @@ from sisapp.followup.dashboards import figures
 from sisapp.followup.dashboards.days import shown_for
 from sisapp.followup.dashboards.explain import analysis_context, explanation, methods_context
 from sisapp.followup.dashboards.filters import SifListFilters
-from sisapp.followup.dashboards.tables import BudgetTable, SifTable
+from sisapp.followup.dashboards.tables import WORST_FIRST, BudgetTable, SifTable
 from sisapp.followup.doubts.services import SifDoubt
 from sisapp.followup.status.cautions import demand_cautions
 from sisapp.followup.status.loading import not_followed
@@ -40,11 +41,10 @@ TABS = {"Status": "sifs-detail", "Analysis": "sifs-analysis", "Requirements": "s
 def sif_list(request: FacilityRequest) -> HttpResponse:
     status = stored_status(request.facility)
     rows = SIFS.all(request.facility).select_related("status").defer("status__data", "groups")
-    worst_first = (F("status__rank").asc(nulls_last=True), "-status__share_of_limit", "sif")
     return resource_list(
         request,
         SIFS,
-        rows=rows.order_by(*worst_first),
+        rows=rows.order_by(*WORST_FIRST),
         table=SifTable,
         filters=SifListFilters,
         template="followup/sif_list.html",
@@ -158,7 +158,7 @@ def sif_analysis(request: FacilityRequest, key: str) -> HttpResponse:
     try:
         context = analysis_context(page.functions.study(page.assessed.sif))
     except StudyError as error:
-        context = {"analysis_error": str(error)}
+        context = {"analysis_error": in_words(error)}
     return page.render("followup/sif_analysis.html", context)
 
 

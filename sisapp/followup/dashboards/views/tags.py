@@ -5,6 +5,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from calc.followup.schedule import interval_of_gaps
+from sisapp.followup.dashboards.tables import WORST_FIRST
 from sisapp.followup.models import DueTest
 from sisapp.followup.status.services import stored_status
 from sisapp.records.models.replacements import units_of
@@ -14,7 +15,7 @@ from sisapp.register.changes import history_of
 from sisapp.register.resources import TAGS
 from sisapp.register.views.resources import details, entry_or_404
 
-RECORDS_SHOWN = 20
+RECORDS_SHOWN, SIFS_SHOWN = 20, 20
 
 
 @facility_page()
@@ -31,13 +32,15 @@ def tag_detail(request: FacilityRequest, key: str) -> HttpResponse:
     own_tests = Q(tag=tested_with, kind="full") | Q(tag=tag, kind="partial")
     due = DueTest.objects.filter(own_tests).order_by("kind")
     units, life = units_of(tag), tag.type.useful_life_years
+    sifs = tag.sifs.select_related("status", "facility").defer("groups", "status__data")
     context = {
         "tag": tag,
         "status": status,
         "details": details(TAGS, tag, [n for n in TAGS.columns[1:] if not n.startswith("first_")]),
         "units": units,
         "end_of_life": life and not tag.removed and end_of_life(units[-1].installed, life),
-        "sifs": tag.sifs.select_related("status", "facility").defer("groups", "status__data")[:50],
+        "sifs": sifs.order_by(*WORST_FIRST)[:SIFS_SHOWN],
+        "more_sifs": sifs[SIFS_SHOWN:].exists(),
         "auxiliaries": tag.auxiliaries.select_related("facility"),
         "due": due,
         "achieved": interval_of_gaps(gap for test in due for gap in test.gaps),

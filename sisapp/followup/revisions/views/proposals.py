@@ -34,7 +34,7 @@ def new_revision(request: FacilityRequest) -> HttpResponse:
             for population in stored_status(facility).populations
             for one in population.intervals
         ]
-        rows.sort(key=lambda row: not row[2].shortens)
+        rows.sort(key=lambda row: (not row[2].shortens, not row[2].lengthens))
         context = {"title": "Raise a revision", "proposals": rows}
         return render(request, "followup/revisions/choose.html", context)
 
