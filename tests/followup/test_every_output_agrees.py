@@ -107,7 +107,7 @@ def test_the_report(plant):
     book = report.workbook
     assert [
         *cells(book, "Failure rates", VALVE, "Service time (h)", "DU failures", "In use"),
-        *cells(book, "Test intervals", VALVE, "Limit (h)"),
+        *cells(book, "Test intervals", VALVE, "Longest (h)"),
         *cells(book, "SIFs", "SIF-029", "Current"),
     ] == BY_HAND
     assert of_json(json.loads(report.data)["results"]) == BY_HAND

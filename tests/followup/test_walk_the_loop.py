@@ -81,10 +81,10 @@ def test_a_failed_test_leads_to_a_shorter_interval_and_into_the_report(plant, us
     expect(row("SIF-029 meets its target again, but only on paper: PFD 5.90e-3")).to_be_visible()
 
     page_as("engineer").goto("/f/NORTH/reports/")
-    page.get_by_role("link", name="Draft a report").click()
+    page.get_by_role("link", name="Draft a follow-up report").click()
     page.get_by_label("Engineer's conclusion").fill("SIF-029 was lost and regained.")
     press("Show the draft")
-    press("Issue the report")
+    press("Issue the follow-up report")
     expect(page.get_by_role("heading", level=1)).to_contain_text("FR-0001")
     expect(main).to_contain_text("SIF-029 was lost and regained.")
     expect(row("SIF-029", "7.00e-3", "5.90e-3", "On paper")).to_be_visible()
