@@ -19,7 +19,7 @@ from .solver import Picks, Row, solve
 SOLVER_SECONDS = 30.0
 MARGINS = (0.01, 1.0)
 _RULED_OUT = 1e6  # The load of an option that cannot be calculated.
-_IN_NO_SIF = "The tag is in no SIF, so it takes its population's proposal"
+IN_NO_SIF = "The tag is in no SIF, so it takes its population's proposal"
 _LEAST_HOURS = 1e-4  # So that tests that cost nothing are not planned at random.
 
 
@@ -274,7 +274,7 @@ class _Planner:
     def _tag(self, name: str, months: float, bound: Mapping[int, Sif]) -> PlannedTag:
         tag, old, block = self.plant.tags[name], self.in_force[name], self.block_of.get(name)
         if block is None:
-            reason = "Its interval is locked" if tag.interval_locked else _IN_NO_SIF
+            reason = "Its interval is locked" if tag.interval_locked else IN_NO_SIF
         elif block in self.kept and months == old.test_months:
             reason = f"Not changed, because {self.kept[block]}"
         elif block in bound:

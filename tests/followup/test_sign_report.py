@@ -201,6 +201,13 @@ def test_a_type_without_tags_has_a_dossier_that_claims_nothing(facility, api_as)
     assert [row[-1] for row in tables["Failure rates"][1:]] == ["No experience"] * 2
 
 
+def test_years_without_records_keep_the_detected_rate_from_being_green(facility, api_as):
+    small(facility, tested=(0, 1), type={"lambda_dd": 1e-4})
+    fail(facility, "XV-001", ago(1), detection="Continuous condition monitoring")
+    tables = api_as("viewer").get(f"{API}/dossiers/Valve/").json()["tables"]
+    assert tables["Failure rates"][2][-1] == "Within design on paper, with doubts (see below)"
+
+
 def test_a_dossier_that_rests_on_assumed_tests_is_not_green(facility, api_as):
     build(facility, STORIES["tests assumed"])
     tables = api_as("viewer").get(f"{API}/dossiers/Valve/").json()["tables"]

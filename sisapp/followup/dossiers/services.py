@@ -178,7 +178,7 @@ class Dossier:
         rows = [(sign, listed(list(names), 12)) for sign, names in signs.items() if names]
         rows += [("Early years without records", str(self.record_gap))] if self.record_gap else []
         columns = (Column("Sign", "name"), Column("Records or tags"))
-        empty = "The failure reports, the tests and the units' ages give no reason for doubt."
+        empty = "Nothing on record speaks against the rate."
         return Table("Signs in the records", columns, rows, empty=empty)
 
     def _units(self) -> Table:

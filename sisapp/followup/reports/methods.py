@@ -57,8 +57,8 @@ def methods(facts: Facts) -> Section:
         "Closed periods": "The next prior has the updated rate m as its mean, with "
         "a = m²/(λ90 − m)², never below 1 (sisapp extension), and b = a/m.",
         "Intervals": "The rate method allows at most λ0·τ0/λ70, where τ0 is the design interval. "
-        "The budget method keeps a voted group within a PFD budget at λ70. The method “halve or "
-        "double” does that to τ0 where x/T is clearly over twice λ0, or under half of it. The "
+        "The budget method keeps a voted group within a PFD budget at λ70. The third method halves "
+        "τ0 where x/T is clearly over 2·λ0, and doubles τ0 where x/T is clearly under λ0/2. The "
         f"result is rounded down to one of {allowed} months, and is at most twice the interval in "
         "force.\nWithout sufficient experience no interval is lengthened. Neither is the interval "
         "of a tag that is down, new, tested late, tested with too little coverage or failing "

@@ -144,10 +144,14 @@ def budget_sheet(facts: Facts) -> Section:
         )
         for status in judged[:BARS]
     ]
+    note = (
+        "A figure with * is not under the limit. A dash means that the register has no such part "
+        "for the SIF, so none is in its figures."
+    )
     title = "The SIFs that use most of their limit, as operated"
     return Section(
         "Budget sheet",
-        [Table("Budget sheet", columns, rows, "A figure with * is not under the limit.")],
+        [Table("Budget sheet", columns, rows, note)],
         "The share of each SIF's limit, in per cent, that its sensors, its logic and its final "
         "elements use. Where these share a tag, they add up to more than the whole.",
         Chart(title, bars, "Limit", list(SUBSYSTEM_NAMES.items())),

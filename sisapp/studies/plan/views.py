@@ -7,7 +7,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
-from calc.workbench.plan import Plan, PlannedSif, PlannedTag
+from calc.workbench.plan import IN_NO_SIF, Plan, PlannedSif, PlannedTag
 from sisapp.accounts.models import Role
 from sisapp.core import jobs
 from sisapp.core.converters import here
@@ -29,7 +29,14 @@ TITLE = "Test plan"
 def _rows(plan: Plan, of_sifs: bool) -> Sequence[PlannedSif | PlannedTag]:
     if of_sifs:
         return sorted(plan.sifs, key=lambda sif: (not sif.unreachable, not sif.binds))
-    return sorted(plan.tags, key=lambda tag: tag.planned.test_months >= tag.in_force.test_months)
+    # The shorter intervals that a SIF needs come first.
+    return sorted(
+        plan.tags,
+        key=lambda tag: (
+            tag.planned.test_months >= tag.in_force.test_months,
+            tag.reason == IN_NO_SIF,
+        ),
+    )
 
 
 @facility_page()

@@ -7,13 +7,14 @@ from typing import Any
 from rest_framework import serializers
 
 from sisapp.core.api import Strict
+from sisapp.core.formats import plain
 from sisapp.register.values import Field
 from sisapp.studies.saved import Values
 
 
 class Number(serializers.FloatField):
     def __init__(self, label: str, least: float, most: float, **options: Any) -> None:
-        message = f"Must be from {least:g} to {most:g}."
+        message = f"Must be from {plain(float(least))} to {plain(float(most))}."
         super().__init__(
             label=label,
             min_value=least,

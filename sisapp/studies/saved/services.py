@@ -58,7 +58,7 @@ class Studies(Resource[SavedStudy]):
         for draft in batch.drafts:
             study = draft.new
             if "/" in study.reference:
-                draft.refuse("reference", "Cannot hold a slash.")
+                draft.refuse("reference", "Cannot contain a slash.")
             if draft.changes("sif_id") and draft.old and draft.old.is_source:
                 message = f"This study set the target of {draft.old.sif}. Copy it for another SIF."
                 draft.refuse("sif", message)
