@@ -53,7 +53,7 @@ def test_a_failed_test_from_the_due_list_leads_to_its_report_and_its_repair(desk
     page.get_by_label("No, it awaits repair").check()
     page.get_by_role("button", name="Save").click()
     page.get_by_role("link", name="Impaired now").click()
-    page.get_by_role("button", name="Repaired").click()
+    page.get_by_role("button", name="Mark as repaired").click()
     expect(page.get_by_text("Nothing is bypassed")).to_be_visible()
     (reference,) = desk.du()
     assert str(desk.get(reference).failure_mode) == "FTC"
@@ -74,10 +74,20 @@ def test_a_technician_reports_a_failure_and_the_dashboard_changes(desk, page_as)
     page.get_by_role("link", name="Report a failure").click()
     page.get_by_label("Which tag?").press_sequentially("inlet")
     page.get_by_role("link", name="XV-1").click()
-    page.get_by_label("Fails to close on demand").check()
+    page.wait_for_load_state()
+
+    def suggestion(request):
+        return request.method == "POST"
+
+    # The first suggestion is never answered, and must give way to the next one.
+    page.route(page.url, lambda route: None, times=1)
     found_by = page.get_by_label("How was it found?")
-    found_by.select_option("Continuous condition monitoring")
+    with page.expect_request(suggestion):
+        found_by.select_option("Continuous condition monitoring")
+    with page.expect_event("requestfailed", suggestion):
+        page.get_by_label("Fails to close on demand").check()
     expect(page.locator("#suggestion")).to_contain_text("DD: dangerous, detected")
+    expect(page.locator("#unanswered")).to_be_hidden()
     found_by.select_option("Functional test")
     expect(page.locator("#suggestion")).to_contain_text("DU: dangerous, undetected")
     page.get_by_label("No, it awaits repair").check()
@@ -90,24 +100,3 @@ def test_a_technician_reports_a_failure_and_the_dashboard_changes(desk, page_as)
     page.get_by_role("link", name="Go to the overview").click()
     expect(page.locator("main")).to_contain_text("1 SIF past the limit")
     expect(page.locator("main")).to_contain_text("1 tag failed and awaiting repair")
-
-
-def test_a_slow_suggestion_gives_way_to_the_next_one(desk, page_as):
-    page = page_as("reporter")
-    page.goto("/f/NORTH/")
-    page.get_by_role("link", name="Report a failure").click()
-    page.get_by_label("Which tag?").fill("inlet")
-    page.get_by_role("link", name="XV-1").click()
-    page.wait_for_load_state()
-
-    def suggestion(request):
-        return request.method == "POST"
-
-    page.route(page.url, lambda route: None, times=1)  # Never answered.
-    with page.expect_request(suggestion):
-        page.get_by_label("How was it found?").select_option("Continuous condition monitoring")
-    with page.expect_event("requestfailed", suggestion):
-        page.get_by_label("Fails to close on demand").check()
-
-    expect(page.locator("#suggestion")).to_contain_text("DD: dangerous, detected")
-    expect(page.locator("#unanswered")).to_be_hidden()
