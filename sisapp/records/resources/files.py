@@ -60,7 +60,7 @@ class FailureFiles(RecordFiles[FailureReport]):
         if entry.voided:
             return
         if row.get("classification") not in (None, entry.counted_as):
-            yield "Kept with the class that sisapp has, not the class in the file"
+            yield "The class in sisapp stands, not the file's"
         place = row.get("tag") or entry.tag.tag, row.get("date") or entry.date
         if entry.moves_asked and place != (entry.tag.tag, entry.date):
             yield "Not moved to the file's tag or date, because an engineer must decide that"
