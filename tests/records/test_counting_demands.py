@@ -2,6 +2,7 @@ from datetime import date
 
 import pytest
 
+from sisapp.followup.revisions.services import approve, raise_revision
 from sisapp.records.resources import DEMANDS
 from sisapp.records.services.demands import demand_rates
 from sisapp.register.resources import SIFS
@@ -54,6 +55,18 @@ def test_years_from_before_the_records_begin_do_not_lower_the_rate(desk):
     for since in (None, date(2020, 1, 1)):
         counted = rate(desk, "2023-02-01", "2023-06-01", "2023-10-01", since=since)
         assert (counted.years, counted.per_year, counted.too_frequent) == (2, 1.5, True)
+
+
+def test_a_slow_demand_has_failed_by_the_limit_of_the_day_asked_for(desk, today):
+    SIFS.save_one(**desk.by("engineer"), row={"sif": "SIF-1", "max_response_seconds": 30})
+    rate(desk, "2024-01-01", response_seconds=30)
+    rate(desk, "2024-02-01", response_seconds=31, kind="spurious")
+    assert rate(desk, "2024-03-01", response_seconds=31).failed == 1
+    rows = {"sifs": [{"sif": "SIF-1", "max_response_seconds": 60}]}
+    revision = raise_revision(**desk.by("engineer"), rows=rows, title="Slower", reason="New SRS")
+    approve(revision=revision, actor=desk.by("approver")["actor"])
+    desk.facility.refresh_from_db()
+    assert (rate(desk).failed, demand_rates(desk.facility, today)[0].failed) == (1, 0)
 
 
 def test_the_form_counts_a_double_send_once_and_the_rates_show_it(site, client_as, api_as, today):

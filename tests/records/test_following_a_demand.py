@@ -117,10 +117,15 @@ def test_the_command_credits_a_demand(desk, capsys):
     assert live_tests() == [(tag, "partial", "2025-03-01") for tag in ("PT-1", "XV-1")]
 
 
-def test_a_demand_that_took_too_long_is_not_shown_as_a_success(desk):
+def test_a_demand_that_took_too_long_has_failed(desk):
     SIFS.save_one(**desk.by("engineer"), row={"sif": "SIF-1", "max_response_seconds": 30})
     assert DEMANDS.state(demand(desk, response_seconds=30)) == ("good", "Reached safe state")
     assert DEMANDS.state(demand(desk, response_seconds=31)) == ("bad", "Too slow")
+    with pytest.raises(Refused, match="only an engineer"):
+        demand(desk, response_seconds=29)
+    with pytest.raises(Refused, match="only an engineer"):
+        DEMANDS.void(**desk.by("reporter"), key="D1", reason="It closed in the end")
+    assert not demand(desk, "engineer", response_seconds=29).is_failed_demand
 
 
 def test_the_credit_moves_the_next_partial_test(desk, client_as, api_as):

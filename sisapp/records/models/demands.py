@@ -39,8 +39,9 @@ class Demand(Record):
 
     @property
     def is_failed_demand(self) -> bool:
+        """A real demand in which the SIF did not act, or acted too slowly."""
         real = self.kind == self.Nature.DEMAND
-        return real and self.result == self.Result.FAIL and not self.voided
+        return real and (self.result == self.Result.FAIL or self.slow) and not self.voided
 
     @property
     def slow(self) -> bool:

@@ -76,7 +76,8 @@ class Demands(RecordResource[Demand]):
         take_tags(batch)
         for draft in batch.drafts:
             if draft.old and draft.old.is_failed_demand and not batch.actor.can_engineer:
-                for name in ("sif_id", "date", "kind", "result", "voided"):
+                timing = ["response_seconds"] if draft.old.slow else []
+                for name in ("sif_id", "date", "kind", "result", "voided", *timing):
                     if draft.changes(name):
                         draft.refuse(name.removesuffix("_id"), _FOR_AN_ENGINEER)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
-from django.db.models import Count, Max, Min, Q, QuerySet
+from django.db.models import Case, Count, F, FloatField, Max, Min, Q, QuerySet, Value, When
 from django.utils import timezone
 
 from calc.followup.rates import CLEARLY_ABOVE_CHANCE, chance_of_at_least
@@ -80,12 +80,13 @@ def demand_rates(
     real, counted = Q(kind=Demand.Nature.DEMAND), Q(date__gte=start)
     records = Demand.objects.filter(facility=facility, voided=False, date__lte=as_of)
     records = records.filter(sif=sif) if sif else records
+    failed = Q(result=Demand.Result.FAIL) | Q(response_seconds__gt=_response_limit(then))
     by_sif: Any = records.order_by().values("sif")
     rows = by_sif.annotate(
         first=Min("date"),
         demands=Count("id", filter=real & counted),
         last_year=Count("id", filter=real & Q(date__gt=as_of - timedelta(YEAR_DAYS))),
-        failed=Count("id", filter=real & counted & Q(result=Demand.Result.FAIL)),
+        failed=Count("id", filter=real & counted & failed),
         trips=Count("id", filter=~real & counted),
     )
     counts = {row.pop("sif"): row for row in rows}
@@ -98,6 +99,13 @@ def demand_rates(
             days = max((as_of - max(min(first, installed or first), start)).days + 1, 0)
             rates.append(DemandRate(number, name, mode, assumed, days / YEAR_DAYS, **row))
     return sorted(rates, key=lambda r: (not r.too_frequent, -r.failed, -r.per_year, r.sif))
+
+
+def _response_limit(then: RegisterOn | None) -> Case:
+    """The limit that a demand's SIF had on the day asked for."""
+    name, revised = "max_response_seconds", then.differences(Sif) if then else {}
+    earlier = (When(sif=pk, then=Value(own[name])) for pk, own in revised.items() if name in own)
+    return Case(*earlier, default=F(f"sif__{name}"), output_field=FloatField())
 
 
 def _described(
