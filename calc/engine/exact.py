@@ -21,6 +21,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from calc.engine.drift import DRIFTING, joined_in_series, parts_adrift
 from calc.engine.errors import StudyError
 from calc.engine.events import Events, Structure, Tested, events_of, layers
 from calc.engine.model import Study
@@ -232,29 +233,45 @@ def _solve_together(cases: Sequence[_Case]) -> list[Outcome]:
 
 
 def solve(study: Study) -> Outcome:
-    return _solve_together([_Case.of(study)])[0]
+    case = _Case.of(study)
+    if parts := parts_adrift(study):
+        return _joined(study, [_solve_together([_Case.of(part)])[0] for part in parts])
+    return _solve_together([case])[0]
 
 
 def solve_many(studies: Sequence[Study]) -> list[Outcome]:
     """As `solve`. A small study's time goes on calling numpy, so alike ones share the calls."""
-    cases: list[_Case] = []
-    alike: dict[tuple[Layout, int], list[int]] = defaultdict(list)
-    outcomes: dict[int, Outcome] = {}
+    alike: dict[tuple[Layout, int], list[tuple[int, _Case]]] = defaultdict(list)
+    outcomes: list[list[Outcome]] = [[] for _ in studies]
     index = 0
     try:
         for index, study in enumerate(studies):
-            cases.append(case := _Case.of(study))
-            # High rates need more instants, which the other studies should not pay for.
-            exposure = sum([e.lambda_du * e.test_hours for e in case.events.elements])
-            alike[case.layout, int(exposure).bit_length()].append(index)
-        for (layout, _), indices in alike.items():
-            for block in _blocks_of_draws(layout.strands, len(indices)):
-                batch = indices[block]
-                index = batch[0]
-                outcomes.update(zip(batch, _solve_together([cases[i] for i in batch]), strict=True))
+            whole = _Case.of(study)
+            adrift = parts_adrift(study) if whole.unit_hours == 1 else []
+            for case in map(_Case.of, adrift) if adrift else [whole]:
+                # High rates need more instants, which the other studies should not pay for.
+                exposure = sum([e.lambda_du * e.test_hours for e in case.events.elements])
+                alike[case.layout, int(exposure).bit_length()].append((index, case))
+        for (layout, _), members in alike.items():
+            for block in _blocks_of_draws(layout.strands, len(members)):
+                indices, cases = zip(*members[block], strict=True)
+                index = indices[0]
+                for place, outcome in zip(indices, _solve_together(cases), strict=True):
+                    outcomes[place].append(outcome)
     except StudyError as error:
         raise error.within(f"[{index}]") from None
-    return [outcomes[index] for index in range(len(studies))]
+    return list(map(_joined, studies, outcomes))
+
+
+def _joined(study: Study, parts: Sequence[Outcome]) -> Outcome:
+    if len(parts) == 1:
+        return parts[0]
+    subsystems = {
+        name: Figures(*joined_in_series(p.subsystems[name] for p in parts if name in p.subsystems))
+        for name in study.subsystems
+    }
+    warnings = sorted({warning for part in parts for warning in part.warnings}) or [DRIFTING]
+    return Outcome(Figures(*joined_in_series(p.total for p in parts)), subsystems, warnings, {})
 
 
 def _blocks_of_draws(strands: Strands, count: int) -> Iterator[slice]:
@@ -264,6 +281,8 @@ def _blocks_of_draws(strands: Strands, count: int) -> Iterator[slice]:
 
 def figures_for_rates(study: Study, rates: Rates) -> tuple[Number, Number]:
     events = events_of(study)
+    if parts := parts_adrift(study):
+        return joined_in_series(figures_for_rates(part, rates) for part in parts)
     plan, model = plan_of(Layout.of(study, events)), Model(events)
     each = np.broadcast_arrays(*(rates.get(n, study.elements[n].lambda_du) for n in study.uses))
     draws = np.array(each, dtype=float).reshape(len(each), -1, 1)

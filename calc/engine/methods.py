@@ -23,17 +23,32 @@ def calculate(
     """PFDavg, PFH and SIL of a study. `samples` and `seed` (default 0) are for `simulation`."""
     check_choice("method", method, METHODS)
     warnings = review(study, method)
+    return _result(study, method, warnings, _solve(study, method, samples, seed))
+
+
+def _solve(study: Study, method: str, samples: int | None, seed: int | None) -> Outcome:
     if method == "simulation":
-        outcome = simulation.solve(study, samples, 0 if seed is None else seed)
-    elif samples is not None or seed is not None:
+        return simulation.solve(study, samples, 0 if seed is None else seed)
+    if samples is not None or seed is not None:
         raise StudyError("seed" if samples is None else "samples", "is only for simulation")
-    elif method == "exact":
-        outcome = exact.solve(study)
-    elif method == "markov":
-        outcome = markov.solve(study)
+    if method == "exact":
+        return exact.solve(study)
+    return markov.solve(study) if method == "markov" else formulas.solve(study, method)
+
+
+def outcomes_of(studies: Sequence[Study], method: str) -> list[Outcome]:
+    """The figures and all the caveats, without the checks of the hardware that a `Result` has."""
+    check_choice("method", method, METHODS)
+    for study in studies:
+        review(study, method)
+    if method == "exact" and len(studies) > 1:
+        outcomes = exact.solve_many(studies)
     else:
-        outcome = formulas.solve(study, method)
-    return _result(study, method, warnings, outcome)
+        outcomes = [_solve(study, method, None, None) for study in studies]
+    return [
+        outcome._replace(caveats={**caveats_about(study, method), **outcome.caveats})
+        for study, outcome in zip(studies, outcomes, strict=True)
+    ]
 
 
 def calculate_exact_many(studies: Sequence[Study]) -> list[Result]:

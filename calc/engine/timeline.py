@@ -129,7 +129,7 @@ def horizon(schedules: Sequence[Schedule], mission_hours: float | None) -> tuple
     longest = max(intervals)
     if all(longest % interval == 0 for interval in intervals):
         return longest, []
-    cycles = math.lcm(*(_fraction(longest / interval).denominator for interval in intervals))
+    cycles = math.lcm(*(fraction_of(longest / interval).denominator for interval in intervals))
     tests_per_cycle = longest * sum(schedule.tests_per_hour for schedule in set(schedules))
     most = max(1, int(LONG_RUN_INSTANTS / tests_per_cycle))
     if cycles <= most:
@@ -148,7 +148,7 @@ def horizon(schedules: Sequence[Schedule], mission_hours: float | None) -> tuple
     ]
 
 
-def _fraction(ratio: float) -> Fraction:
+def fraction_of(ratio: float) -> Fraction:
     """The simple fraction that a ratio of intervals stands for, rounding error apart."""
     simple = Fraction(ratio).limit_denominator(10**6)
     return simple if math.isclose(simple, ratio, rel_tol=1e-13) else Fraction(ratio)

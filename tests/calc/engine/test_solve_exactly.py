@@ -6,6 +6,7 @@ import pytest
 from calc import METHODS, Analysis, Element, Study, StudyError, Vote, calculate, parse_study
 from calc.engine.analysis import Since, pfd_now
 from calc.engine.layers import both_layers
+from calc.engine.methods import calculate_exact_many, figures_for_rates
 from tests.calc.engine.making import REFERENCE, YEAR, single, voted
 
 over_time = pytest.mark.parametrize("method", ["exact", "markov"])
@@ -70,6 +71,24 @@ def test_intervals_that_drift_apart_give_the_product_of_the_means_and_a_warning(
     result = calculate(voted(1, [VALVE, Element(2e-6, other)]), "exact")
     assert result.pfd_avg == pytest.approx(mean_over(2e-6, YEAR) * mean_over(2e-6, other), rel=1e-4)
     assert "There is no mission time" in result.warnings[0]
+
+
+def test_parts_in_series_that_drift_apart_match_a_mean_over_their_whole_common_period():
+    late = Element(3e-6, 703 * 24, partial_test_hours=2190, partial_test_coverage=0.6)
+    elements = {"A": VALVE, "B": VALVE, "late": late, "shared": Element(1e-6, 4380)}
+    subsystems = {
+        "sensor": Vote(("A", "shared"), 1, 0.1),
+        "final": Vote((Vote(("B", "shared"), 1), "late")),
+    }
+    study = Study(elements, subsystems)
+    whole = calculate(Study(elements, subsystems, mission_hours=703 * YEAR), "exact")
+    for result in (calculate(study, "exact"), *calculate_exact_many([study, study])):
+        assert (result.pfd_avg, result.pfh) == pytest.approx((whole.pfd_avg, whole.pfh), rel=1e-6)
+        for name, figures in whole.subsystems.items():
+            assert result.subsystems[name] == pytest.approx(figures, rel=1e-6)
+        assert "There is no mission time" in result.warnings[0]
+    pfds, _ = figures_for_rates(study, "exact", {"late": np.array([3e-6, 3e-6])})
+    assert pfds == pytest.approx([whole.pfd_avg] * 2, rel=1e-6)
 
 
 def test_a_test_of_any_channel_reveals_a_common_cause():
