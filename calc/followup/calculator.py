@@ -6,22 +6,24 @@ from collections import ChainMap
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from calc import Element, Result, Study, StudyError, Unsupported, calculate, sil_of
+from calc import Element, Study, StudyError, Unsupported, sil_of
 from calc.engine.groups import groups_of
 from calc.engine.inputs import FORMULAS
-from calc.engine.methods import calculate_exact_many, figures_for_rates
-from calc.engine.result import Figures
+from calc.engine.methods import figures_for_rates, outcomes_of
+from calc.engine.result import Figures, Outcome
 from calc.engine.sil import meets, rrf_of, share_of
 from calc.engine.words import in_words
 
 from .groups import Group, tags_in
 from .operated import Late, in_step
 from .plant import MONTH_HOURS, YEAR_HOURS, Interval, Plant, Sif
-from .structure import Part, split, subsystems_of
+from .structure import Part, split, subsystems_of, vote_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +100,10 @@ class Calculator:
         self.plant = plant
         self._parts: dict[Sif, tuple[Part, ...]] = {}
         self._expressible: dict[Hashable, bool] = {}
-        self._solved: dict[Hashable, Result] = {}
+        self._solved: dict[Hashable, Outcome] = {}  # by `key`
+        # Making a key takes as long as a formula does, so each is made only once.
+        self._known: WeakKeyDictionary[Scenario, dict[Part, Outcome]] = WeakKeyDictionary()
+        self._vote_of = cache(partial(vote_of, plant))
         self._elements: dict[Hashable, Element] = {}
 
     def evaluate(self, sif: Sif, scenario: Scenario) -> View:
@@ -110,25 +115,28 @@ class Calculator:
 
     def evaluate_all(self, sifs: Sequence[Sif], scenario: Scenario) -> list[View]:
         """As `evaluate` on each. The parts that need ``exact`` are solved together."""
-        keys: dict[Sif, list[Hashable]] = {}
-        waiting: dict[Hashable, Study] = {}
+        parts: list[Part] = []
         for sif in sifs:
             with suppress(Exception):  # `evaluate` meets the same error, and reports it.
-                keys[sif] = [self.key(part, scenario) for part in self.parts(sif)]
-                for part, key in zip(self.parts(sif), keys[sif], strict=True):
-                    if part.method == "exact" and key not in self._solved and key not in waiting:
-                        waiting[key] = self.study(sif, scenario, part.groups)
+                parts += self.parts(sif)
+        self.solve_together(parts, scenario)
+        return [self.evaluate(sif, scenario) for sif in sifs]
+
+    def solve_together(self, parts: Iterable[Part], scenario: Scenario) -> None:
+        """Solve those that need ``exact``, so that their `figures` are known."""
+        known = self._known.setdefault(scenario, {})
+        keys: dict[Part, Hashable] = {}
+        waiting: dict[Hashable, Study] = {}
+        for part in parts:
+            if part.method == "exact" and part not in known:
+                with suppress(Exception):  # `figures` meets the same error.
+                    key = keys[part] = self.key(part, scenario)
+                    if key not in self._solved and key not in waiting:
+                        waiting[key] = self.study(part.sif, scenario, part.groups)
         with suppress(StudyError):
-            results = calculate_exact_many(list(waiting.values()))
-            self._solved.update(zip(waiting, results, strict=True))
-
-        def view(sif: Sif) -> View:
-            solved = [self._solved[key] for key in keys.get(sif, ()) if key in self._solved]
-            if not solved or len(solved) < len(keys[sif]):
-                return self.evaluate(sif, scenario)
-            return view_of(sif, solved[0].method, [Figures(r.pfd_avg, r.pfh) for r in solved])
-
-        return list(map(view, sifs))
+            outcomes = outcomes_of(list(waiting.values()), "exact")
+            self._solved.update(zip(waiting, outcomes, strict=True))
+        known.update({part: self._solved[key] for part, key in keys.items() if key in self._solved})
 
     def study(self, sif: Sif, scenario: Scenario, groups: Sequence[Group] | None = None) -> Study:
         """The engine's study of a SIF, or of some of its groups. Use it with `method`."""
@@ -142,7 +150,7 @@ class Calculator:
             raise StudyError(imperfect[0], "a test coverage below 1 needs a mission time.")
         return Study(
             elements,
-            subsystems_of(self.plant, groups),
+            subsystems_of(groups, self._vote_of),
             mission_hours=years * YEAR_HOURS if years and imperfect else None,
             demand_mode=sif.demand_mode,
             architecture_route=self.plant.settings.architecture_route,
@@ -172,12 +180,11 @@ class Calculator:
         return (part.form, *[self._inputs(name, scenario) for name in part.tags])
 
     def figures(self, part: Part, scenario: Scenario) -> Figures:
-        result = self._solve(part, scenario)
-        return Figures(result.pfd_avg, result.pfh)
+        return self._solve(part, scenario).total
 
-    def caveats(self, part: Part, scenario: Scenario) -> tuple[str, ...]:
+    def caveats(self, part: Part, scenario: Scenario) -> Iterable[str]:
         """Where the method is strained. These name no tag, so they hold for like parts too."""
-        return self._solve(part, scenario).doubts
+        return self._solve(part, scenario).caveats.keys()
 
     def downtime(self, sif: Sif, scenario: Scenario) -> float:
         """The share of time under repair, which ``pds`` leaves out of its PFD."""
@@ -213,20 +220,19 @@ class Calculator:
             return scenario
         stretched: dict[str, Interval] = {}
         for group in groups:
-            tags = [self.plant.tags[name] for name in tags_in(group)]
-            names = {name for tag in tags for name in (tag.name, tag.parent) if name}
-            if not group.has_redundancy or names.isdisjoint(scenario.late):
+            names = self.plant.with_parents(tags_in(group))
+            if scenario.late.keys().isdisjoint(names) or not group.has_redundancy:
                 continue
             planned = {name: self._planned(name, scenario) for name in names}
             kept = {name: stretched.get(name) or self.interval(name, scenario) for name in names}
             mains = (name for name in names if not self.plant.tags[name].parent)
             full = in_step({n: kept[n].test_months / planned[n].test_months for n in mains})
             partly = {n: months for n in names if (months := planned[n].partial_months)}
-            partial = in_step({n: (kept[n].partial_months or m) / m for n, m in partly.items()})
+            in_part = in_step({n: (kept[n].partial_months or m) / m for n, m in partly.items()})
             for name, own in planned.items():
                 stretched[name] = kept[name]._replace(
                     test_months=own.test_months * full.get(name, 1.0),
-                    partial_months=partly[name] * partial[name] if name in partly else None,
+                    partial_months=partly[name] * in_part[name] if name in partly else None,
                 )
         if not stretched:
             return scenario
@@ -238,12 +244,15 @@ class Calculator:
             return late.planned
         return self.interval(name, scenario)
 
-    def _solve(self, part: Part, scenario: Scenario) -> Result:
-        key = self.key(part, scenario)
-        if (solved := self._solved.get(key)) is None:
-            study = self.study(part.sif, scenario, part.groups)
-            solved = self._solved[key] = calculate(study, part.method)
-        return solved
+    def _solve(self, part: Part, scenario: Scenario) -> Outcome:
+        known = self._known.get(scenario) or self._known.setdefault(scenario, {})
+        if part not in known:
+            key = self.key(part, scenario)
+            if (outcome := self._solved.get(key)) is None:
+                study = self.study(part.sif, scenario, part.groups)
+                outcome = self._solved[key] = outcomes_of([study], part.method)[0]
+            known[part] = outcome
+        return known[part]
 
     def _can_express(self, part: Part) -> bool:
         if part.method in ("exact", "simulation"):
@@ -270,7 +279,7 @@ class Calculator:
         if key not in self._elements:
             equipment_type = self.plant.types[type_name]
             entered = equipment_type.mrt_hours if sif.mrt_hours is None else sif.mrt_hours
-            partial = interval.every(interval.test_months).partial_months
+            in_part = interval.every(interval.test_months).partial_months
             try:
                 self._elements[key] = Element(
                     lambda_du=rate,
@@ -283,8 +292,8 @@ class Calculator:
                     if sif.mttr_hours is None
                     else sif.mttr_hours,
                     test_coverage=coverage,
-                    partial_test_hours=partial * MONTH_HOURS if partial else None,
-                    partial_test_coverage=interval.coverage if partial else None,
+                    partial_test_hours=in_part * MONTH_HOURS if in_part else None,
+                    partial_test_coverage=interval.coverage if in_part else None,
                     hardware_type=equipment_type.hardware_type or None,
                     systematic_capability=equipment_type.systematic_capability,
                     response_seconds=equipment_type.response_seconds

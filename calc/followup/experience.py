@@ -134,7 +134,7 @@ class _Service:
 def days_in_service(tag: Tag, start: date, end: date) -> int:
     """The days from `start` up to `end`, less those on which the tag was out of service."""
     if not tag.out_of_service:
-        return max((end - start).days, 0)
+        return (end - start).days if start < end else 0
     return sum(last - first for first, last in _in_service(Unit(tag, tag.type, start, end)))
 
 
@@ -146,7 +146,7 @@ def _full_tests(plant: Plant, unit: Unit) -> Sequence[date]:
 def _weak_tests(plant: Plant, tag: Tag) -> dict[date, float]:
     """The coverage by day. An auxiliary has its parent's tests too, unless it has its own."""
     parents = plant.tags[tag.parent].weak_full_tests if tag.parent else ()
-    return dict((*parents, *tag.weak_full_tests))
+    return dict((*parents, *tag.weak_full_tests)) if parents or tag.weak_full_tests else {}
 
 
 def _latest(dates_by_unit: Sequence[Sequence[date]], asked: np.ndarray) -> np.ndarray:

@@ -1,6 +1,7 @@
 """A plant's SIFs in the design, current and proposed views, and under any change."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from functools import cached_property
 
 from calc import Result, Study, calculate
@@ -10,7 +11,7 @@ from .calculator import Calculator, Scenario, View
 from .doubts import Doubter
 from .holds import holds_of
 from .judging import Judge
-from .operated import late_tags
+from .operated import full_gaps, late_tags
 from .plant import Plant, Sif
 from .rates import Estimate
 from .verdict import SifStatus
@@ -32,7 +33,8 @@ class Functions:
     ) -> None:
         self.plant, self.estimates = plant, estimates
         self.calculator = calculator or Calculator(plant)
-        self.late = late_tags(plant)
+        self.gaps = full_gaps(plant)
+        self.late = late_tags(plant, self.gaps)
         self.design = Scenario(design=True)
         self.planned = Scenario({name: e.lambda_in_use for name, e in estimates.items()})
         """The rates in use with the intervals in force, as if every test were done on time."""
@@ -53,7 +55,9 @@ class Functions:
 
     def under(self, scenario: Scenario) -> "Functions":
         """The same SIFs with another scenario as their current and proposed views."""
-        other = Functions(self.plant, self.estimates, {}, self.calculator)
+        other = copy(self)
+        for depends_on_current in "doubter", "holds":
+            vars(other).pop(depends_on_current, None)
         other.current = other.proposed = scenario
         return other
 

@@ -44,9 +44,11 @@ def votes_left(sif: Sif, down: Collection[str]) -> list[VoteLeft]:
 
 def share_defeated(plant: Plant, sif: Sif) -> float:
     """The share of the 365 days before the plant's day in which the SIF could not act."""
+    stands_for = {name: name for name in sif.tags} | plant.auxiliaries_left_out(sif)
+    if not any(plant.tags[name].downtime for name in stands_for):
+        return 0.0
     end = datetime.combine(plant.as_of, time())
     start = end - YEAR
-    stands_for = {name: name for name in sif.tags} | plant.auxiliaries_left_out(sif)
     periods = [
         (listed, max(began, start), min(ended or end, end))
         for name, listed in stands_for.items()

@@ -18,7 +18,7 @@ from .calculator import View, reason_for, view_of
 from .confidence import Confidence, confidence_of, draw_rates
 from .doubts import Doubt
 from .impairment import defeated, defeated_too_long, share_defeated, tags_down, votes_left
-from .operated import evidence_of, tags_without_record
+from .operated import Late, evidence_of, tags_without_record
 from .plant import Sif, Tag
 from .structure import Part, independent, split
 from .today import pfds_today
@@ -48,9 +48,11 @@ class Judge:
         for sif in sifs:
             with suppress(Exception):  # `_status` meets the same error, and reports it.
                 pieces[sif] = {p: self._twin(p) for p in independent(self.calculator.parts(sif))}
-        whole = [sif for sif in pieces if self.calculator.method(sif) == "exact"]
+        wholes = [part for sif in pieces for part in self.calculator.parts(sif)]
         for scenario in self.scenarios:
-            self.calculator.evaluate_all(whole, scenario)  # Solved together, and remembered.
+            self.calculator.solve_together([*wholes, *self.twins.values()], scenario)
+        late = (part for part in wholes if part.method == "exact" and self._late(part.sif))
+        self.calculator.solve_together(late, self.functions.planned)
         twin_of = {piece: twin for own in pieces.values() for piece, twin in own.items()}
         today = pfds_today(self.calculator, self.functions.current, twin_of)
         statuses = {}
@@ -83,7 +85,7 @@ class Judge:
     ) -> SifStatus:
         """`pieces` maps its independent pieces to their twins."""
         parts = self.calculator.parts(sif)
-        twins = [pieces.get(part) or self._twin(part) for part in parts]
+        twins = [pieces.get(part, part) for part in parts]
         method = parts[0].method
         design, current, proposed = (
             view_of(sif, method, [self.figures(twin, scenario) for twin in twins])
@@ -102,8 +104,7 @@ class Judge:
         out, share = tags_down(self.plant, sif), share_defeated(self.plant, sif)
         if too_long := defeated_too_long(sif, share):
             warnings.append(f"It {too_long}. That time is not in its figures.")
-        related = dict.fromkeys(name for tag in tags for name in (tag.name, tag.parent) if name)
-        late = tuple(filter(None, map(self.functions.late.get, related)))
+        late = self._late(sif)
         unrecorded = tags_without_record(self.plant, sif.tags)
         doubts = self.functions.doubter.of(sif, current)
         working = [1 - today[piece] for piece in pieces if piece in today]
@@ -118,7 +119,7 @@ class Judge:
             absent=absent,
             down=tuple(down),
             warnings=tuple(warnings),
-            budget=self._budget(sif, parts, twins),
+            budget=self._budget(sif, pieces),
             evidence=evidence_of(self.plant, unrecorded),
             without_record=tuple(unrecorded),
             late=late,
@@ -131,29 +132,27 @@ class Judge:
             disputed=bool(too_long) or self._demanded_too_often(sif, doubts),
         )
 
+    def _late(self, sif: Sif) -> tuple[Late, ...]:
+        return tuple(filter(None, map(self.functions.late.get, self.plant.with_parents(sif.tags))))
+
     def _demanded_too_often(self, sif: Sif, doubts: Sequence[Doubt]) -> bool:
         demands = self.plant.demands.get(sif.number)
         if demands and demands.too_frequent:
             return not any(d.code == "demand_rate" and d.settlement for d in doubts)
         return bool(demands and demands.above_assumed)
 
-    def _budget(
-        self, sif: Sif, parts: Sequence[Part], twins: Sequence[Part]
-    ) -> dict[str, dict[str, float]]:
+    def _budget(self, sif: Sif, pieces: Mapping[Part, Part]) -> dict[str, dict[str, float]]:
         """The top level of `Functions.budgets`, from twins, which is quick in a large plant."""
-        if (method := parts[0].method) not in FORMULAS:
-            parts = [
-                split(sif.with_groups([g for g in sif.groups if g.subsystem == name]), method)[0]
-                for name in dict.fromkeys(group.subsystem for group in sif.groups)
-            ]
-            twins = [self._twin(part) for part in parts]
+        method, subsystems = self.calculator.method(sif), {g.subsystem: None for g in sif.groups}
+        if method not in FORMULAS and not len(pieces) == len(subsystems) == len(sif.groups):
+            alone = ([g for g in sif.groups if g.subsystem == name] for name in subsystems)
+            parts = (split(sif.with_groups(groups), method)[0] for groups in alone)
+            pieces = {part: self._twin(part) for part in parts}
         budget: dict[str, dict[str, float]] = {view: {} for view in VIEWS}
-        for values, scenario in zip(budget.values(), self.scenarios, strict=True):
-            for part, twin in zip(parts, twins, strict=True):
-                name, value = (
-                    part.groups[0].subsystem,
-                    self.figures(twin, scenario)[sif.high_demand],
-                )
+        for part, twin in pieces.items():
+            name, column = part.groups[0].subsystem, sif.high_demand
+            for values, scenario in zip(budget.values(), self.scenarios, strict=True):
+                value = self.figures(twin, scenario)[column]
                 values[name] = min(values.get(name, 0.0) + value, 1.0)
         return budget
 

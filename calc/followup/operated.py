@@ -28,28 +28,36 @@ class Late(NamedTuple):
     operated: Interval
 
 
-def late_tags(plant: Plant) -> dict[str, Late]:
-    """By name. An auxiliary follows its parent's full tests, so only its partial ones count."""
-    late = {}
+def full_gaps(plant: Plant) -> dict[str, list[int]]:
+    """By main tag, the `recent_gaps` between its full tests."""
+    return {
+        name: recent_gaps(plant, tag, counted_tests(plant, tag), planned.test_months)
+        for name, tag in plant.tags.items()
+        if not tag.parent and (planned := tag.interval)
+    }
+
+
+def late_tags(plant: Plant, gaps: Mapping[str, list[int]] | None = None) -> dict[str, Late]:
+    """By name. An auxiliary follows its parent's full tests, so only its partial ones count.
+
+    Pass the plant's `full_gaps` if they are worked out already.
+    """
+    late, gaps = {}, full_gaps(plant) if gaps is None else gaps
     for name, tag in plant.tags.items():
-        planned = tag.interval
-        if planned and tag.parent:
+        if not (planned := tag.interval):
+            continue
+        if tag.parent:
             planned = planned.every((plant.tags[tag.parent].interval or planned).test_months)
-        if planned and (operated := _operated(plant, tag, planned)) != planned:
-            late[name] = Late(name, planned, operated)
+        months, partial, coverage = planned
+        if not tag.parent:
+            months = _months_kept(gaps[name], months)
+        if partial and (tag.partial_tests or plant.settings.all_tests_recorded):
+            last = (*counted_tests(plant, tag)[-TESTS_JUDGED:], *tag.partial_tests[-TESTS_JUDGED:])
+            partial = _months_kept(recent_gaps(plant, tag, sorted(set(last)), partial), partial)
+            partial = partial if tag.parent else min(partial, months)
+        if (months, partial, coverage) != planned:
+            late[name] = Late(name, planned, Interval(months, partial, coverage))
     return late
-
-
-def _operated(plant: Plant, tag: Tag, planned: Interval) -> Interval:
-    months, partial, coverage = planned
-    full_tests = counted_tests(plant, tag)
-    if not tag.parent:
-        months = _months_kept(plant, tag, full_tests, months)
-    if partial and (tag.partial_tests or plant.settings.all_tests_recorded):
-        either = sorted({*full_tests[-TESTS_JUDGED:], *tag.partial_tests[-TESTS_JUDGED:]})
-        partial = _months_kept(plant, tag, either, partial)
-        partial = partial if tag.parent else min(partial, months)
-    return Interval(months, partial, coverage)
 
 
 def recent_gaps(plant: Plant, tag: Tag, tests: Sequence[date], planned: float) -> list[int]:
@@ -59,24 +67,22 @@ def recent_gaps(plant: Plant, tag: Tag, tests: Sequence[date], planned: float) -
     """
     if not tests:
         return []
-    since, planned_days = tag.last_changed, planned * MONTH_HOURS / 24
-    gaps = [
-        days_in_service(tag, start, end)
-        for start, end in pairwise(tests[-TESTS_JUDGED:])
-        if start >= since
-    ]
-    today = min(plant.as_of, tag.removed or date.max)
-    if (wait := days_in_service(tag, tests[-1], today)) > planned_days:
+    since, gaps = tag.last_changed, []
+    for start, end in pairwise(tests[-TESTS_JUDGED:]):
+        if start >= since and (gap := days_in_service(tag, start, end)):
+            gaps.append(gap)
+    today = min(plant.as_of, tag.removed) if tag.removed else plant.as_of
+    if (wait := days_in_service(tag, tests[-1], today)) > planned * MONTH_HOURS / 24:
         gaps.append(wait)
-    return [gap for gap in gaps if gap]
+    return gaps
 
 
-def _months_kept(plant: Plant, tag: Tag, tests: Sequence[date], planned: float) -> float:
+def _months_kept(gaps: Sequence[int], planned: float) -> float:
     """τ = Σt²/Σt over the recent gaps t, if that is late; otherwise the planned interval.
 
     The mean PFD over a gap grows with its length, so τ is the even interval with the same PFD.
     """
-    gaps, planned_days = recent_gaps(plant, tag, tests, planned), planned * MONTH_HOURS / 24
+    planned_days = planned * MONTH_HOURS / 24
     if not gaps or max(gaps) <= LATE * planned_days:
         return planned
     days = sum(gap * gap for gap in gaps) / sum(gaps)

@@ -7,7 +7,7 @@ change one with ``_replace``, and the dataclasses with ``dataclasses.replace``.
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from functools import cached_property, lru_cache
@@ -186,9 +186,10 @@ class Tag(NamedTuple):
         return self.installed <= day and (self.removed is None or day < self.removed)
 
     def in_service_on(self, day: date) -> bool:
-        return self.installed_on(day) and not any(
-            start <= day and (end is None or day < end) for start, end in self.out_of_service
-        )
+        for start, end in self.out_of_service:
+            if start <= day and (end is None or day < end):
+                return False
+        return self.installed_on(day)
 
 
 def _reached(tests: Sequence[date], weak: Sequence[tuple[date, float]]) -> float:
@@ -315,6 +316,13 @@ class Plant:
         """The tag whose full test also tests this one: itself, or its parent, which has none."""
         return self.tags[self.tags[name].parent or name]
 
+    def with_parents(self, names: Iterable[str]) -> dict[str, None]:
+        """These tags, each followed by its parent, and none twice."""
+        named: dict[str, None] = {}
+        for name in names:
+            named[name] = named[self.tags[name].parent or name] = None
+        return named
+
     def full_tests(self, tag: Tag) -> Sequence[date]:
         """The full tests on record for a tag. An auxiliary has its parent's too."""
         if not tag.parent:
@@ -339,16 +347,22 @@ class Plant:
 
     def auxiliaries_down(self, sif: Sif) -> dict[str, str]:
         """Those of them that are bypassed or await repair."""
+        if self._parents_of_impaired.isdisjoint(sif.tags):
+            return {}
         left_out = self.auxiliaries_left_out(sif)
         return {name: tag for name, tag in left_out.items() if self.tags[name].impaired}
 
     @cached_property
+    def _parents_of_impaired(self) -> set[str]:
+        return {tag.parent for tag in self.tags.values() if tag.parent and tag.impaired}
+
+    @cached_property
     def _auxiliaries(self) -> dict[str, list[str]]:
-        found: dict[str, list[str]] = {}
+        by_parent: dict[str, list[str]] = {}
         for tag in self.tags.values():
             if tag.parent and tag.installed_on(self.as_of):
-                found.setdefault(tag.parent, []).append(tag.name)
-        return found
+                by_parent.setdefault(tag.parent, []).append(tag.name)
+        return by_parent
 
     @cached_property
     def _sifs(self) -> dict[str, Sif]:

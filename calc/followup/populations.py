@@ -18,7 +18,8 @@ def tags_by_type(plant: Plant) -> dict[str, list[Tag]]:
     former: set[str] = set()
     for tag in plant.tags.values():
         tags[tag.type].append(tag)
-        former.update(old for _, old in tag.replacements)
+        for _, old in tag.replacements:
+            former.add(old)
     return {name: members for name, members in tags.items() if members or name in former}
 
 

@@ -81,7 +81,9 @@ def counted_tests(plant: Plant, tag: Tag) -> Sequence[date]:
     a tag whose tests are kept elsewhere would look overdue for ever.
     """
     tests, complete = plant.full_tests(tag), plant.settings.all_tests_recorded
-    replaced = (*tag.replacements, *(plant.tags[tag.parent].replacements if tag.parent else ()))
+    replaced = tag.replacements
+    if tag.parent:
+        replaced = (*replaced, *plant.tags[tag.parent].replacements)
     if not (complete or (tests and replaced)):
         return tests
     installed = [tag.installed] if complete else []
@@ -92,11 +94,7 @@ def last_tests(plant: Plant, tag: Tag) -> tuple[date | None, date | None]:
     """The last of a tag's `counted_tests`, and its last test of any kind."""
     tests = counted_tests(plant, tag)
     full = tests[-1] if tests else None
-    return full, _latest(full, tag.partial_tests[-1] if tag.partial_tests else None)
-
-
-def _latest(one: date | None, other: date | None) -> date | None:
-    return max(one, other) if one and other else one or other
+    return full, max(full or date.min, tag.partial_tests[-1]) if tag.partial_tests else full
 
 
 class AchievedInterval(NamedTuple):

@@ -1,6 +1,6 @@
 """A SIF's groups as the engine's votes, and as parts that can be calculated on their own."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 
 from calc import Node, StudyError, Vote
@@ -65,11 +65,11 @@ def _shape(group: Group, places: dict[str, int]) -> Hashable:
     return tuple(shape)
 
 
-def subsystems_of(plant: Plant, groups: Sequence[Group]) -> dict[str, Node]:
+def subsystems_of(groups: Sequence[Group], node_of: Callable[[Group], Node]) -> dict[str, Node]:
     """Each subsystem as a series of its groups."""
     nodes: dict[str, list[Node]] = {}
     for group in groups:
-        nodes.setdefault(group.subsystem, []).append(vote_of(plant, group))
+        nodes.setdefault(group.subsystem, []).append(node_of(group))
     return {name: _series(members) for name, members in nodes.items()}
 
 

@@ -1,9 +1,10 @@
 """Reading the database as it is at one moment."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from django.db import connection, transaction
+from django.db.models.expressions import RawSQL
 
 
 @contextmanager
@@ -24,3 +25,8 @@ def snapshot() -> Iterator[None]:
         with transaction.atomic(), connection.cursor() as cursor:
             cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
             yield
+
+
+def id_list(ids: Iterable[int]) -> RawSQL:
+    """For `__in`. Django would check each of thousands of ids again for every query."""
+    return RawSQL(",".join([f"{pk:d}" for pk in ids]) or "NULL", ())

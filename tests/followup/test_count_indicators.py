@@ -166,7 +166,7 @@ def test_with_a_worker_a_page_says_updating_and_the_task_finishes(
     monkeypatch.setattr(services.jobs, "send", lambda task, *arguments: sent.append(arguments))
     assert "Updating." in client_as("viewer").get("/f/NORTH/indicators/").text
     while sent:
-        services.work_out(*sent.pop())
+        services.work_out.run(*sent.pop())
     assert "Updating." not in client_as("viewer").get("/f/NORTH/indicators/").text
 
 

@@ -64,7 +64,7 @@ def test_a_burst_of_writes_and_repeated_messages_need_one_recompute(plant, store
     for reference in "ABC":
         report(plant, reference)
     for _ in range(3):
-        tasks.recompute(plant.pk)
+        tasks.recompute.run(plant.pk)
     assert (stored, queued) == ([plant.revision], [])
 
 
@@ -78,7 +78,7 @@ def test_an_old_result_never_replaces_a_newer_one(plant, stored):
 
 def test_a_write_during_a_recompute_is_queued_again(plant, queued, monkeypatch):
     monkeypatch.setattr(tasks, "refresh", lambda facility: (refresh(facility), report(plant)))
-    tasks.recompute(plant.pk)
+    tasks.recompute.run(plant.pk)
     assert queued == [plant.pk]
 
 
@@ -90,7 +90,7 @@ def test_the_sweep_finds_a_status_behind_the_data_the_day_or_the_software(plant,
     FacilityStatus.objects.update(**behind)
     assert FacilityStatus.objects.get().stale
     jobs.swept.send(None)
-    tasks.recompute(*queued)
+    tasks.recompute.run(*queued)
     assert not FacilityStatus.objects.get().stale
 
 

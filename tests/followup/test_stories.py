@@ -132,6 +132,19 @@ STORIES = {
         TWO,
         more={"demands": [{"sif": "SIF-1", "date": ago(1, 40), "result": "fail"}]},
     ),
+    "a demand that was answered too slowly": Story(
+        HEALTHY,
+        judged("unverified", 3.281718e-3, failed_demand=None) + judged("met", 3.281718e-3),
+        False,
+        TWO,
+        sifs=[vote(1, n) | {"max_response_seconds": 30} for n in (1, 2)],
+        more={
+            "demands": [
+                {"sif": f"SIF-{n}", "date": ago(1, 40), "result": "pass", "response_seconds": took}
+                for n, took in ((1, 31), (2, 30))
+            ]
+        },
+    ),
     "the feed stopped": Story(
         (1314000, 6, 3.858875e-06),
         judged("missed", 6.519294e-2),

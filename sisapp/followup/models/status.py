@@ -142,6 +142,7 @@ class DueTest(models.Model):
     # Both are set only for a full test, and are what the tag's SIFs are judged by.
     gaps = models.JSONField(default=list, help_text="The days between its last full tests.")
     late = models.BooleanField(default=False, help_text="In its full or its partial tests.")
+    checksum = models.BigIntegerField(default=0, help_text="Of all the other values.")
 
     objects = DueTestQuerySet.as_manager()
 

@@ -16,7 +16,7 @@ from calc.followup import Interval, Plant, Settings
 from calc.followup.plant import shared_interval
 from calc.followup.populations import estimates_of, no_experience
 from calc.followup.rates import Estimate
-from sisapp.core.database import snapshot
+from sisapp.core.database import id_list, snapshot
 from sisapp.followup.models import ClosedPeriod
 from sisapp.followup.status.records import (
     deferrals_of,
@@ -92,8 +92,9 @@ def load_sifs(
             named = Tag.objects.filter(facility=facility, tag__in=names).order_by()
             ids = {pk for pair in named.values_list("pk", "parent") for pk in pair if pk}
             ids = _with_former_relatives(facility, ids, {entry.pk for entry in entries})
-            ids |= set(Tag.objects.filter(parent__in=ids).values_list("pk", flat=True))
-        chosen = _tags(facility, then, types, ids)
+            auxiliaries = Tag.objects.filter(parent__in=id_list(ids)).order_by()
+            ids.update(auxiliaries.values_list("pk", flat=True))
+        chosen = _tags(facility, then, types, None if ids is None else id_list(ids))
         return _plant(facility, then, types, chosen, inputs, whole_populations=False)
 
 
@@ -197,7 +198,6 @@ def _plant(
     day, settings = then.day, settings_input(then.entry(facility))
     names = {pk: tag.name for pk, tag in tags.items()}
     failures, unclassed = failures_of(facility, day, names) if whole_populations else ([], [])
-    numbers = {sif.number for sif in sifs}
     return Plant(
         as_of=day,
         types={equipment_type.name: equipment_type for equipment_type in types.values()},
@@ -208,7 +208,7 @@ def _plant(
         whole_populations=whole_populations,
         unclassed=unclassed,
         deferrals=deferrals_of(facility, day, names),
-        demands=demands_of(facility, day, numbers, settings.records_from) if sifs else {},
+        demands=demands_of(facility, day, sifs, settings.records_from) if sifs else {},
         settlements=settlements_of(facility, day) if sifs else {},
     )
 

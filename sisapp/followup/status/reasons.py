@@ -75,7 +75,7 @@ DOUBT_WORDS = {
     "failed_demand": DoubtWords(
         "Failed on demand",
         "it has failed on a real demand",
-        "A failed demand is a doubt whatever the figures say.",
+        "A demand that failed, or was answered too slowly, is a doubt whatever the figures say.",
         "find and remove the cause",
     ),
     "test_coverage": DoubtWords(

@@ -1,14 +1,25 @@
 """The records behind a status, read from the database as of a day into `calc`'s plain values."""
 
-from bisect import insort
+from bisect import bisect_right, insort
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime, time
-from itertools import groupby
-from operator import itemgetter
 from typing import Any, NamedTuple
 
-from django.db.models import Case, Exists, F, Max, OuterRef, Q, QuerySet, Subquery, When
+from django.db.models import (
+    Aggregate,
+    Case,
+    Count,
+    Exists,
+    F,
+    Max,
+    OuterRef,
+    Q,
+    QuerySet,
+    Subquery,
+    TextField,
+    When,
+)
 from django.db.models.functions import Coalesce
 
 from calc.followup import Failure, plant
@@ -27,7 +38,22 @@ from sisapp.records.models import (
 )
 from sisapp.records.models.tests import MENDED
 from sisapp.records.services.demands import demand_rates
-from sisapp.register.models import Facility
+from sisapp.register.models import Facility, Sif
+
+_MAY_BE_DANGEROUS = (FailureClass.DU, FailureClass.DD, "")
+
+
+class _Days(Aggregate):
+    """A group's dates as ISO text, with commas between.
+
+    A large plant's tests are read three times as fast like this as with a row for each.
+    """
+
+    name, output_field = "days", TextField()
+    template = "STRING_AGG(TO_CHAR(%(expressions)s, 'YYYY-MM-DD'), ',')"
+
+    def as_sqlite(self, *args: Any, **kwargs: Any) -> Any:
+        return self.as_sql(*args, template="GROUP_CONCAT(%(expressions)s)")
 
 
 class TagRecords(NamedTuple):
@@ -51,34 +77,37 @@ def tag_records(scope: Q, day: date) -> TagRecords:
     outages = defaultdict(list)
     for pk, start, end in counted(Outage.objects.all()).values_list("tag", "date", "ended"):
         outages[pk].append((start, end))
-    tests = counted(ProofTest.objects.filter(leak_test=False))
-    full, partial = (_days_by_tag(tests.filter(kind=extent)) for extent in ("full", "partial"))
+    tests = ProofTest.objects.filter(scope, voided=False, leak_test=False).order_by()
+    tested: dict[str, dict[int, tuple[date, ...]]] = {"full": {}, "partial": {}}
+    by_procedure = False
+    by_tag = tests.values_list("kind", "tag").annotate(_Days("date"), Count("procedure"))
+    for extent, pk, text, followed in by_tag:
+        days = sorted(set(map(date.fromisoformat, text.split(","))))
+        tested[extent][pk] = tuple(days[: bisect_right(days, day)])
+        by_procedure = by_procedure or followed
+    full, partial = tested.values()
 
     since = max(day, date.min + YEAR) - YEAR
     downtime: dict[int, list[tuple[datetime, datetime | None]]] = defaultdict(list)
     for bypass in counted(Bypass.objects.exclude(ended__lt=since)):
         downtime[bypass.tag_id].append((bypass.starts, bypass.ends))
     bypassed = set(counted(Bypass.objects.active(day)).values_list("tag", flat=True))
-    waiting = counted(FailureReport.objects.unrepaired(day)).values_list("pk", "tag", "date")
+    # Asked for by their ids, SQLite finds these few by their class, and not among all by date.
+    dangerous = FailureReport.objects.filter(scope, counted_as__in=_MAY_BE_DANGEROUS).values("pk")
+    reports = FailureReport.objects.filter(pk__in=dangerous, voided=False, date__lte=day).order_by()
+    waiting = reports.unrepaired(day).values_list("pk", "tag", "date")
     for _, pk, start in waiting:
         downtime[pk].append((_start_of(start), None))
-    mended = counted(FailureReport.objects.exclude(pk__in=[row[0] for row in waiting]))
+    mended = reports.exclude(pk__in=[row[0] for row in waiting])
     for pk, start, end in _waits_ended(scope, mended, since, full):
         downtime[pk].append((_start_of(start), _start_of(end)))
     weak: dict[tuple[int, str], list[tuple[date, float]]] = defaultdict(list)
-    # Naming the kinds lets SQLite answer from the index.
-    by_procedure = tests.filter(kind__in=("full", "partial"), procedure__isnull=False)
-    followed = by_procedure.values_list("tag", "kind", "date")
-    for pk, extent, on, best in followed.annotate(best=Max("coverage")).filter(best__lt=1):
+    with_procedure = tests.filter(date__lte=day, procedure__isnull=False)
+    reached = with_procedure.values_list("tag", "kind", "date").annotate(best=Max("coverage"))
+    for pk, extent, on, best in reached.filter(best__lt=1) if by_procedure else ():
         insort(weak[pk, extent], (on, best))
     unrepaired = {row[1] for row in waiting}
     return TagRecords(outages, full, partial, bypassed, unrepaired, downtime, weak)
-
-
-def _days_by_tag(tests: QuerySet[ProofTest]) -> dict[int, tuple[date, ...]]:
-    """Oldest first, and each day once."""
-    rows = groupby(sorted(tests.values_list("tag", "date"), key=itemgetter(0)), itemgetter(0))
-    return {pk: tuple(sorted({day for _, day in own})) for pk, own in rows}
 
 
 def _start_of(day: date) -> datetime:
@@ -102,7 +131,6 @@ def _waits_ended(
     undated = Q(awaiting_repair=True) | Q(Exists(left_failed), awaiting_repair=None)
     rows = reports.filter(
         Q(repaired__gt=since) & Q(repaired__gt=F("date")) | Q(undated, repaired=None),
-        counted_as__in=[FailureClass.DU, FailureClass.DD, ""],
     ).values_list("tag", "tag__parent", "date", "repaired", "awaiting_repair")
     replaced = defaultdict(list)
     for pk, day in Replacement.objects.filter(scope, voided=False).values_list("tag", "date"):
@@ -144,30 +172,39 @@ def failures_of(
 
 
 def demands_of(
-    facility: Facility, day: date, numbers: Collection[str], records_from: date | None
+    facility: Facility, day: date, sifs: Sequence[plant.Sif], records_from: date | None
 ) -> dict[str, Demands]:
-    """By SIF. A failed demand counts even if it was before the records are complete."""
+    """By SIF. A failed demand counts even if it was before the records are complete.
+
+    A SIF that acted more slowly than it must has failed that demand.
+    """
     real = Demand.objects.filter(
         facility=facility, voided=False, date__lte=day, kind=Demand.Nature.DEMAND
-    )
-    results: dict[str, dict[str, str]] = defaultdict(dict)
-    for number, reference, result in real.values_list("sif__sif", "reference", "result"):
-        if number in numbers:
-            results[number][reference] = result
-    rates = demand_rates(facility, day, since=records_from) if results else []
-    per_year = {rate.sif: rate.per_year for rate in rates}
-    too_frequent = {rate.sif for rate in rates if rate.too_frequent}
-    above_assumed = {rate.sif for rate in rates if rate.above_assumed}
-    return {
-        number: Demands(
-            per_year.get(number, 0.0),
-            tuple(sorted(own)),
-            tuple(sorted(key for key, result in own.items() if result == Demand.Result.FAIL)),
-            number in too_frequent,
-            number in above_assumed,
+    ).order_by()
+    if len(sifs) == 1:
+        real = real.filter(sif__sif=sifs[0].number)
+    allowed = {sif.number: sif.max_response_seconds for sif in sifs}
+    failed: dict[str, dict[str, bool]] = defaultdict(dict)
+    rows = real.values_list("sif", "sif__sif", "reference", "result", "response_seconds")
+    for _, number, reference, result, seconds in rows:
+        if number in allowed:
+            slow = (most := allowed[number]) is not None and (seconds or 0) > most
+            failed[number][reference] = slow or result == Demand.Result.FAIL
+    if not failed:
+        return {}
+    only = Sif(pk=rows[0][0]) if len(sifs) == 1 else None
+    rates = {rate.sif: rate for rate in demand_rates(facility, day, records_from, only)}
+    demands = {}
+    for number, own in failed.items():
+        references, rate = tuple(sorted(own)), rates.get(number)
+        demands[number] = Demands(
+            rate.per_year if rate else 0.0,
+            references,
+            tuple(filter(own.get, references)),
+            bool(rate and rate.too_frequent),
+            bool(rate and rate.above_assumed),
         )
-        for number, own in results.items()
-    }
+    return demands
 
 
 def settlements_of(facility: Facility, day: date) -> dict[str, list[Settlement]]:

@@ -1,19 +1,20 @@
 """Computing a facility's status, and storing it so that an old result never replaces a newer."""
 
-from collections.abc import Hashable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
-from typing import NamedTuple
+from hashlib import blake2b
+from typing import Any, NamedTuple
 
+import msgspec
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Count, Q
 from django.dispatch import Signal
 from django.utils import timezone
 
 from calc import followup
 from calc.followup import PlantStatus, assess, schedule
-from calc.followup.operated import recent_gaps
-from sisapp.core.database import snapshot
+from sisapp.core.database import id_list, snapshot
 from sisapp.core.shapes import to_json
 from sisapp.followup.models import DueTest, FacilityStatus, SifStatus
 from sisapp.followup.models.status import status_version
@@ -31,10 +32,7 @@ from sisapp.register.models import Facility, Sif, Tag
 # before it held was made, or None) and `before` (each SIF's Standing in that status). A receiver
 # that raises undoes the storing.
 status_stored = Signal()
-# sisapp's choices, both far below the number of values that one query can take.
-_AT_ONCE = 5000
-_NAMED_TAGS = 3000
-_DUE_FIELDS = (*schedule.DueTest._fields[1:], "late", "gaps")
+_DUE_FIELDS = (*schedule.DueTest._fields[1:], "late", "gaps", "checksum")
 
 
 class Standing(NamedTuple):
@@ -55,8 +53,7 @@ def compute(facility: Facility, as_of: date | None = None) -> Computed:
     with snapshot():
         facility = Facility.objects.get(pk=facility.pk)
         plant = load_plant(facility, day)
-        reports = FailureReport.objects.filter(facility=facility, voided=False, date__lte=day)
-        waiting = reports.filter(Q(counted_as="") | Q(needs_review=True), failure_mode=None).count()
+        waiting = _reports_awaiting_mode(facility, day)
         timeline = Timeline.of_populations(facility)
         gap = gap_before_records(facility, plant)
     history, estimates = history_of(plant, timeline)
@@ -73,10 +70,25 @@ def compute(facility: Facility, as_of: date | None = None) -> Computed:
     return Computed(status, assessed)
 
 
+def _reports_awaiting_mode(facility: Facility, day: date) -> int:
+    # Asked for by their ids, SQLite finds these few by their mode, and not among all by date.
+    without_mode = FailureReport.objects.filter(failure_mode=None).values("pk")
+    waiting = FailureReport.objects.filter(
+        Q(counted_as="") | Q(needs_review=True), pk__in=without_mode, voided=False, date__lte=day
+    )
+    return waiting.aggregate(own=Count("pk", filter=Q(facility=facility)))["own"]
+
+
 def store(computed: Computed) -> bool:
     """Store a status unless the same or a newer one is there. Says whether it did."""
     status, assessed = computed.status, computed.assessed
     facility = status.facility
+    # Writers wait while the lock is held, so all that needs no database comes before it.
+    entries = {
+        number: to_json(shapes.SifStatus.of(sif, assessed.functions))
+        for number, sif in assessed.sifs.items()
+    }
+    due = [_due_row(test, assessed) for test in assessed.due_tests]
     with transaction.atomic():
         # The writers' own lock, so that there is no second one to take in the wrong order.
         Facility.objects.filter(pk=facility.pk).select_for_update(no_key=True).values("pk").get()
@@ -88,8 +100,8 @@ def store(computed: Computed) -> bool:
         rows = facility.sif_statuses.order_by().values_list("sif__sif", "rank", "share_of_limit")
         before = {number: Standing(rank, share) for number, rank, share in rows} if since else {}
         status.save()
-        _store_sifs(facility, assessed)
-        _store_due_tests(facility, assessed)
+        _store_sifs(facility, assessed, entries)
+        _store_due_tests(facility, due)
         status_stored.send(
             FacilityStatus,
             facility=facility,
@@ -129,15 +141,14 @@ def _columns(status: followup.SifStatus) -> dict[str, object]:
     }
 
 
-def _store_sifs(facility: Facility, assessed: PlantStatus) -> None:
+def _store_sifs(facility: Facility, assessed: PlantStatus, entries: Mapping[str, object]) -> None:
     """Only the rows that differ are written."""
     ids = dict(Sif.objects.filter(facility=facility).order_by().values_list("sif", "pk"))
     held = dict(facility.sif_statuses.order_by().values_list("pk", "data"))
     rows = [
         SifStatus(sif_id=ids[number], facility_id=facility.pk, data=data, **_columns(status))
         for number, status in assessed.sifs.items()
-        if (data := to_json(shapes.SifStatus.of(status, assessed.functions)))
-        != held.pop(ids[number], None)
+        if (data := entries[number]) != held.pop(ids[number], None)
     ]
     SifStatus.objects.filter(pk__in=held).delete()
     fields = [field.name for field in SifStatus._meta.concrete_fields if not field.is_relation]
@@ -146,28 +157,23 @@ def _store_sifs(facility: Facility, assessed: PlantStatus) -> None:
     )
 
 
-def _due_row(test: schedule.DueTest, assessed: PlantStatus) -> tuple[Hashable, ...]:
-    """Its values of _DUE_FIELDS, after its tag."""
-    if test.kind != "full":
-        return *test, False, ()
-    plant, tag = assessed.plant, assessed.plant.tags[test.tag]
-    gaps = recent_gaps(plant, tag, schedule.counted_tests(plant, tag), test.interval_months)
-    return *test, test.tag in assessed.functions.late, tuple(gaps)
+def _due_row(test: schedule.DueTest, assessed: PlantStatus) -> tuple[Any, ...]:
+    """Its tag's name, and then its values of _DUE_FIELDS."""
+    functions, full = assessed.functions, test.kind == "full"
+    values = *test, full and test.tag in functions.late, functions.gaps[test.tag] if full else []
+    digest = blake2b(msgspec.json.encode(values), digest_size=8).digest()
+    return *values, int.from_bytes(digest, signed=True)
 
 
-def _store_due_tests(facility: Facility, assessed: PlantStatus) -> None:
-    rows = facility.due_tests.values_list("pk", "tag__tag", *_DUE_FIELDS)
-    held = {(*values, tuple(gaps)): pk for pk, *values, gaps in rows}
-    wanted = (_due_row(test, assessed) for test in assessed.due_tests)
-    new = [row for row in wanted if held.pop(row, None) is None]
-    gone = list(held.values())
-    for start in range(0, len(gone), _AT_ONCE):
-        DueTest.objects.filter(pk__in=gone[start : start + _AT_ONCE]).delete()
-    tags = Tag.objects.filter(facility=facility).order_by()
-    if len(new) < _NAMED_TAGS:
-        tags = tags.filter(tag__in=[tag for tag, *_ in new])
-    ids = dict(tags.values_list("tag", "pk"))
-    named = ((ids[str(tag)], dict(zip(_DUE_FIELDS, rest, strict=True))) for tag, *rest in new)
-    DueTest.objects.bulk_create(
-        [DueTest(facility_id=facility.pk, tag_id=pk, **values) for pk, values in named], 1000
-    )
+def _store_due_tests(facility: Facility, rows: Iterable[tuple[Any, ...]]) -> None:
+    """Only the rows that differ are written. Their checksums say which, so none is read whole."""
+    ids = dict(Tag.objects.filter(facility=facility).order_by().values_list("tag", "pk"))
+    wanted = {(ids[row[0]], row[-1]): row[1:] for row in rows}
+    held = facility.due_tests.values_list("pk", "tag", "checksum")
+    gone = [pk for pk, tag, checksum in held if wanted.pop((tag, checksum), None) is None]
+    DueTest.objects.filter(pk__in=id_list(gone)).delete()
+    new = [
+        DueTest(facility=facility, tag_id=tag, **dict(zip(_DUE_FIELDS, values, strict=True)))
+        for (tag, _), values in wanted.items()
+    ]
+    DueTest.objects.bulk_create(new, 1000)
