@@ -69,6 +69,10 @@ def ours(some: list[dict[str, Any]]) -> dict[str, Any]:
 
 def peer(some: list[dict[str, Any]]) -> dict[str, Any]:
     """Build each study as a RePyability diagram and take its mean, also after a list of one."""
+    sys.path.insert(0, str(ROOT))
+    from sisapp.core.process import tune_process
+
+    tune_process()  # as `sisapp calc` does, so that the two sides are treated alike
     import repyability
     from repyability import BetaFactor, CCFGroup, RepairableRBD
     from surpyval import Exponential

@@ -8,6 +8,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line, load_command_class
 
 from sisapp import __version__
+from sisapp.core.process import tune_process
 
 HELP = """\
 usage: sisapp COMMAND [options]
@@ -73,7 +74,7 @@ def main() -> None:
 
 def _calculate(arguments: list[str]) -> None:
     """A calculation needs no setting, data folder or app, so it does not wait for them to load."""
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The settings say why.
+    tune_process()
     if not settings.configured:
         settings.configure()
     load_command_class("sisapp.studies", "calc").run_from_argv(["sisapp", *arguments])

@@ -16,13 +16,12 @@ from tzlocal import get_localzone_name
 
 from sisapp import __version__
 from sisapp.core.addresses import checked_redis, read_address
+from sisapp.core.process import tune_process
 from sisapp.core.secret import stored_secret_key
 
+tune_process()
 django_stubs_ext.monkeypatch()
 env = environ.Env()
-
-# Our matrices are small. On a busy machine, OpenBLAS's threads make them up to ten times slower.
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 # A wheel holds templates/, static/ and docs/ inside the package, and a checkout beside it.
 PACKAGE_DIR = Path(__file__).resolve().parent

@@ -1,15 +1,17 @@
 """What our management commands have in common."""
 
+import os
+import sys
 from argparse import ArgumentTypeError
 from datetime import date
 from functools import cache
+from pkgutil import iter_modules
 from typing import Any
 
+from django.apps import apps
 from django.core.exceptions import PermissionDenied
 from django.core.management import BaseCommand, CommandError, call_command
 from django.db import DatabaseError, connection
-from django.db.migrations.executor import MigrationExecutor
-from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 
 from sisapp.core.errors import Refused
@@ -43,23 +45,30 @@ class DatabaseCommand(BaseCommand):
         try:
             self.prepare_database()
             return super().execute(*args, **options)
+        except BrokenPipeError:  # The reader, such as `head`, has all that it wants.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(1)
         except (Refused, PermissionDenied, OSError) as error:
             raise CommandError(str(error)) from error
         except DatabaseError as error:
             raise CommandError(f"The database failed: {error}") from error
 
     def prepare_database(self) -> None:
-        executor = MigrationExecutor(connection)
         refuse_newer_database()
-        if not executor.loader.applied_migrations:
+        if not (applied := MigrationRecorder(connection).applied_migrations()):
             migrate()
-        elif executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        elif _known_migrations() - applied.keys():
             raise CommandError("The database is from an older version. Run `sisapp migrate`.")
 
 
 @cache
 def _known_migrations() -> set[tuple[str, str]]:
-    return set(MigrationLoader(None).graph.nodes)
+    """By their files' names, which is far quicker than loading them. None of them is squashed."""
+    return {
+        (app.label, module.name)
+        for app in apps.get_app_configs()
+        for module in iter_modules([os.path.join(app.path, "migrations")])
+    }
 
 
 def database_is_newer() -> bool:

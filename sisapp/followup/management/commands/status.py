@@ -54,17 +54,23 @@ def _table(words: list[str], figures: list[str]) -> Table:
 
 def _sifs(sifs: Sequence[shapes.SifStatus]) -> Table:
     """PFDavg in three views; PFH, marked /h, in high demand."""
-    figures = ["SIL of\ntarget", "PFD\nlimit", "Design", "Current", "Proposed", "Chance\nmet"]
+    figures = [
+        "Target\nSIL",
+        "SIL\nreached",
+        "PFD\nlimit",
+        "Design",
+        "Current",
+        "Proposed",
+        "Chance\nmet",
+    ]
     table = _table(["SIF", "Status"], figures)
     for sif in sorted(sifs, key=rank_of):
         unit = "/h" if sif.demand_mode == "high" else ""
         values = [sif.limit, *map(sif.value_in, (sif.design, sif.current, sif.proposed))]
         table.add_row(
             sif.sif,
-            look_of(sif).brief.lower(),
-            "own limit"
-            if sif.misses_own_limit
-            else f"{sif.sil_achieved or MISSING} of {sif.sil_target}",
+            look_of(sif).brief.lower() + " its own limit" * sif.misses_own_limit,
+            *(str(sil or MISSING) for sil in (sif.sil_target, sif.sil_achieved)),
             *(MISSING if v is None else scientific(v, sif.limit) + unit for v in values),
             chance_in_words(chance_shown(sif, sif.current.probability_met)),
         )
