@@ -1,14 +1,17 @@
 """An import summary as its page shows it."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from itertools import islice
 from typing import NamedTuple
 
+from calc.engine.inputs import listed
 from sisapp.exchange.forms.messages import for_page
 from sisapp.exchange.forms.uploads import sentence_case
 from sisapp.exchange.reading.base import Fault
-from sisapp.exchange.services.status import in_words
-from sisapp.exchange.services.summary import Example, FaultJson, ImportSummary, faults_json
+from sisapp.exchange.reading.notices import rows_listed
+from sisapp.exchange.services.status import changes_in_words
+from sisapp.exchange.services.summary import Example, ImportSummary
 from sisapp.register.resources import RESOURCES
 from sisapp.register.values import label_of
 
@@ -20,6 +23,15 @@ class ShownExample(NamedTuple):
     what: str
     changed: bool
     values: list[tuple[str, object, object]]  # A field's label, its old value and its new.
+
+
+class Cause(NamedTuple):
+    """The rows that have one fault in one column, or that are left out for one reason."""
+
+    message: str
+    heading: str
+    where: str
+    values: str
 
 
 def _example(example: Example) -> ShownExample:
@@ -36,27 +48,33 @@ def _example(example: Example) -> ShownExample:
     return ShownExample(example["key"], what, bool(before), values)
 
 
-def _rows(faults: Sequence[Fault]) -> list[FaultJson]:
-    return faults_json(
-        replace(x, message=for_page(x.message), column=for_page(x.heading)) for x in faults[:SHOWN]
-    )
+def _causes(faults: Iterable[Fault]) -> list[Cause]:
+    """One cause that a thousand rows share must not hide the others. One more than is shown."""
+    alike: dict[tuple[str, str], list[Fault]] = defaultdict(list)
+    for fault in faults:
+        alike[fault.message, fault.heading].append(fault)
+    return [
+        Cause(
+            message=for_page(message),
+            heading=for_page(heading),
+            where=rows_listed([fault.place for fault in own if fault.place]),
+            values=listed([f"“{x[:40]}”" for x in dict.fromkeys(f.value for f in own) if x], 10),
+        )
+        for (message, heading), own in islice(alike.items(), SHOWN + 1)
+    ]
 
 
 def page_context(summary: ImportSummary) -> Mapping[str, object]:
     asked = {(word["heading"], word["word"]) for word in summary.unknown_words}
-    faults = [x for x in summary.faults if (x.heading, x.value) not in asked]
     return {
         "summary": summary,
-        "faults": _rows(faults),
-        "fault_count": len(faults),
-        "skipped": _rows(summary.skipped),
-        "left_out": _rows(sorted(summary.left_out, key=lambda row: not row.column)),
+        "faults": _causes(x for x in summary.faults if (x.heading, x.value) not in asked),
+        "shown": SHOWN,
+        "skipped": _causes(summary.skipped),
+        "left_out": _causes(sorted(summary.left_out, key=lambda row: not row.column)),
         # While there are faults, the warnings are about rows that were only partly read.
         "warnings": [] if summary.faults else list(map(for_page, summary.warnings)),
         "parts": [(sentence_case(RESOURCES[x["resource"]].plural), x) for x in summary.parts],
         "examples": [_example(x) for x in summary.examples if x["kind"] in RESOURCES],
-        "changes": [
-            (x["sif"], [in_words(side, x["measure"]) for side in (x["before"], x["after"])])
-            for x in summary.status_changes
-        ],
+        "changes": changes_in_words(summary.status_changes),
     }

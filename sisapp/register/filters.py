@@ -8,15 +8,26 @@ import django_filters
 from django import forms
 from django.db.models import Q, QuerySet
 from django.utils import timezone
+from django.utils.text import capfirst
 from django_filters.utils import get_model_field
 
 from sisapp.accounts.models import Role
 from sisapp.accounts.services.trail import last_restore
 from sisapp.core.lists import Day, Search
-from sisapp.register.models import (
-    EquipmentType,
-    IntervalChange,
-)
+from sisapp.register.models import EquipmentType, IntervalChange
+
+OTHER_SUBJECTS = {
+    "alerts": "alert",
+    "attachments": "attachment",
+    "facility": "facility",
+    "imports": "import",
+    "mapping": "own codes and headings",
+    "members": "member",
+    "reports": "follow-up report",
+    "revisions": "revision",
+    "tokens": "API token",
+}
+SITE_SUBJECTS = {"backups": "backup", "catalogue": "catalogue", "users": "account"}
 
 
 class KeyFilter(django_filters.CharFilter):
@@ -135,10 +146,33 @@ class SifFilters(EntryFilters):
     tag = KeyFilter("tags", label="Tag")
 
 
+def subjects() -> dict[str, str]:
+    """The words for what an audit row can be about, by its `kind`."""
+    from sisapp.register.resources import RESOURCES  # The resources import this module.
+
+    singulars = {name: resource.singular for name, resource in RESOURCES.items()}
+    return singulars | OTHER_SUBJECTS | SITE_SUBJECTS
+
+
+class SubjectFilter(django_filters.CharFilter):
+    """A choice among those subjects. A facility's own trail has none of the site's."""
+
+    @property
+    def field(self) -> forms.Field:
+        def choices() -> list[tuple[str, str]]:
+            absent = SITE_SUBJECTS if hasattr(self.parent.request, "facility") else {}
+            words = [(name, capfirst(x)) for name, x in subjects().items() if name not in absent]
+            return [("", "All"), *sorted(words, key=lambda choice: choice[1].lower())]
+
+        field = super().field
+        field.widget = forms.Select(choices=choices)  # type: ignore[arg-type]
+        return field
+
+
 class AuditFilters(django_filters.FilterSet):
     search = Search("key", "actor")
-    kind = django_filters.CharFilter(label="What")
-    key = django_filters.CharFilter(label="Key")
+    kind = SubjectFilter(label="What")
+    key = django_filters.CharFilter(label="Name")
     date_from = Day("at__date", "gte", "From")
     date_to = Day("at__date", "lte", "To")
 

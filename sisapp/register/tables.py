@@ -11,6 +11,7 @@ from sisapp.accounts.models import AuditEntry, Token, User
 from sisapp.core import formats
 from sisapp.core.tables import Figure, Key, Table, Text
 from sisapp.core.templatetags.ui import badge
+from sisapp.register.filters import subjects
 from sisapp.register.models import IntervalChange, Membership, Tag
 
 # What django-tables2 asks of a column's own sorting: the rows, and that they are sorted.
@@ -69,7 +70,7 @@ class MemberTable(Table):
     email = tables.Column("E-mail address", accessor="user__email")
     role = tables.Column()
     account = tables.Column("Account", accessor="user", order_by="user__is_service")
-    made = tables.Column("Made", accessor="user__origin", order_by="user__date_joined")
+    made = tables.Column("Account made", accessor="user__origin", order_by="user__date_joined")
     secondary = ("email", "made")
 
     def render_account(self, value: User) -> str:
@@ -83,7 +84,7 @@ class TokenTable(Table):
     user = Key("Account", accessor="user__username")
     label = tables.Column("Used for")
     facility = Key(default="All")
-    role = tables.Column("Role at most")
+    role = tables.Column("Highest role")
     made_by = Key("Made by", accessor="made_by__username", default="Command line")
     created_at = Key("Made")
     last_used_on = Key("Last used", default="Never")
@@ -107,11 +108,17 @@ class AuditTable(Table):
     at = Key("When", order_by="id")
     actor = tables.Column("Who")
     source = tables.Column("Through")
-    action = tables.Column("Did")
+    action = tables.Column("Action")
     kind = tables.Column("What")
-    key = tables.Column()
+    key = tables.Column("Name")
     changes = tables.Column(orderable=False, empty_values=(), attrs={"td": {"class": "prose"}})
-    secondary = ("source", "kind")
+    secondary = ("source",)
+
+    def render_kind(self, value: str) -> str:
+        return subjects().get(value, value)
+
+    def value_kind(self, value: str) -> str:
+        return value
 
     def render_changes(self, record: AuditEntry) -> str:
         return render_to_string("parts/changes.html", {"entry": record})

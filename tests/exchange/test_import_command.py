@@ -1,4 +1,5 @@
 import json
+import re
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from pathlib import Path
@@ -247,6 +248,12 @@ def test_a_sif_file_without_structure_keeps_the_groups_and_one_with_a_fault_name
             "sifs",
             "sif,subsystem,voting,tag\nSIF-029,sensor,1oo1,27-PST-0001\nSIF-029,final,1oo1,X",
         )
+
+
+def test_a_list_that_leaves_out_a_sifs_other_subsystems_names_the_tags_that_go(load, plant):
+    assert "takes these tags out" not in load("sifs", "sif,trip_point\nSIF-029,80 barg")
+    printed = load("sifs", "SIF,Sensors\nSIF-029,27-PST-0001")
+    assert re.search(r"Warning: .* takes these tags out: SIF-029 \(.*27-XSV-0001", printed)
 
 
 def test_a_file_of_several_batches_is_still_all_or_nothing(load, plant, monkeypatch):

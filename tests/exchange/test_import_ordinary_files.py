@@ -219,7 +219,7 @@ def test_a_row_of_sums_is_no_type_and_a_cell_that_clears_a_value_is_named(summar
     )
     summary("tags", f"tag,PTC\n{A},70 %\n{B},")
     (warning,) = summary("tags", f"tag,PTC\n{A},N/A\n{B},")["warnings"]
-    assert warning == f"An empty cell under PTC clears the value that we held: {A}."
+    assert warning == f"An empty cell under PTC clears the saved value: {A}."
 
 
 def test_another_hyphen_is_the_same_tag_and_other_punctuation_is_pointed_out(summary):
@@ -239,7 +239,7 @@ def test_dates_that_a_spreadsheet_half_converted_or_that_look_like_placeholders_
     (warning,) = summary("tests", xlsx(S=[["reference", "tag", "date", "result"], *rows]))[
         "warnings"
     ]
-    assert warning.endswith("swapped their day and month: sheet S, row 3.")
+    assert warning.endswith("swapped day and month: sheet S, row 3.")
     (warning,) = summary("tags", f"tag,installed\n{A},01.01.1970")["warnings"]
     assert "1970-01-01 looks like a placeholder" in warning
 

@@ -68,6 +68,15 @@ def test_faults_are_shown_as_text_in_the_pages_words_and_can_be_downloaded(plant
     assert not commit(client, page).context["summary"].saved
 
 
+def test_a_fault_that_many_rows_share_does_not_hide_another(plant, client_as):
+    rows = "".join(f"{n},27-PST-0001,03/04/2024,ERO\n" for n in range(150))
+    client = client_as("reporter")
+    page = preview(client, upload(client, f"{REPORTS}{rows}last,PUMP,2024-01-01,ERO"))
+    assert page.text.count("Choose the date order") == 1
+    assert "11 and 140 more: “03/04/2024”" in page.text
+    assert "Row 152: “PUMP”" in page.text
+
+
 def test_the_columns_are_read_as_the_form_says_and_can_be_kept(plant, client_as):
     client = client_as("engineer")
     content = (
@@ -137,6 +146,8 @@ def test_an_import_whose_job_died_says_so_at_once(plant, client_as, monkeypatch)
 def test_an_engineer_edits_the_saved_codes(facility, client_as):
     client = client_as("engineer")
     assert "not in the catalogue" in client.post(IMPORT + "mapping/", {"modes": "1 = XX"}).text
+    wrong_column = client.post(IMPORT + "mapping/", {"failures": "Case = number"})
+    assert list(wrong_column.context["form"].errors) == ["failures"]
     client.post(
         IMPORT + "mapping/", {"methods": "FT = funksjonstesting", "failures": "Case = reference"}
     )

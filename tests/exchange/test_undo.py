@@ -220,6 +220,13 @@ def test_a_du_failure_stays_while_a_later_import_repeats_it(imported, undo, name
     assert "No longer counted as DU: N-F." in undo(first)
 
 
+def test_a_failed_test_counts_once_in_the_list_and_its_undo_names_the_sif(facility, imported, undo):
+    number = imported("tests", f"reference,tag,date,result\nT,XV-1,{DAYS[0]},fail\n")
+    one = {"added": 1, "changed": 0}
+    assert facility.imports.get().counts == {"tests": one, "failures": one}
+    assert "\nS1: Misses its target" in undo(number, "--dry-run")
+
+
 def test_an_undo_names_the_tags_that_get_a_longer_interval_back(imported, undo):
     number = imported("tags", "tag,test_months\nXV-1,6\nXV-2,24\n")
     assert "A longer test interval comes back for: XV-1." in undo(number, "--dry-run")

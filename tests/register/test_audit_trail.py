@@ -17,7 +17,9 @@ def test_a_change_by_api_shows_who_and_what(plant, api_as, client_as):
     entry = api_as("viewer").get("/api/v1/facilities/NORTH/audit/?kind=types").json()["results"][0]
     assert (entry["actor"], entry["source"], entry["key"]) == ("engineer", "api", "I/O card")
     assert (entry["before"]["beta"], entry["after"]["beta"]) == (0.05, 0.1)
-    assert "0.05 → 0.1" in flat(client_as("viewer").get("/f/NORTH/audit/"))
+    page = flat(client_as("viewer").get("/f/NORTH/audit/?kind=types"))
+    assert "0.05 → 0.1" in page
+    assert '<option value="types" selected>Equipment type</option>' in page
     assert "beta: 0.05 → 0.1" in client_as("viewer").get("/f/NORTH/audit/?export=csv").text
 
 

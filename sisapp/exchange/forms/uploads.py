@@ -44,7 +44,7 @@ class UploadForm(FileForm):
             for x in file_resources().values()
             if actor.can(x.role)
         ]
-        whole = [(WORKBOOK, "A workbook: several lists, one on each sheet")] * actor.can_engineer
+        whole = [(WORKBOOK, "A workbook with several lists")] * actor.can_engineer
         self.fields["kind"] = forms.ChoiceField(
             label="The file holds", choices=whole + self.resources
         )

@@ -10,16 +10,16 @@ from sisapp.core.forms import Form
 from sisapp.exchange.forms.uploads import sentence_case
 from sisapp.exchange.reading.base import Options
 from sisapp.exchange.services.columns import WORKBOOK, file_resources
-from sisapp.exchange.services.mapping import OwnWords, pairs, words_from
+from sisapp.exchange.services.mapping import OwnWords, checked_columns, pairs, words_from
 from sisapp.exchange.services.summary import UnknownWord
 from sisapp.register.models import FailureMode
 
 MOST_QUESTIONS = 100  # sisapp's choice. Any further ones come with the next preview.
 
 
-def lines_field(label: str, example: str) -> forms.CharField:
+def lines_field(label: str, *examples: str) -> forms.CharField:
     widget = forms.Textarea({"rows": 3})
-    help_text = f"One on each line, such as {example}"
+    help_text = f"Write one on each line, such as {' or '.join(f'“{x}”' for x in examples)}."
     return forms.CharField(label=label, required=False, widget=widget, help_text=help_text)
 
 
@@ -32,9 +32,11 @@ def words_as_lines(words: Mapping[str, Mapping[str, str]]) -> str:
 
 
 class CodesForm(Form):
-    modes = lines_field("Your codes for failure modes", "0010 = FTC, or VLV-LEAK/0010 = ELU")
+    modes = lines_field("Your codes for failure modes", "0010 = FTC", "VLV-LEAK/0010 = ELU")
     methods = lines_field("Your codes for detection methods", "FT = Functional test")
-    words = lines_field("Your other words", "result: Retest = fail, or type: PT = Transmitter")
+    words = lines_field(
+        "Your other words", "result: Retest = fail", "type: PT = Pressure transmitter"
+    )
 
     def pairs_in(self, field: str) -> dict[str, str]:
         return pairs(self.cleaned_data.get(field, "").splitlines(), field)
@@ -54,10 +56,11 @@ class SavedMappingForm(CodesForm):
         for name, (label, key) in self.lists.items():
             if name == "failures" or name in saved["columns"]:
                 self.fields[name] = lines_field(label, f"Our number = {key}")
+                self.fields[name].help_text += " The template has the names to put after the =."
 
     def mapping(self) -> OwnWords:
         return OwnWords(
-            columns={name: self.pairs_in(name) for name in self.lists},
+            columns={name: checked_columns(name, self.pairs_in(name), name) for name in self.lists},
             modes=self.pairs_in("modes"),
             methods=self.pairs_in("methods"),
             words=self.own_words(),

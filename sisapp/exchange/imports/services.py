@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from django.db.models import Count, Max
+from django.db.models import Count, Max, Q
 
 from sisapp.accounts.audit import Actor
 from sisapp.accounts.models import AuditEntry, Role
@@ -25,17 +25,18 @@ def recording(facility: Facility, actor: Actor, name: str) -> Iterator[Import]:
         record = Import(
             facility=facility,
             number=(facility.imports.aggregate(last=Max("number"))["last"] or 0) + 1,
-            name="".join(filter(str.isprintable, name))[:200],
+            name=name,
             imported_by=actor.name,
             imported_at=current.at,
             trail_after=trail.aggregate(last=Max("id"))["last"] or 0,
         )
         yield record
         record.trail_to = trail.aggregate(last=Max("id"))["last"] or 0
-        rows = record.trail().order_by().values_list("kind", "action")
-        for resource, action, count in rows.annotate(Count("key", distinct=True)):
-            counts = record.counts.setdefault(resource, {"added": 0, "changed": 0})
-            counts["added" if action == "added" else "changed"] += count
+        # An entry that the import added and then changed, such as a failed test, counts as added.
+        touched = Count("key", distinct=True)
+        added = Count("key", distinct=True, filter=Q(action="added"))
+        rows = record.trail().order_by().values_list("kind").annotate(touched=touched, added=added)
+        record.counts = {name: {"added": new, "changed": every - new} for name, every, new in rows}
         record.save()
 
 

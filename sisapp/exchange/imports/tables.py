@@ -8,7 +8,7 @@ from sisapp.core.tables import Key, Table, Text
 from sisapp.core.templatetags.ui import badge
 from sisapp.exchange.imports.services import counted
 from sisapp.exchange.models import Import
-from sisapp.register.resources import RESOURCES
+from sisapp.exchange.services.columns import file_resources
 
 
 class ImportTable(Table):
@@ -23,9 +23,9 @@ class ImportTable(Table):
     def render_counts(self, record: Import) -> str:
         parts = [
             f"{counted(count, name)} {verb}"
-            for name, counts in record.counts.items()
-            for verb, count in counts.items()
-            if count and name in RESOURCES
+            for name in file_resources()
+            for verb, count in record.counts.get(name, {}).items()
+            if count
         ]
         return ", ".join(parts) or "No change"
 

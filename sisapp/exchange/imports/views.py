@@ -12,7 +12,7 @@ from sisapp.exchange.imports.filters import ImportFilters
 from sisapp.exchange.imports.services import counted
 from sisapp.exchange.imports.tables import ImportTable
 from sisapp.exchange.imports.undoing import undo
-from sisapp.exchange.services.status import in_words
+from sisapp.exchange.services.status import changes_in_words
 from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.navigation import tabs
 
@@ -25,7 +25,7 @@ def import_list(request: FacilityRequest) -> HttpResponse:
         rows=request.facility.imports.all(),
         table=ImportTable,
         filters=ImportFilters,
-        empty="No imports yet. Each file that you import will be listed here.",
+        empty="No imports yet. Choose “Import a file” to bring in a workbook or a list.",
         context={
             "intro": "An engineer can undo an import, unless later work depends on it.",
             "tabs": tabs(request, "imports") if request.actor.can_report else (),
@@ -48,16 +48,13 @@ def undo_page(request: FacilityRequest, number: int) -> HttpResponse:
         return redirect("imports", facility.code)
     context |= {
         "summary": summary,
-        "changes": [
-            (one["sif"], [in_words(side, one["measure"]) for side in (one["before"], one["after"])])
-            for one in summary.status_changes
-        ],
+        "changes": changes_in_words(summary.status_changes),
         "steps": [
             (f"{counted(len(keys), part.resource)} {words}", listed(keys, 20))
             for part in summary.lists
             for words, keys in (
                 ("will be deleted", part.deleted),
-                ("will be put back", part.put_back),
+                ("will be as before the import", part.put_back),
             )
             if keys
         ],

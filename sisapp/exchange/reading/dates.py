@@ -173,7 +173,7 @@ class Dates:
         if days:
             orders = [order for order in ORDERS if order in self.orders and order in readings]
             raise ValueError(
-                "The order of day and month is ambiguous, and no date in the column settles it. "
+                "The order of day and month is ambiguous in every date of the column. "
                 f"Give {' or '.join(f'--date-order {x} ({ORDERS[x]})' for x in orders)}."
             )
         if self.given:

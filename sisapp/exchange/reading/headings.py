@@ -86,7 +86,7 @@ class Headings:
             mapped.get(fold(label)) or self._by_values(cell, at, samples)
             for at, (label, cell) in enumerate(zip(names, cells, strict=True))
         ]
-        found: dict[str, list[int]] = {}
+        positions: dict[str, list[int]] = {}
         doubts = []
         for column in self.columns:
             name = column.name
@@ -97,21 +97,21 @@ class Headings:
             elif name == "code_group":
                 # SAP heads several columns so, and each stands before its code.
                 before = [at for at in best if "failure_mode" in dict(meanings[at + 1 : at + 2])]
-                found[name] = (before or best)[:1]
+                positions[name] = (before or best)[:1]
             elif (name in SEVERAL and ranked[0][0] != 0) or name == "status":
-                found[name] = [at for _, at in ranked]
+                positions[name] = [at for _, at in ranked]
             elif name == "description":
                 # SAP puts each description after the thing that it describes.
                 after = {"reference": 0, "tag": 2, "external_id": 2}
-                found[name] = [min(best, key=lambda at: after.get(meanings[at - 1].column, 1))]
+                positions[name] = [min(best, key=lambda at: after.get(meanings[at - 1].column, 1))]
             else:
-                found[name] = best[:1]
+                positions[name] = best[:1]
                 if len(best) > 1:
                     doubts.append(
                         f"Both {names[best[0]]!r} and {names[best[1]]!r} could be the column "
                         f'{name}. Leave one unread, as in --column "{names[best[1]]}=".'
                     )
-        return found, doubts
+        return positions, doubts
 
     def _by_values(self, heading: Cell, at: int, samples: Sequence[Sequence[Cell]]) -> Meaning:
         """In a list of failure rates, a “Type” of A and B is the hardware type, not the name."""

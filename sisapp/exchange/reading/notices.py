@@ -70,8 +70,8 @@ class ReadColumn:
             return
         if swapped := maybe_swapped([cell for cell in self.values if cell != ""]):
             yield (
-                f"In the column {self.heading}, date cells stand among dates that are text. The "
-                f"spreadsheet may have swapped their day and month: {self._where(swapped)}."
+                f"In the column {self.heading}, some dates are text and others are not. In the "
+                f"others, the spreadsheet may have swapped day and month: {self._where(swapped)}."
             )
         for day in sorted(PLACEHOLDERS):
             if some := [cell for cell, value in self.values.items() if value == day]:

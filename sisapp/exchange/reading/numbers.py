@@ -91,7 +91,7 @@ class Numbers:
                 mark = marks.pop()
             elif not (mark := self.mark or "." * (self.comma_separated and "." in number[2])):
                 raise ValueError(
-                    "The decimal mark is ambiguous, and no number in the column settles it. "
+                    "The decimal mark is ambiguous, and no other number in the column shows it. "
                     "Give --decimal comma or --decimal point."
                 )
             digits = re.sub(rf"[^0-9{mark}]", "", number[2]).replace(",", ".")

@@ -1,6 +1,6 @@
 """A SIF list with one row for each SIF, as rows with one tag each.
 
-In a cell, commas, semicolons or line breaks part the channels, and `+` joins tags in series.
+In a cell, commas, semicolons or line breaks separate the channels, and `+` joins tags in series.
 """
 
 import re
@@ -79,7 +79,7 @@ def _members(table: Table, placed: Placed) -> Iterator[dict[str, object]]:
         if not voting.endswith(f"oo{len(channels)}"):
             message = (
                 f"{table.headings[tags]} has {len(channels)} channel(s), so give a voting such as "
-                f"1oo{len(channels)}. Commas part the channels, and + joins tags in series."
+                f"1oo{len(channels)}. Commas separate the channels, and + joins tags in series."
             )
             table.fault(place, voting_column, row.get(voting_column), message)
         group = {"subsystem": subsystem, "group": str(place), "voting": voting}

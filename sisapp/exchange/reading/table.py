@@ -98,7 +98,7 @@ def records_of(table: Table, layout: Layout, columns: Sequence[Column]) -> Itera
             marked[block.sheet.marks[number]].append(Place(block.sheet.name, number))
         yield number, cells
     table.warnings += [
-        f"Read like the others, though {mark} in the file: {rows_listed(places, 50)}."
+        f"These rows are {mark} in the file, but are still read: {rows_listed(places, 50)}."
         for mark, places in marked.items()
     ]
     table.notes += unread.notes()
@@ -259,7 +259,7 @@ class _Reader:
             example = f'--mode-code "{some[0]}/{code}=MODE"'
             if len(some) == 1:
                 self.table.warnings.append(
-                    f"The code {code} is mapped for no group, and is taken to be that of {some[0]}."
+                    f"The code {code} is mapped without a code group. It is used for {some[0]}."
                 )
                 continue
             place = self.places[cells.index(cell)]

@@ -101,7 +101,7 @@ def parser(
         if column.shape == "text" or not isinstance(cell, str):
             return read(cell)
         if ERROR_CELL.fullmatch(cell):
-            raise ValueError("The cell holds a spreadsheet error. Mend it or empty it.")
+            raise ValueError("The cell holds a spreadsheet error. Correct it or empty it.")
         return None if _says_nothing(cell, column) else read(cell)
 
     return checked
@@ -209,7 +209,7 @@ def choice(cell: Cell, column: Column) -> Any:
     if column.choices.get(fold(re.split(r"\s[-–]\s|[:;,(/]", spelled)[0])) == "fail":
         return "fail"
     known = ", ".join(choices_of(column))
-    raise UnknownWord(f"This is not known here. Use one of: {known}. {column.advice}".strip())
+    raise UnknownWord(f"This word is not known. Use one of: {known}. {column.advice}".strip())
 
 
 def choices_of(column: Column) -> tuple[str, ...]:

@@ -64,6 +64,7 @@ def import_file(
     held = facility if isinstance(facility, Facility) else Facility()
     options = with_saved(options or Options(), held, resource)
     summary = ImportSummary(resource.name if resource else WORKBOOK)
+    name = printable(name)
     progress(1)
     parts, whole = _read(held, resource, data, options, summary)
     progress(2)
@@ -75,7 +76,7 @@ def import_file(
             summary.notes.append(f"{own.code} is a new facility.")
         before = load_plant(own) if dry_run else None
         with nullcontext() if dry_run else recording(own, actor, name) as record:
-            saved = save_parts(parts, whole, own, actor, printable(name), options, summary)
+            saved = save_parts(parts, whole, own, actor, name, options, summary)
             if record:
                 record.du_repeated = saved.du_repeated
         after = load_plant(own) if dry_run and saved.changed else None

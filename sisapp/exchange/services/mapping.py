@@ -40,7 +40,9 @@ def mapping_of(facility: Facility | None) -> OwnWords:
 def pairs(lines: list[str], field: str) -> dict[str, str]:
     """`HEADING=column` or `CODE=MEANING`, as the command and the pages take them."""
     if odd := [line for line in lines if line.strip() and "=" not in line]:
-        raise Refused(f"{odd[0]!r} lacks the = between your name and ours.", field)
+        raise Refused(
+            f"{odd[0]!r} lacks the = between the name in your file and its meaning.", field
+        )
     split = (line.rsplit("=", 1) for line in lines if line.strip())
     return {theirs.strip(): ours.strip() for theirs, ours in split}
 
@@ -92,14 +94,14 @@ def with_saved(
         raise Refused(f"A sheet cannot hold {odd[0]!r}. Use one of: {names}, log.", "holds")
     if len(options.prefix) > 20 or not options.prefix.isprintable():
         raise Refused("Must be one line of at most 20 characters.", "prefix")
-    _columns(name, {key: key.rpartition("!")[2] or key for key in options.constants})
+    checked_columns(name, {key: key.rpartition("!")[2] or key for key in options.constants})
     words = _words({**options.words, UNIT: options.units})
     lists = {
         x: _over(saved["words"].get(x, {}), words.get(x, {})) for x in {*saved["words"], *words}
     }
     return replace(
         options,
-        columns=_columns(name, options.columns),
+        columns=checked_columns(name, options.columns),
         saved_columns=saved["columns"].get(name, {}) if resource else {},
         modes=_over(saved["modes"], _codes("modes", options.modes)),
         methods=_over(saved["methods"], _codes("methods", options.methods)),
@@ -114,7 +116,7 @@ def save_mapping(*, facility: Facility, actor: Actor, values: OwnWords) -> None:
         if odd := values["columns"].keys() - {WORKBOOK, *file_resources()}:
             raise Refused(f"There is no kind of file called {min(odd)!r}.", "columns")
         after = OwnWords(
-            columns={name: _columns(name, x) for name, x in values["columns"].items() if x},
+            columns={name: checked_columns(name, x) for name, x in values["columns"].items() if x},
             modes=_codes("modes", values["modes"]),
             methods=_codes("methods", values["methods"]),
             words=_words(values["words"]),
@@ -157,11 +159,12 @@ def _known_columns(name: str) -> list[Column]:
     return [x for own in resources for x in columns_for(own, Options()) if x.shape != "unread"]
 
 
-def _columns(name: str, given: Mapping[str, str]) -> dict[str, str]:
-    _check_names(given, "columns")
+def checked_columns(name: str, given: Mapping[str, str], field: str = "columns") -> dict[str, str]:
+    """Headings with their columns, in a file of the resource `name`. A refusal is for `field`."""
+    _check_names(given, field)
     known = dict.fromkeys(column.name for column in _known_columns(name)) if given else {}
     if odd := [column for column in given.values() if column and column not in known]:
-        raise Refused(f"{name} has no column {odd[0]!r}. It has {', '.join(known)}.", "columns")
+        raise Refused(f"There is no column {odd[0]!r}. Use one of: {', '.join(known)}.", field)
     return dict(given)
 
 
@@ -177,7 +180,7 @@ def _words(lists: Mapping[str, Mapping[str, str]]) -> dict[str, dict[str, str]]:
         _check_names(given, "words")
         if name not in (UNIT, *NAMED, *meanings):
             known = ", ".join(sorted([*NAMED, *meanings]))
-            raise Refused(f"{name!r} takes no words of your own. These do: {known}.", "words")
+            raise Refused(f"{name!r} takes no words of your own. Use one of: {known}.", "words")
         for word, meaning in given.items():
             if name == UNIT and not units.is_unit(meaning):
                 raise Refused(f"{meaning!r} is not a unit, as months, years or FIT are.", "words")

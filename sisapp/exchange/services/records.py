@@ -87,7 +87,9 @@ class RecordRows:
                 self.table.warnings.append(f"{name} is skipped as not in the register.{hint}")
             return True
         what = self.resource.links[self.link]._meta.verbose_name
-        advice = "" if ours else " Add it, or skip such rows with --skip-unknown."
+        advice = (
+            "" if ours else " Add it to the register first, or skip such rows with --skip-unknown."
+        )
         fault = self.table.about(place, column, name, f"Unknown {what}.{hint}{advice}")
         if alike:
             self.table.ask(fault, self.link, [alike])
@@ -119,7 +121,7 @@ class RecordRows:
                 moved.append(f"{row['reference']} from {held.subject} to {subject}")
                 continue
             message = (
-                f"We hold another {self.resource.singular} with this reference: {held.subject} on "
+                f"Another {self.resource.singular} has this reference: {held.subject} on "
                 f"{held.date}. Keep both by giving this file's references a prefix with --prefix, "
                 "or replace it with --overwrite."
             )
@@ -148,7 +150,9 @@ class RecordRows:
                 voiding[reference] = (place, {"reference": reference, **rules.cancelled(reason)})
                 continue
             other = (
-                f" Our {reference} is about {held.subject}, and stays." if held and not ours else ""
+                f" The saved {reference} is about {held.subject}, and stays."
+                if held and not ours
+                else ""
             )
             summary.cancelled += 1
             self.table.left_out.append(

@@ -95,7 +95,7 @@ def _in_service(part: Part, work: Preparation, rows: list[Placed]) -> list[Place
     for place, (name, status) in gone.items():
         if resource.files.list_column and name in live:
             message = (
-                f"Other rows of this {resource.singular} are live. Delete the row, or mend it."
+                f"The {resource.singular} has other rows in service. Delete the row, or correct it."
             )
             table.fault(place, "status", status, message)
         else:
@@ -199,8 +199,8 @@ def _completed(part: Part, work: Preparation, rows: list[Placed]) -> list[Placed
             remarks[reason].append(f"{key} ({value})")
         if asks_group and key and row.get("group", "") is None and place not in faulty:
             message = (
-                "Its name does not tell its equipment group. Add a column for that, or give it "
-                f'with --word "group:{key}=GROUP".'
+                "The name does not show which equipment group this is. Add a column for that, or "
+                f'give it with --word "group:{key}=GROUP".'
             )
             fault = table.about(place, resource.key, key, message)
             table.ask(fault, "group", dict.fromkeys(catalogue.values()))

@@ -32,6 +32,7 @@ from sisapp.register.models import Facility, Tag
 from sisapp.register.models.facility import fold
 from sisapp.register.resources import SIFS, TAGS
 from sisapp.register.resources.locks import Locked
+from sisapp.register.structure import tags_in
 
 # Both are sisapp's choice.
 EXAMPLES = 50  # As many changes as one page shows.
@@ -84,7 +85,8 @@ def save_parts(
     named = {failure["reference"] for failure in taken}
     summary.du_failures = taken + [x for x in summary.du_failures if x["reference"] not in named]
     if new := [counted.reference for pk, counted in du_after.items() if pk not in du_before]:
-        summary.notes.append(f"Newly counted as DU ({len(new):,}): {listed(new, 10)}.")
+        count = f"{len(new):,} more DU failure{'s' * (len(new) > 1)}"
+        summary.notes.append(f"The file brings {count}: {listed(new, 10)}.")
     for action in ("changed", "added"):
         summary.examples += [
             Example(action=x.action, kind=x.kind, key=x.key, before=x.before, after=x.after)
@@ -141,6 +143,8 @@ def _save(
     own["changed"] -= own["voided"]
     if not resource.files.is_record:
         remarks |= _cleared(part, rows, changes)
+    if resource is SIFS and (lost := list(_tags_lost(changes))):
+        remarks["The file replaces a SIF's whole structure, and takes these tags out"] = lost
     part.table.warnings += remarks_in_words(remarks)
     if own["rows"] or summary.resource == resource.name:
         summary.add(own)
@@ -155,8 +159,15 @@ def _cleared(part: Part, rows: list[Placed], changes: QuerySet[AuditEntry]) -> d
         row = by_key.get(fold(key), {})
         for name in (name for name in before or () if row.get(name, "") is None):
             heading = part.table.headings.get(name, name)
-            cleared[f"An empty cell under {heading} clears the value that we held"].append(key)
+            cleared[f"An empty cell under {heading} clears the saved value"].append(key)
     return cleared
+
+
+def _tags_lost(changes: QuerySet[AuditEntry]) -> Iterator[str]:
+    """A list that names only a SIF's sensors leaves it without valves, and with a far lower PFD."""
+    for sif, before, after in changes.values_list("key", "before__groups", "after__groups"):
+        if lost := sorted({*tags_in(before)} - {*tags_in(after)}):
+            yield f"{sif} ({listed(lost, 10)})"
 
 
 def _place_problems(problems: list[Problem], rows: list[Placed], part: Part) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from datetime import date
 from functools import reduce
+from typing import NamedTuple
 
 from calc.followup import VIEWS, Plant, SifStatus
 from calc.followup.comparison import Comparison, Side, compare
@@ -71,6 +72,17 @@ INTERVAL_COLUMNS = {
     "Rule": "rule",
     "Notes": "notes",
 }
+
+
+class Words(NamedTuple):
+    """A SIF's standing on one side of a change. `tone` is that of its badge."""
+
+    tone: str
+    state: str
+    figures: str = ""
+
+    def __str__(self) -> str:
+        return ", ".join(filter(None, [self.state, self.figures]))
 
 
 def _cells(entry: object, columns: Mapping[str, str]) -> Iterator[object]:
@@ -178,14 +190,27 @@ def status_changes(before: Plant, after: Plant) -> list[StatusChange]:
     ]
 
 
-def in_words(side: Standing | None, measure: str) -> tuple[str, str, str]:
-    """One side of a change as a badge's tone, the state and the figures."""
+def changes_in_words(changes: list[StatusChange]) -> list[tuple[str, Words, Words]]:
+    """Each SIF with its standing now and afterwards."""
+    return [
+        (x["sif"], _in_words(x["before"], x["measure"]), _in_words(x["after"], x["measure"]))
+        for x in changes
+    ]
+
+
+def changes_in_lines(changes: list[StatusChange]) -> Iterator[str]:
+    for sif, before, after in changes_in_words(changes):
+        yield f"{sif}: {before} -> {after}"
+
+
+def _in_words(side: Standing | None, measure: str) -> Words:
     if side is None:
-        return "muted", "Not followed up", ""
+        return Words("muted", "Not followed up")
+    tone, state = STANDINGS[standing(side["state"], side.get("evidence", ""))].badge
+    if side["value"] is None:
+        return Words(tone, state)
     sil = f"SIL {side['sil_achieved']}" if side["sil_achieved"] else "no SIL"
     figures = f"{measure} {formats.scientific(side['value'], side['limit'])}, {sil}"
     if side["state"] == "missed":  # Its limit may be tighter than its SIL's bound.
         figures += f", against a limit of {formats.scientific(side['limit'])}"
-    return *STANDINGS[standing(side["state"], side.get("evidence", ""))].badge, "" if side[
-        "value"
-    ] is None else figures
+    return Words(tone, state, figures)

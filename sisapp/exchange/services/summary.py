@@ -123,7 +123,7 @@ class ImportSummary:
         counts = [f"{self.added} added", f"{self.changed} changed", f"{self.unchanged} unchanged"]
         others = {
             "voided": self.voided,
-            "merged into another row's report": self.merged,
+            "merged into another row's failure report": self.merged,
             "left out as deleted or cancelled": self.cancelled,
             "skipped as outside the register": len(self.skipped),
         }

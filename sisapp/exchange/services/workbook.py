@@ -7,7 +7,7 @@ from typing import Any
 
 from calc.engine.inputs import listed
 from sisapp.exchange.reading import sif_list
-from sisapp.exchange.reading.base import Cell, Column, Fault, Options, Place, Unreadable, fold
+from sisapp.exchange.reading.base import Cell, Column, Fault, Options, Unreadable, fold
 from sisapp.exchange.reading.headings import Headings
 from sisapp.exchange.reading.layout import Block, Layout, find_tables
 from sisapp.exchange.reading.table import Table, read_rows, records_of, unread_sheets
@@ -140,9 +140,7 @@ def read_workbook(data: bytes, options: Options, saved: OwnWords) -> tuple[list[
     if unread := [plan.block for plan in every if not (plan.holds or plan.rivals)]:
         whole.warnings.append(unread_sheets(unread))
     if not tables and not whole.faults:
-        message = (
-            'No sheet has headings that we know. Say what one holds with --holds "SHEET=tags".'
-        )
+        message = 'No sheet has known headings. Say what one holds with --holds "SHEET=tags".'
         whole.faults.append(Fault(message))
     if TAGS.name in tables and SIFS.name in tables:
         _take_intervals(tables[TAGS.name], tables[SIFS.name])
@@ -166,7 +164,7 @@ def _read(plan: SheetPlan, tables: dict[str, Table]) -> None:
 def _take_intervals(tags: Table, sifs: Table) -> None:
     """A tag that has no interval of its own takes the shortest of its SIFs'."""
     shortest, taken = sif_list.intervals(sifs), []
-    faulty: set[Place | None] = {fault.place for fault in tags.faults}
+    faulty = {fault.place for fault in tags.faults}
     for place, row in zip(tags.places, tags.rows, strict=True):
         months = shortest.get(same_id(row.get("tag") or ""))
         if months and not (row.get("test_months") or row.get("parent") or place in faulty):
@@ -174,4 +172,7 @@ def _take_intervals(tags: Table, sifs: Table) -> None:
             taken.append(row["tag"])
     if taken:
         tags.headings.setdefault("test_months", "test_months")
-        tags.notes.append(f"These take the shortest interval of their SIFs: {listed(taken, 10)}.")
+        tags.notes.append(
+            "These tags have no interval of their own, and take the shortest interval of their "
+            f"SIFs: {listed(taken, 10)}."
+        )

@@ -24,11 +24,7 @@ from sisapp.exchange.forms.words import QuestionsForm
 from sisapp.exchange.models import Upload
 from sisapp.exchange.previews import page_context
 from sisapp.exchange.reading.base import Options
-from sisapp.exchange.services.importing import (
-    STEPS,
-    resource_or_workbook,
-    rows_for_revision,
-)
+from sisapp.exchange.services.importing import STEPS, resource_or_workbook, rows_for_revision
 from sisapp.exchange.services.mapping import remember, with_saved
 from sisapp.exchange.services.summary import ImportSummary
 from sisapp.exchange.services.uploads import founder
@@ -93,7 +89,7 @@ def columns_page(request: HttpRequest, upload: Upload, actor: Actor) -> HttpResp
 
 
 def result_page(request: HttpRequest, upload: Upload, actor: Actor) -> HttpResponse:
-    summary, elapsed = ImportSummary.from_json(upload.report), timezone.now() - upload.started
+    summary = ImportSummary.from_json(upload.report)
     stalled = tasks.has_stopped(upload)
     resource = resource_or_workbook(upload.kind)
     checked = upload.state == Upload.State.CHECKED
@@ -115,10 +111,10 @@ def result_page(request: HttpRequest, upload: Upload, actor: Actor) -> HttpRespo
     if upload.working:
         context |= {
             "step": STEPS[min(upload.step, len(STEPS) - 1)],
-            "steps": len(STEPS),
+            "steps": len(STEPS) - (upload.state == Upload.State.SAVING),  # It calculates no SIFs.
             "stalled": stalled,
+            "seconds": int((timezone.now() - upload.started).total_seconds()),
         }
-        context |= {"seconds": int(elapsed.total_seconds())}
         return render(request, "exchange/progress.html", context)
     if request.headers.get("HX-Request"):
         return HttpResponseClientRefresh()

@@ -17,9 +17,7 @@ from sisapp.exchange.forms.words import SavedMappingForm
 from sisapp.exchange.models import Upload
 from sisapp.exchange.reading.base import Options, Unreadable
 from sisapp.exchange.services.columns import WORKBOOK
-from sisapp.exchange.services.importing import (
-    printable,
-)
+from sisapp.exchange.services.importing import printable
 from sisapp.exchange.services.mapping import mapping_of, save_mapping
 from sisapp.exchange.services.uploads import founder, offer_last_choices
 from sisapp.exchange.services.workbook import plan_sheets
@@ -107,7 +105,10 @@ def mapping_page(request: FacilityRequest) -> HttpResponse:
             save_mapping(facility=request.facility, actor=request.actor, values=form.mapping())
         return back
 
-    intro = "Every import into this facility uses these, beside the catalogue's names."
+    intro = (
+        "Say what the codes, words and headings in your files mean. Every import into this "
+        "facility then uses them. You can also keep them while you import a file."
+    )
     return form_page(
         request, form, save, title="Own codes and headings", intro=intro, edit=edit, cancel=back
     )

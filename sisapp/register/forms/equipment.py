@@ -37,9 +37,10 @@ def type_row(held: EquipmentType | None, form: Row) -> tuple[Row, str]:
 
 
 def adapt_tag_form(form: forms.BaseForm, facility: Facility, tag: Tag | None) -> None:
-    form.fields[
-        "test_months"
-    ].help_text = f"In force, such as {units.examples('months')}. Blank only with a parent."
+    form.fields["test_months"].help_text = (
+        f"How often the tag is tested now, such as {units.examples('months')}. "
+        "Leave it blank only if the tag has a parent."
+    )
     if not (tag and tag.first_type_id):
         del form.fields["first_type"], form.fields["first_serial"]
     other_type = tag and fold(form.data.get("type") or tag.type) != tag.type.folded_key

@@ -12,8 +12,8 @@ from sisapp.register.models import Facility
 ROLES = [
     (Role.VIEWER, "Viewer: reads everything"),
     (Role.REPORTER, "Reporter: also reports failures, tests and other records"),
-    (Role.ENGINEER, "Engineer: also reviews reports, and edits tags and SIFs"),
-    (Role.APPROVER, "Approver: also approves intervals, and manages members"),
+    (Role.ENGINEER, "Engineer: also reviews failure reports, and edits tags and SIFs"),
+    (Role.APPROVER, "Approver: also approves revisions, and manages members"),
 ]
 
 
@@ -32,7 +32,9 @@ class NewMemberForm(PersonForm):
 
     def __init__(self, data: Any) -> None:
         super().__init__(data)
-        self.fields["email"].help_text = "An existing account must have this address."
+        self.fields[
+            "email"
+        ].help_text = "If the person has an account already, it must have this address."
 
     def ask_to_confirm(self, username: str) -> None:
         """Show a tick box that holds for this one account, and not for a name typed later."""
@@ -60,7 +62,7 @@ class OwnTokenForm(TokenForm):
         choice: Any = self.fields["facility"]
         own = Facility.objects.open_to(user).values_list("code", "name")
         choice.choices = [("", "All my facilities"), *own]
-        self.fields["role"].label = "Role at most"
+        self.fields["role"].label = "Highest role"
 
 
 class ServiceTokenForm(TokenForm):

@@ -20,7 +20,7 @@ def audit_trail(request: FacilityRequest) -> HttpResponse:
         filters=AuditFilters,
         empty="Every change in this facility will be listed here.",
         context={
-            "intro": "Every change, with who made it. Nobody can alter this list from sisapp.",
+            "intro": "Every change, and who made it. Nobody can alter this list in sisapp.",
             "actions": [
                 ("Check for alterations", reverse("audit-verify", args=[request.facility.code]))
             ],

@@ -28,9 +28,9 @@ TYPE_SECTIONS = {
     "Other failures and repair": [
         "lambda_dd", "beta_d", "lambda_su", "lambda_sd", "mrt_hours", "mttr_hours",
     ],
-    "Architecture and reporting": [
-        "hardware_type", "systematic_capability", "response_seconds", "rnnp_category",
-    ],
+    "Architecture": ["hardware_type", "systematic_capability"],
+    "Response time": ["response_seconds"],
+    "Reporting": ["rnnp_category"],
 }  # fmt: skip
 TAG_SECTIONS = {
     "": ["tag", "type", "description", "area", "serial", "external_id", "installed", "removed"],
@@ -39,14 +39,15 @@ TAG_SECTIONS = {
         "test_months", "design_test_months", "partial_test_months", "partial_test_coverage",
         "test_coverage", "parent", "interval_locked",
     ],
-    "Response time and reporting": ["size_inches", "response_seconds", "rnnp_category"],
+    "Response time": ["size_inches", "response_seconds"],
+    "Reporting": ["rnnp_category"],
 }  # fmt: skip
 
 
 @facility_page()
 def type_list(request: FacilityRequest) -> HttpResponse:
     intro = "Design figures for each equipment type. Replace the generic rates with your own."
-    empty = "Add an equipment type, or import them from a file."
+    empty = "No equipment types yet. Add one, or import them from a file."
     return resource_list(request, TYPES, table=TypeTable, empty=empty, context={"intro": intro})
 
 

@@ -15,7 +15,7 @@ from sisapp.exchange.reading.notices import rows_listed
 from sisapp.exchange.services.columns import WORKBOOK, file_resources
 from sisapp.exchange.services.importing import NewFacility, import_file, resource_or_workbook
 from sisapp.exchange.services.mapping import options_from, remember
-from sisapp.exchange.services.status import in_words
+from sisapp.exchange.services.status import changes_in_lines
 from sisapp.exchange.services.summary import HOW_TO_REVISE, FileRefused, ImportSummary
 from sisapp.register.models import Facility
 from sisapp.register.resources import Row
@@ -25,7 +25,7 @@ SHOWN = 200
 
 
 class Command(DatabaseCommand):
-    help = "Import all of a file, or nothing. workbook, types and tags create a facility."
+    help = "Import all of a file, or nothing. A workbook, types or tags can start a new facility."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         def flag(name: str, help: str) -> None:
@@ -45,13 +45,13 @@ class Command(DatabaseCommand):
         many("--percent", "COLUMN", "Read 6 in this column as 6 %%.")
         add("--sheet", default="", metavar="NAME", help="The sheet to read.")
         add("--encoding", default="", metavar="NAME", help="For text in another code page.")
-        many("--column", "HEADING=COLUMN", "Read a heading as this column; as none after a bare =.")
+        many("--column", "HEADING=COLUMN", "Read a heading as this column. HEADING= leaves it out.")
         many("--mode-code", "CODE=MODE", "One of the plant's own codes for a failure mode.")
         many("--method-code", "CODE=METHOD", "The same for a detection method.")
         many("--word", "COLUMN:WORD=MEANING", "The plant's own word for a result, type or group.")
         many("--unit", "HEADING=UNIT", "The unit of a column whose heading names none.")
         many("--set", "COLUMN=VALUE", "One value for all rows, where the file lacks the column.")
-        many("--holds", "SHEET=KIND", "What a workbook's sheet holds; nothing after a bare =.")
+        many("--holds", "SHEET=KIND", "What a workbook's sheet holds. SHEET= leaves it out.")
         add("--prefix", default="", metavar="TEXT", help="Put this before each reference.")
         flag("--overwrite", "Replace a record that has the same reference and another tag.")
         flag("--save-mapping", "Keep these headings, units and words for later imports.")
@@ -67,19 +67,15 @@ class Command(DatabaseCommand):
             self.write_faults(refusal.summary, given["errors"])
             faults = refusal.summary.faults
             heading = f"Nothing was imported. {len(faults)} fault{'s' * (len(faults) != 1)}:"
-            lines = [heading, *listed(faults), *refusal.summary.notes]
+            lines = [heading, *fault_lines(faults), *refusal.summary.notes]
             if refusal.summary.needs_revision:
                 lines.append(str(HOW_TO_REVISE))
             raise CommandError("\n".join(lines)) from None
         if given["json"]:
             self.stdout.write(json.dumps(ImportSummarySerializer(summary.as_json()).data, indent=1))
             return
-        lines = list(in_lines(summary))
-        for change in summary.status_changes:
-            sides = (in_words(x, change["measure"]) for x in (change["before"], change["after"]))
-            words = (", ".join(filter(None, side[1:])) for side in sides)
-            lines.append(f"{change['sif']}: {' -> '.join(words)}")
-        undo = f"`sisapp undo {summary.number} --facility {given['facility']}` takes it back."
+        lines = [*in_lines(summary), *changes_in_lines(summary.status_changes)]
+        undo = f"`sisapp undo {summary.number} --facility {given['facility']}` undoes this import."
         lines.append("Dry run: nothing was saved." if given["dry_run"] else undo)
         # The import is saved by now, and must not end in an error for want of a λ on Windows.
         encoding = getattr(self.stdout, "encoding", None) or "utf-8"
@@ -113,7 +109,7 @@ class Command(DatabaseCommand):
             path.write_bytes(summary.faults_csv())
 
 
-def listed(faults: list[Fault]) -> list[str]:
+def fault_lines(faults: list[Fault]) -> list[str]:
     more = [f"  and {len(faults) - SHOWN} more. --errors FILE writes them all."]
     return [f"  {fault}" for fault in faults[:SHOWN]] + more * (len(faults) > SHOWN)
 
@@ -134,4 +130,4 @@ def in_lines(summary: ImportSummary) -> Iterator[str]:
         yield f"Left out, {rows_listed(places)}: {reason}"
     if rows := summary.skipped + [row for row in summary.left_out if row.column]:
         yield "Left out:"
-        yield from listed(rows)
+        yield from fault_lines(rows)

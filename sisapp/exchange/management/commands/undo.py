@@ -6,11 +6,12 @@ from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.core.commands import DatabaseCommand
 from sisapp.exchange.imports.services import counted
 from sisapp.exchange.imports.undoing import undo
+from sisapp.exchange.services.status import changes_in_lines
 from sisapp.register.services.facilities import facility_named
 
 
 class Command(DatabaseCommand):
-    help = "Take an import back: delete what it added, and put back what it changed."
+    help = "Undo an import: delete what it added, and restore what it changed."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("number", metavar="NUMBER", type=int, help="As the import printed it.")
@@ -25,7 +26,7 @@ class Command(DatabaseCommand):
             facility=facility, actor=COMMAND_LINE, number=number, dry_run=given["dry_run"]
         )
         deleted, put_back = (
-            ("Deleted", "Put back") if summary.saved else ("Would delete", "Would put back")
+            ("Deleted", "Restored") if summary.saved else ("Would delete", "Would restore")
         )
         lines = [
             f"{words} {counted(len(keys), part.resource)}: {listed(keys, 10)}."
@@ -39,6 +40,7 @@ class Command(DatabaseCommand):
             lines.append(
                 f"A longer test interval comes back for: {listed(summary.tested_less, 20)}."
             )
+        lines += changes_in_lines(summary.status_changes)
         lines.append(
             f"Import {number} is undone." if summary.saved else "Dry run: nothing was saved."
         )
