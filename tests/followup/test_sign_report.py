@@ -18,6 +18,7 @@ from sisapp.followup.reports.signing import countersign
 from sisapp.followup.status.states import standing_of
 from sisapp.records.resources import ACTIONS, BYPASSES, DEMANDS
 from sisapp.register.resources import SIFS, TYPES
+from sisapp.studies.saved.services import STUDIES
 from tests.conftest import flat
 from tests.followup.helpers import API, TODAY, command, fail
 from tests.followup.test_explain_status import FAILED_DEMAND, small
@@ -25,6 +26,7 @@ from tests.followup.test_issue_report import issued, sheet
 from tests.followup.test_stories import BYPASS, STORIES, ago, build, vote
 from tests.release.test_restore_released_backup import BACKUP
 from tests.release.test_restore_released_backup import tables as backed_up
+from tests.studies.saved_inputs import study
 
 pytestmark = pytest.mark.usefixtures("go_to")
 
@@ -63,6 +65,24 @@ def test_a_sif_that_a_recommendation_disputes_is_not_counted_as_on_target(
     assert sheet(report, "Summary")[0][1].startswith("0 of 1 on target")
     assert sheet(report, "SIFs")[0][-1] == "Disputed"
     assert json.loads(report.data)["disputed"] == ["SIF-1"]
+
+
+def test_a_sif_that_earlier_demands_dispute_is_green_nowhere(facility, client_as, monkeypatch):
+    """Five demands in eight years, where 0.01 a year are assumed, and none in the period."""
+    demands = [{"sif": "SIF-1", "date": ago(years)} for years in range(2, 7)]
+    small(facility, sifs=[vote(1, 1, demands_per_year=0.01)], more={"demands": demands})
+    report = issued(facility)
+    assert sheet(report, "SIFs")[0][-1] == "Disputed"
+    assert "SIF-1" in [row[2] for row in sheet(report, "Recommendations")]
+    causes = [{"name": "Control fails", "per_year": 1}]
+    lopa = study("lopa", sif="SIF-1", causes=causes, layers=[], tolerable_safety=0.05)
+    STUDIES.save_one(facility=facility, actor=COMMAND_LINE, row=lopa)
+    monkeypatch.setattr("sisapp.studies.plan.views.WAIT_SECONDS", 60)
+    for path in "studies/saved/S-1", "studies/plan/sifs", "sifs/SIF-1/sheet":
+        page = client_as("viewer").get(f"/f/NORTH/{path}/").text
+        assert "Met, but disputed" in page
+        assert "Meets its target" not in page
+    assert "Tolerable in theory" in client_as("viewer").get("/f/NORTH/studies/saved/S-1/").text
 
 
 def test_it_tells_changes_corrections_settled_doubts_and_open_actions(facility):

@@ -91,9 +91,18 @@ def _on_service(facts: Facts) -> Iterator[Advice]:
     sifs = facts.assessed.sifs
     cautions = [(r.sif, demand_cautions(r, sifs.get(r.sif))) for r in facts.demand_rates]
     cautions += [(number, downtime_cautions(status)) for number, status in sifs.items()]
+    said = set()
     for number, own in cautions:
         for caution in own:
+            said.add(number)
             yield Advice(ACT if caution.urgent else LOOK, number, str(caution), [number])
+    for number, status in sifs.items():
+        if status.state == "met" and status.disputed and number not in said:
+            text = (
+                "Its demands, counted over more than this period, are more than its target "
+                "assumes. Check its SIL target."
+            )
+            yield Advice(LOOK, number, text, [number])
 
 
 def _on_populations(facts: Facts) -> Iterator[tuple[tuple[str, str], str, str]]:

@@ -22,10 +22,10 @@ from sisapp.followup.reports.document import (
 )
 from sisapp.followup.reports.facts import Facts
 from sisapp.followup.status.reasons import DOUBT_WORDS, has_own_limit, lateness
-from sisapp.followup.status.states import State, chance_in_words, chance_shown, look_of
+from sisapp.followup.status.states import STANDINGS, State, chance_in_words, chance_shown, look_of
 from sisapp.register.models import Method
 
-DISPUTED = State("warn", "Within its limit, but a recommendation disputes it", "Disputed")
+DISPUTED = STANDINGS["disputed"]
 BARS = 12  # As many as leave room for the start of the table on one page.
 
 

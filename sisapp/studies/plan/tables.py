@@ -8,7 +8,7 @@ from sisapp.core import formats
 from sisapp.core.tables import Badge, Figure, Key, Table, Text, page
 from sisapp.core.templatetags.ui import badge
 from sisapp.followup.status.services import stored_status
-from sisapp.followup.status.states import STANDINGS, State, standing
+from sisapp.followup.status.states import STANDINGS, State
 
 
 class PlannedTagTable(Table):
@@ -45,8 +45,9 @@ class PlannedSifTable(Table):
     def _looks(self) -> dict[str, State]:
         """The plan takes every test as done on time, so each SIF's real status stands beside it."""
         stored_status(facility := self.request.facility)
-        rows = facility.sif_statuses.values_list("sif__sif", "state", "evidence")
-        return {number: STANDINGS[standing(state, evidence)] for number, state, evidence in rows}
+        rows = facility.sif_statuses.values_list("sif__sif", "rank")
+        looks = list(STANDINGS.values())
+        return {number: looks[rank] for number, rank in rows}
 
     def render_status(self, record: PlannedSif) -> str:
         return badge(*look.badge) if (look := self._looks.get(record.sif)) else formats.MISSING

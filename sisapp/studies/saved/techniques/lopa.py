@@ -177,6 +177,7 @@ def _residual(result: Values, sif: Sif) -> Values | None:
     return {
         "state": status.state,
         "evidence": status.evidence,
+        "disputed": status.disputed,
         "pfd_avg": status.value,
         "residual": residual,
     }
