@@ -41,8 +41,8 @@ def test_the_worked_chains_hold_through_the_database(
     call_command("close_period", facility="north", type=kind.upper(), date=end)
     (population,) = status_json(facility)["populations"]
     closed, _ = population["periods"]
-    found = closed["lambda_updated"], closed["lambda_90"], population["lambda_in_use"]
-    assert found == pytest.approx(rates, rel=4e-4)
+    figures = closed["lambda_updated"], closed["lambda_90"], population["lambda_in_use"]
+    assert figures == pytest.approx(rates, rel=4e-4)
 
 
 @pytest.mark.parametrize(

@@ -7,17 +7,21 @@ from django.utils import timezone
 from django.utils.html import strip_tags
 
 from sisapp.accounts.audit import COMMAND_LINE
+from sisapp.followup.failures.effect import effect_of
 from sisapp.followup.reports.services import draft_report
 from sisapp.followup.status.services import refresh
-from sisapp.records.resources import BYPASSES, FAILURES, TESTS
+from sisapp.records.resources import BYPASSES, DEMANDS, FAILURES, TESTS
 from sisapp.register.resources import SIFS, TAGS, TYPES
 from sisapp.register.services.facilities import create_facility
 from tests.conftest import flat
+from tests.database_fixtures import write_once
+from tests.followup.helpers import fail
 
 
 @pytest.fixture
 def read(plant, client_as, monkeypatch):
     monkeypatch.setattr(timezone, "localdate", lambda *args: date(2025, 12, 31))
+    write_once(lambda: refresh(plant))
     client = client_as("engineer")
 
     def text(path):
@@ -121,6 +125,15 @@ def test_a_failure_s_effect_shows_that_it_stops_a_sif(plant, read, client_as):
     page = flat(client_as("viewer").get("/f/NORTH/failures/F/effect/"))
     (row,) = (row for row in page.split("<tr>") if ">SIF-029<" in row)
     assert "Cannot act now" in row
+
+
+def test_a_failure_s_effect_keeps_the_interval_for_a_sif_in_doubt(plant, read):
+    """The valves have earned 12 months."""
+    report = fail(plant, "27-XSV-0001", date(2025, 12, 30), "SPO")
+    assert effect_of(report, most=0).proposal_now.proposed_months == 12
+    failed = {"reference": "D", "sif": "SIF-029", "date": "2025-12-01", "result": "fail"}
+    save(DEMANDS, plant, failed)
+    assert effect_of(report, most=0).proposal_now.proposed_months == 6
 
 
 def test_a_tag_shows_its_sifs_and_its_history(read):

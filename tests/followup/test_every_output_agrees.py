@@ -38,8 +38,8 @@ def failures(plant, go_to):
 
 
 def of_json(status):
-    (valves,) = (each for each in status["populations"] if each["type"] == VALVE)
-    (sif,) = (each for each in status["sifs"] if each["sif"] == "SIF-029")
+    (valves,) = (row for row in status["populations"] if row["type"] == VALVE)
+    (sif,) = (row for row in status["sifs"] if row["sif"] == "SIF-029")
     (interval,) = valves["intervals"]
     assert (sif["state"], interval["proposed_months"]) == ("missed", 3)
     figures = [valves[key] for key in ("service_hours", "du_failures", "lambda_in_use")]

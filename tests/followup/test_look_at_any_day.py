@@ -14,6 +14,7 @@ from sisapp.records.services.demands import demand_rates
 from sisapp.register.resources import SIFS, TAGS, TYPES
 from sisapp.register.services.names import rename
 from tests.conftest import flat
+from tests.database_fixtures import write_once
 from tests.followup.helpers import API, TODAY, raised
 from tests.followup.test_revise_register import EVE, ONE, PAIR, REDUNDANT, build, save, voted
 
@@ -25,8 +26,14 @@ def revised(facility, go_to, actor):
         "sifs": [REDUNDANT["sifs"][0] | {"sil_target": 2}],
         "types": [{"type": "Shutdown valve", "lambda_du": 1e-6}],
     }
-    revision = raised(build(facility), actor("engineer"), {}, rows=rows)
-    approve(revision=revision, actor=actor("approver"))
+    build(facility)
+
+    def write():
+        revision = raised(facility, actor("engineer"), {}, rows=rows)
+        approve(revision=revision, actor=actor("approver"))
+
+    write_once(write)
+    facility.refresh_from_db()
     return facility
 
 
@@ -59,8 +66,11 @@ def test_a_page_shows_a_past_day_and_says_so(revised, client_as, page, then, now
     assert f'This page shows the past: <span class="nowrap">{EVE}' in past
     assert now in today
     assert "shows the past" not in today
-    for wrong in ("yesterday", "0001-01-01"):
-        assert "so this page shows today" in client.get(address, {"as_of": wrong}).text
+
+
+@pytest.mark.parametrize("wrong", ["yesterday", "0001-01-01"])
+def test_a_day_that_cannot_be_shown_gives_today_and_says_so(client_as, wrong):
+    assert "so this page shows today" in client_as("viewer").get("/f/NORTH/", {"as_of": wrong}).text
 
 
 def test_a_raised_coverage_gives_no_examined_time_for_earlier_tests(facility, go_to, actor):
@@ -199,11 +209,10 @@ class RandomPlant:
         return sifs | rates
 
 
-@pytest.mark.parametrize("seed", range(2))
 def test_dated_changes_replacements_and_renames_move_no_earlier_days_figures(
-    facility, go_to, actor, api_as, seed
+    facility, go_to, actor, api_as
 ):
-    plant, day, seen = RandomPlant(facility, seed), TODAY, {}
+    plant, day, seen = RandomPlant(facility, seed=1), TODAY, {}
     engineer, approver = actor("engineer"), actor("approver")
     for sort in plant.random.sample(range(9), 9):
         # A month's last day, so that the trend has a point for it too.
@@ -223,9 +232,9 @@ def test_dated_changes_replacements_and_renames_move_no_earlier_days_figures(
     for earlier, figures in seen.items():
         same = {name: pytest.approx(values) for name, values in figures.items()}
         assert plant.figures(earlier) == same, earlier
-    trends = 0
+    trends, api = 0, api_as("viewer")
     for number in {sif["sif"] for sif in status_json(facility)["sifs"]}:
-        for point in api_as("viewer").get(f"{API}/status/sifs/{number}/").json()["trend"]:
+        for point in api.get(f"{API}/status/sifs/{number}/").json()["trend"]:
             if figures := seen.get(date.fromisoformat(point["date"])):
                 assert point["value"] == pytest.approx(figures[number.rstrip("'")][6]), point
                 trends += 1

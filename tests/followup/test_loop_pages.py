@@ -7,6 +7,7 @@ from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.followup.models import Alert, Revision
 from sisapp.followup.models.revisions import CHECKLIST
 from sisapp.followup.status.services import refresh
+from sisapp.records.resources import BYPASSES
 from sisapp.register.resources import TAGS
 from tests.conftest import flat
 from tests.followup.helpers import TODAY, fail, raised
@@ -38,6 +39,15 @@ def test_the_partial_test_option_can_be_taken_for_some_tags(plant, client_as):
     TAGS.save(facility=plant, actor=COMMAND_LINE, rows=rows)
     raise_from(client_as("engineer"), f"{NEW}&months0=partial&tags=27-xsv-0020")
     assert Revision.objects.get().schedules == {"27-XSV-0020": (12, 3, 0.65)}
+
+
+def test_a_tag_that_is_not_lengthened_is_named_with_the_reason(plant, client_as):
+    why = {"reason": "Work", "compensating_measure": "Watch"}
+    row = {"reference": "B", "tag": "27-XSV-0020", "date": TODAY, "expires": TODAY, **why}
+    BYPASSES.save_one(facility=plant, actor=COMMAND_LINE, row=row)
+    fields = client_as("engineer").get(NEW).context["choice"]
+    (field,) = (field for field in fields if field.label == "27-XSV-0020 now at 6\xa0months")
+    assert "because it is bypassed or awaits repair" in field.help_text
 
 
 def test_an_unknown_tag_or_interval_is_named(plant, client_as):

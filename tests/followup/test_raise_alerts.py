@@ -15,6 +15,7 @@ from sisapp.followup.status.services import refresh, status_json
 from sisapp.records.resources import BYPASSES
 from sisapp.register.resources import SIFS
 from sisapp.register.services.facilities import update_facility
+from tests.database_fixtures import write_once
 from tests.followup.helpers import API, TODAY, fail, raised
 from tests.operations.processes import free_port
 
@@ -36,7 +37,8 @@ def news(plant, django_capture_on_commit_callbacks):
             refresh(plant)
         return [(a.kind, a.subject) for a in Alert.objects.order_by("number")[known:]]
 
-    assert recompute() == [("sif_lost", "SIF-007")]
+    write_once(lambda: refresh(plant))
+    assert list(Alert.objects.values_list("kind", "subject")) == [("sif_lost", "SIF-007")]
     return recompute
 
 
@@ -71,11 +73,11 @@ def test_a_status_for_another_day_raises_nothing(plant, news):
 
 def test_a_population_alerts_when_the_chance_falls_under_five_percent(plant, news):
     # 1.03 are expected, so the Poisson chance is 8.7 % for three and 2.1 % for four.
-    found = []
+    alerted = []
     for number in (30, 31, 32, 33):
         fail(plant, f"27-PST-00{number}", TODAY, "NOO")
-        found.append(("population", "Pressure transmitter") in news())
-    assert found == [False, False, True, False]
+        alerted.append(("population", "Pressure transmitter") in news())
+    assert alerted == [False, False, True, False]
 
 
 def test_each_repeat_alerts_once(plant, news):

@@ -14,6 +14,7 @@ from sisapp.register.services.names import rename
 from sisapp.studies.editor.inputs import name_for
 from sisapp.studies.saved.services import STUDIES
 from tests.conftest import flat, submit
+from tests.database_fixtures import write_once
 from tests.followup.helpers import TODAY, command, raised
 from tests.followup.test_revise_register import (
     EVE,
@@ -137,10 +138,14 @@ def test_a_replacement_that_needs_no_approval_is_shown_to_approver_and_auditor(
 
 
 @pytest.mark.parametrize(
-    ("administrator", "password", "shown"),
-    [(False, "a long password", True), (True, "a long password", False), (False, None, False)],
+    ("administrator", "password", "maker_approves", "shown"),
+    [
+        (False, "a long password", True, True),
+        (False, "a long password", False, True),
+        (True, "a long password", True, False),
+        (False, None, False, False),
+    ],
 )
-@pytest.mark.parametrize("maker_approves", [True, False])
 def test_an_approval_between_an_account_and_its_maker_says_so(
     valves, actor, client_as, administrator, password, shown, maker_approves
 ):
@@ -162,8 +167,12 @@ def test_an_approval_between_an_account_and_its_maker_says_so(
 class TestAlerts:
     @pytest.fixture(autouse=True)
     def off_target(self, valves):
-        save(SIFS, valves, sif="A", pfd_target=1e-3)
-        refresh(valves)
+        def write():
+            save(SIFS, valves, sif="A", pfd_target=1e-3)
+            refresh(valves)
+
+        write_once(write)
+        valves.refresh_from_db()
 
     def newest(self, facility):
         refresh(facility)

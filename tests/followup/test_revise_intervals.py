@@ -11,16 +11,24 @@ from sisapp.core.errors import Refused
 from sisapp.followup.models import Revision
 from sisapp.followup.models.revisions import CHECKLIST
 from sisapp.followup.revisions.services import approve, cancel, checked_again, reject, withdraw
-from sisapp.followup.status.services import status_json
+from sisapp.followup.status.services import refresh, status_json
 from sisapp.records.resources import TESTS
 from sisapp.register.models import IntervalChange
 from sisapp.register.resources import TAGS
 from sisapp.register.services.facilities import update_facility
+from tests.database_fixtures import write_once
 from tests.followup.helpers import API, TODAY, fail, raised
 
 pytestmark = pytest.mark.usefixtures("go_to")
 SENSOR, VALVE = "27-PST-0001", "27-XSV-0001"  # of SIF-029, whose limit is 0.01
 SOON = TODAY + timedelta(30)
+
+
+@pytest.fixture
+def plant(plant, go_to):
+    """With its status stored, which every revision needs."""
+    write_once(lambda: refresh(plant))
+    return plant
 
 
 def by_hand(sensor_months, valve_months):

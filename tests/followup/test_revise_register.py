@@ -1,10 +1,12 @@
 """One valve with λDU = 2e-6, tested yearly and with no experience yet, has a PFD of 8.76e-3."""
 
 import json
+from contextlib import contextmanager
 from datetime import timedelta
 
 import pytest
 from django.core.management import CommandError
+from django.db import transaction
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import AuditEntry
@@ -17,6 +19,7 @@ from sisapp.register.models import Sif
 from sisapp.register.resources import SIFS, TAGS, TYPES
 from sisapp.register.services.facilities import facility_named, update_facility
 from sisapp.register.services.names import rename
+from tests.database_fixtures import write_once
 from tests.followup.helpers import API, TODAY, command, raised
 
 pytestmark = pytest.mark.usefixtures("go_to")
@@ -38,13 +41,17 @@ def save(resource, facility, **row):
 
 def build(facility):
     """No test is on record and none is assumed, so the design rate stays in use."""
-    values = {"records_to": TODAY - timedelta(100)}
-    update_facility(facility=facility, actor=COMMAND_LINE, values=values)
-    save(TYPES, facility, type="Shutdown valve", lambda_du=2e-6, beta=0.05)
-    for tag in ("XV-1", "XV-2"):
-        installed = TODAY - timedelta(100)
-        save(TAGS, facility, tag=tag, type="Shutdown valve", installed=installed, test_months=12)
-    save(SIFS, facility, sif="A", name="Inlet", sil_target=1, groups=voted("1oo1", "XV-1"))
+
+    def write():
+        start = TODAY - timedelta(100)
+        update_facility(facility=facility, actor=COMMAND_LINE, values={"records_to": start})
+        save(TYPES, facility, type="Shutdown valve", lambda_du=2e-6, beta=0.05)
+        for tag in ("XV-1", "XV-2"):
+            save(TAGS, facility, tag=tag, type="Shutdown valve", installed=start, test_months=12)
+        save(SIFS, facility, sif="A", name="Inlet", sil_target=1, groups=voted("1oo1", "XV-1"))
+
+    write_once(write)
+    facility.refresh_from_db()
     return facility
 
 
@@ -60,6 +67,14 @@ def revise(valves, actor):
         return approve(revision=revision, actor=actor("approver"), note="Accepted")
 
     return raise_and_approve
+
+
+@contextmanager
+def undone():
+    """Several cases can share one costly set-up, if each is rolled back."""
+    with transaction.atomic():
+        yield
+        transaction.set_rollback(True)
 
 
 def lock(facility):
@@ -89,23 +104,25 @@ def test_a_voting_changes_from_its_day_and_the_approver_sees_what_it_does(valves
         assert logged.after["changes"]["sifs"]["A"] == edit["after"]
 
 
-@pytest.mark.parametrize("reader", ["api", "command", "status", "write"])
-def test_a_change_for_a_later_day_takes_effect_without_a_worker(
-    valves, revise, api_as, go_to, reader
-):
+def test_a_change_for_a_later_day_takes_effect_without_a_worker(valves, revise, api_as, go_to):
     revise(REDUNDANT, effective=SOON)
     assert [str(tag) for tag in Sif.objects.get().tags.all()] == ["XV-1"]
     assert (pfd(valves), pfd(valves, SOON - timedelta(1)), pfd(valves, SOON)) == (ONE, ONE, PAIR)
     go_to(SOON)
-    valves.refresh_from_db()
-    {
+    readers = {
         "api": lambda: api_as("viewer").get(f"{API}/sifs/A/"),
         "command": lambda: facility_named("NORTH"),
         "status": lambda: status_json(valves),
         "write": lambda: save(TAGS, valves, tag="XV-2", description="Spare"),
-    }[reader]()
-    assert Sif.objects.get().groups[0]["voting"] == "1oo2"
-    assert Sif.objects.get().tags.count() == 2
+    }
+    for name, reader in readers.items():
+        with undone():
+            valves.refresh_from_db()
+            assert Sif.objects.get().groups[0]["voting"] == "1oo1"
+            reader()
+            assert Sif.objects.get().groups[0]["voting"] == "1oo2", name
+            assert Sif.objects.get().tags.count() == 2, name
+    valves.refresh_from_db()
     assert (pfd(valves, TODAY), pfd(valves)) == (ONE, PAIR)
 
 
