@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -29,7 +30,7 @@ def my_work(request: FacilityRequest) -> HttpResponse:
             return reverse("procedures-follow", args=[facility.code, own[0]], query=query)
         return reverse("tests-new", args=[facility.code], query=query | {"kind": test.kind})
 
-    soon = due_tests(facility).filter(planned__lte=timezone.localdate() + timedelta(SOON_DAYS))
+    soon = due_tests(facility).filter(Q(planned__lte=timezone.localdate() + timedelta(SOON_DAYS)))
     own_actions = open_actions(facility, owner=request.actor.user)
     context = {
         "title": "My work",
