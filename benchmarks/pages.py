@@ -27,19 +27,19 @@ QUERIES = {
 
 def every_route(patterns: list[Any] | None = None, prefix: str = "") -> Iterator[tuple[str, Any]]:
     """Each route's whole pattern, with Django's `URLPattern` for it."""
-    for each in get_resolver().url_patterns if patterns is None else patterns:
-        route = prefix + str(each.pattern)
-        if isinstance(each, URLResolver):
-            yield from every_route(each.url_patterns, route)
+    for pattern in get_resolver().url_patterns if patterns is None else patterns:
+        route = prefix + str(pattern.pattern)
+        if isinstance(pattern, URLResolver):
+            yield from every_route(pattern.url_patterns, route)
         else:
-            yield route, each
+            yield route, pattern
 
 
 def routes() -> Iterator[tuple[str, str]]:
     """The name and pattern of every named route outside Django's admin."""
-    for route, each in every_route():
-        if each.name and not route.startswith("admin/"):
-            yield each.name, route
+    for route, pattern in every_route():
+        if pattern.name and not route.startswith("admin/"):
+            yield pattern.name, route
 
 
 def pages(client: Client, code: str) -> Iterator[tuple[str, str, int]]:

@@ -40,7 +40,7 @@ def measure(sifs: int, options: argparse.Namespace) -> dict[str, Any]:
             "DATABASE_URL": options.database_url,
             "REDIS_URL": options.redis_url,
         }
-        found: dict[str, Any] = {}
+        figures: dict[str, Any] = {}
         # A process for each step, so that the peak memory is the recompute's own.
         for step in "build", "recompute", "baseline", "exact", "serve":
             print(f"{sifs} SIFs: {step}", file=sys.stderr)
@@ -48,8 +48,8 @@ def measure(sifs: int, options: argparse.Namespace) -> dict[str, Any]:
             output = subprocess.check_output(
                 [sys.executable, *command], env=environment, cwd=Path(__file__).parent.parent
             )
-            found |= json.loads(output)
-        return found
+            figures |= json.loads(output)
+        return figures
 
 
 def misses(small: dict[str, Any], large: dict[str, Any], has_worker: bool) -> list[str]:
@@ -73,13 +73,13 @@ def misses(small: dict[str, Any], large: dict[str, Any], has_worker: bool) -> li
     print()
     for text, (value, most) in targets.items():
         print(f"{text}: {value:.2f} (target at most {most:g})")
-    found = [text for text, (value, most) in targets.items() if value > most]
+    missed = [text for text, (value, most) in targets.items() if value > most]
     for name, page in large["pages"].items():
         if page["p95"] > PAGE_SECONDS:
-            found.append(f"{name} takes over {PAGE_SECONDS} s")
+            missed.append(f"{name} takes over {PAGE_SECONDS} s")
         if page["queries"] > small["pages"].get(name, page)["queries"]:
-            found.append(f"{name} makes more queries at the larger size")
-    return found + [f"{name} fails" for name, code in large["skipped"].items() if code >= 500]
+            missed.append(f"{name} makes more queries at the larger size")
+    return missed + [f"{name} fails" for name, code in large["skipped"].items() if code >= 500]
 
 
 def report(results: dict[int, dict[str, Any]]) -> None:

@@ -171,4 +171,4 @@ def layers(channels: Sequence[Sequence[Tested]]) -> Iterator[tuple[float, list[A
     for shallow, deep in pairwise(depths):
         last = [[tested.last_reaching(deep) for tested in channel] for channel in channels]
         any_channel = reduce(np.maximum, (reduce(np.minimum, channel) for channel in last))
-        yield deep - shallow, [np.maximum(own, any_channel) for each in last for own in each]
+        yield deep - shallow, [np.maximum(own, any_channel) for channel in last for own in channel]

@@ -68,8 +68,8 @@ class Strands:
         ]  # fmt: skip
         for cause in self.structure.causes:
             channels = [[tested[element] for element in channel] for channel in cause.channels]
-            members = [each for channel in channels for each in channel]
-            check_work(len(now) * len(members) * len({each[:2] for each in members}) * 2)
+            members = [member for channel in channels for member in channel]
+            check_work(len(now) * len(members) * len({member[:2] for member in members}) * 2)
             shares = (share * (now - np.array(last)) for share, last in layers(channels))
             rows.extend(sum(shares, np.zeros((len(members), 1))))
         return np.array(rows)
@@ -108,7 +108,9 @@ class Plan:
         self._size = strands.size
         self._longest = float(line.lengths.max())
         self._grid = grid(line, self._points, 0.0, self._size)
-        tested = [Tested(partial, full, line.cleared[each]) for each, partial, full in tests]
+        tested = [
+            Tested(partial, full, line.cleared[schedule]) for schedule, partial, full in tests
+        ]
         self.hidden_hours = strands.hidden_hours(tested, line.starts)
 
     def grid(self, total_rate: float) -> Grid:
@@ -226,8 +228,8 @@ def _solve_together(cases: Sequence[_Case]) -> list[Outcome]:
     pfds, pfhs = model.means(plan, model.rates)
     outcomes = []
     for case, pfd, pfh in zip(cases, pfds.T.tolist(), (pfhs / units).T.tolist(), strict=True):
-        total, *each = map(Figures, pfd, pfh)
-        subsystems = dict(zip(case.study.subsystems, each, strict=True))
+        total, *parts = map(Figures, pfd, pfh)
+        subsystems = dict(zip(case.study.subsystems, parts, strict=True))
         outcomes.append(Outcome(total, subsystems, plan.warnings, {}))
     return outcomes
 
@@ -284,11 +286,11 @@ def figures_for_rates(study: Study, rates: Rates) -> tuple[Number, Number]:
     if parts := parts_adrift(study):
         return joined_in_series(figures_for_rates(part, rates) for part in parts)
     plan, model = plan_of(Layout.of(study, events)), Model(events)
-    each = np.broadcast_arrays(*(rates.get(n, study.elements[n].lambda_du) for n in study.uses))
-    draws = np.array(each, dtype=float).reshape(len(each), -1, 1)
+    columns = np.broadcast_arrays(*(rates.get(n, study.elements[n].lambda_du) for n in study.uses))
+    draws = np.array(columns, dtype=float).reshape(len(columns), -1, 1)
     pfd, pfh = np.empty((2, draws.shape[1]))
     means = model.series_means if events.structure.largest_cut == 1 else model.means
     for block in _blocks_of_draws(model.strands, len(pfd)):
         pfds, pfhs = means(plan, draws[model.strands.elements, block])
         pfd[block], pfh[block] = pfds[0], pfhs[0]
-    return pfd.reshape(each[0].shape)[()], pfh.reshape(each[0].shape)[()]
+    return pfd.reshape(columns[0].shape)[()], pfh.reshape(columns[0].shape)[()]

@@ -62,8 +62,8 @@ def _group_figures(study: Study, group: Group, method: str, rates: Rates) -> tup
 
 
 def figures_for_rates(study: Study, method: str, rates: Rates) -> tuple[Number, Number]:
-    each = [_group_figures(study, group, method, rates) for group in groups_of(study, method)]
-    return np.fmin(sum(pfd for pfd, _ in each), 1.0), sum(pfh for _, pfh in each)
+    by_group = [_group_figures(study, group, method, rates) for group in groups_of(study, method)]
+    return np.fmin(sum(pfd for pfd, _ in by_group), 1.0), sum(pfh for _, pfh in by_group)
 
 
 @dataclass(frozen=True)

@@ -114,7 +114,7 @@ class GroupChain:
         if rate := factor * beta * geometric_mean([channel.lambda_du for channel in channels]):
             depths = [channel.depths() for channel in channels]
             for low, high in pairwise(np.unique(np.concatenate([[0.0], *depths]))):
-                modes = [FIRST_MODE + int(each[:-1].searchsorted(high)) for each in depths]
+                modes = [FIRST_MODE + int(bounds[:-1].searchsorted(high)) for bounds in depths]
                 yield rate * (high - low), modes, True
         if all(channel.mttr_hours for channel in channels):
             rate = factor * beta_d * geometric_mean([channel.lambda_dd for channel in channels])

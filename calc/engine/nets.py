@@ -63,9 +63,9 @@ def nets_of(events: Events, line: Timeline) -> Nets:
         members = [[elements[number] for number in channel] for channel in channels]
         du = [sum(element.lambda_du for element in channel) for channel in members]
         rate = events.du_scales[event] * geometric_mean(du)
-        strands = [(e, total) for each, total in zip(members, du, strict=True) for e in each]
+        strands = [(e, total) for channel, total in zip(members, du, strict=True) for e in channel]
         check_work(20 * len(line.starts) * (len(rates) + len(strands) ** 2))
-        for share, last in layers([[tested[number] for number in each] for each in channels]):
+        for share, last in layers([[tested[number] for number in channel] for channel in channels]):
             for (element, total), cleared in zip(strands, last, strict=True):
                 if not rate or not element.lambda_du:
                     continue
@@ -77,7 +77,9 @@ def nets_of(events: Events, line: Timeline) -> Nets:
                 part = part if shape == 1 else part / element.lambda_du / scale
                 rates[_Way(event, shape, scale, *times, cleared.tobytes())] += part
         dd = geometric_mean([sum(e.lambda_dd for e in channel) for channel in members])
-        down = geometric_mean([sum(e.lambda_dd * e.mttr_hours for e in each) for each in members])
+        down = geometric_mean(
+            [sum(e.lambda_dd * e.mttr_hours for e in channel) for channel in members]
+        )
         if down:
             rates[_Way(event, 1.0, 1.0, down / dd, 0.0, None)] += events.dd_scales[event] * dd
     ways = [way for way, rate in rates.items() if rate > 1e-100]
@@ -120,12 +122,15 @@ def outages_of(events: Events, line: Timeline, start: float, long_run: bool) -> 
             tests = Schedule.of(element).full_tests(line.end, long_run)
             tests = tests if long_run else tests[tests > 0]
             spans[number] = tests, tests + element.test_duration_hours
-    instants = [np.array([start, line.end]), *(each for span in spans.values() for each in span)]
+    instants = [
+        np.array([start, line.end]),
+        *(moments for span in spans.values() for moments in span),
+    ]
     edges = np.unique(np.concatenate(instants).clip(start, line.end))
     check_work(10 * len(edges) * len(events.names))
     out = np.zeros((len(edges) - 1, len(events.names)), dtype=bool)
     for number, (begins, ends) in spans.items():
-        begun, ended = (each.searchsorted(edges[:-1], "right") for each in (begins, ends))
+        begun, ended = (moments.searchsorted(edges[:-1], "right") for moments in (begins, ends))
         out[:, number] = begun > ended
     patterns, which = np.unique(out, axis=0, return_inverse=True)
     check_work(10 * len(edges) * len(patterns))

@@ -134,7 +134,7 @@ class Simulator:
             live, net, now = live[going], net[going], now[going]
             clock[live] = now
             was = place[live, net]
-            fails, found, mended = (was == each for each in (WORKING, HIDDEN, REPAIR))
+            fails, found, mended = (was == state for state in (WORKING, HIDDEN, REPAIR))
             hides = fails & nets.hidden[net]
             found |= fails & ~hides
 

@@ -89,7 +89,7 @@ class Timeline:
 def timeline(schedules: Iterable[Schedule], end: float, long_run: bool) -> Timeline:
     """From new at t = 0, or in the long run as if the tests had always gone on."""
     distinct = dict.fromkeys(schedules)
-    count = sum(end * each.tests_per_hour + len(each.dates) for each in distinct)
+    count = sum(end * schedule.tests_per_hour + len(schedule.dates) for schedule in distinct)
     if count > limits.TEST_INSTANTS:
         raise StudyError(
             "elements" if long_run else "mission_hours",
@@ -97,7 +97,7 @@ def timeline(schedules: Iterable[Schedule], end: float, long_run: bool) -> Timel
             f"{limits.TEST_INSTANTS:,}",
         )
     full = [schedule.full_tests(end, long_run) for schedule in distinct]
-    every = [each.all_tests(tests, end) for each, tests in zip(distinct, full, strict=True)]
+    every = [one.all_tests(tests, end) for one, tests in zip(distinct, full, strict=True)]
     starts = np.unique(np.maximum(np.concatenate(every), 0.0))
     check_work(2 * len(starts) * len(distinct))
 

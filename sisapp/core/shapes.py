@@ -37,9 +37,13 @@ def _number(value: object) -> float:
     raise TypeError(f"A {type(value).__name__} cannot be written as JSON.")
 
 
+def encoded(value: object) -> bytes:
+    return msgspec.json.encode(value, enc_hook=_number)
+
+
 def to_json(value: object) -> Any:
     """As the dictionaries, lists, strings and numbers that `json` reads and writes."""
-    return msgspec.json.decode(msgspec.json.encode(value, enc_hook=_number))
+    return msgspec.json.decode(encoded(value))
 
 
 def from_json(data: object, shape: type[T]) -> T:

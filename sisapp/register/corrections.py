@@ -18,7 +18,7 @@ from sisapp.register.shapes import SETTINGS, Correction, EntryEdit
 FAILURES, REPLACEMENTS = "failures", "replacements"
 _CALCULATED = {SETTINGS: CALCULATED} | {r.name: r.calculated for r in (TYPES, TAGS, SIFS)}
 # Through these a tag moves its population's rate, and so SIFs that do not hold the tag.
-_EXPERIENCE = {"type", "first_type", "installed", "removed", "test_coverage"}
+_EXPERIENCE = {"type", "first_type", "installed", "removed", "test_coverage", "parent"}
 
 
 class _Names(dict[tuple[str, str], str]):

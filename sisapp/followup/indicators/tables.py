@@ -12,16 +12,16 @@ from sisapp.followup.indicators.services import Month
 class ReadingColumn(Figure):
     """One indicator of a row that has `readings`. A missed target is marked."""
 
-    def __init__(self, code: str, with_direction: bool) -> None:
+    def __init__(self, code: str, with_direction: bool, updating: bool) -> None:
         super().__init__(
             INDICATORS[code].label, accessor=f"readings__{code}__value", empty_values=()
         )
-        self.code, self.with_direction = code, with_direction
+        self.code, self.with_direction, self.updating = code, with_direction, updating
 
     def render(self, record: Any) -> str:
         reading: Reading = record.readings[self.code]
         shown = reading.text
-        if reading.met is False:
+        if reading.met is False and not (self.updating and reading.value is None):
             shown = format_html(
                 '{}<span class="visually-hidden"> misses its target of {}</span>',
                 badge("warn", "No records" if reading.value is None else shown),
@@ -33,10 +33,14 @@ class ReadingColumn(Figure):
 
 
 def with_indicators(
-    table: type[Table], codes: Iterable[str], *, with_direction: bool = False
+    table: type[Table],
+    codes: Iterable[str],
+    *,
+    with_direction: bool = False,
+    updating: bool = False,
 ) -> type[Table]:
     """The table with a column for each of these indicators."""
-    columns = {code: ReadingColumn(code, with_direction) for code in codes}
+    columns = {code: ReadingColumn(code, with_direction, updating) for code in codes}
     return type(table.__name__, (table,), columns)
 
 

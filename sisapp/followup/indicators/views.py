@@ -24,7 +24,7 @@ def indicator_list(request: FacilityRequest) -> HttpResponse:
         request,
         title="Indicators",
         rows=indicators.months if in_use else [],
-        table=with_indicators(MonthTable, in_use),
+        table=with_indicators(MonthTable, in_use, updating=indicators.updating),
         empty="There is nothing to count yet. Bring in the SIFs, tests and failure reports first.",
         template="followup/indicators/list.html",
         context={

@@ -4,7 +4,7 @@ from datetime import date
 from typing import Any
 
 from django.core.exceptions import ObjectDoesNotExist
-from django.http import Http404
+from django.http import Http404, HttpResponse
 from django.utils import timezone
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -13,11 +13,11 @@ from rest_framework.response import Response
 
 from calc.followup import VIEWS
 from calc.followup.today import untested
-from sisapp.core.shapes import serializer_of, to_json, values_of
+from sisapp.core.shapes import encoded, serializer_of, to_json, values_of
 from sisapp.followup.models import FacilityStatus
 from sisapp.followup.status import shapes
 from sisapp.followup.status.loading import not_followed
-from sisapp.followup.status.services import current_status, functions_for, status_json
+from sisapp.followup.status.services import current_status, functions_for, whole_status
 from sisapp.followup.status.storing import compute
 from sisapp.followup.status.trend import trend_of
 from sisapp.register.access import FacilityAPIView
@@ -55,8 +55,10 @@ class Status(StatusView):
     """Every population and SIF, and the overdue tests, with every change made before the call."""
 
     @extend_schema(parameters=[StatusQuery], responses=serializer_of(shapes.Status))
-    def get(self, request: Request, code: str) -> Response:
-        return Response(status_json(self.facility, **_query(request, StatusQuery).validated_data))
+    def get(self, request: Request, code: str) -> HttpResponse:
+        status = whole_status(self.facility, **_query(request, StatusQuery).validated_data)
+        # A large plant's is megabytes, which the framework's renderer writes far more slowly.
+        return HttpResponse(encoded(status), content_type="application/json")
 
 
 class Populations(StatusView):

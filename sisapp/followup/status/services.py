@@ -7,8 +7,10 @@ from contextlib import nullcontext
 from datetime import date
 from typing import Any
 
+import msgspec
 from django.db import connection
-from django.db.models import F, QuerySet
+from django.db.models import F, QuerySet, TextField
+from django.db.models.functions import Cast
 from django.utils import timezone
 
 from calc.followup import Functions
@@ -16,7 +18,7 @@ from calc.followup.populations import no_experience
 from calc.followup.schedule import DueTest
 from sisapp.core import jobs
 from sisapp.core.database import snapshot
-from sisapp.core.shapes import from_json, to_json
+from sisapp.core.shapes import to_json
 from sisapp.followup.models import FacilityStatus
 from sisapp.followup.models.status import status_version
 from sisapp.followup.status import shapes
@@ -103,8 +105,8 @@ def whole_status(
         stored_status(facility)
     with snapshot():
         status = FacilityStatus.objects.select_related("facility").get(pk=facility.pk)
-        entries = facility.sif_statuses.order_by().values_list("data", flat=True)
-        sifs = from_json(list(entries), list[shapes.SifStatus])
+        entries = facility.sif_statuses.order_by().values_list(Cast("data", TextField()), flat=True)
+        sifs = list(map(msgspec.json.Decoder(shapes.SifStatus).decode, entries))
         due = facility.due_tests
         late = due.overdue(status.as_of) | due.deferred(status.as_of) | due.never_tested()
         tests = [DueTest(*row) for row in late.values_list("tag__tag", *DueTest._fields[1:])]

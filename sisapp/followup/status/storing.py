@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import msgspec
 from django.db import transaction
-from django.db.models import Count, Q
+from django.db.models import Count, Q, TextField
+from django.db.models.functions import Cast
 from django.dispatch import Signal
 from django.utils import timezone
 
@@ -144,11 +145,11 @@ def _columns(status: followup.SifStatus) -> dict[str, object]:
 def _store_sifs(facility: Facility, assessed: PlantStatus, entries: Mapping[str, object]) -> None:
     """Only the rows that differ are written."""
     ids = dict(Sif.objects.filter(facility=facility).order_by().values_list("sif", "pk"))
-    held = dict(facility.sif_statuses.order_by().values_list("pk", "data"))
+    held = dict(facility.sif_statuses.order_by().values_list("pk", Cast("data", TextField())))
     rows = [
         SifStatus(sif_id=ids[number], facility_id=facility.pk, data=data, **_columns(status))
         for number, status in assessed.sifs.items()
-        if (data := entries[number]) != held.pop(ids[number], None)
+        if (data := entries[number]) != msgspec.json.decode(held.pop(ids[number], "null"))
     ]
     SifStatus.objects.filter(pk__in=held).delete()
     fields = [field.name for field in SifStatus._meta.concrete_fields if not field.is_relation]

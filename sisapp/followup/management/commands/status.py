@@ -9,9 +9,8 @@ from rich.table import Column, Table
 
 from sisapp.core.commands import DatabaseCommand, iso_date
 from sisapp.core.formats import MISSING, months, number, plain, scientific
-from sisapp.core.shapes import to_json
 from sisapp.followup.status import shapes
-from sisapp.followup.status.services import whole_status
+from sisapp.followup.status.services import status_json, whole_status
 from sisapp.followup.status.states import (
     chance_in_words,
     chance_shown,
@@ -31,10 +30,11 @@ class Command(DatabaseCommand):
         parser.add_argument("--json", action="store_true", help="Print JSON instead of tables.")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        status = whole_status(facility_named(options["facility"]), options["as_of"])
+        facility, day = facility_named(options["facility"]), options["as_of"]
         if options["json"]:
-            self.stdout.write(json.dumps(to_json(status), indent=1, allow_nan=False))
+            self.stdout.write(json.dumps(status_json(facility, day), indent=1, allow_nan=False))
             return
+        status = whole_status(facility, day)
         # Users' names are not markup, and a figure is never broken to fit a narrow terminal.
         console = Console(markup=False, emoji=False, highlight=False, width=10_000)
         with console.capture() as captured:
