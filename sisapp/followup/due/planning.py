@@ -81,6 +81,7 @@ def procedures_by_type(facility: Facility) -> defaultdict[tuple[int | None, str]
 
 class Job(NamedTuple):
     test: DueTest
+    tag: Tag
     state: str
     sifs: list[str]
     auxiliaries: list[str]
@@ -108,6 +109,7 @@ def work_pack(facility: Facility, tests: QuerySet[DueTest]) -> dict[str, list[Jo
         pack[tag.area].append(
             Job(
                 test,
+                tag,
                 state_of(test),
                 sorted(sifs[tag.pk]),
                 auxiliaries[tag.pk] if test.kind == "full" else [],

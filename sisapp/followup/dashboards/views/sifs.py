@@ -130,9 +130,7 @@ def sif_detail(request: FacilityRequest, key: str) -> HttpResponse:
     trend = trend_of(status, functions, sif, page.entry.followed_from)
     measure = "PFH" if sif.high_demand else "PFDavg"
     assessed, confidence = page.assessed, page.assessed.confidence
-    rates = demand_rates(
-        request.facility, status.as_of, functions.plant.settings.records_from, page.entry
-    )
+    rates = demand_rates(request.facility, status.as_of, sif=page.entry)
     on_demands = [caution for rate in rates for caution in demand_cautions(rate, assessed)]
     context = explanation(functions, sif, view) | {
         "views": [(name, getattr(assessed, name)) for name in VIEWS],
