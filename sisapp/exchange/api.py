@@ -80,6 +80,7 @@ class SkippedRowSerializer(serializers.Serializer[Any]):
 class SifStandingSerializer(serializers.Serializer[Any]):
     state = serializers.CharField()
     evidence = serializers.CharField(help_text="With `assumed`, it is met only on paper.")
+    disputed = serializers.BooleanField(help_text="As in the status.")
     sil_achieved = serializers.IntegerField()
     value = serializers.FloatField(allow_null=True)
     limit = serializers.FloatField(allow_null=True)

@@ -1,6 +1,6 @@
 """The menu of a facility. It names routes, so it needs none of the apps that own them."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from django.http import HttpRequest
 from django.urls import reverse
@@ -8,7 +8,9 @@ from django.urls import reverse
 from sisapp import __version__
 from sisapp.accounts.models import Role
 from sisapp.core.converters import here
-from sisapp.register.access import FacilityRequest
+
+if TYPE_CHECKING:  # It would bring the REST framework into the start of every command.
+    from sisapp.register.access import FacilityRequest
 
 # Label, route, the role that sees it, and other parts of the address under which it is current.
 MENU: dict[str, list[tuple[str, str, Role, tuple[str, ...]]]] = {
@@ -72,7 +74,7 @@ TABS = {
 }
 
 
-def tabs(request: FacilityRequest, route: str) -> list[tuple[str, str]]:
+def tabs(request: "FacilityRequest", route: str) -> list[tuple[str, str]]:
     """The label and address of a route's tab and of the tabs beside it."""
     beside = [name for name, tab in TABS.items() if tab.entry == TABS[route].entry]
     beside.sort(key=lambda name: TABS[name].place)

@@ -12,6 +12,7 @@ from sisapp.exchange.services.columns import file_resources
 from sisapp.exchange.services.exporting import template_file
 from sisapp.register.models import Facility
 
+pytestmark = pytest.mark.usefixtures("no_child_process")
 TEXTS = [
     "=1+1",
     "+47 555",
@@ -111,9 +112,11 @@ def sheet(content, name):
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
-def test_every_export_reads_back_unchanged_here_and_in_a_new_facility(plant, run, tmp_path, suffix):
+def test_every_export_reads_back_unchanged_here_and_in_a_new_facility(
+    few_tags, run, tmp_path, suffix
+):
     for name, kind in file_resources().items():
-        kind.save(facility=plant, actor=COMMAND_LINE, rows=MORE[name])
+        kind.save(facility=few_tags, actor=COMMAND_LINE, rows=MORE[name])
     for name in file_resources():
         path = tmp_path / f"{name}.{suffix}"
         run("export", name, path, "--facility", "NORTH")

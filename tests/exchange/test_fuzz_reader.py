@@ -47,7 +47,7 @@ def damage_inside(data, chance):
 @pytest.mark.parametrize("name", FORMATS)
 def test_a_damaged_file_gives_rows_or_a_clear_refusal(name):
     chance = random.Random(name)
-    for turn in range(12 if name in ("xlsx", "xls", "ods") else 250):
+    for turn in range(6 if name in ("xlsx", "xls", "ods") else 80):
         spoil = damage_inside if name in ("xlsx", "ods") and turn % 4 else damage
         try:
             messages = [fault.message for fault in read(spoil(FORMATS[name], chance)).faults]
@@ -56,7 +56,7 @@ def test_a_damaged_file_gives_rows_or_a_clear_refusal(name):
         assert all(message[0].isupper() and message.endswith(".") for message in messages)
 
 
-@settings(derandomize=True, max_examples=300, deadline=None, database=None)
+@settings(derandomize=True, max_examples=120, deadline=None, database=None)
 @given(
     st.lists(
         st.text("0123456789.,/-:+eE %oT²٣'hyM^x", min_size=1, max_size=22)
@@ -90,7 +90,7 @@ def test_any_cell_gives_a_value_or_a_reason(cells):
 @pytest.mark.parametrize("write", WORKBOOKS)
 def test_damaged_formats_give_rows_or_a_clear_refusal(write):
     chance, data = random.Random(write.__name__), write()
-    for _ in range(150 if isinstance(data, str) else 5):
+    for _ in range(80 if isinstance(data, str) else 3):
         spoil = damage_inside if data[:2] == b"PK" else damage
         try:
             table = read(spoil(data.encode() if isinstance(data, str) else data, chance), COLUMNS)

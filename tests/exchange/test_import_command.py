@@ -1,7 +1,7 @@
 import json
 import re
 from concurrent.futures import ThreadPoolExecutor
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 
 import pytest
@@ -30,11 +30,11 @@ def test_the_example_plant_gives_its_known_status_and_a_second_import_changes_no
     for kind, content in files.items():
         load(kind, content, facility="NEW")
     status = status_json(Facility.objects.get(code="NEW"), date(2025, 12, 31))
-    found, expected = (
-        {sif["sif"]: sif["current"]["pfd_avg"] for sif in each["sifs"]}
-        for each in (status, json.loads(EXPECTED.read_text()))
+    calculated, expected = (
+        {sif["sif"]: sif["current"]["pfd_avg"] for sif in plant["sifs"]}
+        for plant in (status, json.loads(EXPECTED.read_text()))
     )
-    assert found == pytest.approx(expected, rel=1e-3)
+    assert calculated == pytest.approx(expected, rel=1e-3)
     trail = AuditEntry.objects.count()
     for kind, content in files.items():
         assert "0 added, 0 changed" in load(kind, content, facility="NEW")
@@ -74,6 +74,15 @@ def test_a_technician_can_report_while_a_dry_run_has_saved_its_rows(load, plant,
     with ThreadPoolExecutor() as pool:
         assert "40 added" in load("failures", MANY_VALVES, "--dry-run")
     assert FailureReport.objects.count() == 9
+
+
+def test_a_dry_run_does_not_show_a_disputed_sif_as_on_target(few_tags, load):
+    today = date.today()
+    tests = "".join(f"{x},{x},{today},pass\n" for x in ("27-PST-0001", "27-XSV-0001"))
+    load("tests", f"reference,tag,date,result\n{tests}")
+    demands = "".join(f"{n},SIF-029,{today - timedelta(n)},pass\n" for n in (10, 20))
+    printed = load("demands", f"reference,sif,date,result\n{demands}", "--dry-run")
+    assert "-> Met, but disputed" in printed
 
 
 def test_a_plants_own_procedure_column_is_not_read_where_there_are_no_procedures(load, plant):

@@ -1,21 +1,14 @@
 """Files that are read as they stand, but in which a person should check something."""
 
-import json
-
 import pytest
 
 from sisapp.records.models import FailureReport, ProofTest
 from sisapp.records.resources import ACTIONS, REPLACEMENTS, TESTS
 from tests.exchange.files import xlsx
 
-pytestmark = pytest.mark.usefixtures("plant")
+pytestmark = pytest.mark.usefixtures("few_tags")
 A, B = "27-XSV-0004", "27-XSV-0005"
 RESULTS = "reference,tag,date,result"
-
-
-@pytest.fixture
-def summary(load):
-    return lambda *arguments: json.loads(load(*arguments, "--json"))
 
 
 def test_a_work_order_that_goes_on_in_another_file_takes_no_test_from_a_tag(summary):
@@ -84,13 +77,13 @@ def test_a_failure_in_a_row_of_a_log_that_is_left_out_is_pointed_out(summary):
     assert warning.endswith("says that something failed: sheet Log, row 3.")
 
 
-def test_usual_headings_of_tests_replacements_and_actions_are_known(plant, load):
+def test_usual_headings_of_tests_replacements_and_actions_are_known(few_tags, load):
     load("tests", f"{RESULTS},Type of test,As-found condition\n1,{A},2024-01-09,pass,PST,NOK")
-    assert (TESTS.get(plant, "1").kind, TESTS.get(plant, "1").failed) == ("partial", True)
+    assert (TESTS.get(few_tags, "1").kind, TESTS.get(few_tags, "1").failed) == ("partial", True)
     units = "Serial no.,New serial no.,Equipment type,New type"
     cells = "S1,S2,Shutdown valve,Blowdown valve"
     load("replacements", f"Ref,Tag,Replaced on,{units}\n1,{B},2025-01-09,{cells}")
-    new = REPLACEMENTS.get(plant, "1")
+    new = REPLACEMENTS.get(few_tags, "1")
     assert (new.serial, str(new.type)) == ("S2", "Blowdown valve")
     load("actions", "Action no.,Action,Raised on,Deadline\n1,Look,2024-01-09,2024-03-01")
-    assert ACTIONS.get(plant, "1").title == "Look"
+    assert ACTIONS.get(few_tags, "1").title == "Look"

@@ -1,6 +1,5 @@
 """Files as people keep them, each of which could make a plant look safer than it is."""
 
-import json
 from datetime import date, datetime
 
 import pytest
@@ -12,14 +11,9 @@ from sisapp.register.models import Tag
 from sisapp.register.resources import SIFS, TAGS, TYPES
 from tests.exchange.files import xlsx
 
-pytestmark = pytest.mark.usefixtures("plant")
+pytestmark = pytest.mark.usefixtures("few_tags")
 A, B, C = "27-XSV-0004", "27-XSV-0005", "27-XSV-0006"
 REPORTS = "reference,tag,date,failure_mode"
-
-
-@pytest.fixture
-def summary(load):
-    return lambda *arguments: json.loads(load(*arguments, "--json"))
 
 
 def counted():
@@ -75,11 +69,11 @@ def test_correcting_a_tags_type_names_the_du_failures_that_move_with_it(summary)
     assert named(summary("tags", f"tag,type\n{A},Old shutdown valve")) == ["1"]
 
 
-def test_a_cancellation_sends_a_du_report_to_review_even_from_the_command_line(plant, summary):
+def test_a_cancellation_sends_a_du_report_to_review_even_from_the_command_line(few_tags, summary):
     file = f"{REPORTS},class,status\n1,{A},2024-01-09,FTC,DU,%s\n2,{B},2024-01-09,ELU,,%s"
     summary("failures", file % ("NOCO", "NOCO"))
     assert summary("failures", file % ("CAN", "CAN"))["voided"] == 1
-    assert (counted(), FAILURES.get(plant, "1").needs_review) == ({"1": "DU"}, True)
+    assert (counted(), FAILURES.get(few_tags, "1").needs_review) == ({"1": "DU"}, True)
 
 
 def test_archived_work_counts_and_a_deleted_row_that_would_be_du_is_named(summary):
@@ -134,6 +128,7 @@ def test_a_code_and_a_known_text_must_agree_and_the_text_serves_for_an_unknown_c
     [
         ("Test interval (years)", "2", [], 24),
         ("Test interval （years）", "2", [], 24),
+        ("TI (a)", "2", [], 24),
         ("Test interval [weeks]", "26", [], 6),
         ("Years between tests", "3", ["--column=Years between tests=test_months"], 36),
         ("Period (h)", "8760", ["--column=Period (h)=test_months"], 12),
@@ -143,9 +138,11 @@ def test_a_code_and_a_known_text_must_agree_and_the_text_serves_for_an_unknown_c
         *(("test_months", cell, [], 12) for cell in ("12M", "1 year", "Annual", "365 days")),
     ],
 )
-def test_an_intervals_unit_counts_wherever_it_stands(plant, load, heading, cell, options, months):
+def test_an_intervals_unit_counts_wherever_it_stands(
+    few_tags, load, heading, cell, options, months
+):
     printed = load("tags", f"tag,{heading}\n{A},{cell}", *options)
-    assert TAGS.get(plant, A).test_months == months
+    assert TAGS.get(few_tags, A).test_months == months
     assert ("The design interval stays 6 months" in printed) == (months != 6)
 
 
@@ -155,7 +152,7 @@ def test_an_intervals_unit_counts_wherever_it_stands(plant, load, heading, cell,
         ("Test interval", [], "whether this is months or years"),
         *(
             (heading, [f"--column={heading}=test_months"], "whether this is months or years")
-            for heading in ("TI (j)", "TI [anni?]", "TI y", "TI/j", "Test frequency")
+            for heading in ("TI (j)", "TI [vuotta]", "TI y", "TI/j", "Test frequency")
         ),
         ("Tests per year", ["--column=Tests per year=test_months"], "no unit of that"),
     ],
@@ -165,12 +162,12 @@ def test_an_interval_whose_unit_is_unknown_or_wrong_is_refused(load, heading, op
         load("tags", f"tag,{heading}\n{A},2", *options)
 
 
-def test_a_repair_time_in_an_unknown_unit_is_not_taken_for_hours(plant, load):
+def test_a_repair_time_in_an_unknown_unit_is_not_taken_for_hours(few_tags, load):
     file, mapping = "type,Repair (Arbeitstage)\nRelay,2", "--column=Repair (Arbeitstage)=mrt_hours"
     with pytest.raises(CommandError, match="whether this is hours or days"):
         load("types", file, mapping)
     load("types", file, mapping, "--unit=Repair (Arbeitstage)=days")
-    assert TYPES.get(plant, "Relay").mrt_hours == 48
+    assert TYPES.get(few_tags, "Relay").mrt_hours == 48
 
 
 @pytest.mark.parametrize("heading", ["Test interval (j)", "PTC [SRS]"])
@@ -179,7 +176,7 @@ def test_a_figure_that_is_left_unread_for_its_headings_ending_is_pointed_out(sum
     assert warning.startswith(f"The column {heading} is not read")
 
 
-def test_a_saved_heading_keeps_its_unit(plant, load):
+def test_a_saved_heading_keeps_its_unit(few_tags, load):
     load(
         "tags",
         f"tag,Every\n{A},2",
@@ -188,7 +185,7 @@ def test_a_saved_heading_keeps_its_unit(plant, load):
         "--save-mapping",
     )
     load("tags", f"tag,Every\n{B},3")
-    assert TAGS.get(plant, B).test_months == 36
+    assert TAGS.get(few_tags, B).test_months == 36
 
 
 @pytest.mark.parametrize(
@@ -203,10 +200,10 @@ def test_a_saved_heading_keeps_its_unit(plant, load):
     ],
 )
 def test_a_rate_comes_in_any_usual_form_and_the_summary_shows_it(
-    plant, load, headings, cells, rates
+    few_tags, load, headings, cells, rates
 ):
     printed = load("types", f"type,{headings}\nRadar transmitter,{cells}")
-    radar = TYPES.get(plant, "Radar transmitter")
+    radar = TYPES.get(few_tags, "Radar transmitter")
     assert (radar.lambda_du, radar.lambda_dd, radar.beta) == (*rates, 0.06)
     assert "2.5e-07 per hour" in printed
     assert "generic one: Radar transmitter (0.06)" in printed
@@ -284,9 +281,9 @@ def test_a_bypass_starts_and_ends_at_its_cells_times_and_a_time_must_be_one_time
     assert [f"{time:%H:%M}" for time in times] == ["06:00", "08:00", "07:15"]
 
 
-def test_a_test_that_failed_as_found_is_a_du_failure_whatever_its_result_says(plant, load):
+def test_a_test_that_failed_as_found_is_a_du_failure_whatever_its_result_says(few_tags, load):
     load("tests", f"Work order,Tag,Date,As found,As left,Result\n9,{A},2024-01-09,NOK,OK,OK")
-    report = TESTS.get(plant, "9").failure
+    report = TESTS.get(few_tags, "9").failure
     assert (report.counted_as, report.impairs) == ("DU", False)
 
 
@@ -299,11 +296,11 @@ def test_a_test_that_failed_as_found_is_a_du_failure_whatever_its_result_says(pl
         [["Measured"], ["Response time (s)"]],
     ],
 )
-def test_a_time_is_read_under_one_or_two_rows_of_headings(plant, load, headings):
+def test_a_time_is_read_under_one_or_two_rows_of_headings(few_tags, load, headings):
     top, *second = headings
     rows = [["Order", "Tag", "Date", "Result", *top], *([None] * 4 + x for x in second)]
     load("tests", xlsx(S=[*rows, [9, A, date(2024, 1, 9), "pass", 31]]))
-    assert TESTS.get(plant, "9").response_seconds == 31
+    assert TESTS.get(few_tags, "9").response_seconds == 31
 
 
 def test_equipment_that_is_marked_as_gone_is_left_out_unless_its_last_day_is_given(summary):
@@ -354,15 +351,15 @@ def test_result_words_are_known_or_asked_for_and_a_facility_can_keep_its_own(loa
     assert list(results) == ["fail", "fail", "pass", "fail"]
 
 
-def test_a_column_that_the_file_lacks_can_have_one_value_for_all_rows(plant, load):
+def test_a_column_that_the_file_lacks_can_have_one_value_for_all_rows(few_tags, load):
     file = "tag,type\nX-1,Relay\nX-2,Relay"
     printed = load("tags", file, "--set=installed=1.2.2020", "--set=test_months=2 years")
-    tag = TAGS.get(plant, "X-2")
+    tag = TAGS.get(few_tags, "X-2")
     assert (tag.installed, tag.test_months) == (date(2020, 2, 1), 24)
     assert "24 months in every row" in printed
 
 
-def test_a_list_with_one_row_for_each_sif_gives_channels_series_and_a_target(plant, load):
+def test_a_list_with_one_row_for_each_sif_gives_channels_series_and_a_target(few_tags, load):
     rows = [
         ["SIF", "Description", "Sensors", "Sensor voting", "Final elements", "FE voting", "RRF"]
     ]
@@ -370,7 +367,7 @@ def test_a_list_with_one_row_for_each_sif_gives_channels_series_and_a_target(pla
         ["S", "Trip", "27-PST-0004\n27-PST-0005", "2oo2", f"{A} +\n27-XY-0004, {B}", "1oo2", 250]
     ]
     load("sifs", xlsx(S=rows))
-    sif = SIFS.get(plant, "S")
+    sif = SIFS.get(few_tags, "S")
     assert (sif.name, sif.sil_target, sif.pfd_target) == ("Trip", 2, 0.004)
     assert [(group["voting"], group["channels"]) for group in sif.groups] == [
         ("2oo2", [["27-PST-0004"], ["27-PST-0005"]]),

@@ -10,7 +10,7 @@ from sisapp.records.models import Bypass, Demand, FailureReport, Outage, ProofTe
 from sisapp.register.models import EquipmentType
 from tests.exchange.files import archive, xlsx
 
-pytestmark = pytest.mark.usefixtures("plant")
+pytestmark = pytest.mark.usefixtures("few_tags")
 VALVE = "27-XSV-0001"
 
 

@@ -194,7 +194,7 @@ def test_a_real_worker_previews_a_large_upload(plant, client_as, settings, monke
             monkeypatch.setattr(
                 run_job,
                 "delay",
-                lambda *args: run_job.apply_async(args, connection=broker),
+                lambda *args: app.send_task(run_job.name, args, connection=broker),
             )
             client = client_as("reporter")
             preview(client, upload(client, MANY_VALVES))

@@ -22,6 +22,7 @@ from tests.conftest import PASSWORD, flat
 from tests.exchange.files import xlsx
 from tests.exchange.test_import_pages import commit, preview, upload
 
+pytestmark = pytest.mark.usefixtures("no_child_process")
 DAY = date(2024, 1, 9)
 INSTRUMENTS = [
     ["Tag", "Type", "Installed", "Interval (years)"],

@@ -23,8 +23,8 @@ def valve(number):
 
 
 @pytest.fixture
-def history(plant):
-    by = {"facility": plant, "actor": COMMAND_LINE}
+def history(few_tags):
+    by = {"facility": few_tags, "actor": COMMAND_LINE}
 
     def report(number, **more):
         row = {"reference": f"N{number}", "tag": valve(number), "date": DAY, "failure_mode": "FTC"}
@@ -45,16 +45,16 @@ def history(plant):
     test(5, result="pass", response_seconds=15)
     TAGS.save_one(**by, row={"tag": valve(5), "response_seconds": 20})
     OUTAGES.save_one(**by, row={"reference": "O1", "tag": valve(6), "date": DAY})
-    revised = TAGS.get(plant, valve(7))
+    revised = TAGS.get(few_tags, valve(7))
     IntervalChange.objects.create(tag=revised, effective=DAY, test_months=9, revision="R-1")
-    return plant
+    return few_tags
 
 
 def figures(facility):
     du = FailureReport.objects.filter(facility=facility, date__gte=DAY).counted_du(END)
     return {
         "du": sorted(map(str, du)),
-        "down": sorted(each.tag for each in impairments(facility, END)),
+        "down": sorted(impaired.tag for impaired in impairments(facility, END)),
         "links": sorted((str(test), str(test.failure)) for test in TESTS.all(facility)),
         "months": TAGS.get(facility, valve(7)).schedule().test_months,
     }

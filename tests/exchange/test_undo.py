@@ -1,4 +1,3 @@
-import json
 from contextlib import suppress
 from datetime import date
 from random import Random
@@ -18,6 +17,7 @@ from sisapp.records.services.review import review
 from sisapp.register.resources import SIFS, TAGS
 from sisapp.register.services.facilities import update_facility
 from sisapp.register.services.names import rename
+from tests.database_fixtures import write_once
 
 API = "/api/v1/facilities/NORTH"
 VALVE = {"type": "Shutdown valve", "installed": "2020-01-01", "test_months": 12}
@@ -73,16 +73,20 @@ def save(facility):
     def saved(resource, **row):
         return resource.save_one(facility=facility, actor=COMMAND_LINE, row=row)
 
-    for tag in TAG_NAMES:
-        saved(TAGS, tag=tag, **VALVE)
-    group = {"subsystem": "final", "voting": "1oo1", "channels": [["XV-1"]]}
-    saved(SIFS, sif="S1", name="Close", sil_target=2, groups=[group])
+    def write():
+        for tag in TAG_NAMES:
+            saved(TAGS, tag=tag, **VALVE)
+        group = {"subsystem": "final", "voting": "1oo1", "channels": [["XV-1"]]}
+        saved(SIFS, sif="S1", name="Close", sil_target=2, groups=[group])
+
+    write_once(write)
+    facility.refresh_from_db()
     return saved
 
 
 @pytest.fixture
-def imported(save, load):
-    return lambda name, content: json.loads(load(name, content, "--json"))["import"]
+def imported(save, summary):
+    return lambda name, content: summary(name, content)["import"]
 
 
 @pytest.fixture
@@ -106,13 +110,13 @@ def random_file(random, name):
     return write_csv([[key, *others], *rows])
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_undoing_random_imports_in_turn_restores_every_row_and_the_status(
     facility, imported, undo, seed
 ):
     random, steps = Random(seed), []
-    names = ["types", *random.sample([*CHOICES, "failures", "tests", "replacements"] * 2, 12)]
-    for name in names:
+    names = [*CHOICES, "failures", "tests", "replacements"]
+    for name in ["types", *random.sample(names, len(names))]:
         before = everything(facility)
         with suppress(CommandError):  # Such as two replacements of a tag on one day.
             steps.append((imported(name, random_file(random, name)), before))

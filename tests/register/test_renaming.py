@@ -19,6 +19,7 @@ from sisapp.register.resources import SIFS, TAGS, TYPES
 from sisapp.register.services.facilities import update_facility
 from sisapp.studies.saved.services import STUDIES
 from sisapp.studies.saved.techniques import TECHNIQUES
+from tests.database_fixtures import write_once
 from tests.followup.helpers import API, command, raised
 
 VALVE = {"type": "Shutdown valve", "installed": "2020-01-01", "test_months": 12}
@@ -30,11 +31,15 @@ def save(facility):
     def saved(resource, **row):
         return resource.save_one(facility=facility, actor=COMMAND_LINE, row=row)
 
-    saved(TAGS, tag="XV-01", **VALVE)
-    saved(TAGS, tag="Spare", **VALVE)
-    group = {"subsystem": "final", "voting": "1oo1", "channels": [["XV-01"]]}
-    saved(SIFS, sif="SIF-01", name="Close", sil_target=3, groups=[group])
-    saved(FAILURES, reference="F1", tag="XV-01", **REPORT)
+    def write():
+        saved(TAGS, tag="XV-01", **VALVE)
+        saved(TAGS, tag="Spare", **VALVE)
+        group = {"subsystem": "final", "voting": "1oo1", "channels": [["XV-01"]]}
+        saved(SIFS, sif="SIF-01", name="Close", sil_target=3, groups=[group])
+        saved(FAILURES, reference="F1", tag="XV-01", **REPORT)
+
+    write_once(write)
+    facility.refresh_from_db()
     return saved
 
 

@@ -22,11 +22,11 @@ def search(facility, api_as):
     save(TAGS, [VALVE | {"tag": "99-BDV-1004"}], other)
     api = api_as("viewer")
 
-    def found(text):
+    def hits_for(text):
         lists = api.get("/api/v1/facilities/NORTH/search/", {"q": text}).json()
         return {hits["kind"]: [hit["key"] for hit in hits["hits"]] for hits in lists}
 
-    return found
+    return hits_for
 
 
 def test_a_name_is_found_whatever_its_punctuation(search):

@@ -33,7 +33,7 @@ def test_a_token_works_until_it_is_revoked_and_is_not_stored(plant, client):
 def test_a_token_keeps_its_own_role_and_facility(plant, client):
     create_facility(actor=COMMAND_LINE, values={"code": "SOUTH"})
     viewer, reporter, elsewhere = token("viewer"), token("reporter"), token("approver", "SOUTH")
-    assert [report(client, each) for each in (viewer, reporter, elsewhere)] == [403, 201, 404]
+    assert [report(client, headers) for headers in (viewer, reporter, elsewhere)] == [403, 201, 404]
 
 
 def test_an_unknown_facility_is_named(facility):

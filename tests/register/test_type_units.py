@@ -15,6 +15,7 @@ from tests.conftest import flat, submit
         (units.RATE, 5e-7, ["5e-7", "5e-7/h", "500 FIT", "0,5 per million hours", "0.5 /10⁶ h"]),
         (units.RATE, 5e-7, ["0.00438 per year", "4.38e-3/yr", "0.5 E-6/h", "5e-7 h⁻¹"]),
         ("months", 24, ["2 years", "2y", "17520 h", "730 days", "104 weeks", "every 2 years"]),
+        ("months", 24, ["2 a", "2 ans"]),
         ("months", 6, ["6", "6 M", "half-yearly", "6-monthly", "0,5 år"]),
         ("hours", 336, ["2 weeks", "14 d"]),
         ("seconds", 90, ["1.5 min", "90000 ms"]),

@@ -17,6 +17,7 @@ from pathlib import Path
 
 from . import base, markup
 from .base import Cell, Row, Sheet, Unreadable, check_size
+from .workbook import Opened
 
 Score = Callable[[Sequence[Cell]], int]
 
@@ -104,7 +105,7 @@ def _web_archive(data: bytes, encoding: str) -> Iterator[str]:
             yield decode(body, encoding or declared)
 
 
-def _workbook(data: bytes) -> list[Sheet]:
+def _opened(data: bytes) -> list[Opened]:
     """Read in a child process: on a damaged file calamine can abort instead of raising."""
     limits = (base.MAX_UNPACKED_BYTES, base.MAX_ROWS, base.MAX_CELLS)
     root = Path(__file__).parents[3]  # From there, the child finds this copy of sisapp.
@@ -121,9 +122,13 @@ def _workbook(data: bytes) -> list[Sheet]:
             "The workbook cannot be opened: it is damaged, protected by a password, too large "
             f"or not a spreadsheet. {FORMATS}"
         )
-    answer = pickle.loads(child.stdout)
+    answer: str | list[Opened] = pickle.loads(child.stdout)
     if isinstance(answer, str):
         raise Unreadable(answer)
+    return answer
+
+
+def _workbook(data: bytes) -> list[Sheet]:
     notes = {
         True: "In an .xls workbook, a formula that was saved without its result reads as empty.",
         False: "The formats of this .xls workbook cannot be read, so percentages, error cells and "
@@ -132,7 +137,7 @@ def _workbook(data: bytes) -> list[Sheet]:
     is_xls = data.startswith(COMPOUND)
     return [
         Sheet(partial(iter, rows), name, "", hidden, notes[known] * is_xls, marks, from_1904)
-        for name, hidden, rows, marks, from_1904, known in answer
+        for name, hidden, rows, marks, from_1904, known in _opened(data)
     ]
 
 

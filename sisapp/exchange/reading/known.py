@@ -70,7 +70,7 @@ KNOWN = {
     " | Installasjonsdato | Satt i drift",
     "removed": "Removal date | Removed date | Removed on | Date removed | Decommissioned"
     " | Fjernet | Tatt ut av drift",
-    "test_months": "Test interval | Proof test interval | Interval | PTI | Testintervall",
+    "test_months": "Test interval | Proof test interval | Interval | PTI | TI | Testintervall",
     "partial_test_months": "Partial test interval | PST interval",
     "design_test_months": "Design test interval | SRS interval",
     "partial_test_coverage": "PST coverage",

@@ -169,6 +169,7 @@ def status_changes(before: Plant, after: Plant) -> list[StatusChange]:
         return Standing(
             state=status.state,
             evidence=status.evidence,
+            disputed=status.disputed,
             sil_achieved=status.achieved.sil,
             value=status.current.value,
             limit=status.sif.limit,
@@ -206,7 +207,9 @@ def changes_in_lines(changes: list[StatusChange]) -> Iterator[str]:
 def _in_words(side: Standing | None, measure: str) -> Words:
     if side is None:
         return Words("muted", "Not followed up")
-    tone, state = STANDINGS[standing(side["state"], side.get("evidence", ""))].badge
+    # A preview that an earlier release stored has neither `evidence` nor `disputed`.
+    key = standing(side["state"], side.get("evidence", ""), side.get("disputed", False))
+    tone, state = STANDINGS[key].badge
     if side["value"] is None:
         return Words(tone, state)
     sil = f"SIL {side['sil_achieved']}" if side["sil_achieved"] else "no SIL"

@@ -40,6 +40,7 @@ class Example(TypedDict):
 class Standing(TypedDict):
     state: str
     evidence: str
+    disputed: bool
     sil_achieved: int | None
     value: float | None
     limit: float | None
