@@ -173,7 +173,7 @@ class Identifiers:
 
 
 def sil(cell: Cell) -> int:
-    if level := re.fullmatch(r"(?:sil[ -]?)?([0-4])(?:[.,]0+)?", plain(cell).lower()):
+    if level := re.fullmatch(r"(?:sil[ -]?)?([0-4])(?:[.,]0+)?(?:e\+?0+)?", plain(cell).lower()):
         return int(level[1])
     raise ValueError("This is not a SIL. Write 1, 2, 3 or 4.")
 
