@@ -15,7 +15,7 @@ from sisapp.accounts.forms import ForgotForm, single_sign_on
 from sisapp.accounts.models import User
 from sisapp.accounts.services.users import note_new_password, password_link, site_actor
 
-RULE = "At least 8 characters. Not a common password, nor only digits, nor like your name."
+RULE = "Use at least 8 characters, and not only digits. Avoid your name and common passwords."
 
 
 def show_once(request: HttpRequest, *, title: str, secret: str, **context: str) -> HttpResponse:
@@ -29,7 +29,7 @@ def show_password_link(request: HttpRequest, user: User, back: str) -> HttpRespo
     return show_once(
         request,
         title=f"Password link for {user}",
-        intro="Give them this link, where they choose a password. It works once, for three days.",
+        intro="The person chooses a password with this link. It works once, for three days.",
         label="Link",
         secret=password_link(request, user),
         back=back,

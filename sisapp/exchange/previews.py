@@ -49,7 +49,7 @@ def _example(example: Example) -> ShownExample:
 
 
 def _causes(faults: Iterable[Fault]) -> list[Cause]:
-    """One cause that a thousand rows share must not hide the others. One more than is shown."""
+    """Each cause once, so that a common one hides no other. One beyond `SHOWN` says “more”."""
     alike: dict[tuple[str, str], list[Fault]] = defaultdict(list)
     for fault in faults:
         alike[fault.message, fault.heading].append(fault)
@@ -58,7 +58,7 @@ def _causes(faults: Iterable[Fault]) -> list[Cause]:
             message=for_page(message),
             heading=for_page(heading),
             where=rows_listed([fault.place for fault in own if fault.place]),
-            values=listed([f"“{x[:40]}”" for x in dict.fromkeys(f.value for f in own) if x], 10),
+            values=listed([f"“{x[:40]}”" for x in dict.fromkeys(f.value for f in own) if x], 50),
         )
         for (message, heading), own in islice(alike.items(), SHOWN + 1)
     ]

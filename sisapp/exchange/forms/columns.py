@@ -27,7 +27,7 @@ class ColumnsForm(CodesForm):
     date_order = forms.ChoiceField(
         required=False,
         choices=[
-            ("", "As the column's dates show"),
+            ("", "Work it out from the dates"),
             ("dmy", "Day first: 31/01/2024"),
             ("mdy", "Month first: 01/31/2024"),
             ("ymd", "Year first: 24-01-31"),
@@ -37,7 +37,7 @@ class ColumnsForm(CodesForm):
         label="Decimal mark",
         required=False,
         choices=[
-            ("", "As the column's numbers show"),
+            ("", "Work it out from the numbers"),
             ("comma", "Comma: 1,5"),
             ("point", "Point: 1.5"),
         ],
@@ -47,10 +47,10 @@ class ColumnsForm(CodesForm):
         label="Text encoding",
         max_length=30,
         required=False,
-        help_text="Only for a text file whose letters come out wrong, such as cp1251.",
+        help_text="Give one, such as cp1251, only if a text file's letters look wrong.",
     )
     percent = forms.MultipleChoiceField(
-        label="Percentages: read 6 as 6 % in", required=False, widget=forms.CheckboxSelectMultiple
+        label="Columns in which 6 means 6 %", required=False, widget=forms.CheckboxSelectMultiple
     )
     skip_unknown = forms.BooleanField(
         label="Skip and list rows whose equipment is not in the register", required=False
@@ -79,11 +79,10 @@ class ColumnsForm(CodesForm):
         super().__init__(
             data, initial={field: getattr(self.given, x) for field, x in PLAIN.items()} | codes
         )
-        plans = Plans([], [], "")
         try:
             plans = plans_of(upload, self.given)
         except Unreadable as error:
-            plans = plans._replace(doubt=str(error))
+            plans = Plans([], [], str(error))
         self.doubt = for_page(plans.doubt)
 
         columns = {x.name: x for plan in plans.tables for x in plan.columns}
@@ -92,7 +91,7 @@ class ColumnsForm(CodesForm):
         shares = [(x.name, x.label or x.name) for x in columns.values() if x.shape == "fraction"]
         if self.is_workbook:
             shares = [(name, label) for name, label in shares if name in read]
-        sheets = [("", "Those that hold the table"), *((x, x) for x in plans.sheets)]
+        sheets = [("", "Every sheet that has the list"), *((x, x) for x in plans.sheets)]
         self.fields["sheet"].choices = sheets  # type: ignore[attr-defined]
         self.fields["percent"].choices = shares  # type: ignore[attr-defined]
         records = self.is_workbook or file_resources()[upload.kind].files.is_record

@@ -9,7 +9,7 @@ from sisapp.register.values import label_of
 IN_PAGES = {
     r"Give --date-order .*": "Choose the date order in the options.",
     r"Give --decimal .*": "Choose the decimal mark in the options.",
-    r"(?<=ive) --percent with the column's name": " it as percentages in the options",
+    r"(?<=ive) --percent with the column's name": " it as a percentage in the options",
     r"Read it with --column \".*?=\"\.": "Choose it among the columns, or leave it unread.",
     r"The column (\w+) is missing\. .*?=VALUE\"\.": r"No column is read as “\1”. Choose its "
     "heading under Columns and options, give it one value there, or add it to the file.",

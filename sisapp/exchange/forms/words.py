@@ -35,7 +35,9 @@ class CodesForm(Form):
     modes = lines_field("Your codes for failure modes", "0010 = FTC", "VLV-LEAK/0010 = ELU")
     methods = lines_field("Your codes for detection methods", "FT = Functional test")
     words = lines_field(
-        "Your other words", "result: Retest = fail", "type: PT = Pressure transmitter"
+        "Your words for results, types and other choices",
+        "result: Retest = fail",
+        "type: PT = Pressure transmitter",
     )
 
     def pairs_in(self, field: str) -> dict[str, str]:

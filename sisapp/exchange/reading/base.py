@@ -129,7 +129,7 @@ class Options:
     holds: Mapping[str, str] = field(default_factory=dict)
     prefix: str = ""
     overwrite: bool = False
-    # Who maps a heading to `test_months` by that name has said its unit. A page shows no such name.
+    # A user who types the name `test_months` has said the unit. The pages show no such names.
     mapped_in_months: bool = True
 
     def of_sheet(self, sheet: str, sheets: Iterable[str]) -> Self:

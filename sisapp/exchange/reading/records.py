@@ -13,7 +13,7 @@ FOOTER = re.compile(
     r"(?i)(total|sum|page|side|printed|exported|generated|created|end of|number of|antall)[ :].*"
     r"|\d+ (rows?|records?|items?|entries|rader|poster)\b.*|[-=_*~` ]{3,}(csv|text)?"
 )
-TITLE, REPEATED = "A title or a total.", "The headings again."
+TITLE, REPEATED = "The row is a title or a total.", "The row repeats the headings."
 
 
 @dataclass

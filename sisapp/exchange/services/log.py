@@ -49,7 +49,7 @@ def read(tables: dict[str, Table], layout: Layout, known: list[Column], options:
         event = _event(row, layout, by_name["kind"])
         if event == OTHER:
             place = Place(layout.block.sheet.name, row[0])
-            table.left_out.append(Fault("Neither a test nor a failure.", place))
+            table.left_out.append(Fault("The row is neither a test nor a failure.", place))
             if _failed(row, layout, by_name["result"]):
                 doubtful.append(place)
         elif event is None:

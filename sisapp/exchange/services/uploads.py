@@ -72,7 +72,7 @@ def offer_last_choices(upload: Upload) -> None:
 
 
 def keep_choices(upload: Upload) -> None:
-    """A prefix and the leave to overwrite are about one file, so they are not offered again."""
+    """A prefix and overwriting are choices about one file, so they are not offered again."""
     options = replace(Options(**upload.options), prefix="", overwrite=False)
     if upload.headings:
         LastChoices.objects.update_or_create(

@@ -45,14 +45,15 @@ def adapt_tag_form(form: forms.BaseForm, facility: Facility, tag: Tag | None) ->
         del form.fields["first_type"], form.fields["first_serial"]
     other_type = tag and fold(form.data.get("type") or tag.type) != tag.type.folded_key
     if tag and other_type and _has_records(tag) and isinstance(form, Form):
-        form.sections = {"Replacement or correction?": ["type_change"], **form.sections}
+        usual = {heading or "The tag": names for heading, names in form.sections.items()}
+        form.sections = {"Replacement or correction?": ["type_change"], **usual}
         form.fields["type_change"] = forms.ChoiceField(
             label=f"Why does {tag} get another type?",
             widget=forms.RadioSelect,
             choices=[
                 (
                     REPLACEMENT,
-                    "A new unit went in. Earlier service time and failures stay with "
+                    "A new unit was installed. Earlier service time and failures stay with "
                     f"{tag.type}. You give the date next.",
                 ),
                 (

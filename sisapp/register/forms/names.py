@@ -11,8 +11,8 @@ class RenameForm(Form):
         label="Earlier names still find it",
         required=False,
         initial=True,
-        help_text="In addresses, files and the API. Untick this if an earlier name really belongs "
-        "to something else, whose records would otherwise be saved here.",
+        help_text="Addresses, files and the API can then still use an earlier name. Untick this if "
+        "that name really belongs to something else, or its records will be saved here.",
     )
 
 

@@ -12,7 +12,7 @@ from sisapp.register.access import FacilityRequest, facility_page
 from sisapp.register.changes import Change
 from sisapp.register.forms.names import DeleteForm, RenameForm
 from sisapp.register.models import FormerKey
-from sisapp.register.resources import Resource, Row
+from sisapp.register.resources import TYPES, Resource, Row
 from sisapp.register.resources.deleting import references_to
 from sisapp.register.services.names import rename
 from sisapp.register.views.resources import entry_or_404
@@ -33,7 +33,7 @@ def rename_page(request: FacilityRequest, resource: Resource[Any], key: str) -> 
         RenameForm(posted(request), initial={"name": str(entry)}),
         save,
         title=f"Rename {entry}",
-        intro="Its records and history follow it. Issued follow-up reports keep the old name."
+        intro="Its records and history get the new name. Issued follow-up reports keep the old one."
         + (f" Earlier names: {earlier}." if earlier else ""),
         submit="Rename",
         cancel=entry.get_absolute_url(),
@@ -48,13 +48,15 @@ def delete_page(request: FacilityRequest, resource: Resource[Any], key: str) -> 
         resource.delete(facility=facility, actor=request.actor, key=str(entry), **values)
         return reverse(resource.name, args=[facility.code])
 
+    intro = "Delete only what was added by mistake. It disappears from past days too."
+    if resource is not TYPES:
+        intro += " If it was really in service, edit it instead, and give the day it was taken out."
     return form_page(
         request,
         DeleteForm(posted(request)),
         save,
         title=f"Delete {entry}",
-        intro="Delete only what was added by mistake: it disappears from past days too. "
-        "If it was really in service, edit it instead, and give the day it was removed or retired.",
+        intro=intro,
         submit="Delete",
         done=f"{entry} is deleted. The audit trail keeps what it held.",
         template="register/delete.html",

@@ -42,7 +42,7 @@ def token_list(
         ),
         table=TokenTable,
         filters=TokenFilters,
-        empty="No tokens yet. A program needs one to use the REST API.",
+        empty="No tokens yet. Add one for each program that will use the API.",
         template="register/tokens.html",
         context=context,
     )
@@ -86,8 +86,8 @@ def facility_tokens(request: FacilityRequest) -> HttpResponse:
         request.actor,
         Token.objects.filter(facility=code),
         title="API tokens",
-        intro="Tokens made for this facility. A member's token for all their facilities is not "
-        "listed; it stops working here when the membership ends.",
+        intro="These tokens open only this facility. A member can also have a token for all their "
+        "facilities. That one is not listed, and stops working here when they are removed.",
         actions=[("Add token", reverse("services-new", args=[code]))],
         tabs=tabs(request.facility),
     )
@@ -107,8 +107,8 @@ def new_service_token(request: FacilityRequest) -> HttpResponse:
         ServiceTokenForm(posted(request)),
         save,
         title="Add token",
-        intro="A service account has no password, and does not leave when a person does. "
-        "Where a second person must approve, this token counts as you.",
+        intro="The token belongs to a service account, so it keeps working when a person leaves. "
+        "Where a second person must approve, the token counts as you.",
         submit="Add token",
         cancel=back,
     )
