@@ -19,7 +19,12 @@ UNUSED_FEATURES = [
     "HttpsFirstBalancedModeAutoEnable", "HttpsUpgrades", "LensOverlay", "MediaRouter",
     "NetworkTimeServiceQuerying", "OptimizationHints", "PaintHolding", "PreconnectToSearch",
 ]  # fmt: skip
-OPTIONS = ["--disable-gpu", f"--disable-features={','.join(UNUSED_FEATURES)}"]
+OPTIONS = [
+    f"--disable-features={','.join(UNUSED_FEATURES)}",
+    "--disable-gpu",
+    # No page lives long enough to gain from optimised scripts.
+    "--js-flags=--no-opt --no-maglev --single-threaded-gc --min-semi-space-size=64",
+]
 
 
 def absent(what):

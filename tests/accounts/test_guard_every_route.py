@@ -25,6 +25,7 @@ from sisapp.register.access import FacilityAPIView, facility_page
 from sisapp.register.models import Facility, Tag
 from sisapp.register.resources import SIFS, TAGS, TYPES
 from sisapp.register.services.facilities import create_facility, set_role
+from tests.database_fixtures import write_once
 from tests.pages.field_work import add_field_work
 
 PUBLIC = r"(login|logout|password|password/<uidb64>/<token>|api/schema|api/docs)/$|healthz$"
@@ -105,10 +106,16 @@ def fill(facility, word):
 @pytest.fixture
 def south(facility, user):
     """The outsider is the approver of a second facility."""
-    south = create_facility(actor=COMMAND_LINE, values={"code": "SOUTH", "name": "Yonder plant"})
-    set_role(facility=south, actor=COMMAND_LINE, user=user("outsider"), role=Role.APPROVER)
-    fill(facility, "ours"), fill(south, "theirs")
-    return south
+
+    def write():
+        south = create_facility(
+            actor=COMMAND_LINE, values={"code": "SOUTH", "name": "Yonder plant"}
+        )
+        set_role(facility=south, actor=COMMAND_LINE, user=user("outsider"), role=Role.APPROVER)
+        fill(facility, "ours"), fill(south, "theirs")
+
+    write_once(write)
+    return Facility.objects.get(code="SOUTH")
 
 
 def bearer(user, facility="", role=Role.APPROVER):

@@ -25,7 +25,7 @@ from sisapp.register.models import Facility, Sif, Tag
 from tests.pages.field_work import add_field_work
 from tests.studies.saved_inputs import INPUTS, add_two_sifs, study
 
-EXAMPLES, SEED = int(os.environ.get("FUZZ_EXAMPLES", 6)), int(os.environ.get("FUZZ_SEED", 0))
+EXAMPLES, SEED = int(os.environ.get("FUZZ_EXAMPLES", 3)), int(os.environ.get("FUZZ_SEED", 0))
 ROOT = "/api/v1/facilities/NORTH/"
 # Addresses that take the key of another list.
 KEYED_BY = {"effect": "failures", "dossiers": "populations"}

@@ -4,11 +4,12 @@ import pytest
 from django.utils import timezone
 
 from sisapp.accounts.audit import COMMAND_LINE
-from sisapp.followup.models.revisions import CHECKLIST
+from sisapp.followup.models.revisions import CHECKLIST, Revision
 from sisapp.followup.revisions.services import raise_revision
 from sisapp.records.resources import BYPASSES, DEMANDS, FAILURES, OUTAGES, TESTS
 from sisapp.studies.saved.services import STUDIES
 from sisapp.studies.saved.techniques import TECHNIQUES
+from tests.database_fixtures import write_once
 from tests.pages.field_work import add_field_work
 
 TAG, SIF, TYPE = "27-XSV-0010", "SIF-007", "Shutdown valve"
@@ -16,8 +17,13 @@ TAG, SIF, TYPE = "27-XSV-0010", "SIF-007", "Shutdown valve"
 
 @pytest.fixture
 def records(plant, actor):
-    """One of each kind of record, a revision, and a study of each kind."""
+    """One of each kind of record, a study of each kind, and a revision, which is returned."""
+    write_once(lambda: add_records(plant, actor("engineer")))
+    plant.refresh_from_db()
+    return Revision.objects.get()
 
+
+def add_records(plant, engineer):
     def save(kind, /, **row):
         kind.save(facility=plant, actor=COMMAND_LINE, rows=[{"reference": "R-1", **row}])
 
@@ -33,9 +39,9 @@ def records(plant, actor):
     for name, technique in TECHNIQUES.items():
         for _, title, inputs in list(technique.examples())[:1]:
             save(STUDIES, reference=name, kind=name, title=title, inputs=inputs)
-    return raise_revision(
+    raise_revision(
         facility=plant,
-        actor=actor("engineer"),
+        actor=engineer,
         schedules={TAG: 3},
         title="Test a valve more often",
         reason=text,

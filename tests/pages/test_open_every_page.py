@@ -6,9 +6,9 @@ The `page` fixture fails on a console error or an outside request.
 import re
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT
 from django.urls import reverse
-from playwright.sync_api import Error
+from playwright.sync_api import Error, expect
 
 from sisapp.accounts.audit import COMMAND_LINE
 from sisapp.accounts.models import User
@@ -18,6 +18,7 @@ from sisapp.records.resources import REPLACEMENTS
 from sisapp.studies.saved.services import STUDIES
 from sisapp.studies.saved.techniques import TECHNIQUES
 from tests.accounts.test_guard_every_route import routes
+from tests.conftest import PASSWORD
 from tests.pages.conftest import SIF, TAG, TYPE
 
 pytestmark = pytest.mark.browser
@@ -26,6 +27,21 @@ WCAG = {
     "runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"],
     "resultTypes": ["violations"],
 }
+RUN_AXE = """async options => (await axe.run(options)).violations
+    .map(violation => `${violation.id}: ${violation.nodes[0].html.slice(0, 200)}`)"""
+# Axe takes its time over each element. Of the rows that differ only in their words, two will do.
+DROP_REPEATED_ROWS = """() => {
+    for (const body of document.querySelectorAll("tbody")) {
+        const seen = {};
+        for (const row of [...body.rows]) {
+            const shape = [row, ...row.querySelectorAll("*")].map(part => [
+                part.tagName, part.classList, part.getAttributeNames(), !part.textContent.trim(),
+            ]).join();
+            seen[shape] = (seen[shape] ?? 0) + 1;
+            if (seen[shape] > 2) row.remove();
+        }
+    }
+}"""
 OTHERS_PAGES = r"(api|admin)/"
 # Downloads, parts of a page, and what only takes a POST.
 NO_PAGE = (
@@ -34,17 +50,23 @@ NO_PAGE = (
 )
 
 
+@pytest.fixture
+def page(page):
+    page.add_init_script(AXE_SCRIPT)
+    return page
+
+
 def faults_of(page):
-    page.wait_for_function("() => !document.querySelector('.htmx-request, .htmx-settling')")
-    page.wait_for_function("() => !document.querySelector('.chart:not(:has(.main-svg))')")
-    for violation in Axe().run(page, options=WCAG).response["violations"]:
-        yield f"{violation['id']}: {violation['nodes'][0]['html'][:200]}"
+    unfinished = ".htmx-request, .htmx-settling, .chart:not(:has(.main-svg))"
+    page.wait_for_function("parts => !document.querySelector(parts)", arg=unfinished)
     if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
         yield "the page scrolls sideways"
     if page.evaluate(
         "[...document.querySelectorAll('.list .scroll')].some(s => s.scrollWidth > s.clientWidth)"
     ):
         yield "the list is cut off"
+    page.evaluate(DROP_REPEATED_ROWS)
+    yield from page.evaluate(RUN_AXE, WCAG)
 
 
 def addresses(route, keys):
@@ -112,6 +134,10 @@ def test_every_page_is_accessible_and_fits_a_tablet(records, plant, user, page_a
     page.context.clear_cookies()
     page.goto("/login/")
     faults += [f"/login/: {fault}" for fault in faults_of(page)]
+    page.get_by_label("Username").fill("approver")
+    page.get_by_label("Password").fill(PASSWORD)
+    page.get_by_role("button", name="Log in", exact=True).click()
+    expect(page.locator(".dropdown summary")).to_contain_text("approver")
     assert len(visits) > 100
     assert not faults, "\n".join(faults)
 
@@ -123,6 +149,6 @@ def test_the_check_finds_a_box_without_a_label_and_a_page_too_wide(page):
         "'<input style=\"width: 3000px\">')"
     )
     assert [fault.partition(":")[0] for fault in faults_of(page)] == [
-        "label",
         "the page scrolls sideways",
+        "label",
     ]

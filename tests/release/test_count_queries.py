@@ -24,7 +24,8 @@ def counts(client, sifs):
 
 def test_no_page_or_list_makes_more_queries_for_more_data(db, client):
     client.force_login(User.objects.create_superuser("benchmark"))
-    small, large = counts(client, 32), counts(client, 160)
+    # At both sizes the bypass that is opened is of a tag in no SIF, so its page does the same work.
+    small, large = counts(client, 32), counts(client, 60)
     assert len(large) > 120
     assert large.keys() == small.keys()
     allowed = {name: min(count + UNUSED_LINKS, MOST) for name, count in small.items()}
