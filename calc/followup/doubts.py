@@ -137,6 +137,8 @@ class Doubter:
         coverages, intervals = {}, {}
         for tag in tags:
             parent = self.plant.tags[tag.parent] if tag.parent else tag
+            if not (tag.weak_full_tests or tag.weak_partial_tests or parent.weak_full_tests):
+                continue
             full = min(tag.test_coverage, tag.full_reached, parent.full_reached)
             if full < tag.test_coverage or tag.partial_reached < 1:
                 interval = self.calculator.interval(tag.name, self.current)

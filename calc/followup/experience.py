@@ -63,7 +63,7 @@ def hours_of(plant: Plant, units: Sequence[Unit], days: Sequence[date]) -> Hours
     service = served(asked)
     tests = [_full_tests(plant, unit) for unit in units]
     tested = _latest(tests, asked)
-    failed = _latest([[failure.date for failure in unit.failures] for unit in units], asked)
+    failed = _latest([[f.date for f in u.failures] if u.failures else () for u in units], asked)
     coverage = np.array([unit.tag.test_coverage for unit in units])[:, None]
     examined = seen = served(np.maximum(tested, failed))
     if not settings.all_tests_recorded:

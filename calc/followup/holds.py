@@ -54,14 +54,15 @@ def _own_holds(plant: Plant, tag: Tag, late: bool, doubter: Doubter) -> Iterator
         yield "down"
     if late:
         yield "late"
-    assumed_partial = tag.interval.coverage if tag.interval else 0
-    if tag.full_reached < tag.test_coverage or tag.partial_reached < assumed_partial:
-        yield "weak_test"
+    if tag.weak_full_tests or tag.weak_partial_tests:
+        assumed_partial = tag.interval.coverage if tag.interval else 0
+        if tag.full_reached < tag.test_coverage or tag.partial_reached < assumed_partial:
+            yield "weak_test"
     if tag.name in doubter.bad_tags:
         yield "bad_tag"
     if doubter.readings[tag.type].rising:
         yield "rising_rate"
-    interval = plant.main_tag(tag.name).interval
+    interval = (plant.tags[tag.parent] if tag.parent else tag).interval
     since = max(tag.new_since, _last_lengthened(tag)) if tag.superseded else tag.new_since
     if interval and not has_served(plant, tag, since, interval.test_months):
         yield "untried"

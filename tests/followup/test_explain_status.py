@@ -177,6 +177,7 @@ def test_a_disputed_sif_is_not_green_and_is_counted_apart(facility, read, client
     assert "SIF-1" not in read("sifs/?state=met")
     status = status_json(facility)
     assert (status["sifs"][0]["disputed"], status["counts"]["met_disputed"]) == (True, 1)
+    assert "Chance the target is met" not in read("sifs/SIF-1/")
 
 
 def test_the_first_steps_lead_to_confirming_tests_or_importing_them(facility, read, client_as):

@@ -24,7 +24,7 @@ BADGES: dict[Verdict, tuple[str, str]] = {
     "retired": ("warn", "No longer followed up"),
     "misses": ("warn", "Still past its limit"),
     "regains": ("good", "Back within its limit"),
-    "meets": ("good", "Within its limit"),
+    "meets": ("muted", "Within its limit"),  # Not green: it may be in doubt, or unable to act.
 }
 PAST_LIMIT = ("breaks", "worsens", "unknown")
 HELD = "held"  # The code of a caution about tags that sisapp would not lengthen.

@@ -77,10 +77,11 @@ def look_of(sif: Judged) -> State:
 def chance_shown(sif: Judged, chance: float | None) -> float | None:
     """The chance that a SIF's figure is under its limit, where that figure decides its state.
 
-    It covers only the uncertainty of the rates. Beside a SIF that cannot act, is in doubt or fails
-    another check, it would read as a promise.
+    It covers only the uncertainty of the rates. Beside a SIF that cannot act, is in doubt, is
+    disputed or fails another check, it would read as a promise.
     """
-    return chance if sif.state in ("met", "missed") else None
+    disputed = sif.state == "met" and getattr(sif, "disputed", False)
+    return chance if sif.state in ("met", "missed") and not disputed else None
 
 
 def chance_in_words(chance: float | None) -> str:
