@@ -116,10 +116,10 @@ def baseline() -> dict[str, Any]:
 def exact() -> dict[str, Any]:
     facility = Facility.objects.filter(code=CODE)
     facility.update(method="exact")
-    _, second = recomputes(2)
+    _, *later = recomputes(6)
     facility.update(method="pds")
     recomputes(1)
-    return {"exact": second}
+    return {"exact": statistics.median(later)}
 
 
 class Site:

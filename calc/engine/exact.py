@@ -119,19 +119,29 @@ class Plan:
         return grid(self.line, self._points, total_rate, self._size)
 
 
-_plans: dict[Layout, Plan] = {}
+class _Plans(dict[Layout, Plan]):
+    """Small plans are kept, since a plant's functions, or a search over rates, repeat them."""
+
+    # Sizes in numbers. The most that is kept takes about 50 MB, and suits a plant of 2,000 SIFs.
+    LARGEST, OVERHEAD, MOST = 5000, 200, 2_000_000
+    size = 0
+
+    def __missing__(self, layout: Layout) -> Plan:
+        plan = Plan(layout)
+        if plan.hidden_hours.size <= self.LARGEST:
+            if self.size > self.MOST:
+                self.clear()
+                self.size = 0
+            self[layout] = plan
+            self.size += plan.hidden_hours.size + self.OVERHEAD
+        return plan
+
+
+_plans = _Plans()
 
 
 def plan_of(layout: Layout) -> Plan:
-    """Small plans are kept, since a plant's functions, or a search over rates, repeat them."""
-    plan = _plans.get(layout)
-    if plan is None:
-        plan = Plan(layout)
-        if plan.hidden_hours.size <= 5000:
-            if len(_plans) >= 512:
-                _plans.clear()
-            _plans[layout] = plan
-    return plan
+    return _plans[layout]
 
 
 class Model:
