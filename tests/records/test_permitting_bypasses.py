@@ -211,3 +211,17 @@ def test_defective_ex_protection_is_listed_and_printed_but_impairs_no_sif(desk, 
     for words in ("Defective Ex protection", "Until 2025-06-10 11:00", "Expired", "Cannot act"):
         assert words in sheet
     assert "mended" not in sheet
+
+
+@pytest.mark.parametrize(
+    ("expires", "time_kept"),
+    [
+        ("2025-06-10T11:00", "11:00:00"),
+        ("2025-06-10T09:00Z", "11:00:00"),
+        ("2025-06-10T00:00Z", None),
+    ],
+)
+def test_a_time_inside_the_expiry_date_is_kept(desk, api_as, expires, time_kept):
+    sent = api_as("reporter").post(f"{API}/bypasses/", BYPASS | {"expires": expires}).json()
+    assert (sent["expires"], sent["expiry_time"]) == ("2025-06-10", time_kept)
+    assert BYPASSES.get(desk.facility, "B1").expired_on(date(2025, 6, 10)) == bool(time_kept)

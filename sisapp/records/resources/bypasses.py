@@ -54,6 +54,18 @@ class Bypasses(ApprovedResource[Bypass]):
             return State("bad", "In place, expired")
         return State("bad", "In place, no permit") if lacks_permit else State("warn", "In place")
 
+    def as_sent(self, row: Row) -> Row:
+        """A time inside `expires` is kept, or the bypass would be allowed until midnight."""
+        row = super().as_sent(row)
+        try:
+            expires = datetime.fromisoformat(row["expires"].strip())
+            if expires.time() == time.min or "expiry_time" in row:
+                return row
+            expires = timezone.localtime(expires) if expires.tzinfo else expires
+        except (KeyError, AttributeError, ValueError, OverflowError):
+            return row  # It is no time stamp, and `save` checks what it is.
+        return {**row, "expires": expires.date(), "expiry_time": expires.time()}
+
     def days_ahead(self, facility: Facility) -> int:
         return PLANNED_DAYS if facility.bypass_permits else 0
 
