@@ -11,22 +11,27 @@ MOST = 45
 UNUSED_LINKS = 2
 
 
-def counts(client, sifs):
-    large_plant.add_paperwork(large_plant.build(f"P{sifs}", sifs))
-    found = {}
-    for name, address, answer in pages(client, f"P{sifs}"):
-        if answer == 200:
-            with CaptureQueriesContext(connection) as queries:
-                client.get(address)
-            found[name] = len(queries)
-    return found
+def count(client, address):
+    with CaptureQueriesContext(connection) as queries:
+        assert client.get(address).status_code == 200, address
+    return len(queries)
 
 
 def test_no_page_or_list_makes_more_queries_for_more_data(db, client):
     client.force_login(User.objects.create_superuser("benchmark"))
     # At both sizes the bypass that is opened is of a tag in no SIF, so its page does the same work.
-    small, large = counts(client, 32), counts(client, 60)
-    assert len(large) > 120
-    assert large.keys() == small.keys()
-    allowed = {name: min(count + UNUSED_LINKS, MOST) for name, count in small.items()}
-    assert {name: (small[name], n) for name, n in large.items() if n > allowed[name]} == {}
+    large_plant.add_paperwork(large_plant.build("SMALL", 32))
+    small = {
+        address: count(client, address)
+        for _, address, answer in pages(client, "SMALL")
+        if answer == 200
+    }
+    assert len(small) > 120
+    large_plant.add_paperwork(large_plant.build("LARGE", 60))
+    grown = {}
+    for address, before in small.items():
+        large, allowed = address.replace("/SMALL/", "/LARGE/"), min(before + UNUSED_LINKS, MOST)
+        # The first visit may also compute and store something, which the second does not.
+        if count(client, large) > allowed and (after := count(client, large)) > allowed:
+            grown[large] = before, after
+    assert grown == {}
