@@ -144,9 +144,10 @@ def test_every_page_is_accessible_and_fits_a_tablet(records, plant, user, page_a
 
 def test_the_check_finds_a_box_without_a_label_and_a_page_too_wide(page):
     page.goto("/login/")
-    page.evaluate(
-        "document.querySelector('main').insertAdjacentHTML('beforeend', "
-        "'<input style=\"width: 3000px\">')"
+    rows = "<tr><td><input title=Named></td></tr>" * 5
+    wide = '<tr><td><input style="width: 3000px"></td></tr>'
+    page.locator("main").evaluate(
+        "(main, html) => main.insertAdjacentHTML('beforeend', html)", f"<table>{rows}{wide}</table>"
     )
     assert [fault.partition(":")[0] for fault in faults_of(page)] == [
         "the page scrolls sideways",
