@@ -66,7 +66,7 @@ def page(chromium, live_server):
 
 @pytest.fixture
 def page_as(page, client_as, live_server, settings):
-    """`page_as("engineer")` gives the page that user's session."""
+    """`page_as("engineer")` gives the page that user's session, and opens their first page."""
 
     def logged_in(name):
         cookie = client_as(name).cookies[settings.SESSION_COOKIE_NAME]
@@ -74,6 +74,7 @@ def page_as(page, client_as, live_server, settings):
         page.context.add_cookies(
             [{"name": cookie.key, "value": cookie.value, "url": live_server.url}]
         )
+        page.goto("/")
         return page
 
     return logged_in
