@@ -1,13 +1,9 @@
 """Tests never touch a real data folder or broker. DATABASE_URL runs them on PostgreSQL."""
 
 import atexit
-import gc
 import os
 import shutil
 import tempfile
-
-# At Python's own threshold of 700 new objects, the collector takes a fifth of the tests' time.
-gc.set_threshold(50_000)
 
 _folder = os.environ["SISAPP_DATA_DIR"] = tempfile.mkdtemp(prefix="sisapp-test-")
 atexit.register(shutil.rmtree, _folder, ignore_errors=True)

@@ -39,6 +39,7 @@ class UserTable(Table):
 
 class SiteAuditTable(AuditTable):
     facility = Key()
+    secondary = ("source", "kind")
 
     class Meta:
         sequence = ("at", "facility", "...")

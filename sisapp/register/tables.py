@@ -112,7 +112,7 @@ class AuditTable(Table):
     kind = tables.Column("What")
     key = tables.Column("Name")
     changes = tables.Column(orderable=False, empty_values=(), attrs={"td": {"class": "prose"}})
-    secondary = ("source",)
+    secondary: tuple[str, ...] = ("source",)
 
     def render_kind(self, value: str) -> str:
         return subjects().get(value, value)
