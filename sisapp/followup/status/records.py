@@ -46,7 +46,7 @@ _MAY_BE_DANGEROUS = (FailureClass.DU, FailureClass.DD, "")
 class _Days(Aggregate):
     """A group's dates as ISO text, with commas between.
 
-    A large plant's tests are read three times as fast like this as with a row for each.
+    A large plant's tests are read much faster like this than with a row for each.
     """
 
     name, output_field = "days", TextField()
