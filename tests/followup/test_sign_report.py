@@ -59,7 +59,7 @@ def test_a_sif_that_a_recommendation_disputes_is_not_counted_as_on_target(
 ):
     small(facility, **changes)
     page = flat(client_as("viewer").get("/f/NORTH/sifs/SIF-1/"))
-    assert "a follow-up report shows it as disputed" in page
+    assert "So it does not count as on target" in page
     report = issued(facility)
     assert "SIF-1" in [row[2] for row in sheet(report, "Recommendations")]
     assert sheet(report, "Summary")[0][1].startswith("0 of 1 on target")

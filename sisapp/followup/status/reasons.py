@@ -8,6 +8,7 @@ from calc.engine.inputs import listed
 from calc.engine.sil import sil_limit
 from calc.followup import Functions, Plant, Sif, SifStatus
 from calc.followup.groups import tags_in
+from calc.followup.impairment import defeated_too_long
 from calc.followup.operated import Late
 from sisapp.core import formats
 from sisapp.followup.status.states import CHECKS
@@ -155,7 +156,8 @@ def reason_of(status: SifStatus, functions: Functions) -> Reason:
     if settled := len(status.settled_doubts):
         finding += f", and an engineer has settled {'a doubt' if settled == 1 else 'doubts'} on it"
     if status.disputed:
-        finding += ", but that is disputed by its demands or by the time in which it could not act"
+        too_long = defeated_too_long(status.sif, status.share_defeated)
+        finding += f", but is disputed because it {too_long or 'is demanded too often'}"
     return Reason(finding)
 
 

@@ -112,8 +112,7 @@ def site_trail(request: HttpRequest) -> HttpResponse:
         filters=SiteAuditFilters,
         empty="Every change will be listed here.",
         context={
-            "intro": "This list has every change on the site. To see only changes to accounts, "
-            "enter “users”, “members” or “tokens” in the filter “What”.",
+            "intro": "This list has every change on the site, in all facilities and accounts.",
             "tabs": tabs(),
         },
     )
