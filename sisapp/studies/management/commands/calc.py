@@ -1,9 +1,6 @@
-import gc
 import json
 import sys
 from argparse import ArgumentParser
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, cast
 
@@ -19,17 +16,6 @@ from sisapp.studies.calculations.services import (
     run_calculation,
     run_calculations,
 )
-
-
-@contextmanager
-def _collecting_seldom() -> Iterator[None]:
-    """A long list stays in memory, and Python would search it for garbage again and again."""
-    usual = gc.get_threshold()
-    gc.set_threshold(200_000)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
 
 
 class Command(BaseCommand):
@@ -55,7 +41,6 @@ class Command(BaseCommand):
         )
         parser.add_argument("--json", action="store_true", help="print JSON, not a table")
 
-    @_collecting_seldom()
     def handle(self, *args: Any, **options: Any) -> None:
         chosen = cast(Options, {n: options[n] for n in OPTIONS if options[n] is not None})
         source = options["file"] or options["example"]
