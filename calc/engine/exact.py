@@ -245,7 +245,7 @@ def _solve_together(cases: Sequence[_Case]) -> list[Outcome]:
 
 
 def solve(study: Study) -> Outcome:
-    case = _Case.of(study)
+    case = _Case.of(study)  # First, so that a refusal names its place in the whole study.
     if parts := parts_adrift(study):
         return _joined(study, [_solve_together([_Case.of(part)])[0] for part in parts])
     return _solve_together([case])[0]

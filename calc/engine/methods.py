@@ -5,7 +5,7 @@ from itertools import repeat
 
 from calc.engine import exact, formulas, markov, simulation
 from calc.engine.architecture import assess_sil
-from calc.engine.caveats import caveats_about
+from calc.engine.caveats import Caveats, caveats_about
 from calc.engine.errors import StudyError, check_choice
 from calc.engine.inputs import FORMULAS, review, sentences
 from calc.engine.many_rates import figures_by_markov
@@ -46,7 +46,7 @@ def outcomes_of(studies: Sequence[Study], method: str) -> list[Outcome]:
     else:
         outcomes = [_solve(study, method, None, None) for study in studies]
     return [
-        outcome._replace(caveats={**caveats_about(study, method), **outcome.caveats})
+        outcome._replace(caveats=_caveats(study, method, outcome))
         for study, outcome in zip(studies, outcomes, strict=True)
     ]
 
@@ -62,10 +62,14 @@ def calculate_exact_many(studies: Sequence[Study]) -> list[Result]:
     return list(map(_result, studies, repeat("exact"), warnings, exact.solve_many(studies)))
 
 
+def _caveats(study: Study, method: str, outcome: Outcome) -> Caveats:
+    return {**caveats_about(study, method), **outcome.caveats}
+
+
 def _result(study: Study, method: str, warnings: list[str], outcome: Outcome) -> Result:
     pfd_avg, pfh = outcome.total
     sil = sil_of(pfh if study.demand_mode == "high" else pfd_avg, study.demand_mode)
-    caveats = {**caveats_about(study, method), **outcome.caveats}
+    caveats = _caveats(study, method, outcome)
     return Result(
         method=method,
         pfd_avg=pfd_avg,

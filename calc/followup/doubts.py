@@ -136,7 +136,7 @@ class Doubter:
         """Each tag with the coverages that its last tests reached, where those are lower."""
         coverages, intervals = {}, {}
         for tag in tags:
-            parent = self.plant.tags[tag.parent] if tag.parent else tag
+            parent = self.plant.main_tag(tag.name)
             if not (tag.weak_full_tests or tag.weak_partial_tests or parent.weak_full_tests):
                 continue
             full = min(tag.test_coverage, tag.full_reached, parent.full_reached)

@@ -62,7 +62,7 @@ def _own_holds(plant: Plant, tag: Tag, late: bool, doubter: Doubter) -> Iterator
         yield "bad_tag"
     if doubter.readings[tag.type].rising:
         yield "rising_rate"
-    interval = (plant.tags[tag.parent] if tag.parent else tag).interval
+    interval = plant.main_tag(tag.name).interval
     since = max(tag.new_since, _last_lengthened(tag)) if tag.superseded else tag.new_since
     if interval and not has_served(plant, tag, since, interval.test_months):
         yield "untried"
